@@ -1,0 +1,76 @@
+package value
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
+)
+
+// IsASCII reports whether s holds only ASCII, and so is its own normal form.
+func IsASCII(s string) bool {
+	var all byte
+	for i := range len(s) {
+		all |= s[i]
+	}
+	return all < utf8.RuneSelf
+}
+
+// NFC returns the form in which text is compared.
+func NFC(s string) string {
+	if IsASCII(s) {
+		return s
+	}
+	return norm.NFC.String(s)
+}
+
+// Fold returns the form in which text is compared in any letter case.
+func Fold(s string) string {
+	if IsASCII(s) {
+		return strings.ToLower(s)
+	}
+	// Going through upper case joins letters with two lower forms, such as sigma.
+	return strings.Map(func(r rune) rune { return unicode.ToLower(unicode.ToUpper(r)) }, norm.NFC.String(s))
+}
+
+// SameName reports whether Fold makes two names equal.
+func SameName(a, b string) bool {
+	if IsASCII(a) && IsASCII(b) {
+		return strings.EqualFold(a, b)
+	}
+	return Fold(a) == Fold(b)
+}
+
+// Nearest returns the candidate that is fewest edits from name, or "" if none
+// is near enough to be a likely slip.
+func Nearest(name string, candidates []string) string {
+	const longest = 256 // the distance is quadratic, and nobody mistypes more
+	if len(name) > longest {
+		return ""
+	}
+	name = Fold(name)
+	best, bestDistance := "", max(2, utf8.RuneCountInString(name)/2)+1
+	for _, c := range candidates {
+		if len(c) > longest {
+			continue
+		}
+		d := levenshtein.ComputeDistance(name, Fold(c))
+		if len(name) > 2 && strings.HasPrefix(Fold(c), name) {
+			d = min(d, 2)
+		}
+		if d < bestDistance || d == bestDistance && c < best {
+			best, bestDistance = c, d
+		}
+	}
+	return best
+}
+
+// Hint returns the end of a message that offers the nearest candidate, or "".
+func Hint(name string, candidates []string) string {
+	if nearest := Nearest(name, candidates); nearest != "" {
+		return `; did you mean "` + nearest + `"?`
+	}
+	return ""
+}

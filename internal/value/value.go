@@ -1,0 +1,161 @@
+// Package value is the data model of a header: a tree of values that keep
+// their spelling and their line, and the rules by which those values compare.
+package value
+
+import (
+	"slices"
+	"strings"
+)
+
+// MaxDepth is the deepest nesting allowed in a header, a schema or a query.
+const MaxDepth = 64
+
+// Kind says what a Value holds.
+type Kind uint8
+
+// The kinds of value. Plain leaves the header reader only: Resolve, or a
+// schema, gives it one of the other kinds before anything is stored or compared.
+const (
+	Absent Kind = iota
+	Null
+	Bool   // Text is "true" or "false"
+	Number // Text is spelled as JSON spells a number
+	Text
+	List
+	Map
+	Plain // an unquoted YAML scalar that has no type yet
+)
+
+// Value is one node of a header. The zero Value is absent.
+type Value struct {
+	Kind  Kind
+	Line  int32   // in the document, from 1; a map member has its name's line
+	Name  string  // set on the members of a map
+	Text  string  // a scalar's spelling
+	Items []Value // a list's items, or a map's members in document order
+}
+
+// Fault is something wrong, or worth a warning, at one place in a header.
+type Fault struct {
+	Line  int    // from 1
+	Field string // a dotted path; empty when no one field is at fault
+	Cause string
+}
+
+// Classify gives the kind that a plain scalar has when no schema declares one.
+func Classify(plain string) Kind {
+	if plain == "" {
+		return Null
+	}
+	switch c := plain[0]; {
+	case c == '-' || isDigit(c):
+		if IsNumber(plain) {
+			return Number
+		}
+	case plain == "~" || plain == "null":
+		return Null
+	case len(plain) == 4 && strings.EqualFold(plain, "true"), len(plain) == 5 && strings.EqualFold(plain, "false"):
+		return Bool
+	}
+	return Text
+}
+
+// Resolve types every plain scalar in the tree, in place, as Classify does.
+func (v *Value) Resolve() {
+	if v.Kind == Plain {
+		switch v.Kind = Classify(v.Text); {
+		case v.Kind == Null:
+			v.Text = ""
+		case v.Kind == Bool && len(v.Text) == len("true"):
+			v.Text = "true"
+		case v.Kind == Bool:
+			v.Text = "false"
+		}
+	}
+	for i := range v.Items {
+		v.Items[i].Resolve()
+	}
+}
+
+// Present reports whether v is neither absent nor null.
+func (v *Value) Present() bool { return v.Kind > Null }
+
+// Clone returns a copy that shares no slice with v.
+func (v *Value) Clone() Value {
+	c := *v
+	c.Items = slices.Clone(v.Items)
+	for i := range c.Items {
+		c.Items[i] = c.Items[i].Clone()
+	}
+	return c
+}
+
+// Member returns the member of a map with exactly that name, else with that
+// name in any letter case, else nil. Of several inexact ones the smallest name
+// wins, so that the choice does not depend on their order.
+func (v *Value) Member(name string) *Value {
+	if v.Kind != Map {
+		return nil
+	}
+	for i := range v.Items {
+		if v.Items[i].Name == name {
+			return &v.Items[i]
+		}
+	}
+	var best *Value
+	for i := range v.Items {
+		if m := &v.Items[i]; SameName(m.Name, name) && (best == nil || m.Name < best.Name) {
+			best = m
+		}
+	}
+	return best
+}
+
+// Lookup follows a dotted path. A name that holds dots itself wins over
+// nesting. A path through a list yields the list of what its items hold there.
+func (v *Value) Lookup(path string) Value {
+	if v.Kind == List {
+		return v.lookupInItems(path)
+	}
+	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '.') {
+		m := v.Member(path[:end])
+		if m == nil {
+			continue
+		}
+		if end == len(path) {
+			return *m
+		}
+		if found := m.Lookup(path[end+1:]); found.Kind != Absent {
+			return found
+		}
+	}
+	return Value{}
+}
+
+func (v *Value) lookupInItems(path string) Value {
+	var all Value
+	for i := range v.Items {
+		if found := v.Items[i].Lookup(path); found.Present() {
+			all.Kind, all.Items = List, append(all.Items, found)
+		}
+	}
+	return all
+}
+
+// Equal reports whether two trees hold the same kinds and spellings. Lines,
+// the order of a map's members and the names of a and b themselves are ignored.
+func Equal(a, b *Value) bool {
+	if a.Kind != b.Kind || a.Text != b.Text || len(a.Items) != len(b.Items) {
+		return false
+	}
+	for i := range a.Items {
+		j := i
+		if name := a.Items[i].Name; a.Kind == Map && b.Items[i].Name != name {
+			j = slices.IndexFunc(b.Items, func(m Value) bool { return m.Name == name })
+		}
+		if j < 0 || !Equal(&a.Items[i], &b.Items[j]) {
+			return false
+		}
+	}
+	return true
+}
