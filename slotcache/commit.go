@@ -1,0 +1,119 @@
+package slotcache
+
+import (
+	"fmt"
+	"runtime"
+)
+
+// write lends the mapping to the holder of the writer lock. No other commit can
+// be under way, so an odd generation is a dead writer's.
+func (c *Cache) write(fn func(data []byte, v *View) error) error {
+	if err := c.checkLength(); err != nil {
+		return err
+	}
+	return translate(c.path, c.mapping.Access(func(data []byte) error {
+		if odd(loadGeneration(data)) {
+			return deadWriter(c.path)
+		}
+		v, err := c.current(data)
+		if err != nil {
+			return err
+		}
+		return fn(data, v)
+	}))
+}
+
+func (b *Batch) commit(data []byte, v *View) error {
+	c := b.c
+	p, err := makePlan(v, b.changes)
+	if err != nil {
+		return err
+	}
+	if p.empty() && !b.setsUserHeader && !b.setsAnnex {
+		return nil
+	}
+	if b.setsUserHeader {
+		p.after.UserFlags, p.after.UserData = b.userFlags, b.userData
+	}
+	if err := c.reserve(v.h.Highwater, p.after.Highwater); err != nil {
+		return err
+	}
+	return c.publish(data, &p.after, b.setsAnnex, func() error {
+		if err := p.apply(c.path, data); err != nil {
+			return err
+		}
+		// A truncation may have swallowed those writes without a fault, and
+		// writing the annex would then hide it.
+		if err := c.checkLength(); err != nil || !b.setsAnnex {
+			return err
+		}
+		if err := c.writeAnnex(b.annex); err != nil {
+			return fmt.Errorf("%w: the commit is unfinished: %w", err, ErrCorrupt)
+		}
+		return nil
+	})
+}
+
+// reserve has the filesystem back the slots that a commit will hand out. They
+// lie in a hole that no reader looks at, so a full disk is a plain error here,
+// where later it would be a fault that costs the file.
+func (c *Cache) reserve(first, end int) error {
+	at, stop := c.shape.slotAt(first), c.shape.slotAt(end)
+	zeros := make([]byte, min(stop-at, writeSize))
+	for ; at < stop; at += len(zeros) {
+		if _, err := c.file.WriteAt(zeros[:min(stop-at, len(zeros))], int64(at)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Cache) writeAnnex(annex []byte) error {
+	at := c.shape.annexAt()
+	if _, err := c.file.WriteAt(annex, int64(at)); err != nil {
+		return err
+	}
+	return c.file.Truncate(int64(at + len(annex)))
+}
+
+// publish is the writer's side of the sequence lock. If apply fails or faults,
+// the generation stays odd, so that nobody reads the half that was written.
+//
+// A failed flush does not stop the commit, since readers share our pages and
+// not the disk's. It does end the flushing: nothing should hurry an even
+// generation to the disk ahead of its data.
+func (c *Cache) publish(data []byte, after *header, resizes bool, apply func() error) error {
+	var flushErr error
+	flush := func(length int, sync bool) {
+		if !c.options.Durable || flushErr != nil {
+			return
+		}
+		// On macOS only Sync empties the drive's cache, and so orders the steps.
+		if flushErr = c.mapping.Flush(0, length); flushErr == nil && (sync || runtime.GOOS == "darwin") {
+			flushErr = c.file.Sync()
+		}
+	}
+
+	generation := after.Generation | 1
+	storeGeneration(data, generation)
+	flush(headerSize, false)
+
+	if err := apply(); err != nil {
+		return err
+	}
+	raw := after.encode()
+	copy(data[:atGeneration], raw[:])
+	copy(data[atGeneration+8:], raw[atGeneration+8:])
+	flush(len(data), resizes)
+
+	storeGeneration(data, generation+1)
+	flush(headerSize, false)
+	return writeback(flushErr)
+}
+
+// retire may finish a dead writer's odd generation: whatever that writer left
+// half done, nobody reads past the state.
+func (c *Cache) retire(data []byte, h header) error {
+	h.retired = true
+	return c.publish(data, &h, false, func() error { return nil })
+}
