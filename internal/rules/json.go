@@ -1,0 +1,125 @@
+package rules
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+const draftURL = "https://json-schema.org/draft/2020-12/schema"
+
+// Format writes the keywords of a schema as a file for people to read and
+// edit: it names the draft, and keeps on one line whatever fits on one.
+func Format(keywords []value.Value) []byte {
+	root := object("", slices.Concat([]value.Value{text("$schema", draftURL)}, keywords)...)
+	return append(appendIndented(nil, &root, 0), '\n')
+}
+
+func text(name, s string) value.Value { return value.Value{Kind: value.Text, Name: name, Text: s} }
+
+func object(name string, members ...value.Value) value.Value {
+	return value.Value{Kind: value.Map, Name: name, Items: members}
+}
+
+func texts(name string, items []string) value.Value {
+	list := value.Value{Kind: value.List, Name: name}
+	for _, item := range items {
+		list.Items = append(list.Items, text("", item))
+	}
+	return list
+}
+
+func brackets(v *value.Value) string {
+	if v.Kind == value.Map {
+		return "{}"
+	}
+	return "[]"
+}
+
+// appendJSON writes v on one line, with gap after each comma and colon.
+func appendJSON(b []byte, v *value.Value, gap string) []byte {
+	switch v.Kind {
+	case value.Bool, value.Number:
+		return append(b, v.Text...)
+	case value.Text, value.Plain:
+		return appendQuoted(b, v.Text)
+	case value.List, value.Map:
+		b = append(b, brackets(v)[0])
+		for i := range v.Items {
+			if i > 0 {
+				b = append(append(b, ','), gap...)
+			}
+			if v.Kind == value.Map {
+				b = append(append(appendQuoted(b, v.Items[i].Name), ':'), gap...)
+			}
+			b = appendJSON(b, &v.Items[i], gap)
+		}
+		return append(b, brackets(v)[1])
+	default:
+		return append(b, "null"...)
+	}
+}
+
+func appendIndented(b []byte, v *value.Value, depth int) []byte {
+	const width = 100
+	line, column := appendJSON(nil, v, " "), len(b)-bytes.LastIndexByte(b, '\n')
+	fieldALine := depth == 0 || v.Name == "properties" || exactMember(v, "properties") != nil
+	if len(v.Items) == 0 || !fieldALine && column+len(line) <= width {
+		return append(b, line...)
+	}
+	b = append(b, brackets(v)[0])
+	indent := "\n" + strings.Repeat("  ", depth)
+	for i := range v.Items {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		if b = append(b, indent+"  "...); v.Kind == value.Map {
+			b = append(appendQuoted(b, v.Items[i].Name), ": "...)
+		}
+		b = appendIndented(b, &v.Items[i], depth+1)
+	}
+	return append(append(b, indent...), brackets(v)[1])
+}
+
+func appendQuoted(b []byte, s string) []byte {
+	b = append(b, '"')
+	for _, r := range s {
+		switch {
+		case r == '"' || r == '\\':
+			b = append(b, '\\', byte(r))
+		case r == '\n':
+			b = append(b, `\n`...)
+		case r < ' ' || 0x7f <= r && r < 0xa0:
+			b = fmt.Appendf(b, `\u%04x`, r)
+		default:
+			b = utf8.AppendRune(b, r)
+		}
+	}
+	return append(b, '"')
+}
+
+// diagnose finds the first syntax error in text. The cause is empty if there is none.
+func diagnose(text []byte) (line int32, cause string) {
+	var syntax *json.SyntaxError
+	if err := json.Unmarshal(text, new(json.RawMessage)); !errors.As(err, &syntax) {
+		return 0, ""
+	}
+	at := max(0, int(syntax.Offset)-1)
+	before, rest := bytes.TrimSpace(text[:at]), string(text[at:min(len(text), at+3)])
+	switch cause = syntax.Error(); {
+	case !strings.HasPrefix(cause, "invalid character"):
+	case rest[0] == '/' || rest[0] == '#':
+		cause = `JSON has no comments; remove this one, or use "$comment"`
+	case (rest[0] == '}' || rest[0] == ']') && bytes.HasSuffix(before, []byte(",")):
+		at, cause = len(before), "JSON allows no trailing comma; remove it"
+	case rest[0] == '\'' || rest == "“" || rest == "”":
+		cause = `JSON takes only straight double quotes (")`
+	}
+	return int32(1 + bytes.Count(text[:at], []byte("\n"))), cause
+}

@@ -1,0 +1,138 @@
+package rules
+
+import (
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// maxDigits bounds what an exponent may add to a number that is written out
+// in full, and the numbers in a schema.
+const maxDigits = 1000
+
+func allDigits(s string) bool {
+	for i := range len(s) {
+		if s[i]-'0' > 9 {
+			return false
+		}
+	}
+	return true
+}
+
+// decimal is digits × 10^exponent, with no zero at either end of digits.
+type decimal struct {
+	sign     string // "-" or ""
+	digits   string // empty for zero
+	exponent int64
+}
+
+func parseDecimal(number string) decimal {
+	var d decimal
+	if rest, negative := strings.CutPrefix(number, "-"); negative {
+		d.sign, number = "-", rest
+	}
+	if i := strings.IndexAny(number, "eE"); i >= 0 {
+		d.exponent, _ = strconv.ParseInt(number[i+1:], 10, 62) // saturates
+		number = number[:i]
+	}
+	whole, fraction, _ := strings.Cut(number, ".")
+	significant := strings.TrimLeft(whole+fraction, "0")
+	if d.digits = strings.TrimRight(significant, "0"); d.digits == "" {
+		return decimal{}
+	}
+	d.exponent += int64(len(significant) - len(d.digits) - len(fraction))
+	return d
+}
+
+func (d decimal) String() string {
+	if d.digits == "" {
+		return "0"
+	}
+	return d.sign + d.digits + "e" + strconv.FormatInt(d.exponent, 10)
+}
+
+// modest reports whether exact arithmetic on a number is cheap.
+func modest(number string) bool {
+	if i := strings.IndexAny(number, "eE"); i >= 0 {
+		exponent, err := strconv.Atoi(number[i+1:])
+		if err != nil || exponent > maxDigits || exponent < -maxDigits {
+			return false
+		}
+	}
+	return len(number) <= maxDigits
+}
+
+// readNumber spells as JSON does what people write as a number: +5, 0042, .5, 5.
+func readNumber(s string) (string, bool) {
+	if value.IsNumber(s) {
+		return s, true
+	}
+	sign, exponent := "", ""
+	if s != "" && (s[0] == '+' || s[0] == '-') {
+		sign, s = strings.TrimPrefix(s[:1], "+"), s[1:]
+	}
+	if i := strings.IndexAny(s, "eE"); i >= 0 {
+		s, exponent = s[:i], s[i:]
+	}
+	whole, fraction, _ := strings.Cut(s, ".")
+	if len(whole)+len(fraction) == 0 || !allDigits(whole) || !allDigits(fraction) {
+		return "", false
+	}
+	if whole = strings.TrimLeft(whole, "0"); whole == "" {
+		whole = "0"
+	}
+	if fraction != "" {
+		whole += "." + fraction
+	}
+	s = sign + whole + exponent
+	return s, value.IsNumber(s)
+}
+
+// readInteger returns the canonical decimal spelling of a whole number.
+func readInteger(s string) (string, bool) {
+	if digits := strings.TrimPrefix(s, "-"); s == "0" || digits != "" && digits[0] != '0' && allDigits(digits) {
+		return s, true
+	}
+	number, ok := readNumber(s)
+	if !ok {
+		return "", false
+	}
+	d := parseDecimal(number)
+	switch {
+	case d.digits == "":
+		return "0", true
+	case d.exponent < 0 || d.exponent > int64(maxDigits+len(s)):
+		return "", false
+	}
+	return d.sign + d.digits + strings.Repeat("0", int(d.exponent)), true
+}
+
+// bound is a minimum or a maximum, exclusive or not.
+type bound struct {
+	number    string
+	side      int // +1 if values lie above it, -1 if below
+	exclusive bool
+}
+
+func (b bound) admits(number string) bool {
+	order := value.CompareNumbers(number, b.number) * b.side
+	return order > 0 || order == 0 && !b.exclusive
+}
+
+// nearestInteger returns the first integer that b admits, or nil if that is no int64.
+func (b bound) nearestInteger() *int64 {
+	if n, err := strconv.ParseInt(b.number, 10, 64); err == nil && !b.exclusive {
+		return &n
+	}
+	r, _ := new(big.Rat).SetString(b.number)
+	n := new(big.Int).Quo(r.Num(), r.Denom())
+	if !b.admits(n.String()) {
+		n.Add(n, big.NewInt(int64(b.side)))
+	}
+	if !n.IsInt64() {
+		return nil
+	}
+	return new(n.Int64())
+}

@@ -1,0 +1,217 @@
+package rules
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"syscall"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+const maxFileSize = 1 << 20
+
+// source is one file of a schema, or the bytes given to Parse.
+type source struct {
+	name  string // as messages spell it; empty for bytes
+	path  string // absolute; empty for bytes
+	raw   []byte
+	text  []byte // raw as UTF-8 with LF line ends
+	tree  value.Value
+	draft int                    // 4, 6, 7, 2019 or 2020
+	refs  map[*value.Value]*node // each "$ref" member, and where it leads
+}
+
+func (s *source) errorf(line int32, format string, args ...any) error {
+	cause := fmt.Sprintf(format, args...)
+	if s.name == "" {
+		return fmt.Errorf("%w: line %d: %s", ErrSchema, line, cause)
+	}
+	return fmt.Errorf("%w: %s:%d: %s", ErrSchema, s.name, line, cause)
+}
+
+func readSource(name, path string) (*source, error) {
+	raw, err := readFile(name, path)
+	if err != nil {
+		return nil, err
+	}
+	src := &source{name: name, path: path, raw: raw}
+	return src, src.parse()
+}
+
+// readFile reads at most one byte more than the limit. A failure of the system
+// says nothing about the schema, so it is not ErrSchema.
+func readFile(name, path string) ([]byte, error) {
+	if err := disk.Before(disk.Op{Verb: disk.OpRead, Path: path}); err != nil {
+		return nil, err
+	}
+	// Without O_NONBLOCK, opening a pipe would wait for its writer.
+	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w: %s: %w", ErrSchema, name, fs.ErrNotExist)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // nothing was written
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%w: %s is not a regular file", ErrSchema, name)
+	}
+	buf := bytes.NewBuffer(make([]byte, 0, min(info.Size(), maxFileSize)+bytes.MinRead))
+	_, err = buf.ReadFrom(io.LimitReader(f, maxFileSize+1))
+	return buf.Bytes(), err
+}
+
+func (s *source) parse() (err error) {
+	if len(s.raw) > maxFileSize {
+		return s.errorf(1, "larger than the limit of 1 MiB")
+	}
+	if err := s.decode(); err != nil {
+		return err
+	}
+	if s.tree, err = value.FromJSON(s.text); err != nil {
+		return s.syntaxError(err)
+	}
+	if err := s.vet(&s.tree); err != nil {
+		return err
+	}
+	return s.readDraft()
+}
+
+func (s *source) decode() error {
+	text := s.raw
+	switch head := string(text[:min(len(text), 4)]); {
+	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
+		return s.errorf(1, "the file is in UTF-32; save it as UTF-8")
+	case strings.HasPrefix(head, "\xff\xfe"):
+		text = fromUTF16(text[2:], binary.LittleEndian)
+	case strings.HasPrefix(head, "\xfe\xff"):
+		text = fromUTF16(text[2:], binary.BigEndian)
+	case strings.Contains(head, "\x00"):
+		return s.errorf(1, "the file looks like UTF-16 without a byte-order mark; save it as UTF-8")
+	}
+	text = bytes.TrimPrefix(text, []byte("\ufeff"))
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	}
+	if s.text = text; utf8.Valid(text) {
+		return nil
+	}
+	line := int32(1)
+	for l := range bytes.Lines(text) {
+		if !utf8.Valid(l) {
+			break
+		}
+		line++
+	}
+	return s.errorf(line, "the text is neither UTF-8 nor UTF-16; save the file as UTF-8")
+}
+
+// fromUTF16 ends its result with a byte that is not UTF-8 where the input
+// stops being UTF-16, so that one check locates both faults.
+func fromUTF16(data []byte, order binary.ByteOrder) []byte {
+	text := make([]byte, 0, len(data)/2)
+	for ; len(data) >= 2; data = data[2:] {
+		r := rune(order.Uint16(data))
+		if utf16.IsSurrogate(r) {
+			if len(data) < 4 {
+				break
+			}
+			if r = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))); r == utf8.RuneError {
+				break
+			}
+			data = data[2:]
+		}
+		text = utf8.AppendRune(text, r)
+	}
+	if len(data) > 0 {
+		text = append(text, 0xff)
+	}
+	return text
+}
+
+// syntaxError names the habits of other JSON dialects, which the decoder
+// reports only as an unexpected character.
+func (s *source) syntaxError(err error) error {
+	if len(bytes.TrimSpace(s.text)) == 0 {
+		return s.errorf(1, "the schema is empty; the smallest one is {}")
+	}
+	line := int32(1)
+	if located := (*value.JSONError)(nil); errors.As(err, &located) {
+		line, err = int32(located.Line), located.Err
+	}
+	// The decoder gives the line of the last good token, so it is only a fallback.
+	if exact, cause := diagnose(s.text); cause != "" && !strings.Contains(err.Error(), "limit") {
+		return s.errorf(exact, "%s", cause)
+	}
+	return s.errorf(line, "%v", err)
+}
+
+// vet refuses what JSON allows but two readers could take differently, and
+// numbers that exact arithmetic could not afford.
+func (s *source) vet(v *value.Value) error {
+	if v.Kind == value.Number && !modest(v.Text) {
+		return s.errorf(v.Line, "the number %s is past the limit of %d digits", show(v), maxDigits)
+	}
+	var seen names
+	for i := range v.Items {
+		item := &v.Items[i]
+		if v.Kind == value.Map && len(v.Items) > 1 {
+			if seen.find(item.Name, 0) >= 0 {
+				return s.errorf(item.Line, "%q is given twice", item.Name)
+			}
+			seen.add(item.Name)
+		}
+		if err := s.vet(item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *source) readDraft() error {
+	s.draft = 2020
+	m := exactMember(&s.tree, "$schema")
+	if m == nil {
+		return nil
+	}
+	url := strings.TrimSuffix(strings.Replace(m.Text, "http://", "https://", 1), "#")
+	switch url {
+	case "https://json-schema.org/schema", draftURL:
+	case "https://json-schema.org/draft/2019-09/schema":
+		s.draft = 2019
+	case "https://json-schema.org/draft-07/schema":
+		s.draft = 7
+	case "https://json-schema.org/draft-06/schema":
+		s.draft = 6
+	case "https://json-schema.org/draft-04/schema":
+		s.draft = 4
+	default:
+		return s.errorf(m.Line, "$schema: %s is not a known draft, and nothing is fetched from the network; use %q", show(m), draftURL)
+	}
+	return nil
+}
+
+// exactMember is value.Member for keywords, which have one letter case.
+func exactMember(v *value.Value, name string) *value.Value {
+	if v.Kind == value.Map {
+		for i := range v.Items {
+			if v.Items[i].Name == name {
+				return &v.Items[i]
+			}
+		}
+	}
+	return nil
+}
