@@ -1,0 +1,123 @@
+// Package header finds, reads and edits the frontmatter of one document.
+//
+// Reading has three steps. locate finds where the header is and in which
+// syntax. The scanner reads everyday YAML, and hands over whenever it is unsure.
+// The general path, built on libraries, reads the rest; tests hold the two equal.
+// Past locate, all code sees valid UTF-8 with LF line ends.
+//
+// Editing replaces the fewest bytes that it can, then reads the result back and
+// refuses it unless it is the intended tree above the same body.
+package header
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// MaxSize is the limit on a header: it ends within this many bytes of the start
+// of its document, and is no larger once its aliases are expanded.
+const MaxSize = 1 << 20
+
+// ErrShort says that a prefix is too short to decide: call again with more.
+var ErrShort = errors.New("header: more of the document is needed")
+
+// Error is a header that cannot be read, or an edit that cannot be made.
+type Error struct{ value.Fault }
+
+func (e *Error) Error() string {
+	if e.Field == "" {
+		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
+	}
+	return fmt.Sprintf("line %d: %s: %s", e.Line, e.Field, e.Cause)
+}
+
+func errorAt(line int, field, format string, args ...any) error {
+	return &Error{value.Fault{Line: line, Field: field, Cause: fmt.Sprintf(format, args...)}}
+}
+
+func tooDeep(line int) error {
+	return errorAt(line, "", "the header is nested deeper than the limit of %d levels; flatten it", value.MaxDepth)
+}
+
+// Header is the frontmatter of one document.
+type Header struct {
+	// Fields is always a map, and is empty when there is no header. Its line is
+	// that of the opening fence.
+	Fields value.Value
+	// Raw determines Fields and their lines. It holds nothing of the body, is
+	// empty when there is no header, and may alias the input.
+	Raw []byte
+	// Warnings lists what was read leniently, in the order of lines.
+	Warnings []value.Fault
+}
+
+// Parser reads headers, reusing its storage. The zero value is ready for use.
+// It is not safe for concurrent use.
+type Parser struct{ scanner scanner }
+
+// Parse reads the header at the start of a document; atEOF says that prefix is
+// all of it. The error is an *Error, or ErrShort if prefix is neither the whole
+// document nor longer than MaxSize. No other result depends on where prefix ends.
+//
+// The caller may modify Fields, whose slices are valid until the next Parse.
+// Its strings do not alias prefix.
+func (p *Parser) Parse(prefix []byte, atEOF bool) (Header, error) {
+	var h head
+	err := h.locate(prefix, atEOF)
+	result := Header{Fields: value.Value{Kind: value.Map, Line: 1}}
+	if h.dialect == nil {
+		return result, err
+	}
+	result.Raw = h.text[:h.end]
+	if err != nil {
+		return result, err
+	}
+	result.Fields.Line = int32(h.fenceLine)
+	src, err := h.source()
+	if err != nil {
+		return result, err
+	}
+	if h.dialect.syntax == yamlSyntax && p.scanner.scan(src) {
+		result.Fields.Items, result.Warnings = p.scanner.fields(), p.scanner.warnings
+		return result, nil
+	}
+	r, err := readGeneral(h.dialect, src)
+	if err == nil {
+		result.Fields.Items, result.Warnings = r.fields, r.warnings
+	}
+	return result, err
+}
+
+// Body returns what follows the header of a whole document, in UTF-8 if the
+// document is in UTF-16, and without a byte-order mark.
+func Body(doc []byte) (string, error) {
+	var h head
+	if err := h.locate(doc, true); err != nil {
+		return "", err
+	}
+	body := doc[h.bodyOffset(doc):]
+	if h.encoding == utf8Encoding {
+		return string(body), nil
+	}
+	return strings.ToValidUTF8(string(h.encoding.decode(body, true)), "\uFFFD"), nil
+}
+
+// source is the text between the fences.
+type source struct {
+	text string
+	line int // the line of the document on which text starts
+}
+
+func (s source) lineAt(offset int) int { return s.line + strings.Count(s.text[:offset], "\n") }
+
+// excerpt shortens a user's text for a message.
+func excerpt(s string) string {
+	const longest = 60
+	if len(s) <= longest {
+		return s
+	}
+	return strings.ToValidUTF8(s[:longest], "") + "…"
+}

@@ -1,0 +1,247 @@
+package header
+
+import (
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// mask is a scalar, or its first line, that is hidden from the YAML library.
+type mask struct {
+	text    string
+	lenient bool // else it is valid YAML that the library gets wrong
+}
+
+// masker makes a header fit for the YAML library. It overwrites each scalar that
+// is read leniently with as many letters, and each indenting tab with a space.
+// So every offset holds, and no other line reads differently. It follows just
+// enough of YAML to pass over quoted, block and continued scalars untouched.
+type masker struct {
+	source
+	masked   []byte
+	masks    map[int]mask // by offset
+	tabLines []int        // the offset of the first line of each run indented by tabs
+	parent   int          // the column of the key or dash that owns the next value
+	indent   string       // of the last line that held a key or a dash
+}
+
+func newMasker(src source) (*masker, error) {
+	m := &masker{source: src, masked: []byte(src.text), masks: map[int]mask{}, parent: -1}
+	for at := 0; at < len(src.text); {
+		var err error
+		if at, err = m.maskLine(at); err != nil {
+			return nil, err
+		}
+	}
+	return m, nil
+}
+
+func (m *masker) fill(start, end int, c byte) {
+	for i := start; i < end; i++ {
+		m.masked[i] = c
+	}
+}
+
+func (m *masker) hide(at int, text string, lenient bool) {
+	m.masks[at] = mask{text, lenient}
+	m.fill(at, at+len(text), 'x')
+}
+
+// maskLine takes a line and any further lines of its value, and returns the next.
+func (m *masker) maskLine(start int) (next int, err error) {
+	end := endOfLine(m.text, start)
+	line, i := m.text[:end], skipBlanks(m.text, start)
+	m.fill(start, i, ' ')
+	if i == end || line[i] == '#' {
+		return nextLine(m.text, end), nil
+	}
+	if err := m.checkStart(start, i); err != nil {
+		return 0, err
+	}
+	for i < end && strings.IndexByte("-?:", line[i]) >= 0 && endsToken(line, i+1) {
+		m.parent = i - start
+		after := skipBlanks(line, i+1)
+		m.fill(i+1, after, ' ')
+		i = after
+	}
+	column := i - start
+	if i, err = m.properties(line, i); err != nil {
+		return 0, err
+	}
+	if i < end {
+		if colon := keyEnd(line[i:]); colon >= 0 {
+			if line[i] == '@' {
+				m.hide(i, trimBlanks(line[i:i+colon]), true)
+			}
+			m.parent = column
+			if i, err = m.properties(line, skipBlanks(line, i+colon+1)); err != nil {
+				return 0, err
+			}
+		}
+	}
+	if i == end || line[i] == '#' {
+		return nextLine(m.text, end), nil
+	}
+	return m.maskValue(i, line[i:])
+}
+
+// checkStart judges the start of a line whose indentation ends at i.
+func (m *masker) checkStart(start, i int) error {
+	rest, indent := m.text[start:], m.text[start:i]
+	if (strings.HasPrefix(rest, "---") || strings.HasPrefix(rest, "...")) && endsToken(rest, 3) {
+		// The library would end the document here, and drop the fields below.
+		return errorAt(m.lineAt(start), "", "text follows the fence %s; a closing fence has its line to itself", rest[:3])
+	}
+	if !strings.HasPrefix(indent, m.indent) && !strings.HasPrefix(m.indent, indent) {
+		return errorAt(m.lineAt(start), "", "tabs indent one line and spaces the next, so their nesting is unclear; indent with spaces")
+	}
+	if strings.Contains(indent, "\t") && !strings.Contains(m.indent, "\t") {
+		m.tabLines = append(m.tabLines, start)
+	}
+	m.indent = indent
+	return nil
+}
+
+// properties passes over an anchor and a tag.
+func (m *masker) properties(s string, i int) (int, error) {
+	for i < len(s) && (s[i] == '&' && !endsToken(s, i+1) || isTag(s[i:])) {
+		end := i
+		for !endsToken(s, end) {
+			end++
+		}
+		// The library ends an anchor at the first other character, and reads on from there.
+		if s[i] == '&' && nameEnd(s, i+1) != end {
+			return 0, errorAt(m.lineAt(i), "", "%q starts an anchor, whose name may hold only letters, digits, - and _; if it is text, put it in quotes", excerpt(s[i:end]))
+		}
+		i = skipBlanks(s, end)
+	}
+	return i, nil
+}
+
+func (m *masker) maskValue(i int, rest string) (next int, err error) {
+	if text := lenientValue(rest); text != "" {
+		m.hide(i, text, true)
+		return m.pastPlain(i), nil
+	}
+	switch rest[0] {
+	case '|', '>':
+		return m.pastBlock(i, withoutComment(rest))
+	case '"', '\'':
+		i, err = m.pastQuoted(i)
+	case '[', '{':
+		i, err = m.maskFlow(i)
+	default:
+		return m.pastPlain(i), nil
+	}
+	return nextLine(m.text, i), err
+}
+
+func spacesAt(s string, i int) int {
+	n := 0
+	for i+n < len(s) && s[i+n] == ' ' {
+		n++
+	}
+	return n
+}
+
+// pastPlain passes over the lines that continue the plain scalar at i.
+func (m *masker) pastPlain(i int) int {
+	for i = nextLine(m.text, i); i < len(m.text); i = nextLine(m.text, i) {
+		first := skipBlanks(m.text, i)
+		if endsToken(m.text, first) {
+			m.fill(i, first, ' ')
+		} else if m.text[first] == '#' || spacesAt(m.text, i) <= max(m.parent, 0) {
+			break
+		}
+	}
+	return i
+}
+
+func (m *masker) pastBlock(i int, indicator string) (next int, err error) {
+	end, next := blockEnd(m.text, i, m.parent)
+	first := skipBlanks(m.text, next)
+	if first-next > m.parent && strings.Contains(m.text[next:first], "\t") {
+		return 0, errorAt(m.lineAt(next), "", "a tab indents the text under %s; indent it with spaces", indicator)
+	}
+	// With no text below it, >5 is a comparison and not an empty block.
+	if digit, _ := blockIndicator(indicator); digit > 0 && end == endOfLine(m.text, i) {
+		m.hide(i, indicator, true)
+		return m.pastPlain(i), nil
+	}
+	return next, nil
+}
+
+// blockEnd measures the block scalar whose indicator is at i: the end of its
+// last line of text, and the first line that is not its own.
+func blockEnd(s string, i, parent int) (end, next int) {
+	end = endOfLine(s, i)
+	indent, _ := blockIndicator(withoutComment(s[i:end]))
+	if indent > 0 {
+		indent += max(parent, 0)
+	}
+	for next = nextLine(s, i); next < len(s); next = nextLine(s, next) {
+		spaces := spacesAt(s, next)
+		empty := next+spaces == len(s) || s[next+spaces] == '\n'
+		if indent == 0 && !empty {
+			indent = max(spaces, parent+1, 1)
+		}
+		if !empty && spaces < indent {
+			break
+		}
+		if !empty || indent > 0 && spaces > indent {
+			end = endOfLine(s, next)
+		}
+	}
+	return end, next
+}
+
+func (m *masker) pastQuoted(i int) (int, error) {
+	end := quotedEnd(m.text, i)
+	if end < 0 {
+		return 0, errorAt(m.lineAt(i), "", "the quote %c is never closed; close it, or put the whole value in the other kind of quotes", m.text[i])
+	}
+	return end, nil
+}
+
+// maskFlow takes the list or map in brackets at start, and returns its end.
+func (m *masker) maskFlow(start int) (i int, err error) {
+	s, depth := m.text, 0
+	var afterPlain, afterNode bool
+	for i = skipSpace(s, start); i < len(s); i = skipSpace(s, i) {
+		c, wasPlain, wasNode := s[i], afterPlain, afterNode
+		afterPlain, afterNode = false, false
+		switch {
+		case c == '#':
+			i, afterNode = endOfLine(s, i), wasNode
+		case c == ']' || c == '}':
+			if depth--; depth == 0 {
+				return i + 1, nil
+			}
+			i, afterNode = i+1, true
+		case (c == '[' || c == '{') && (depth == 0 || !isWikilink(s[i:]) && !isPlaceholder(s[i:])):
+			if depth++; depth > value.MaxDepth {
+				return 0, tooDeep(m.lineAt(i))
+			}
+			i++
+		case c == ',', c == ':' && wasNode, (c == ':' || c == '?') && endsToken(s, i+1):
+			i++
+		case (c == '"' || c == '\'') && !wasPlain:
+			if i, err = m.pastQuoted(i); err != nil {
+				return 0, err
+			}
+			afterNode = true
+		case (c == '&' || isTag(s[i:])) && !wasPlain:
+			for !endsToken(s, i) && strings.IndexByte(",]}", s[i]) < 0 {
+				i++
+			}
+		default:
+			item, lenient := flowItem(s[i:])
+			// Between brackets the library ends a scalar at any ?, and starts none with a colon.
+			if !wasPlain && (lenient || c == ':' || strings.Contains(item, "?")) {
+				m.hide(i, item, lenient)
+			}
+			i, afterPlain = i+len(item), true
+		}
+	}
+	return 0, errorAt(m.lineAt(start), "", "the bracket %c is never closed; close it, or put the value in quotes (a # after a blank or a bracket starts a comment)", s[start])
+}

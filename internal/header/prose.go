@@ -1,0 +1,126 @@
+package header
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// look is what one line suggests about the block that it is in.
+type look uint8
+
+const (
+	likeProse  look = iota
+	likeField       // name: value
+	likeSyntax      // could start a field, but a sentence might look the same
+	likeSlip        // name:value, or a field in another syntax
+)
+
+// survey tells a header from prose under a rule, by its first lines. A header
+// whose first line is mistyped must still be a header, so that it is reported.
+type survey struct {
+	certain bool // it is a header, and must be closed
+	opened  bool // a line could start a field
+	field   bool // a line is a field, or was meant as one
+	prose   bool
+	gap     bool // a blank line has followed prose
+}
+
+// add takes the next line, and reports whether the block may still be a header.
+func (s *survey) add(syn syntax, line []byte) bool {
+	indent := skipBlanks(line, 0)
+	if indent == len(line) {
+		s.gap = s.prose
+		return !s.prose || s.field
+	}
+	if line[indent] == '#' {
+		return true
+	}
+	switch lookOf(syn, line[indent:]) {
+	case likeField:
+		s.certain, s.field = !s.prose, true
+	case likeSlip:
+		s.prose, s.field = true, true
+	case likeSyntax:
+		s.opened = true
+	case likeProse:
+		if (s.opened || s.field) && (indent > 0 || strings.IndexByte("-:]}", line[0]) >= 0) {
+			return true
+		}
+		s.prose = true
+		return !s.gap
+	}
+	return true
+}
+
+// isHeader gives the verdict at the closing fence.
+func (s *survey) isHeader() bool { return s.field || !s.prose }
+
+func lookOf(syn syntax, line []byte) look {
+	if end := nameEnd(line, 0); syn == yamlSyntax && end > 0 && end+1 < len(line) && line[end] == ':' && line[end+1] == ' ' {
+		return likeField // the usual first line, judged without a copy
+	}
+	text := string(line)
+	name, afterName := text[:nameEnd(text, 0)], text[nameEnd(text, 0):]
+	switch syn {
+	case yamlSyntax:
+		colon := keyEnd(text)
+		if colon >= 0 && (isShortName(text[:colon]) || text[0] == '"') || text == "{" || strings.HasPrefix(text, `{"`) {
+			return likeField
+		}
+		if colon >= 0 || text[0] == '?' || text[0] == '&' || isTag(text) || text[0] == '{' && !isPlaceholder(text) {
+			return likeSyntax
+		}
+	case tomlSyntax:
+		if key, _, ok := strings.Cut(text, "="); ok && isShortName(key) {
+			return likeField
+		}
+		if text[0] == '[' || text[0] == '"' || text[0] == '\'' {
+			return likeSyntax
+		}
+	case jsonSyntax:
+		if text[0] == '{' || text[0] == '"' {
+			return likeField
+		}
+	}
+	sign := afterName[skipBlanks(afterName, 0):]
+	if name != "" && sign != "" && (sign[0] == '=' || sign[0] == ':' && !strings.HasPrefix(sign, "://")) {
+		return likeSlip
+	}
+	return likeProse
+}
+
+// isShortName is false for what is likelier the start of a sentence.
+func isShortName(s string) bool { return s != "" && strings.Count(trimBlanks(s), " ") < 3 }
+
+func isNameByte(c byte) bool { return isLetter(c) || isDigit(c) || c == '_' || c == '-' }
+func isLetter(c byte) bool   { return (c|0x20)-'a' < 26 }
+func isDigit(c byte) bool    { return c-'0' <= 9 }
+
+// Misplaced reports a header that is not read as one because a title, or a few
+// other lines, stand above it.
+func Misplaced(prefix []byte) (value.Fault, bool) {
+	const mostLinesAbove = 3 // further down, fields between rules are likelier an example
+	var h head
+	if err := h.locate(prefix, true); err != nil || h.dialect != nil {
+		return value.Fault{}, false
+	}
+	var p Parser
+	for at, number, above := h.first, 1, 0; at < len(h.text) && above <= mostLinesAbove; number++ {
+		line, next, _ := h.line(at)
+		if bytes.HasPrefix(line, []byte("```")) || bytes.HasPrefix(line, []byte("~~~")) {
+			break
+		}
+		if len(line) > 0 {
+			if found, err := p.Parse(h.text[at:], true); line[0] != '{' && err == nil && len(found.Fields.Items) > 0 {
+				cause := fmt.Sprintf("this looks like a header, but text stands above it, so its fields are not read; move the %s block to the top of the file", line)
+				return value.Fault{Line: number, Cause: cause}, true
+			}
+			above++
+		}
+		at = next
+	}
+	return value.Fault{}, false
+}

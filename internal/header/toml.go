@@ -1,0 +1,208 @@
+package header
+
+import (
+	"errors"
+	"sort"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// tomlBuilder lays out a TOML header. The library's parser gives order, spelling
+// and positions; its decoder, which gives none of them, judges validity.
+type tomlBuilder struct {
+	source
+	lineStarts []int
+	members    map[tomlMember]*node
+	path       []string
+}
+
+type tomlMember struct {
+	table *node
+	name  string
+}
+
+func readTOML(src source) (reading, error) {
+	root, err := layoutTOML(src)
+	if err != nil {
+		return reading{}, err
+	}
+	var decoded map[string]any
+	if err := toml.Unmarshal([]byte(src.text), &decoded); err != nil {
+		line := src.line
+		if bad, ok := errors.AsType[*toml.DecodeError](err); ok {
+			row, _ := bad.Position()
+			line += row - 1
+		}
+		return reading{}, tomlError(line, err)
+	}
+	return reading{fields: root.tree().Items}, nil
+}
+
+func tomlError(line int, err error) error {
+	return errorAt(line, "", `the header is not valid TOML: %s; write each field as name = value, with text in quotes`, strings.TrimPrefix(err.Error(), "toml: "))
+}
+
+func layoutTOML(src source) (*node, error) {
+	b := tomlBuilder{source: src, members: map[tomlMember]*node{}}
+	for at := 0; at < len(src.text); at = nextLine(src.text, at) {
+		b.lineStarts = append(b.lineStarts, at)
+	}
+	root := &node{kind: value.Map, form: table, depth: 1}
+	current := root
+	var p unstable.Parser
+	for p.Reset([]byte(src.text)); p.NextExpression(); {
+		var err error
+		if e := p.Expression(); e.Kind == unstable.KeyValue {
+			var member *node
+			if member, err = b.keyValue(current, e); err == nil {
+				current.end = member.end
+			}
+		} else {
+			current, err = b.table(root, e)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if bad, ok := errors.AsType[*unstable.ParserError](p.Error()); ok {
+		// The highlight is a slice of the input, so their capacities differ by its offset.
+		at := cap(p.Data()) - cap(bad.Highlight)
+		if strings.Contains(bad.Message, "nested more than") {
+			return nil, tooDeep(b.lineOf(at))
+		}
+		return nil, tomlError(b.lineOf(at), bad)
+	}
+	return root, nil
+}
+
+func (b *tomlBuilder) lineOf(offset int) int {
+	return b.line + sort.SearchInts(b.lineStarts, offset+1) - 1
+}
+
+func (b *tomlBuilder) add(parent *node, entry int) *node {
+	n := &node{kind: value.Map, form: implied, parent: parent, depth: parent.depth + 1, entry: entry, line: b.lineOf(entry)}
+	parent.items = append(parent.items, n)
+	return n
+}
+
+// walk follows a dotted key, adding the tables that it implies.
+func (b *tomlBuilder) walk(n *node, key unstable.Iterator) (last *node, isNew bool, err error) {
+	entry := -1
+	for key.Next() {
+		if n.form == tableList {
+			n = n.items[len(n.items)-1]
+		}
+		part := key.Node()
+		if entry < 0 {
+			entry = int(part.Raw.Offset)
+		}
+		if n.depth > value.MaxDepth {
+			return nil, false, tooDeep(b.lineOf(entry))
+		}
+		id := tomlMember{n, string(part.Data)}
+		b.path = append(b.path, id.name)
+		if n, isNew = b.members[id], false; n == nil {
+			n, isNew = b.add(id.table, entry), true
+			n.name, b.members[id] = id.name, n
+		}
+		n.after = int(part.Raw.Offset + part.Raw.Length)
+	}
+	return n, isNew, nil
+}
+
+func (b *tomlBuilder) table(root *node, e *unstable.Node) (*node, error) {
+	b.path = b.path[:0]
+	n, isNew, err := b.walk(root, e.Key())
+	if err != nil {
+		return nil, err
+	}
+	at := n.after
+	switch {
+	case e.Kind == unstable.ArrayTable && (isNew || n.form == tableList):
+		n.kind, n.form = value.List, tableList
+		n = b.add(n, at)
+	case e.Kind == unstable.ArrayTable || n.form != implied:
+		return nil, givenTwice(n.line, b.lineOf(at), b.path)
+	}
+	if n.depth > value.MaxDepth {
+		return nil, tooDeep(n.line)
+	}
+	n.form, n.entry, n.end = table, startOfLine(b.text, at), at
+	return n, nil
+}
+
+func (b *tomlBuilder) keyValue(parent *node, e *unstable.Node) (*node, error) {
+	outer := len(b.path)
+	n, isNew, err := b.walk(parent, e.Key())
+	if err != nil {
+		return nil, err
+	}
+	if !isNew {
+		return nil, givenTwice(n.line, b.lineOf(n.after), b.path)
+	}
+	n.after = skipBlanks(b.text, n.after) + len("=")
+	err = b.value(n, e.Value(), skipBlanks(b.text, n.after))
+	b.path = b.path[:outer]
+	return n, err
+}
+
+func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
+	n.start = start
+	if e.Kind != unstable.Array && e.Kind != unstable.InlineTable {
+		n.form, n.end = scalar, start+int(e.Raw.Length)
+		n.kind, n.text = tomlScalar(e.Kind, string(e.Data))
+		return nil
+	}
+	if n.form = flow; n.depth > value.MaxDepth {
+		return tooDeep(n.line)
+	}
+	if e.Kind == unstable.Array {
+		n.kind = value.List
+	}
+	at := skipComments(b.text, start+1)
+	for children := e.Children(); children.Next(); {
+		var item *node
+		var err error
+		if n.kind == value.Map {
+			item, err = b.keyValue(n, children.Node())
+		} else {
+			item = b.add(n, at)
+			err = b.value(item, children.Node(), at)
+		}
+		if err != nil {
+			return err
+		}
+		at = pastComma(b.text, item.end)
+	}
+	n.end = at + 1
+	return nil
+}
+
+// pastComma moves from the end of an item to the next one, or to the closing bracket.
+func pastComma(s string, i int) int {
+	if i = skipComments(s, i); i < len(s) && s[i] == ',' {
+		return skipComments(s, i+1)
+	}
+	return i
+}
+
+func tomlScalar(kind unstable.Kind, text string) (value.Kind, string) {
+	switch kind {
+	case unstable.Bool:
+		return value.Bool, text
+	case unstable.Integer, unstable.Float:
+		number := strings.TrimPrefix(strings.ReplaceAll(text, "_", ""), "+")
+		if value.IsNumber(number) {
+			return value.Number, number
+		}
+		if n, err := strconv.ParseUint(number, 0, 64); err == nil {
+			return value.Number, strconv.FormatUint(n, 10)
+		}
+	}
+	return value.Text, text
+}
