@@ -156,6 +156,9 @@ func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
 	if e.Kind != unstable.Array && e.Kind != unstable.InlineTable {
 		n.form, n.end = scalar, start+int(e.Raw.Length)
 		n.kind, n.text = tomlScalar(e.Kind, string(e.Data))
+		if e.Kind == unstable.String {
+			n.quote = b.text[start]
+		}
 		return nil
 	}
 	if n.form = flow; n.depth > value.MaxDepth {

@@ -1,0 +1,127 @@
+package header
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+func (w *writer) dottedKey(names []string) string {
+	keys := make([]string, len(names))
+	for i, name := range names {
+		keys[i] = w.key(name, true)
+	}
+	return strings.Join(keys, ".")
+}
+
+func isKeyValue(n *node) bool { return n.form == scalar || n.form == flow }
+
+// insertTOML writes a dotted key in the nearest table that has a place of its
+// own, below the fields that n has there.
+func (w *writer) insertTOML(n *node, names []string, v value.Value) {
+	owner := n
+	for ; owner.form == implied; owner = owner.parent {
+		names = append([]string{owner.name}, names...)
+	}
+	entry := w.dottedKey(names) + " = " + w.inline(v, 0, true)
+	if owner.form == flow {
+		w.appendFlow(owner, entry)
+		return
+	}
+	for _, table := range []*node{n, owner} {
+		for _, sibling := range slices.Backward(entries(table.items)) {
+			if isKeyValue(sibling) {
+				w.addLines(sibling.end, w.indentAt(sibling.entry)+entry+"\n")
+				return
+			}
+		}
+	}
+	if owner.parent == nil {
+		w.put(0, 0, entry+"\n")
+	} else {
+		w.addLines(owner.end, w.indentAt(owner.entry)+entry+"\n")
+	}
+}
+
+func (w *writer) tableLines(v value.Value, indent string) string {
+	var lines strings.Builder
+	for _, m := range v.Items {
+		lines.WriteString(indent + w.key(m.Name, true) + " = " + w.inline(m, 0, true) + "\n")
+	}
+	return lines.String()
+}
+
+// appendTable adds a table to a [[list]], below the last one and its subtables.
+func (w *writer) appendTable(n *node, item value.Value) {
+	var names []string
+	for each := n; each.parent != nil; each = each.parent {
+		names = append([]string{each.name}, names...)
+	}
+	indent := w.indentAt(n.lastItem().entry)
+	w.addLines(lastEnd(n), indent+"[["+w.dottedKey(names)+"]]\n"+w.tableLines(item, indent))
+}
+
+func lastEnd(n *node) int {
+	end := n.end
+	for _, item := range n.items {
+		end = max(end, lastEnd(item))
+	}
+	return end
+}
+
+func (w *writer) replaceTOML(n *node, v value.Value) {
+	switch {
+	case n.form == scalar && n.kind == value.Text && n.quote == 0 && v.Kind == value.Text && isTOMLDate(v.Text):
+		w.put(n.start, n.end, v.Text)
+	case isKeyValue(n):
+		w.replaceInline(n, v)
+	case n.form == table && v.Kind == value.Map:
+		w.addLines(n.entry, w.tableLines(v, w.indentAt(n.entry)))
+		w.deleteTOML(n, n.items)
+	case ownerOf(n).form == flow:
+		// Of the dotted keys that spell n between braces, the first takes the new value.
+		keys, names := entries(n.items), []string{}
+		for each := n; each.form == implied; each = each.parent {
+			names = append([]string{each.name}, names...)
+		}
+		w.put(keys[0].entry, keys[0].end, w.dottedKey(names)+" = "+w.inline(v, 0, true))
+		w.deleteFlow(ownerOf(n), keys[1:])
+	default:
+		w.insertTOML(n.parent, []string{n.name}, v)
+		w.deleteTOML(n.parent, []*node{n})
+	}
+}
+
+// ownerOf returns n, or its nearest parent that is more than implied.
+func ownerOf(n *node) *node {
+	for n.form == implied {
+		n = n.parent
+	}
+	return n
+}
+
+func (w *writer) deleteTOML(n *node, gone []*node) {
+	if owner := ownerOf(n); owner.form == flow {
+		w.deleteFlow(owner, gone)
+		return
+	}
+	for _, item := range gone {
+		if isKeyValue(item) || item.form == table {
+			w.deleteLines(item.entry, item.end)
+		}
+		if !isKeyValue(item) {
+			w.deleteTOML(item, item.items)
+		}
+	}
+}
+
+// isTOMLDate reports whether text can be written bare, as a TOML date or time.
+func isTOMLDate(text string) bool {
+	if _, ok := value.ParseDate(text); !ok {
+		return false
+	}
+	_, err := readTOML(source{text: "date = " + text})
+	// A time with no seconds is too new for most TOML readers.
+	return err == nil && (len(text) == len("2031-07-01") || len(text) > 16 && text[16] == ':')
+}
