@@ -3,7 +3,6 @@ package slotcache
 import (
 	"encoding/binary"
 	"fmt"
-	"hash/crc32"
 	"math"
 	"math/bits"
 )
@@ -157,9 +156,10 @@ func (h *header) encode() *rawHeader {
 func (raw *rawHeader) u32(at int) uint32 { return le.Uint32(raw[at:]) }
 func (raw *rawHeader) u64(at int) uint64 { return le.Uint64(raw[at:]) }
 
-// checksum does without hash/crc32's own Castagnoli table, which takes longer to
+// checksum does without hash/crc32, whose Castagnoli tables take longer to
 // set up than a short-lived process spends on all its headers.
 func (raw *rawHeader) checksum() uint32 {
+	const castagnoli = 0x82f63b78
 	covered := *raw
 	le.PutUint64(covered[atGeneration:], 0)
 	le.PutUint32(covered[atCRC:], 0)
@@ -167,7 +167,7 @@ func (raw *rawHeader) checksum() uint32 {
 	for _, b := range covered {
 		crc ^= uint32(b)
 		for range 8 {
-			crc = crc>>1 ^ crc32.Castagnoli&-(crc&1)
+			crc = crc>>1 ^ castagnoli&-(crc&1)
 		}
 	}
 	return ^crc
