@@ -1,0 +1,267 @@
+// Package decode fills Go values from the fields of a header.
+//
+// mapstructure walks pointers, slices and maps. A hook takes over where it
+// would lose something without a word: it truncates numbers that overflow, and
+// picks at random among names that differ in case.
+package decode
+
+import (
+	"encoding"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/go-viper/mapstructure/v2"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Into fills what target points to from fields, which are as value.Value.Go
+// returns them. What is absent or null in fields is left as it was.
+func Into(fields map[string]any, target any) error {
+	if v := reflect.ValueOf(target); v.Kind() != reflect.Pointer || v.IsNil() {
+		return fmt.Errorf("cannot decode into %T; pass a pointer to a struct or a map", target)
+	}
+	return decodeAt("", fields, target)
+}
+
+// fieldError is the first value that did not fit, with its dotted path.
+type fieldError struct {
+	path string
+	err  error
+}
+
+func (e *fieldError) Error() string { return e.path + ": " + e.err.Error() }
+func (e *fieldError) Unwrap() error { return e.err }
+
+func decodeAt(name string, from, target any) error {
+	decoder, err := mapstructure.NewDecoder(&mapstructure.DecoderConfig{
+		Result: target, RootName: name, DecodeHook: mapstructure.DecodeHookFuncValue(convert),
+	})
+	if err != nil {
+		return err
+	}
+	var located *mapstructure.DecodeError
+	if err = decoder.Decode(from); !errors.As(err, &located) {
+		return err
+	}
+	var inner *fieldError
+	switch err = located.Unwrap(); {
+	case located.Name() == "":
+		return err
+	case errors.As(err, &inner):
+		return &fieldError{located.Name() + "." + inner.path, inner.err}
+	}
+	return &fieldError{located.Name(), err}
+}
+
+// convert returns what mapstructure should store, or nil once it has set to itself.
+func convert(source, to reflect.Value) (any, error) {
+	from, t := source.Interface(), to.Type()
+	switch {
+	case t.Kind() == reflect.Pointer || t.Kind() == reflect.Interface:
+		return from, nil
+	case t == reflect.TypeFor[time.Time]():
+		text, _ := from.(string)
+		d, ok := value.ParseDate(text)
+		if !ok {
+			return nil, mismatch(from, "a date such as 2031-07-01 or 2031-07-01T09:30:00Z")
+		}
+		return d.Time(), nil
+	case ReadsText(t):
+		if text, ok := spelling(from); ok {
+			return nil, to.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text))
+		}
+	}
+	if ReadsJSON(t) {
+		data, err := json.Marshal(from)
+		if err != nil {
+			return nil, err
+		}
+		return nil, to.Addr().Interface().(json.Unmarshaler).UnmarshalJSON(data)
+	}
+	switch t.Kind() {
+	case reflect.Struct, reflect.Map:
+		members, ok := from.(map[string]any)
+		switch {
+		case !ok:
+			return nil, mismatch(from, "a map")
+		case t.Kind() == reflect.Struct:
+			return nil, fillStruct(members, to)
+		}
+		return members, nil
+	case reflect.Slice, reflect.Array:
+		return convertList(from, to)
+	}
+	return nil, setScalar(from, to)
+}
+
+func convertList(from any, to reflect.Value) (any, error) {
+	if text, ok := from.(string); ok && IsBytes(to.Type()) {
+		data, err := base64.StdEncoding.DecodeString(text)
+		if err != nil {
+			return nil, mismatch(from, "base64")
+		}
+		to.SetBytes(data)
+		return nil, nil
+	}
+	// A reused target must keep no old item, nor write through to a copy of itself.
+	to.SetZero()
+	if items, ok := from.([]any); ok {
+		return items, nil
+	}
+	return []any{from}, nil
+}
+
+func setScalar(from any, to reflect.Value) error {
+	text, isScalar := spelling(from)
+	_, isNumber := from.(json.Number)
+	var err error
+	switch {
+	case to.Kind() == reflect.String:
+		if !isScalar {
+			return mismatch(from, "text")
+		}
+		to.SetString(text)
+	case to.Kind() == reflect.Bool:
+		b, ok := from.(bool)
+		if !ok {
+			return mismatch(from, "true or false")
+		}
+		to.SetBool(b)
+	case !to.CanFloat() && !to.CanInt() && !to.CanUint():
+		return fmt.Errorf("cannot decode into %s", to.Type())
+	case !isNumber:
+		return mismatch(from, "a number")
+	case to.CanFloat():
+		var f float64
+		if f, err = strconv.ParseFloat(text, to.Type().Bits()); err == nil {
+			to.SetFloat(f)
+		}
+	case !value.IsInteger(text):
+		return mismatch(from, "an integer")
+	case to.CanInt():
+		var n int64
+		if n, err = strconv.ParseInt(writtenOut(text), 10, to.Type().Bits()); err == nil {
+			to.SetInt(n)
+		}
+	default:
+		var n uint64
+		if n, err = strconv.ParseUint(writtenOut(text), 10, to.Type().Bits()); err == nil {
+			to.SetUint(n)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%s does not fit in %s", text, to.Type())
+	}
+	return nil
+}
+
+// writtenOut spells a whole number such as 2.0 or 1e3 in plain digits. It
+// returns "" for one beyond 64 bits, however large its exponent.
+func writtenOut(number string) string {
+	unsigned, negative := strings.CutPrefix(number, "-")
+	mantissa, _, _ := strings.Cut(strings.ToLower(unsigned), "e")
+	digits := strings.Trim(strings.Replace(mantissa, ".", "", 1), "0")
+	if digits == "" {
+		return "0"
+	}
+	for ; len(digits) <= len("18446744073709551615"); digits += "0" {
+		if value.CompareNumbers(digits, unsigned) == 0 {
+			if negative {
+				return "-" + digits
+			}
+			return digits
+		}
+	}
+	return ""
+}
+
+// fieldsByType keeps the result of Fields, since rows are decoded by the thousand.
+var fieldsByType sync.Map
+
+func fillStruct(members map[string]any, to reflect.Value) error {
+	cached, ok := fieldsByType.Load(to.Type())
+	if !ok {
+		fields, err := Fields(to.Type())
+		if err != nil {
+			return err
+		}
+		cached, _ = fieldsByType.LoadOrStore(to.Type(), fields)
+	}
+	for _, f := range cached.([]Field) {
+		from := member(members, f.HeaderName)
+		if from == nil {
+			continue
+		}
+		field, err := reach(to, f.Index)
+		if err != nil {
+			return &fieldError{f.HeaderName, err}
+		}
+		if err := decodeAt(f.HeaderName, from, field.Addr().Interface()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// member chooses as value.Value.Member does.
+func member(members map[string]any, name string) any {
+	if exact, ok := members[name]; ok {
+		return exact
+	}
+	best, found := name, false
+	for other := range members {
+		if value.SameName(other, name) && (!found || other < best) {
+			best, found = other, true
+		}
+	}
+	return members[best]
+}
+
+// reach is FieldByIndex, allocating the embedded structs on the way.
+func reach(v reflect.Value, index []int) (reflect.Value, error) {
+	for _, i := range index {
+		if v.Kind() == reflect.Pointer {
+			if v.IsNil() {
+				if !v.CanSet() {
+					return v, fmt.Errorf("cannot allocate the unexported embedded %s; embed it by value", v.Type())
+				}
+				v.Set(reflect.New(v.Type().Elem()))
+			}
+			v = v.Elem()
+		}
+		v = v.Field(i)
+	}
+	return v, nil
+}
+
+func spelling(from any) (string, bool) {
+	switch from := from.(type) {
+	case string:
+		return from, true
+	case json.Number:
+		return string(from), true
+	case bool:
+		return strconv.FormatBool(from), true
+	}
+	return "", false
+}
+
+func mismatch(from any, want string) error {
+	switch from.(type) {
+	case string:
+		return fmt.Errorf("%.80q is not %s", from, want)
+	case []any:
+		return fmt.Errorf("a list is not %s", want)
+	case map[string]any:
+		return fmt.Errorf("a map is not %s", want)
+	}
+	return fmt.Errorf("%v is not %s", from, want)
+}
