@@ -72,8 +72,8 @@ func (c *Cache) Get(key, buf []byte) (e Entry, ok bool, err error) {
 	err = c.read(rerun, func(v *View) error {
 		n, found, err := v.Find(key)
 		if ok = found; ok {
-			lent := v.Entry(n)
-			revision, buf = lent.Revision, append(buf[:0], lent.Index...)
+			slot := v.slot(n)
+			revision, buf = v.h.revision(slot), append(buf[:0], v.h.index(slot)...)
 		}
 		return err
 	})

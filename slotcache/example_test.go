@@ -35,7 +35,7 @@ func Example() {
 
 	entry, ok, err := cache.Get([]byte("plum"), nil)
 	check(err)
-	fmt.Println(ok, entry.Revision, entry.Index)
+	fmt.Println(ok, entry.Revision, entry.Index[0])
 
 	var names []string
 	check(cache.View(func(v *slotcache.View) error {
@@ -47,7 +47,7 @@ func Example() {
 	}))
 	fmt.Println(names)
 	// Output:
-	// true 2 [45]
+	// true 2 45
 	// [pear plum]
 }
 

@@ -154,6 +154,9 @@ func compareReads(t *testing.T, random *rand.Rand, c *Cache, m *model, key func(
 		if h := v.Header(); h.Len != len(m.entries) || h.Highwater != len(m.slots) || 4*v.h.tombstones >= v.h.bucketCount {
 			t.Fatalf("the header is %+v; want %d live in %d slots, and few tombstones", v.h, len(m.entries), len(m.slots))
 		}
+		if n, ok, err := v.Find(k); err != nil || ok && (n != m.slotOf[string(k)] || !sameEntry(v.Entry(n), e)) {
+			t.Fatalf("Find(%x) = %d, %v; want slot %d, holding %v", k, n, err, m.slotOf[string(k)], e)
+		}
 		compare("all", v.Scan(ScanOptions{}, collect(&got)), ScanOptions{}, every)
 		compare("scan", v.Scan(o, collect(&got)), o, every)
 		compare(fmt.Sprint("prefix ", p), v.ScanPrefix(p, o, collect(&got)), o, func(key []byte) bool {
@@ -165,7 +168,7 @@ func compareReads(t *testing.T, random *rand.Rand, c *Cache, m *model, key func(
 			return true
 		})
 		if err := v.ScanRange(from, to, o, collect(&got)); m.o.Ordered || !errors.Is(err, ErrUnordered) {
-			compare(fmt.Sprint("range ", from, to), err, o, func(key []byte) bool {
+			compare(fmt.Sprintf("range %x to %x", from, to), err, o, func(key []byte) bool {
 				return m.o.Ordered && string(key) >= padded(from) && (len(to) == 0 || string(key) < padded(to))
 			})
 		}

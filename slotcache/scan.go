@@ -80,6 +80,8 @@ func (v *View) scan(first, end int, p *Prefix, o ScanOptions, yield func(Entry) 
 	if o.Offset < 0 || o.Limit < 0 {
 		return fail(v.c.path, ErrInvalidInput, fmt.Sprintf("offset %d, limit %d: neither may be negative", o.Offset, o.Limit))
 	}
+	// An Entry is too large to be kept in registers as a variable, and building
+	// it in each call instead halves the cost of a slot that does not match.
 	matched := 0
 	for i := range end - first {
 		n := first + i
@@ -92,11 +94,11 @@ func (v *View) scan(first, end int, p *Prefix, o ScanOptions, yield func(Entry) 
 		} else if m != metaLive {
 			return v.badMeta(n)
 		}
-		e := v.h.entry(slot)
-		if p != nil && !p.matches(e.Key) || o.Match != nil && !o.Match(e) {
+		key, revision, index := v.h.key(slot), v.h.revision(slot), v.h.index(slot)
+		if p != nil && !p.matches(key) || o.Match != nil && !o.Match(Entry{key, revision, index}) {
 			continue
 		}
-		if matched++; matched > o.Offset && (!yield(e) || matched-o.Offset == o.Limit) {
+		if matched++; matched > o.Offset && (!yield(Entry{key, revision, index}) || matched-o.Offset == o.Limit) {
 			break
 		}
 	}

@@ -40,8 +40,12 @@ func reloadGeneration(data []byte) uint64 {
 // fence keeps the accesses before it apart from those after it. On arm64 an
 // atomic load holds back only what follows it, and an atomic store waits only
 // for what precedes it: the wrong halves for a reader's last load and a writer's
-// first store. A store and then a load do both.
+// first store. A store and then a load do both. On amd64 loads already keep
+// their order, as do stores.
 func fence() {
+	if runtime.GOARCH == "amd64" {
+		return
+	}
 	var word atomic.Uint32
 	word.Store(1)
 	word.Load()

@@ -27,13 +27,9 @@ func meta(slot []byte) uint64 { return le.Uint64(slot) }
 
 func (h *header) key(slot []byte) []byte { return slot[keyAt:][:h.KeySize:h.KeySize] }
 
-func (h *header) entry(slot []byte) Entry {
-	return Entry{
-		Key:      h.key(slot),
-		Revision: int64(le.Uint64(slot[h.revisionAt():])),
-		Index:    slot[h.indexAt():][:h.IndexSize:h.IndexSize],
-	}
-}
+func (h *header) revision(slot []byte) int64 { return int64(le.Uint64(slot[h.revisionAt():])) }
+
+func (h *header) index(slot []byte) []byte { return slot[h.indexAt():][:h.IndexSize:h.IndexSize] }
 
 // appendSlot appends a live slot in file layout.
 func (h *header) appendSlot(slots, key []byte, revision int64, index []byte) []byte {

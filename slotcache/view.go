@@ -18,7 +18,7 @@ type View struct {
 	buckets table
 }
 
-func (v *View) matches(data []byte) bool { return v.raw == rawHeader(data) }
+func (v *View) matches(data []byte) bool { return bytes.Equal(v.raw[:], data[:headerSize]) }
 
 func (v *View) corrupt(what string) error { return fail(v.c.path, ErrCorrupt, what) }
 
@@ -30,7 +30,10 @@ func (v *View) Slots() []byte { return v.slots }
 
 // Entry lends the content of a slot, live or dead. Like an index expression, it
 // panics unless the slot is below the highwater.
-func (v *View) Entry(slot int) Entry { return v.h.entry(v.slot(slot)) }
+func (v *View) Entry(slot int) Entry {
+	s := v.slot(slot)
+	return Entry{v.h.key(s), v.h.revision(s), v.h.index(s)}
+}
 
 func (v *View) slot(n int) []byte { return v.h.slot(v.slots, n) }
 
