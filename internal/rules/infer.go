@@ -12,7 +12,7 @@ import (
 
 const (
 	inferredDepth = 8   // deeper values are left undeclared
-	longestName   = 256 // of a declared field
+	longestName   = 200 // of a declared field
 	mostFields    = 5000
 	mostMembers   = 200 // a nested map with more names holds data in them
 

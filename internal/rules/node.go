@@ -39,8 +39,8 @@ type node struct {
 	// foreign is set if the validator is needed here or anywhere below.
 	foreign bool
 
-	edges        []edge
-	height, size int // with every reference written out
+	edges               []edge
+	height, size, bytes int // with every reference written out
 
 	src         *source
 	json        *value.Value
@@ -225,7 +225,7 @@ func (n *node) readPattern(pattern string, line int32) (*regexp.Regexp, error) {
 // attach records a subschema under the keyword that holds it.
 func (n *node) attach(e edge) error {
 	n.edges = append(n.edges, e)
-	n.height, n.size = max(n.height, e.to.height+1), n.size+e.to.size
+	n.height, n.size, n.bytes = max(n.height, e.to.height+1), n.size+e.to.size, n.bytes+e.to.bytes
 	checked := false
 	switch e.keyword {
 	case "$ref", "allOf":

@@ -14,8 +14,8 @@ import (
 
 const (
 	// maxSubschemas holds with every reference written out, since that is what
-	// validating one header can cost.
-	maxSubschemas = 10_000
+	// gathering the fields, or validating one header, can cost.
+	maxSubschemas = 5000
 	maxTotalSize  = 4 << 20
 )
 
@@ -102,10 +102,39 @@ func (l *linker) node(p place, depth int) (*node, error) {
 			return nil, err
 		}
 	}
-	if l.nodes[v] = n; n.size > maxSubschemas || len(l.nodes) > maxSubschemas {
-		return nil, p.src.errorf(v.Line, "larger than the limit of %d subschemas, with every $ref written out", maxSubschemas)
+	l.nodes[v] = n
+	return n, l.measure(n)
+}
+
+// measure adds a node's own cost to that of its subschemas, and holds it to the limits.
+func (l *linker) measure(n *node) error {
+	for i := range n.json.Items {
+		switch m := &n.json.Items[i]; m.Name {
+		case "enum", "const", "default", "required":
+			n.bytes += weigh(m)
+		}
 	}
-	return n, nil
+	for _, name := range n.required {
+		if n.additional != nil && n.names.search(name) < 0 { // it becomes a field of its own
+			n.size, n.bytes = n.size+n.additional.size, n.bytes+n.additional.bytes
+		}
+	}
+	switch {
+	case n.size > maxSubschemas || len(l.nodes) > maxSubschemas:
+		return n.src.errorf(n.json.Line, "larger than the limit of %d subschemas, with every $ref written out", maxSubschemas)
+	case n.bytes > maxFileSize:
+		return n.src.errorf(n.json.Line, "its enums, defaults and required names pass the limit of 1 MiB, with every $ref written out")
+	}
+	return nil
+}
+
+// weigh returns about the length of v as JSON.
+func weigh(v *value.Value) int {
+	length := len(v.Name) + len(v.Text) + len(`"",`)
+	for i := range v.Items {
+		length += weigh(&v.Items[i])
+	}
+	return length
 }
 
 func (l *linker) keyword(n *node, p place, m *value.Value, depth int) (err error) {

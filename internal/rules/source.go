@@ -17,17 +17,24 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-const maxFileSize = 1 << 20
+const (
+	maxFileSize = 1 << 20
+	// The validator keeps the path of every object in a file, used or not, and
+	// scans them all for each one that it compiles.
+	maxPathLength = 2048
+	maxObjects    = 2 * maxSubschemas
+)
 
 // source is one file of a schema, or the bytes given to Parse.
 type source struct {
-	name  string // as messages spell it; empty for bytes
-	path  string // absolute; empty for bytes
-	raw   []byte
-	text  []byte // raw as UTF-8 with LF line ends
-	tree  value.Value
-	draft int                    // 4, 6, 7, 2019 or 2020
-	refs  map[*value.Value]*node // each "$ref" member, and where it leads
+	name    string // as messages spell it; empty for bytes
+	path    string // absolute; empty for bytes
+	raw     []byte
+	text    []byte // raw as UTF-8 with LF line ends
+	tree    value.Value
+	objects int                    // and booleans, either of which may be a subschema
+	draft   int                    // 4, 6, 7, 2019 or 2020
+	refs    map[*value.Value]*node // each "$ref" member, and where it leads
 }
 
 func (s *source) errorf(line int32, format string, args ...any) error {
@@ -84,7 +91,7 @@ func (s *source) parse() (err error) {
 	if s.tree, err = value.FromJSON(s.text); err != nil {
 		return s.syntaxError(err)
 	}
-	if err := s.vet(&s.tree); err != nil {
+	if err := s.vet(&s.tree, 0); err != nil {
 		return err
 	}
 	return s.readDraft()
@@ -160,10 +167,18 @@ func (s *source) syntaxError(err error) error {
 }
 
 // vet refuses what JSON allows but two readers could take differently, and
-// numbers that exact arithmetic could not afford.
-func (s *source) vet(v *value.Value) error {
-	if v.Kind == value.Number && !modest(v.Text) {
+// what the validator could not afford.
+func (s *source) vet(v *value.Value, pathLength int) error {
+	if v.Kind == value.Map || v.Kind == value.Bool {
+		s.objects++
+	}
+	switch {
+	case v.Kind == value.Number && !modest(v.Text):
 		return s.errorf(v.Line, "the number %s is past the limit of %d digits", show(v), maxDigits)
+	case pathLength > maxPathLength:
+		return s.errorf(v.Line, "the names that lead here are longer than the limit of %d bytes", maxPathLength)
+	case s.objects > maxObjects:
+		return s.errorf(v.Line, "the file holds more than the limit of %d objects and booleans", maxObjects)
 	}
 	var seen names
 	for i := range v.Items {
@@ -174,7 +189,7 @@ func (s *source) vet(v *value.Value) error {
 			}
 			seen.add(item.Name)
 		}
-		if err := s.vet(item); err != nil {
+		if err := s.vet(item, pathLength+1+len(item.Name)); err != nil {
 			return err
 		}
 	}
