@@ -70,13 +70,12 @@ func SetBody(doc, body []byte) ([]byte, error) {
 	top := doc[:h.bodyOffset(doc)]
 	// Between them may go nothing; the line end that a closing fence lacks; the
 	// LF that a CR would take from the body; or an empty header.
-	joints := []string{""}
-	if h.dialect == nil {
-		joints = append(joints, emptyHeader(lineEnding(body)))
-	} else if h.last == len(h.text) && len(body) > 0 {
+	joints := []string{"", "\n"}
+	switch {
+	case h.dialect == nil:
+		joints = []string{"", emptyHeader(lineEnding(body))}
+	case h.last == len(h.text) && len(body) > 0:
 		joints = []string{lineEnding(h.text), "\r\n"}
-	} else {
-		joints = append(joints, "\n")
 	}
 	for _, joint := range joints {
 		result := slices.Concat(top, h.encoding.encode([]byte(joint)), h.encoding.encode(body))

@@ -91,14 +91,18 @@ func (e encoding) encode(text []byte) []byte {
 // source copies out the text between the fences, with LF line ends, and checks
 // its characters.
 func (h *head) source() (source, error) {
-	src := source{text: string(h.text[h.start:h.end]), line: h.fenceLine + 1}
+	src := source{line: h.fenceLine + 1}
+	if h.hasCR {
+		src.text = toLF(h.text[h.start:h.end])
+	} else {
+		src.text = string(h.text[h.start:h.end])
+	}
 	if h.dialect.bare {
 		src.line--
 	}
 	if !h.unusual {
 		return src, nil
 	}
-	src.text = toLF(src.text)
 	for i, r := range src.text {
 		switch {
 		case ' ' <= r && r <= '~':
@@ -120,6 +124,18 @@ func needsEscape(r rune) bool {
 	return r < ' ' || 0x7F <= r && r < 0xA0 || r == 0x2028 || r == 0x2029 || r == 0xFEFF || r == 0xFFFE || r == 0xFFFF
 }
 
-func toLF(s string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(s, "\r\n", "\n"), "\r", "\n")
+func toLF(text []byte) string {
+	var b strings.Builder
+	b.Grow(len(text))
+	for {
+		i := bytes.IndexByte(text, '\r')
+		if i < 0 {
+			b.Write(text)
+			return b.String()
+		}
+		b.Write(text[:i])
+		if text = text[i+1:]; len(text) == 0 || text[0] != '\n' {
+			b.WriteByte('\n')
+		}
+	}
 }

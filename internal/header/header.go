@@ -50,7 +50,7 @@ type Header struct {
 	// Raw determines Fields and their lines. It holds nothing of the body, is
 	// empty when there is no header, and may alias the input.
 	Raw []byte
-	// Warnings lists what was read leniently, in the order of lines.
+	// Warnings lists what was read leniently, in the order of lines; 100 at most.
 	Warnings []value.Fault
 }
 

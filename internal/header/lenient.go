@@ -10,6 +10,9 @@ import (
 // This file holds the rules for what people type and YAML refuses or misreads.
 // Each function takes the rest of a line, from the start of a key or a value.
 
+// mostWarnings bounds the memory that one header's warnings take.
+const mostWarnings = 100
+
 func lenientWarning(line int, path []string, text string) value.Fault {
 	cause := fmt.Sprintf("%q is read as text, but other YAML readers refuse or misread it; put it in quotes", excerpt(text))
 	return value.Fault{Line: line, Field: strings.Join(path, "."), Cause: cause}
@@ -182,7 +185,7 @@ func endsToken(s string, i int) bool { return i >= len(s) || isSpace(s[i]) }
 
 // keyEnd returns the offset of the colon if rest starts with a key, or -1.
 func keyEnd(rest string) int {
-	end := 0
+	var end int
 	switch rest[0] {
 	case '"', '\'':
 		end = quotedEnd(rest, 0)
@@ -218,7 +221,8 @@ func plainKeyEnd(rest string) int {
 }
 
 // flowItem returns the unquoted item that starts s, between brackets, up to the
-// end of its line at most, and whether it is read leniently.
+// end of its line at most, and whether it is read leniently. The item is ""
+// if it leaves a bracket open.
 func flowItem(s string) (item string, lenient bool) {
 	depth, end := 0, 0
 	if s[0] == '`' {
@@ -237,6 +241,9 @@ func flowItem(s string) (item string, lenient bool) {
 		case ']', '}':
 			depth--
 		}
+	}
+	if depth > 0 {
+		return "", false
 	}
 	item = trimBlanks(s[:end])
 	return item, lenient || strings.IndexByte("@`%*!|>", s[0]) >= 0 && !isAlias(item)

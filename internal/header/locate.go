@@ -14,7 +14,8 @@ type head struct {
 	atEOF    bool
 	encoding encoding
 	dialect  *dialect // nil when there is no header
-	unusual  bool     // a line that was passed holds more than printable ASCII and LF
+	hasCR    bool     // a line that was passed ends in CR or CRLF
+	unusual  bool     // such a line holds more than printable ASCII
 
 	fenceLine  int
 	first      int // past the byte-order mark
@@ -140,7 +141,8 @@ func (h *head) findObject(start int) error {
 			return ErrShort
 		}
 		if len(rest) == 0 {
-			h.dialect, h.start, h.end, h.last, h.unusual = &bareJSON, start, i+1, h.lineEnd(i), true
+			h.dialect, h.start, h.end, h.last = &bareJSON, start, i+1, h.lineEnd(i)
+			h.hasCR, h.unusual = true, true // its lines were not looked at
 		}
 		return nil
 	}
@@ -187,10 +189,11 @@ func (h *head) lineEnd(i int) int {
 		if c == '\n' {
 			break
 		}
-		h.unusual = h.unusual || c < ' ' || c > '~'
 		if c == '\r' {
+			h.hasCR = true
 			break
 		}
+		h.unusual = h.unusual || c < ' ' || c > '~'
 	}
 	return i
 }

@@ -146,6 +146,9 @@ func spacesAt(s string, i int) int {
 
 // pastPlain passes over the lines that continue the plain scalar at i.
 func (m *masker) pastPlain(i int) int {
+	if strings.Contains(m.indent, "\t") {
+		return nextLine(m.text, i) // columns mean nothing yet; checkStart judges each line
+	}
 	for i = nextLine(m.text, i); i < len(m.text); i = nextLine(m.text, i) {
 		first := skipBlanks(m.text, i)
 		if endsToken(m.text, first) {
@@ -236,6 +239,9 @@ func (m *masker) maskFlow(start int) (i int, err error) {
 			}
 		default:
 			item, lenient := flowItem(s[i:])
+			if item == "" {
+				return 0, errorAt(m.lineAt(i), "", "a bracket inside an item is not closed on its line; close it, or put the item in quotes")
+			}
 			// Between brackets the library ends a scalar at any ?, and starts none with a colon.
 			if !wasPlain && (lenient || c == ':' || strings.Contains(item, "?")) {
 				m.hide(i, item, lenient)

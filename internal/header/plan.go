@@ -310,6 +310,8 @@ func (e *editor) remove(t target, item value.Value, split bool) {
 	}
 	switch {
 	case len(kept) == len(items):
+	case t.isWrittenList() && t.node.form == flow && e.syntax == yamlSyntax && len(kept) == 1 && kept[0].Kind == value.List:
+		e.setItems(t, kept, false) // what is left of [[a], [b]] would be a wikilink
 	case t.isWrittenList() && (t.node.form != tableList || len(kept) > 0):
 		e.delete(t.node, gone)
 		t.value.Items = kept
@@ -320,19 +322,17 @@ func (e *editor) remove(t target, item value.Value, split bool) {
 
 // verify holds what the new text reads as against what was intended.
 func (e *editor) verify(got value.Value) error {
-	got.Resolve()
-	e.want.Resolve()
+	for _, tree := range []*value.Value{&got, &e.want} {
+		tree.Resolve()
+		sortMembers(tree)
+	}
 	if value.Equal(&got, &e.want) {
 		return nil
 	}
 	var differing []string
-	for _, pair := range [][2]*value.Value{{&e.want, &got}, {&got, &e.want}} {
-		others := make(map[string]*value.Value, len(pair[1].Items))
-		for i := range pair[1].Items {
-			others[pair[1].Items[i].Name] = &pair[1].Items[i]
-		}
-		for _, m := range pair[0].Items {
-			if other := others[m.Name]; other == nil || !value.Equal(&m, other) {
+	for _, pair := range [][2][]value.Value{{e.want.Items, got.Items}, {got.Items, e.want.Items}} {
+		for _, m := range pair[0] {
+			if i, found := slices.BinarySearchFunc(pair[1], m, byName); !found || !value.Equal(&m, &pair[1][i]) {
 				differing = append(differing, m.Name)
 			}
 		}
@@ -340,4 +340,16 @@ func (e *editor) verify(got value.Value) error {
 	slices.Sort(differing)
 	return e.refuse("the edit is refused, since it would leave %s other than intended, as happens when an alias or a merge key shares the value; edit the file by hand",
 		excerpt(strings.Join(slices.Compact(differing), ", ")))
+}
+
+func byName(a, b value.Value) int { return strings.Compare(a.Name, b.Name) }
+
+// sortMembers keeps value.Equal linear where an edit has moved a field.
+func sortMembers(v *value.Value) {
+	if v.Kind == value.Map {
+		slices.SortFunc(v.Items, byName)
+	}
+	for i := range v.Items {
+		sortMembers(&v.Items[i])
+	}
 }

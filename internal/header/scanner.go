@@ -187,18 +187,18 @@ func (s *scanner) items(indent, depth int) bool {
 
 // inline reads the value that starts at i, on the line of its key or dash.
 func (s *scanner) inline(at, i, parent int) bool {
-	text, end := s.text, 0
+	text := s.text
 	switch c := text[i]; {
 	case startsPlain(text, i):
-		if end = plainEnd(text, i, stopsBlock); text[end] == '\n' || text[end] == '#' {
+		if end := plainEnd(text, i, stopsBlock); text[end] == '\n' || text[end] == '#' {
 			s.open[at].Text = trimBlanks(text[i:end])
 			return s.endLine(end)
 		}
 	case c == '"' || c == '\'':
-		end = s.quoted(at, i)
+		end := s.quoted(at, i)
 		return end > 0 && s.endLine(end)
 	case c == '[' && text[i+1] != '[':
-		end = s.flowList(at, i)
+		end := s.flowList(at, i)
 		return end > 0 && s.endLine(end)
 	case c == '|' || c == '>':
 		return s.block(at, i, parent)
@@ -206,7 +206,7 @@ func (s *scanner) inline(at, i, parent int) bool {
 		return false
 	}
 	lenient := lenientValue(text[i:endOfLine(text, i)])
-	if lenient == "" {
+	if lenient == "" || len(s.warnings) == mostWarnings {
 		return false
 	}
 	s.open[at].Kind, s.open[at].Text = value.Text, lenient

@@ -38,11 +38,18 @@ func (w *writer) inlineItems(v value.Value, quote byte) string {
 	if v.Kind == value.Map {
 		return "{" + strings.Join(items, ", ") + "}"
 	}
-	// A list of one list would be read as a wikilink without the blanks.
-	if len(items) == 1 && w.syntax == yamlSyntax && isWikilink("["+items[0]+"]") {
-		return "[ " + items[0] + " ]"
+	if len(items) == 1 {
+		items[0] = w.onlyItem(items[0])
 	}
 	return "[" + strings.Join(items, ", ") + "]"
+}
+
+// onlyItem keeps a list that holds one list from reading as a wikilink.
+func (w *writer) onlyItem(item string) string {
+	if w.syntax == yamlSyntax && isWikilink("["+item+"]") {
+		return " " + item + " "
+	}
+	return item
 }
 
 func (w *writer) key(name string, inFlow bool) string {

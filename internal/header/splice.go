@@ -85,7 +85,11 @@ func (w *writer) insert(n *node, names []string, v value.Value) {
 func (w *writer) append(n *node, item value.Value) {
 	switch n.form {
 	case flow:
-		w.appendFlow(n, w.inline(item, n.itemQuote(), true))
+		entry := w.inline(item, n.itemQuote(), true)
+		if len(n.items) == 0 {
+			entry = w.onlyItem(entry)
+		}
+		w.appendFlow(n, entry)
 	case tableList:
 		w.appendTable(n, item)
 	default:

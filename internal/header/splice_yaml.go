@@ -88,11 +88,14 @@ func (w *writer) replaceYAML(n *node, old *value.Value, v value.Value) {
 		text = "&" + n.anchor + spaced(text)
 	}
 	end := n.end // of what is replaced in place; the lines below it go whole
-	switch {
-	case n.form == blockScalar:
+	switch n.form {
+	case blockScalar:
 		end = n.start + len(withoutComment(w.text[n.start:endOfLine(w.text, n.start)]))
-	case n.form == block:
+	case block:
 		end = w.propertiesEnd(n)
+	}
+	if inFlow && w.text[n.after-1] != ':' {
+		w.put(n.after, n.after, ":") // {a} is short for {a: null}
 	}
 	switch {
 	case text == "" && inFlow:

@@ -6,14 +6,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
+	"github.com/BurntSushi/toml"
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// tomlBuilder lays out a TOML header. The library's parser gives order, spelling
-// and positions; its decoder, which gives none of them, judges validity.
+// tomlBuilder lays out a TOML header. The parser of go-toml gives order, spelling
+// and positions, but checks only syntax. A decoder judges the rest, and it is the
+// other library's, since go-toml's takes time quadratic in the number of keys.
 type tomlBuilder struct {
 	source
 	lineStarts []int
@@ -32,19 +33,17 @@ func readTOML(src source) (reading, error) {
 		return reading{}, err
 	}
 	var decoded map[string]any
-	if err := toml.Unmarshal([]byte(src.text), &decoded); err != nil {
-		line := src.line
-		if bad, ok := errors.AsType[*toml.DecodeError](err); ok {
-			row, _ := bad.Position()
-			line += row - 1
+	if _, err := toml.Decode(src.text, &decoded); err != nil {
+		if bad, ok := errors.AsType[toml.ParseError](err); ok {
+			return reading{}, tomlError(src.line+max(bad.Position.Line-1, 0), bad.Message)
 		}
-		return reading{}, tomlError(line, err)
+		return reading{}, tomlError(src.line, err.Error())
 	}
 	return reading{fields: root.tree().Items}, nil
 }
 
-func tomlError(line int, err error) error {
-	return errorAt(line, "", `the header is not valid TOML: %s; write each field as name = value, with text in quotes`, strings.TrimPrefix(err.Error(), "toml: "))
+func tomlError(line int, problem string) error {
+	return errorAt(line, "", `the header is not valid TOML: %s; write each field as name = value, with text in quotes`, problem)
 }
 
 func layoutTOML(src source) (*node, error) {
@@ -75,7 +74,7 @@ func layoutTOML(src source) (*node, error) {
 		if strings.Contains(bad.Message, "nested more than") {
 			return nil, tooDeep(b.lineOf(at))
 		}
-		return nil, tomlError(b.lineOf(at), bad)
+		return nil, tomlError(b.lineOf(at), bad.Message)
 	}
 	return root, nil
 }
@@ -100,6 +99,8 @@ func (b *tomlBuilder) walk(n *node, key unstable.Iterator) (last *node, isNew bo
 		part := key.Node()
 		if entry < 0 {
 			entry = int(part.Raw.Offset)
+		} else if isKeyValue(n) {
+			return nil, false, givenTwice(n.line, b.lineOf(entry), b.path)
 		}
 		if n.depth > value.MaxDepth {
 			return nil, false, tooDeep(b.lineOf(entry))

@@ -151,7 +151,7 @@ func readYAML(src source) (reading, error) {
 		c.warnings = append(c.warnings, value.Fault{Line: line, Cause: "a tab indents this line, which other YAML readers refuse; indent with spaces"})
 	}
 	slices.SortStableFunc(c.warnings, func(a, b value.Fault) int { return cmp.Compare(a.Line, b.Line) })
-	return reading{root.Items, c.warnings}, nil
+	return reading{root.Items, c.warnings[:min(len(c.warnings), mostWarnings)]}, nil
 }
 
 func (c *converter) fail(n *yaml.Node, format string, args ...any) error {
@@ -203,6 +203,8 @@ func (c *converter) scalar(n *yaml.Node) (value.Kind, string) {
 			delete(c.masks, at)
 			if text = m.text + text[len(m.text):]; m.lenient {
 				kind = value.Text
+			}
+			if m.lenient && len(c.warnings) < mostWarnings {
 				c.warnings = append(c.warnings, lenientWarning(c.lineOf(n), c.path, text))
 			}
 		}

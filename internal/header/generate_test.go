@@ -1,0 +1,180 @@
+package header
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// generator makes headers and values for the property tests, from a fixed seed.
+type generator struct{ *rand.Rand }
+
+func newGenerator() generator { return generator{rand.New(rand.NewPCG(1, 2))} }
+
+func (g generator) pick(from ...string) string { return from[g.IntN(len(from))] }
+
+// text joins pieces that mean something in one syntax or another.
+func (g generator) text() string {
+	var b strings.Builder
+	for range g.IntN(5) {
+		b.WriteString(g.pick("a", "tea", "é", "😀", " ", " ", "\t", "\n", "\r", "\n---\n", "\n+++\n", "---", "...", ":", ": ", "#", " #",
+			"-", "- ", "?", ",", "[", "]", "[[", "]]", "{", "}", "'", "\"", "\\", "&", "*", "!", "|", ">", "%", "@", "`", "<<", "=", "~",
+			"0", "12", ".", "e3", "0x", "_", "true", "No", "null", "2031-07-01", "\x00", "\x7f", "\u0085", "\u00a0", "\u2028", "\ufeff"))
+	}
+	return b.String()
+}
+
+func (g generator) value(depth int) value.Value {
+	switch n := g.IntN(10); {
+	case n == 0:
+		return value.Value{Kind: value.Number, Text: g.pick("1", "-2.5", "1e3")}
+	case n == 1:
+		return value.Value{Kind: value.Bool, Text: "true"}
+	case n < 4 && depth < 3:
+		v := value.Value{Kind: value.List + value.Kind(n-2)}
+		for i := range g.IntN(3) {
+			item := g.value(depth + 1)
+			if v.Kind == value.Map {
+				item.Name = fmt.Sprint(g.text(), i)
+			}
+			v.Items = append(v.Items, item)
+		}
+		return v
+	case n < 6:
+		return plain(g.pick("tea", "1", "milk", "x"+g.text()))
+	}
+	return text(g.text())
+}
+
+// yaml writes a block map that reads without error, in a mix of styles.
+func (g generator) yaml(indent string, depth int) string {
+	var b strings.Builder
+	for i := range 1 + g.IntN(3) {
+		b.WriteString(g.pick("", "", "", "\n", "# note\n") + indent + g.pick("k", "k", "é k", "K") + fmt.Sprint(i) + ":")
+		b.WriteString(g.yamlValue(indent, depth))
+	}
+	return b.String()
+}
+
+func (g generator) yamlValue(indent string, depth int) string {
+	end := g.pick("\n", "\n", " \n", " # note\n")
+	inner := indent + g.pick("  ", "    ")
+	switch n := g.IntN(12); {
+	case n == 0:
+		return end
+	case n == 1 && depth < 3:
+		return end + g.yaml(inner, depth+1)
+	case n < 4 && depth < 3:
+		inner = g.pick(inner, indent)
+		for range 1 + g.IntN(3) {
+			if g.IntN(4) == 0 {
+				end += inner + "- k:" + g.yamlValue(inner+"  ", depth+2)
+			} else {
+				end += inner + "- " + g.yamlItem() + g.pick("\n", " # note\n")
+			}
+		}
+		return end
+	case n == 4:
+		return " " + g.pick("|", ">", "|-", ">-") + end + inner + "a: @b\n" + g.pick("", inner+"# c\n", "\n"+inner+" ---\n")
+	case n < 7:
+		return " " + g.flow("[]", inner, " # note", func(int) string { return g.yamlItem() }) + end
+	case n == 7:
+		return " " + g.flow("{}", inner, " # note", func(i int) string { return fmt.Sprint("k", i, ": ", g.yamlItem()) }) + end
+	case n == 8:
+		return " " + g.pick("Bread: again", "tea, milk", "a#b", "[[A]] and [[B]]", "one\n"+inner+"two", "'one\n"+inner+"two'") + end
+	}
+	return " " + g.yamlItem() + end
+}
+
+func (g generator) yamlItem() string {
+	return g.pick("tea", "tea", "milk", "crème brûlée", "1", "-2", "12:30", "~", "'tea'", "'it''s'", `"a, b"`, `"a\tb"`, "@sam", "[[A note]]", "http://x/y")
+}
+
+// flow writes items between brackets, on one line or on several.
+func (g generator) flow(brackets, indent, comment string, item func(int) string) string {
+	items := make([]string, g.IntN(4))
+	for i := range items {
+		items[i] = item(i)
+	}
+	first, last := brackets[:1], brackets[1:]
+	if len(items) == 0 {
+		return first + g.pick("", " ", "\n"+indent) + last
+	}
+	if comment != "" && g.IntN(4) == 0 {
+		last = g.pick(",", comment) + "\n" + indent + last
+	}
+	pad := g.pick("", " ", "\n"+indent)
+	return first + pad + strings.Join(items, g.pick(", ", ",", ",\n"+indent, ","+comment+"\n"+indent)) + g.pick("", pad) + last
+}
+
+func (g generator) json(depth int) string {
+	switch n := g.IntN(6); {
+	case depth == 0, n == 0 && depth < 3:
+		return g.flow("{}", "  ", "", func(i int) string { return fmt.Sprintf(`"k%d":%s%s`, i, g.pick("", " "), g.json(depth+1)) })
+	case n == 1 && depth < 3:
+		return g.flow("[]", "  ", "", func(int) string { return g.json(depth + 1) })
+	}
+	return g.pick(`"tea"`, `"a\"}"`, "1", "true", "null")
+}
+
+func (g generator) toml() string {
+	pairs := func(prefix string) (lines string) {
+		for i := range g.IntN(3) {
+			lines += fmt.Sprint(g.pick("", "# note\n", "  "), prefix, i, g.pick("", "", ".x"), g.pick(" = ", "="), g.tomlValue(0), g.pick("\n", " # note\n"))
+		}
+		return lines
+	}
+	doc := pairs("k")
+	for _, name := range []string{"[t]", "[t.u]", "[v.w]", "[[l]]", "[[l]]", "[l.m]"} {
+		if g.IntN(3) == 0 {
+			doc += g.pick("", "\n") + name + "\n" + pairs("k")
+		}
+	}
+	return doc
+}
+
+func (g generator) tomlValue(depth int) string {
+	switch n := g.IntN(6); {
+	case n == 0 && depth < 2:
+		return g.flow("{}", "  ", "", func(i int) string { return fmt.Sprint(g.pick("k", "k", "d.k"), i, " = ", g.tomlValue(depth+1)) })
+	case n == 1 && depth < 2:
+		return g.flow("[]", "  ", " # note", func(int) string { return g.tomlValue(depth + 1) })
+	}
+	return g.pick(`"tea"`, "'milk'", "'''\na\n'''", "1", "0x1F", "true", "2031-07-01")
+}
+
+// document writes a header that reads without error, in any syntax and saving.
+func (g generator) document() string {
+	doc := "---\n" + g.yaml("", 1) + "---\n"
+	switch g.IntN(4) {
+	case 0:
+		doc = "+++\n" + g.toml() + "+++\n"
+	case 1:
+		doc = g.json(0) + "\n"
+	}
+	return savings[g.pick("LF", "LF", "LF", "CRLF", "CR", "BOM", "UTF-16LE")](doc + "Body\n")
+}
+
+// damaged writes YAML with a few slips, most of them at the scanner's edges.
+func (g generator) damaged() string {
+	s := g.yaml("", 1)
+	for range g.IntN(3) {
+		at := g.IntN(len(s))
+		s = s[:at] + g.text() + s[min(at+g.IntN(3), len(s)-1):]
+	}
+	return "---\n" + s + "---\n"
+}
+
+// field picks the path of a field of v, or of a new one.
+func (g generator) field(v *value.Value) string {
+	if len(v.Items) == 0 || g.IntN(5) == 0 {
+		return g.pick("new", "new", "new.inner")
+	}
+	m := &v.Items[g.IntN(len(v.Items))]
+	if m.Kind == value.Map && g.IntN(3) > 0 {
+		return m.Name + "." + g.field(m)
+	}
+	return m.Name
+}
