@@ -30,6 +30,7 @@ const (
 	OpRemove   Verb = "remove"
 	OpMkdir    Verb = "mkdir"
 	OpChtimes  Verb = "chtimes"
+	OpWatch    Verb = "watch"
 )
 
 // Op is an operation that is about to happen.

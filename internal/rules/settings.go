@@ -13,6 +13,7 @@ type Settings struct {
 	Suffix      string
 	Exclude     []string
 	SkipInvalid bool
+	SkipPaths   []string // skipInvalid as a list: only these may be invalid
 	Cache       string
 }
 
@@ -37,8 +38,12 @@ func readSettings(src *source) (Settings, error) {
 			s.Cache, want = m.Text, "the path of a file"
 			ok = m.Kind == value.Text && m.Text != "" && !strings.Contains(m.Text, "\x00")
 		case "skipInvalid":
-			s.SkipInvalid, want = m.Text == "true", "true or false"
-			ok = m.Kind == value.Bool
+			s.SkipInvalid, want = m.Text == "true", "true or false, or a list of paths"
+			ok = m.Kind == value.Bool || m.Kind == value.List
+			for _, path := range m.Items {
+				ok = ok && path.Kind == value.Text
+				s.SkipPaths = append(s.SkipPaths, path.Text)
+			}
 		case "exclude":
 			ok, want = m.Kind == value.List, `a list of globs, such as ["drafts/**"]`
 			for _, glob := range m.Items {
@@ -67,6 +72,8 @@ func (s Settings) members() []value.Value {
 	}
 	if s.SkipInvalid {
 		members = append(members, value.Value{Kind: value.Bool, Name: "skipInvalid", Text: "true"})
+	} else if len(s.SkipPaths) > 0 {
+		members = append(members, texts("skipInvalid", s.SkipPaths))
 	}
 	if s.Cache != "" {
 		members = append(members, text("cache", s.Cache))

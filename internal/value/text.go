@@ -1,6 +1,7 @@
 package value
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -57,7 +58,9 @@ func Nearest(name string, candidates []string) string {
 			continue
 		}
 		d := levenshtein.ComputeDistance(name, Fold(c))
-		if len(name) > 2 && strings.HasPrefix(Fold(c), name) {
+		if d == 2 && sameLetters(name, Fold(c)) {
+			d = 1 // two letters swapped are one slip
+		} else if len(name) > 2 && strings.HasPrefix(Fold(c), name) {
 			d = min(d, 2)
 		}
 		if d < bestDistance || d == bestDistance && c < best {
@@ -65,6 +68,13 @@ func Nearest(name string, candidates []string) string {
 		}
 	}
 	return best
+}
+
+func sameLetters(a, b string) bool {
+	x, y := []rune(a), []rune(b)
+	slices.Sort(x)
+	slices.Sort(y)
+	return slices.Equal(x, y)
 }
 
 // Hint returns the end of a message that offers the nearest candidate, or "".

@@ -159,3 +159,18 @@ func Equal(a, b *Value) bool {
 	}
 	return true
 }
+
+// Paths visits each member of a map, and of the maps below it, with the dotted
+// path by which Lookup finds it.
+func (v *Value) Paths(visit func(path string, member *Value)) { v.paths("", visit) }
+
+func (v *Value) paths(prefix string, visit func(string, *Value)) {
+	for i := range v.Items {
+		if item := &v.Items[i]; v.Kind == Map {
+			visit(prefix+item.Name, item)
+			item.paths(prefix+item.Name+".", visit)
+		} else {
+			item.paths(prefix, visit)
+		}
+	}
+}

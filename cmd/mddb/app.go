@@ -1,0 +1,110 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/mddb"
+	"github.com/mddb-go/mddb/schema"
+)
+
+// graceAfterSignal is how long a command has to stop by itself.
+const graceAfterSignal = 3 * time.Second
+
+// app is what all commands share: the flags that they all take, and the output.
+type app struct {
+	dir, schema string
+	options     mddb.Options
+	json        bool
+
+	out      *bufio.Writer
+	progress *render.Progress
+	started  bool   // the command line was accepted
+	remedy   string // ends the message about invalid documents
+}
+
+func (a *app) addFlags(root *cobra.Command) {
+	f := root.PersistentFlags()
+	f.StringVarP(&a.dir, "directory", "C", ".", "use the folder `DIR`")
+	f.StringVar(&a.schema, "schema", "", "use the JSON Schema in `FILE`, not the folder's mddb.schema.json")
+	f.StringVar(&a.options.Suffix, "suffix", "", "documents' names end in `S` (default .mddb.md; or .md if there is no schema and no such file)")
+	f.StringArrayVar(&a.options.Exclude, "exclude", nil, "leave out files and folders that match `GLOB`; may be repeated")
+	f.StringVar(&a.options.Cache, "cache", "", "keep the index in `FILE`, not the folder's .cache")
+	f.BoolVar(&a.options.SkipInvalid, "skip-invalid", false, "report documents that break the schema, and go on without them")
+	f.BoolVar(&a.json, "json", false, "print JSON")
+	_ = root.MarkPersistentFlagDirname("directory") // the flag is there
+	root.PersistentPreRun = func(*cobra.Command, []string) {
+		a.started, a.remedy = true, "stopped this; mend what is listed, or pass --skip-invalid to go on without"
+	}
+}
+
+// open opens the folder without touching its cache.
+func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
+	o := a.options
+	o.Lazy, o.Warn = true, a.warn
+	if a.schema != "" {
+		if o.Schema, err = schema.Load(a.schema); errors.Is(err, fs.ErrNotExist) {
+			return nil, usage("there is no schema %s", a.schema)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	if o.Cache != "" {
+		if o.Cache, err = filepath.Abs(o.Cache); err != nil {
+			return nil, err
+		}
+	}
+	if a.progress != nil {
+		o.Progress = a.progress.Show
+	}
+	return mddb.Open(ctx, a.dir, o)
+}
+
+// with runs a command's work on the open folder, with a context that a signal ends.
+func (a *app) with(work func(ctx context.Context, db *mddb.DB) error) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// A second signal is not caught, and a write to a stuck pipe does not hold us.
+	defer context.AfterFunc(ctx, func() {
+		stop()
+		time.Sleep(graceAfterSignal)
+		os.Exit(exitInterrupted)
+	})()
+	a.progress = screen(os.Stderr).NewProgress(os.Stderr)
+	db, err := a.open(ctx)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(work(ctx, db), db.Close())
+}
+
+// runWith is with for a command that takes no arguments.
+func (a *app) runWith(work func(ctx context.Context, db *mddb.DB) error) func(*cobra.Command, []string) error {
+	return func(*cobra.Command, []string) error { return a.with(work) }
+}
+
+// key turns a path that opens from here, as `--format paths` prints them, into
+// one under the folder. A key, or a path under the folder, stays as it is.
+func (a *app) key(name string) string {
+	if _, err := os.Lstat(filepath.Join(a.dir, name)); err == nil && filepath.IsLocal(name) {
+		return name
+	}
+	root, rootErr := filepath.Abs(a.dir)
+	abs, absErr := filepath.Abs(name)
+	rel, inside := strings.CutPrefix(abs, root+"/")
+	if info, err := os.Lstat(name); errors.Join(rootErr, absErr, err) == nil && inside && info.Mode().IsRegular() {
+		return rel
+	}
+	return name
+}

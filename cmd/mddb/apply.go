@@ -1,0 +1,56 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mddb-go/mddb/internal/operation"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+func (a *app) applyCommand() *cobra.Command {
+	var f commitFlags
+	cmd := &cobra.Command{
+		Use:   "apply",
+		Short: "Make the changes on standard input, as one commit",
+		Long: `Read JSON Lines from standard input, and make all the changes or none.
+
+  {"op": "create", "key": "t9", "fields": {"status": "open"}, "body": "Text\n"}
+  {"op": "update", "key": "t1", "if": "status=open", "fields": {"status": "done"},
+   "add": {"tags": ["shipped"]}, "remove": {"tags": "wip"}, "unset": ["owner"]}
+  {"op": "delete", "key": "t2"}
+
+Each operation is one line, and sees the ones before it.`,
+		Example: "  mddb apply --dry-run < changes.jsonl",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			input, err := io.ReadAll(os.Stdin)
+			if err != nil {
+				return err
+			}
+			return a.commit(f, func(_ context.Context, tx *mddb.Tx) error {
+				for i, line := range bytes.Split(bytes.TrimPrefix(input, []byte("\ufeff")), []byte("\n")) {
+					if len(bytes.TrimSpace(line)) == 0 {
+						continue
+					}
+					o, err := operation.Parse(line)
+					if err == nil {
+						err = o.Stage(tx)
+					}
+					if err != nil {
+						a.remedy = fmt.Sprintf("stopped this at line %d, and nothing was written", i+1)
+						return fmt.Errorf("line %d: %w", i+1, err)
+					}
+				}
+				return nil
+			})
+		},
+	}
+	f.addDryRun(cmd)
+	return cmd
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// printResult leaves errors in writing to the final Flush.
+func (a *app) printResult(res *mddb.Result, f filterFlags) error {
+	switch q := f.query; {
+	case q.CountOnly:
+		fmt.Fprintln(a.out, res.Total)
+	case q.CountBy != "":
+		return a.printCounts(res.Counts, f)
+	case strings.HasPrefix(f.format, "json"):
+		return printJSONRows(a, res.Rows, f.format)
+	case f.format == "paths":
+		a.printPaths(res.Rows, f.null)
+	case f.format == "csv":
+		fields := q.Fields
+		if len(fields) == 0 {
+			fields = allFields(res.Rows)
+		}
+		return a.printCSV(append([]string{"key"}, fields...), cells(res.Rows, fields, render.CSVCell))
+	case f.null:
+		for _, row := range cells(res.Rows, q.Fields, render.Value) {
+			fmt.Fprint(a.out, strings.Join(row, "\t"), "\x00")
+		}
+	default:
+		a.table(append([]string{"key"}, q.Fields...), cells(res.Rows, q.Fields, render.Value))
+	}
+	return nil
+}
+
+func cells(rows []mddb.Row, fields []string, spell func(any) string) [][]string {
+	all := make([][]string, len(rows))
+	for i, row := range rows {
+		all[i] = append(make([]string, 0, 1+len(fields)), spell(row.Key))
+		for _, field := range fields {
+			all[i] = append(all[i], spell(row.Fields[field]))
+		}
+	}
+	return all
+}
+
+func allFields(rows []mddb.Row) []string {
+	names := map[string]bool{}
+	for _, row := range rows {
+		for name := range row.Fields {
+			names[name] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(names))
+}
+
+// printJSONRows puts each row on a line of its own, in an array too.
+func printJSONRows[T any](a *app, rows []T, format string) error {
+	before, between, after := "[\n", ",\n", "\n]\n"
+	switch {
+	case format == "jsonl" && len(rows) == 0:
+		return nil
+	case format == "jsonl":
+		before, between, after = "", "\n", "\n"
+	case len(rows) == 0:
+		after = "[]\n"
+	}
+	var line bytes.Buffer
+	for _, row := range rows {
+		line.Reset()
+		line.WriteString(before)
+		if err := render.JSON(&line, row); err != nil {
+			return err
+		}
+		if _, err := a.out.Write(line.Bytes()[:line.Len()-1]); err != nil {
+			return err
+		}
+		before = between
+	}
+	_, err := a.out.WriteString(after)
+	return err
+}
+
+func (a *app) printPaths(rows []mddb.Row, null bool) {
+	for _, row := range rows {
+		path := filepath.Join(a.dir, row.Path)
+		if strings.HasPrefix(path, "-") {
+			path = "./" + path // so that no program takes it for a flag
+		}
+		if null {
+			fmt.Fprint(a.out, path, "\x00")
+		} else {
+			fmt.Fprintln(a.out, render.Escape(path))
+		}
+	}
+}
+
+func (a *app) printCSV(heading []string, rows [][]string) error {
+	for i, name := range heading {
+		heading[i] = render.CSVCell(name)
+	}
+	return csv.NewWriter(a.out).WriteAll(append([][]string{heading}, rows...))
+}
+
+func (a *app) printCounts(counts []mddb.Count, f filterFlags) error {
+	if strings.HasPrefix(f.format, "json") {
+		return printJSONRows(a, counts, f.format)
+	}
+	heading, rows := []string{f.query.CountBy, "count"}, make([][]string, len(counts))
+	for i, c := range counts {
+		if rows[i] = []string{c.Value, strconv.Itoa(c.Count)}; f.format == "csv" {
+			rows[i][0] = render.CSVCell(c.Value)
+		}
+	}
+	if f.format == "csv" {
+		return a.printCSV(heading, rows)
+	}
+	a.table(heading, rows)
+	return nil
+}

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+func (a *app) statsCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "stats",
+		Short: "Describe the cache, and how well each field fits its cell",
+		Long: `Bring the cache up to date and describe it. A value that is too wide for its cell
+spills, and is read from its document when a query needs it; "x-mddb-width" in a
+schema widens a cell.`,
+		Example: "  mddb stats",
+		Args:    cobra.NoArgs,
+		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
+			s, err := db.Stats(ctx)
+			if err != nil {
+				return err
+			}
+			a.warnOf(s.Skipped)
+			return a.print(s, func() { a.printStats(s) })
+		}),
+	}
+}
+
+func (a *app) printStats(s *mddb.Stats) {
+	fmt.Fprintf(a.out, "documents  %d, %d bytes\n", s.Documents, s.DocumentBytes)
+	fmt.Fprintf(a.out, "skipped    %d\n", len(byPath(s.Skipped)))
+	if s.CacheBytes > 0 {
+		fmt.Fprintf(a.out, "cache      %d bytes, stamped %s\n", s.CacheBytes, s.Stamp.Format(time.RFC3339))
+	}
+	fmt.Fprintf(a.out, "slots      %d live, %d dead, %d free; %d bytes each, %d of them for the key\n",
+		s.LiveSlots, s.DeadSlots, s.Slots-s.LiveSlots-s.DeadSlots, s.SlotBytes, s.KeyBytes)
+	if s.Uncelled > 0 {
+		fmt.Fprintf(a.out, "no cell    for some field of %s\n", count(s.Uncelled, "document"))
+	}
+	rows := make([][]string, len(s.Fields))
+	for i, f := range s.Fields {
+		rows[i] = []string{f.Name, f.Type, strconv.Itoa(f.Width), strconv.Itoa(f.Present), fmt.Sprintf("%.1f%%", 100*f.SpilledShare)}
+	}
+	fmt.Fprintln(a.out)
+	a.labelledTable([]string{"field", "cell", "width", "present", "spilled"}, rows)
+}

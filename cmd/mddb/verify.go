@@ -1,0 +1,40 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "verify",
+		Short: "Check the cache against every document; exit 1 if they differ",
+		Long: `Check the cache's header, buckets and checksums, and hold every slot against a
+fresh read of its document. Write nothing; "mddb rebuild" mends what this finds.`,
+		Example: "  mddb verify",
+		Args:    cobra.NoArgs,
+		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
+			v, err := db.Verify(ctx)
+			if err != nil {
+				return err
+			}
+			err = a.print(v, func() {
+				for _, problem := range v.Problems {
+					fmt.Fprintln(a.out, render.Escape(problem))
+				}
+				if a.changeTable(v.Changes); v.OK {
+					fmt.Fprintf(a.out, "sound: %s\n", count(v.Slots, "slot"))
+				}
+			})
+			if err == nil && !v.OK {
+				return errNo
+			}
+			return err
+		}),
+	}
+}

@@ -1,0 +1,131 @@
+package journal
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sweep"
+)
+
+// Recover completes the commit in a whole journal, drops a torn one, and
+// returns what a user should be told. Running it twice does no harm.
+//
+// A journal may have come with a cloned folder, so it is refused whole unless
+// every path in it is that of a document in scope.
+func (j Journal) Recover(scope sweep.Scope) (notes []string, err error) {
+	if !j.Pending() {
+		return nil, nil
+	}
+	entries, err := j.read()
+	if errors.Is(err, errTorn) {
+		return []string{"dropped " + j.path() + ": its commit was cut short before it changed anything"}, j.Finish()
+	}
+	if err == nil {
+		err = admit(entries, scope)
+	}
+	if err == nil {
+		notes, err = j.replay(entries)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot complete the commit in %s: %w", j.path(), err)
+	}
+	return notes, j.Finish()
+}
+
+// Torn reports whether the journal is one whose commit never began, which those
+// who cannot remove it may ignore.
+func (j Journal) Torn() bool {
+	data, _, err := disk.ReadRegular(j.path())
+	if err == nil {
+		_, err = unmarshal(data)
+	}
+	return errors.Is(err, errTorn)
+}
+
+// read also syncs: the writer may have died before it did, and documents must
+// not change on the strength of a journal that a power cut could still take.
+func (j Journal) read() ([]Entry, error) {
+	data, _, err := disk.ReadRegular(j.path())
+	if err != nil {
+		return nil, err
+	}
+	entries, err := unmarshal(data)
+	if err == nil && !j.NoSync {
+		err = errors.Join(disk.SyncFile(j.path()), j.syncDir(j.Root))
+	}
+	return entries, err
+}
+
+func admit(entries []Entry, scope sweep.Scope) error {
+	seen := map[string]bool{}
+	for _, e := range entries {
+		key, ok := strings.CutSuffix(e.Path, scope.Suffix)
+		if !ok || seen[e.Path] || !scope.Allows(key) {
+			return fmt.Errorf("%q is not a document under these settings; use those of the commit, or remove the journal if it is not yours", e.Path)
+		}
+		seen[e.Path] = true
+	}
+	return nil
+}
+
+func (j Journal) replay(entries []Entry) (notes []string, err error) {
+	b := batch{Journal: j}
+	var reachable []Entry
+	for _, e := range entries {
+		found, err := j.version(e.Path)
+		blocked := errors.Is(err, errObstacle)
+		if err != nil && !blocked {
+			return nil, err
+		}
+		if !blocked {
+			reachable = append(reachable, e)
+			if err := disk.Remove(j.temp(e.Path)); err != nil {
+				return nil, err
+			}
+		}
+		switch {
+		case !blocked && found == e.after():
+		case !blocked && found == e.Before:
+			b.entries = append(b.entries, e)
+		case e.Delete:
+			notes = append(notes, e.Path+" changed after a commit to delete it was cut short, so it was kept")
+		default:
+			aside, err := j.aside(e, blocked)
+			if err != nil {
+				return nil, err
+			}
+			b.entries = append(b.entries, aside)
+			notes = append(notes, fmt.Sprintf("%s changed after a commit to it was cut short; it was kept, and the commit's version is in %s", e.Path, aside.Path))
+		}
+	}
+	if err = b.prepare(); err == nil {
+		err = b.replace()
+	}
+	if err == nil {
+		err = j.syncFolders(append(reachable, b.entries...))
+	}
+	return append(notes, "completed a commit that was cut short"), err
+}
+
+// aside returns the entry redirected to a name that is free, or that an earlier
+// replay filled. If its own folder cannot be trusted, it goes to the top one.
+func (j Journal) aside(e Entry, blocked bool) (Entry, error) {
+	const longestStem = 200
+	dir, name := path.Split(e.Path)
+	if blocked {
+		dir = ""
+	}
+	stem := dir + strings.ToValidUTF8(name[:min(len(name), longestStem)], "") + ".recovered"
+	for n, candidate := 2, stem; ; n, candidate = n+1, fmt.Sprintf("%s-%d", stem, n) {
+		found, err := j.version(candidate)
+		if err == nil && (!found.Exists || found == e.after()) {
+			e.Path = candidate
+			return e, nil
+		} else if err != nil && (!errors.Is(err, errObstacle) || n > 1000) {
+			return Entry{}, err
+		}
+	}
+}

@@ -1,0 +1,138 @@
+package locks
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sys/unix"
+
+	"github.com/mddb-go/mddb/internal/disk"
+)
+
+const cookiePrefix = "cookie-"
+
+// Barrier is where queries meet the watcher of one cache.
+//
+// A query creates a cookie. The kernel reports events in order, so when the
+// watcher sees the cookie it has heard of every earlier change; it brings the
+// cache up to date and removes the cookie. The watcher shows that it lives by
+// holding a lock, which the kernel frees when it dies.
+type Barrier struct {
+	dir *Dir
+	id  string
+}
+
+// Barrier returns the barrier for the settings and cache that id stands for.
+func (d *Dir) Barrier(id uint64) Barrier { return Barrier{d, fmt.Sprintf("%016x", id)} }
+
+func (b Barrier) postName() string { return "watcher-" + b.id }
+
+// Watched reports whether a watcher holds the post.
+func (b Barrier) Watched() bool {
+	if runtime.GOOS != "linux" {
+		return false
+	}
+	f := newFlock(filepath.Join(b.dir.path, b.postName()))
+	free, err := f.TryRLock()
+	_ = f.Unlock()
+	return !free && err == nil
+}
+
+// Pass reports whether a watcher vouched, within the wait, that the cache holds
+// every change made before the call.
+func (b Barrier) Pass(ctx context.Context, wait func() time.Duration) bool {
+	if !b.Watched() {
+		return false
+	}
+	cookie, err := b.NewCookie()
+	if err != nil {
+		return false
+	}
+	deadline := time.Now().Add(wait())
+	for pause := 20 * time.Microsecond; ctx.Err() == nil && time.Now().Before(deadline); pause = min(pause*3/2, 2*time.Millisecond) {
+		// The runtime's timers would round so short a pause up to a millisecond.
+		timeout := unix.NsecToTimeval(int64(pause))
+		_, _ = unix.Select(0, nil, nil, nil, &timeout)
+		if _, err := os.Lstat(cookie); errors.Is(err, fs.ErrNotExist) {
+			return b.Watched() // if not, someone removed the whole folder
+		}
+		if pause > time.Millisecond && !b.Watched() {
+			break
+		}
+	}
+	_ = disk.Remove(cookie)
+	return false
+}
+
+// NewCookie creates a cookie and returns its path.
+func (b Barrier) NewCookie() (string, error) {
+	if err := b.dir.present(); err != nil {
+		return "", err
+	}
+	path := filepath.Join(b.dir.path, fmt.Sprintf("%s%s-%016x", cookiePrefix, b.id, rand.Uint64()))
+	f, err := disk.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return "", err
+	}
+	return path, f.Close()
+}
+
+// IsCookie reports whether a path is that of one of this barrier's cookies.
+func (b Barrier) IsCookie(path string) bool {
+	return strings.HasPrefix(path, filepath.Join(b.dir.path, cookiePrefix+b.id))
+}
+
+// Cookies returns the paths of the cookies that are waiting.
+func (b Barrier) Cookies() (paths []string) {
+	entries, _ := os.ReadDir(b.dir.path) // with no folder, none waits
+	for _, e := range entries {
+		if path := filepath.Join(b.dir.path, e.Name()); b.IsCookie(path) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+// IsCookieName reports whether a file in .locks is a cookie of any barrier.
+func IsCookieName(name string) bool { return strings.HasPrefix(name, cookiePrefix) }
+
+// Post is a watcher's claim to answer a barrier's cookies.
+type Post struct{ lock *flock.Flock }
+
+// Claim takes the post, or returns nil if another watcher has it.
+func (b Barrier) Claim() (*Post, error) {
+	path, err := b.dir.file(b.postName())
+	if err != nil {
+		return nil, err
+	}
+	// A query that asks whether the post is held takes it for an instant.
+	for range 5 {
+		held, err := tryLock(path)
+		if held != nil {
+			return &Post{held}, nil
+		} else if err != nil {
+			return nil, err
+		}
+		time.Sleep(100 * time.Microsecond)
+	}
+	return nil, nil
+}
+
+// Held reports whether queries can still see the claim. A nil Post is not held.
+func (p *Post) Held() bool { return p != nil && named(p.lock) }
+
+// Release gives the post up.
+func (p *Post) Release() {
+	if p != nil {
+		_ = p.lock.Unlock()
+	}
+}

@@ -1,0 +1,74 @@
+// Package parallel spreads a range of numbers over the processor's cores.
+package parallel
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Work hands out a range in chunks. Each worker ranges over Chunks or Items.
+type Work struct {
+	ctx      context.Context
+	n, chunk int
+	next     atomic.Int64
+	failed   atomic.Bool
+}
+
+// Run shares 0 to n among workers, one a core, and returns the first error. A
+// range of one chunk runs on the caller's goroutine, and an empty one not at all.
+func Run(ctx context.Context, n, chunk int, worker func(*Work) error) error {
+	return RunOn(ctx, runtime.GOMAXPROCS(0), n, chunk, worker)
+}
+
+// RunOn is Run with at most the given number of workers.
+func RunOn(ctx context.Context, workers, n, chunk int, worker func(*Work) error) error {
+	if n == 0 {
+		return ctx.Err()
+	}
+	var (
+		w     = &Work{ctx: ctx, n: n, chunk: chunk}
+		wg    sync.WaitGroup
+		first error
+	)
+	run := func() {
+		if err := worker(w); err != nil && !w.failed.Swap(true) {
+			first = err
+		}
+	}
+	for range min(workers, (n+chunk-1)/chunk) - 1 {
+		wg.Go(run)
+	}
+	func() {
+		// Even a panic must not leave workers reading what the caller lent them.
+		defer wg.Wait()
+		run()
+	}()
+	if first != nil {
+		return first
+	}
+	return ctx.Err()
+}
+
+// Chunks yields half-open ranges until none is left, a worker has failed or
+// the context has ended.
+func (w *Work) Chunks(yield func(from, to int) bool) {
+	for !w.failed.Load() && w.ctx.Err() == nil {
+		from := int(w.next.Add(int64(w.chunk))) - w.chunk
+		if from >= w.n || !yield(from, min(from+w.chunk, w.n)) {
+			return
+		}
+	}
+}
+
+// Items yields the numbers of the chunks that this worker takes.
+func (w *Work) Items(yield func(int) bool) {
+	for from, to := range w.Chunks {
+		for i := from; i < to; i++ {
+			if !yield(i) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,212 @@
+package query
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// verdict is an answer in three-valued logic, ordered so that "and" is the
+// least of its operands and "or" the greatest.
+type verdict uint8
+
+const (
+	no    verdict = iota
+	maybe         // it depends on something that is not in the slot
+	yes
+	deeper // in a table by tag only: the rest of the cell decides
+)
+
+func verdictOf(b bool) verdict {
+	if b {
+		return yes
+	}
+	return no
+}
+
+// predicate judges the slot that a cursor is on.
+type predicate func(*cursor) verdict
+
+// gate rules a slot out by one byte. A scan tries gates before the predicate,
+// in a loop with no call and no branch.
+type gate struct {
+	offset int
+	open   [256]uint8
+}
+
+// compile returns a node's predicate, and gates that every match passes.
+func (r *run) compile(n *node) (predicate, []*gate) {
+	switch n.op {
+	case And, Or:
+		return r.compileSeries(n)
+	case Not:
+		operand, _ := r.compile(n.operands[0])
+		return func(c *cursor) verdict { return yes - operand(c) }, nil
+	case Func:
+		return func(*cursor) verdict { return maybe }, nil
+	default:
+		return r.compileTest(n.test)
+	}
+}
+
+func (r *run) compileSeries(n *node) (predicate, []*gate) {
+	var operands []predicate
+	var gates []*gate
+	for _, operand := range n.operands {
+		p, g := r.compile(operand)
+		operands, gates = append(operands, p), append(gates, g...)
+	}
+	if len(operands) == 1 {
+		return operands[0], gates
+	}
+	if n.op == Or {
+		return func(c *cursor) verdict {
+			v := no
+			for i := 0; i < len(operands) && v != yes; i++ {
+				v = max(v, operands[i](c))
+			}
+			return v
+		}, nil
+	}
+	return func(c *cursor) verdict {
+		v := yes
+		for i := 0; i < len(operands) && v != no; i++ {
+			v = min(v, operands[i](c))
+		}
+		return v
+	}, gates
+}
+
+func (r *run) compileTest(t *test) (predicate, []*gate) {
+	// This decodes the value and so is right for any cell; the rest only saves time.
+	plain := func(c *cursor) verdict {
+		c.scratch.Reset()
+		v, inline := c.inline(&c.scratch, t.field)
+		if !inline {
+			return maybe
+		}
+		return verdictOf(t.holds(&v))
+	}
+	path := r.paths[t.field.number]
+	if path == nil || path.Direct == nil {
+		return plain, nil
+	}
+	byTag, inside := cellTest(t, path.Direct, plain)
+	byTag[layout.TagNull], byTag[layout.TagSpilled], byTag[layout.TagUnknown] = no, maybe, maybe
+	if t.op == Has {
+		byTag[layout.TagSpilled] = yes
+	}
+	if byTag[layout.TagAbsent] = no; !path.Sole {
+		byTag[layout.TagAbsent] = deeper
+	}
+	g := &gate{offset: r.table.CellsAt() + path.Direct.Offset}
+	for tag, v := range byTag {
+		g.open[tag] = uint8(min(v, 1))
+	}
+	return func(c *cursor) verdict {
+		tag := c.slot[g.offset]
+		if v := byTag[tag]; v != deeper {
+			return v
+		} else if tag == layout.TagAbsent {
+			return plain(c)
+		}
+		return inside(c)
+	}, []*gate{g}
+}
+
+// cellTest returns what each inline tag decides alone, and the predicate for
+// the tags that it marks deeper.
+func cellTest(t *test, cell *layout.Cell, plain predicate) (*[256]verdict, predicate) {
+	byTag := new([256]verdict)
+	for tag := range byTag {
+		if byTag[tag] = deeper; t.op == Has {
+			byTag[tag] = yes
+		}
+	}
+	ordered := t.op >= Eq && t.op <= Gte && !t.byRank
+	switch {
+	case t.op == Has:
+	case cell.Type == layout.Enum:
+		for i := range cell.Enum {
+			byTag[layout.TagInline+i] = verdictOf(t.holds(&cell.Enum[i]))
+		}
+	case cell.Type == layout.EnumList:
+		return byTag, enumListTest(t, cell)
+	case cell.Type == layout.Integer && ordered:
+		return byTag, integerTest(t, cell, plain)
+	case (cell.Type == layout.Day || cell.Type == layout.Instant) && ordered && !slices.ContainsFunc(t.operands, notDate):
+		return byTag, dateTest(t, cell)
+	case cell.Type == layout.General && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate }):
+		return byTag, textTest(t, cell, byTag, plain)
+	}
+	return byTag, plain
+}
+
+func notDate(o operand) bool { return !o.isDate }
+
+func enumListTest(t *test, cell *layout.Cell) predicate {
+	var passes [256]bool
+	for i := range cell.Enum {
+		passes[i] = t.holds(&cell.Enum[i])
+	}
+	return func(c *cursor) verdict {
+		b := c.cells[cell.Offset : cell.Offset+cell.Width]
+		for i := range min(int(b[0])-layout.TagInline, len(b)-1) {
+			if passes[b[1+i]] {
+				return yes
+			}
+		}
+		return no
+	}
+}
+
+func integerTest(t *test, cell *layout.Cell, plain predicate) predicate {
+	wanted := make([]int64, len(t.operands))
+	for i, o := range t.operands {
+		var err error
+		if wanted[i], err = strconv.ParseInt(o.text, 10, 64); err != nil || !o.isNumber {
+			return plain
+		}
+	}
+	return func(c *cursor) verdict {
+		n := layout.Int(c.cells[cell.Offset+1 : cell.Offset+cell.Width])
+		return verdictOf(slices.ContainsFunc(wanted, func(w int64) bool { return t.accepts(cmp.Compare(n, w)) }))
+	}
+}
+
+func dateTest(t *test, cell *layout.Cell) predicate {
+	dates := make([]value.Date, len(t.operands))
+	for i, o := range t.operands {
+		dates[i] = o.date
+	}
+	return func(c *cursor) verdict {
+		d := cell.Date(c.cells)
+		return verdictOf(slices.ContainsFunc(dates, func(w value.Date) bool { return t.accepts(d.Compare(w)) }))
+	}
+}
+
+// textTest compares bytes: short text is in NFC, and its tag gives its length.
+func textTest(t *test, cell *layout.Cell, byTag *[256]verdict, plain predicate) predicate {
+	clear(byTag[layout.TagText:])
+	for _, o := range t.operands {
+		if len(o.text) < cell.Width && len(o.text) <= layout.MaxShortText {
+			byTag[layout.TagText+len(o.text)] = deeper
+		}
+	}
+	return func(c *cursor) verdict {
+		b := c.cells[cell.Offset : cell.Offset+cell.Width]
+		end := 1 + int(b[0]) - layout.TagText
+		if end < 1 || end > len(b) {
+			return plain(c)
+		}
+		for i := range t.operands {
+			if string(b[1:end]) == t.operands[i].text {
+				return yes
+			}
+		}
+		return no
+	}
+}

@@ -1,0 +1,305 @@
+package query
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+const (
+	blanks     = " \t\r\n"
+	fieldStops = blanks + `=!<>~(),&|"'`
+)
+
+// operators lists longer spellings before their prefixes.
+var operators = []struct {
+	text   string
+	op     Op
+	negate bool
+}{
+	{"=~", Matches, false}, {"==", Eq, false}, {"!=", Eq, true}, {"<=", Lte, false}, {">=", Gte, false},
+	{"=", Eq, false}, {"<", Lt, false}, {">", Gt, false}, {"~", Contains, false},
+}
+
+// Parse reads arguments as a command line gives them: all must hold. An
+// expression may also be spread over several, as when a shell splits it.
+func Parse(args ...string) (Expr, error) {
+	joined := strings.Join(args, " ")
+	if len(joined) > MaxText {
+		return Expr{}, refuse("it is longer than the limit of %d KiB", MaxText>>10)
+	}
+	var all Expr
+	for _, arg := range args {
+		e, err := parseArgument(arg)
+		if err != nil && len(args) > 1 {
+			if whole, joinedErr := parseText(joined); joinedErr == nil {
+				return whole, nil
+			}
+		}
+		if err != nil {
+			return Expr{}, err
+		}
+		all.Operands = append(all.Operands, e)
+	}
+	return all, nil
+}
+
+func parseArgument(arg string) (Expr, error) {
+	e, err := parseText(arg)
+	if err != nil {
+		if words, ok := parseWords(arg); ok {
+			return words, nil
+		}
+	}
+	return e, err
+}
+
+// parseWords reads one comparison whose value lost its quotes to the shell.
+func parseWords(arg string) (Expr, bool) {
+	p := parser{text: arg}
+	field, err := p.field()
+	op, negated, ok := p.operator()
+	rest := strings.Trim(p.text[p.at:], blanks)
+	words := strings.Fields(rest)
+	if err != nil || !ok || len(words) < 2 || strings.ContainsAny(rest[:1], `"'(`) || strings.ContainsAny(rest, "=<>~") ||
+		strings.Count(rest, "(") != strings.Count(rest, ")") || strings.Contains(rest, " in (") {
+		return Expr{}, false
+	}
+	// With one of these the user more likely meant an expression, and slipped.
+	for _, word := range words[1:] {
+		if slices.Contains([]string{"and", "or", "has", "AND", "OR", "&&", "||"}, word) {
+			return Expr{}, false
+		}
+	}
+	return comparison(field, op, negated, Literal{Text: rest}), true
+}
+
+func comparison(field string, op Op, negated bool, literals ...Literal) Expr {
+	e := Expr{Op: op, Field: field, Literals: literals}
+	if negated {
+		return negate(e)
+	}
+	return e
+}
+
+type parser struct {
+	text      string
+	at, depth int
+}
+
+func parseText(text string) (Expr, error) {
+	p := parser{text: text}
+	if p.done() {
+		return Expr{}, nil
+	}
+	e, err := p.or()
+	if err == nil && !p.done() {
+		err = p.fail("this ) closes nothing")
+	}
+	return e, err
+}
+
+// fail shows the text around the present column, with a mark under it.
+func (p *parser) fail(cause string) error {
+	const around = 40
+	before, after := []rune(p.text[:p.at]), []rune(p.text[p.at:])
+	shown := before[max(0, len(before)-around):]
+	line := strings.Map(func(r rune) rune { return max(r, ' ') }, string(shown)+string(after[:min(len(after), around)]))
+	return refuse("column %d: %s\n  %s\n  %s^", len(before)+1, cause, line, strings.Repeat(" ", len(shown)))
+}
+
+// done skips blanks, and reports whether the text has ended.
+func (p *parser) done() bool {
+	p.at = len(p.text) - len(strings.TrimLeft(p.text[p.at:], blanks))
+	return p.at == len(p.text)
+}
+
+func (p *parser) sees(symbol string) bool {
+	return !p.done() && strings.HasPrefix(p.text[p.at:], symbol)
+}
+
+func (p *parser) take(symbol string) bool {
+	if !p.sees(symbol) {
+		return false
+	}
+	p.at += len(symbol)
+	return true
+}
+
+func (p *parser) word() string {
+	p.done()
+	rest := p.text[p.at:]
+	if end := strings.IndexAny(rest, fieldStops); end >= 0 {
+		rest = rest[:end]
+	}
+	p.at += len(rest)
+	return rest
+}
+
+// keyword takes a word of the language, unless an operator shows it to be a field's name.
+func (p *parser) keyword(word string) bool {
+	ahead := *p
+	if !strings.EqualFold(ahead.word(), word) {
+		return false
+	}
+	end := ahead.at
+	if _, _, isField := ahead.operator(); isField {
+		return false
+	}
+	p.at = end
+	return true
+}
+
+func (p *parser) operator() (op Op, negated, ok bool) {
+	for _, o := range operators {
+		if p.take(o.text) {
+			return o.op, o.negate, true
+		}
+	}
+	return 0, false, false
+}
+
+func (p *parser) or() (Expr, error) {
+	return p.series(Or, p.and, func() bool { return p.take("||") || p.keyword("or") })
+}
+
+// and also joins comparisons that merely stand side by side.
+func (p *parser) and() (Expr, error) {
+	return p.series(And, p.unary, func() bool {
+		ahead := *p
+		return p.take("&&") || p.keyword("and") || !p.done() && !p.sees(")") && !p.sees("||") && !ahead.keyword("or")
+	})
+}
+
+func (p *parser) series(op Op, operand func() (Expr, error), more func() bool) (Expr, error) {
+	series := Expr{Op: op}
+	for next := true; next; next = more() {
+		e, err := operand()
+		if err != nil {
+			return Expr{}, err
+		}
+		series.Operands = append(series.Operands, e)
+	}
+	if len(series.Operands) == 1 {
+		return series.Operands[0], nil
+	}
+	return series, nil
+}
+
+func (p *parser) unary() (Expr, error) {
+	if p.depth > value.MaxDepth {
+		return Expr{}, p.fail(fmt.Sprintf("nested deeper than the limit of %d levels", value.MaxDepth))
+	}
+	p.depth++
+	defer func() { p.depth-- }()
+	switch {
+	case p.take("!") || p.keyword("not"):
+		e, err := p.unary()
+		return negate(e), err
+	case p.take("("):
+		e, err := p.or()
+		if err == nil && !p.take(")") {
+			err = p.fail("expected )")
+		}
+		return e, err
+	case p.keyword("has"):
+		field, err := p.field()
+		return Expr{Op: Has, Field: field}, err
+	}
+	return p.comparison()
+}
+
+func (p *parser) comparison() (Expr, error) {
+	field, err := p.field()
+	if err != nil {
+		return Expr{}, err
+	}
+	if op, negated, ok := p.operator(); ok {
+		literal, err := p.literal(false)
+		return comparison(field, op, negated, literal), err
+	}
+	negated := p.keyword("not")
+	if !p.keyword("in") {
+		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; a value with spaces needs quotes", field))
+	}
+	if !p.take("(") {
+		return Expr{}, p.fail("expected a list, such as (a, b)")
+	}
+	var literals []Literal
+	for next := true; next; next = p.take(",") {
+		literal, err := p.literal(true)
+		if err != nil {
+			return Expr{}, err
+		}
+		literals = append(literals, literal)
+	}
+	if !p.take(")") {
+		return Expr{}, p.fail("expected , or )")
+	}
+	return comparison(field, Eq, negated, literals...), nil
+}
+
+func (p *parser) field() (string, error) {
+	if p.sees(`"`) || p.sees("'") {
+		return p.quoted()
+	}
+	if name := p.word(); name != "" {
+		return name, nil
+	}
+	return "", p.fail("expected a field's name")
+}
+
+// literal reads a value. A bare one may hold balanced parentheses, and in a
+// list, where a comma ends it, blanks.
+func (p *parser) literal(inList bool) (Literal, error) {
+	if p.sees(`"`) || p.sees("'") {
+		text, err := p.quoted()
+		return Literal{Text: text, Quoted: true}, err
+	}
+	stops := blanks
+	if inList {
+		stops = `,"`
+	}
+	start, open := p.at, 0
+	if p.at < len(p.text) && strings.IndexByte("=<>", p.text[p.at]) >= 0 {
+		return Literal{}, p.fail("unknown operator; if this starts the value, quote it")
+	}
+	for ; p.at < len(p.text); p.at++ {
+		rest := p.text[p.at:]
+		if strings.IndexByte(stops, rest[0]) >= 0 || rest[0] == ')' && open == 0 ||
+			strings.HasPrefix(rest, "&&") || strings.HasPrefix(rest, "||") {
+			break
+		}
+		open += strings.Count(rest[:1], "(") - strings.Count(rest[:1], ")")
+	}
+	text := strings.TrimRight(p.text[start:p.at], blanks)
+	switch {
+	case text == "":
+		return Literal{}, p.fail(`expected a value; empty text is ""`)
+	case open > 0:
+		return Literal{}, p.fail("the value leaves a ( open; quote it")
+	}
+	return Literal{Text: text}, nil
+}
+
+// quoted reads text in quotes. Between double quotes a backslash escapes a
+// quote or a backslash, and otherwise stays, as a regexp needs it to.
+func (p *parser) quoted() (string, error) {
+	quote := p.text[p.at]
+	var text []byte
+	for i := p.at + 1; i < len(p.text); i++ {
+		c := p.text[i]
+		if c == quote {
+			p.at = i + 1
+			return string(text), nil
+		}
+		if next, _ := utf8.DecodeRuneInString(p.text[i+1:]); quote == '"' && c == '\\' && (next == '"' || next == '\\') {
+			i++
+		}
+		text = append(text, p.text[i])
+	}
+	return "", p.fail("this quote is never closed")
+}

@@ -1,0 +1,105 @@
+package table
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"io/fs"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/sweep"
+)
+
+const annexMagic = "MDBA"
+
+// Annex is what the cache holds beside its slots. Once shared it is never changed.
+type Annex struct {
+	Suffix string
+	Layout *layout.Layout
+	// PlannedSpills and PlannedLive are the totals when the layout was chosen.
+	PlannedSpills, PlannedLive int
+	Folders                    []sweep.Folder
+	Strays                     []sweep.Stray
+}
+
+// Marshal spells the annex, and returns the CRC with which it ends.
+func (a *Annex) Marshal() ([]byte, uint32) {
+	b := []byte(annexMagic)
+	number := func(n uint64) { b = binary.AppendUvarint(b, n) }
+	text := func(s string) {
+		number(uint64(len(s)))
+		b = append(b, s...)
+	}
+	text(a.Suffix)
+	text(string(a.Layout.Marshal()))
+	number(uint64(a.PlannedSpills))
+	number(uint64(a.PlannedLive))
+	number(uint64(len(a.Folders)))
+	for _, f := range a.Folders {
+		text(f.Path)
+		number(f.Fingerprint)
+	}
+	number(uint64(len(a.Strays)))
+	for _, s := range a.Strays {
+		text(s.Path)
+		text(s.Cause)
+	}
+	crc := crc32.Checksum(b, castagnoli())
+	return le.AppendUint32(b, crc), crc
+}
+
+// ParseAnnex reads an annex that must have the given CRC.
+func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
+	end := len(b) - 4
+	if end < len(annexMagic) || string(b[:len(annexMagic)]) != annexMagic ||
+		le.Uint32(b[end:]) != crc || crc32.Checksum(b[:end], castagnoli()) != crc {
+		return nil, errors.New("the annex does not match its checksum")
+	}
+	r := annexReader{rest: b[len(annexMagic):end]}
+	a := &Annex{Suffix: r.text()}
+	var err error
+	if a.Layout, err = layout.Unmarshal([]byte(r.text())); err != nil {
+		return nil, err
+	}
+	a.PlannedSpills, a.PlannedLive = int(r.number()), int(r.number())
+	for n := r.number(); n > 0 && !r.bad; n-- {
+		f := sweep.Folder{Path: r.text(), Fingerprint: r.number()}
+		// ValidPath alone would refuse a name that is not UTF-8.
+		r.bad = r.bad || !fs.ValidPath(strings.ToValidUTF8(f.Path, "?"))
+		a.Folders = append(a.Folders, f)
+	}
+	for n := r.number(); n > 0 && !r.bad; n-- {
+		a.Strays = append(a.Strays, sweep.Stray{Path: r.text(), Cause: r.text()})
+	}
+	if r.bad || len(r.rest) > 0 {
+		return nil, errors.New("the annex is malformed")
+	}
+	return a, nil
+}
+
+type annexReader struct {
+	rest []byte
+	bad  bool
+}
+
+func (r *annexReader) number() uint64 {
+	n, size := binary.Uvarint(r.rest)
+	if size <= 0 {
+		r.bad = true
+		return 0
+	}
+	r.rest = r.rest[size:]
+	return n
+}
+
+func (r *annexReader) text() string {
+	n := r.number()
+	if n > uint64(len(r.rest)) {
+		r.bad = true
+		return ""
+	}
+	s := string(r.rest[:n])
+	r.rest = r.rest[n:]
+	return s
+}

@@ -1,0 +1,133 @@
+// Package table is the database's use of SLC1: what a slot's index bytes, the
+// user header and the annex hold. docs/cache.md spells out the bytes.
+package table
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/sweep"
+)
+
+// EncodingVersion is part of user_version. Raise it with any change to what a
+// slot or the annex holds, or to how a header reads, and old caches are rebuilt.
+const EncodingVersion = 1
+
+// Offsets in a slot's index bytes. The checksum takes the last four.
+const (
+	sizeAt       = 0
+	identityAt   = 8
+	headerHashAt = 16
+	flagsAt      = 24
+	spillsAt     = 25
+	cellsAt      = 26
+	checksumSize = 4
+
+	keyAt      = 8 // in a slot, after SLC1's meta word
+	minKeySize = 64
+)
+
+// Flags describe a slot's document.
+type Flags uint8
+
+// The flags.
+const (
+	Invalid Flags = 1 << iota // it has faults, and its cells are empty
+	Racy                      // every sweep reads it again until it has settled
+)
+
+// Entry is what a slot records about its document, beside key and cells.
+type Entry struct {
+	sweep.Fingerprint
+	HeaderHash uint64
+	Flags      Flags
+	Spills     uint8
+}
+
+var (
+	le         = binary.LittleEndian
+	castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
+)
+
+// Shape gives the places in a slot.
+type Shape struct{ KeySize, IndexSize int }
+
+// ShapeFor returns the shape that fits a key of that length and a layout.
+func ShapeFor(longestKey int, l *layout.Layout) Shape {
+	return Shape{KeySize: max(minKeySize, (longestKey+31)&^31), IndexSize: (cellsAt + l.Size + checksumSize + 7) &^ 7}
+}
+
+func (s Shape) indexAt() int { return keyAt + s.KeySize + 8 }
+
+// SlotSize is the size of a slot.
+func (s Shape) SlotSize() int { return s.indexAt() + s.IndexSize }
+
+// CellsAt is the offset of the cells in a slot.
+func (s Shape) CellsAt() int { return s.indexAt() + cellsAt }
+
+// Live reports whether a slot is in use.
+func Live(slot []byte) bool { return slot[0]&1 != 0 }
+
+// PaddedKey returns a slot's key as SLC1 holds it. Padded keys sort as keys do.
+func (s Shape) PaddedKey(slot []byte) []byte { return slot[keyAt : keyAt+s.KeySize] }
+
+// Key returns a slot's key.
+func (s Shape) Key(slot []byte) []byte {
+	key := s.PaddedKey(slot)
+	if end := bytes.IndexByte(key, 0); end >= 0 {
+		return key[:end]
+	}
+	return key
+}
+
+// Index returns a slot's index bytes.
+func (s Shape) Index(slot []byte) []byte { return slot[s.indexAt():] }
+
+// Cells returns a slot's cells.
+func (s Shape) Cells(slot []byte) []byte { return slot[s.CellsAt():] }
+
+// Entry decodes what a slot records about its document.
+func (s Shape) Entry(slot []byte) Entry {
+	index := s.Index(slot)[:cellsAt]
+	return Entry{
+		Fingerprint: sweep.Fingerprint{
+			Mtime:    int64(le.Uint64(slot[keyAt+s.KeySize:])),
+			Size:     int64(le.Uint64(index[sizeAt:])),
+			Identity: le.Uint64(index[identityAt:]),
+		},
+		HeaderHash: le.Uint64(index[headerHashAt:]),
+		Flags:      Flags(index[flagsAt]),
+		Spills:     index[spillsAt],
+	}
+}
+
+// Seal makes a slot whose key and cells are written live, with its checksum.
+func (s Shape) Seal(slot []byte, e Entry) {
+	slot[0] = 1
+	le.PutUint64(slot[keyAt+s.KeySize:], uint64(e.Mtime))
+	index := s.Index(slot)
+	le.PutUint64(index[sizeAt:], uint64(e.Size))
+	le.PutUint64(index[identityAt:], e.Identity)
+	le.PutUint64(index[headerHashAt:], e.HeaderHash)
+	index[flagsAt], index[spillsAt] = byte(e.Flags), e.Spills
+	end := len(slot) - checksumSize
+	le.PutUint32(slot[end:], crc32.Checksum(slot[:end], castagnoli()))
+}
+
+// Adopt makes slot a copy of one whose shape may differ in its key size.
+func (s Shape) Adopt(slot []byte, from Shape, other []byte) {
+	clear(s.PaddedKey(slot)[copy(s.PaddedKey(slot), from.Key(other)):])
+	copy(s.Index(slot), from.Index(other))
+	s.Seal(slot, from.Entry(other))
+}
+
+// Checksum returns the checksum that a slot carries.
+func Checksum(slot []byte) uint32 { return le.Uint32(slot[len(slot)-checksumSize:]) }
+
+// Intact reports whether a live slot matches its checksum.
+func Intact(slot []byte) bool {
+	return crc32.Checksum(slot[:len(slot)-checksumSize], castagnoli()) == Checksum(slot)
+}

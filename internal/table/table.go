@@ -1,0 +1,147 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/mddb-go/mddb/internal/parallel"
+)
+
+// Table is an array of slots with all that is needed to read them. Its slots
+// are lent by a mapping or held in memory; readers cannot tell which.
+type Table struct {
+	Shape
+	*Annex
+	Totals
+	Slots    []byte
+	Capacity int // of the file; 0 in memory
+	// Guard runs a function that reads Slots on another goroutine, and turns a
+	// fault into an error. It is nil for slots in memory.
+	Guard func(func()) error
+}
+
+// New returns a table in memory with n dead slots.
+func New(shape Shape, annex *Annex, n int) *Table {
+	return &Table{Shape: shape, Annex: annex, Slots: make([]byte, n*shape.SlotSize())}
+}
+
+// Len returns the number of slots, dead ones included.
+func (t *Table) Len() int { return len(t.Slots) / t.SlotSize() }
+
+// Slot returns slot i.
+func (t *Table) Slot(i int) []byte {
+	size := t.SlotSize()
+	return t.Slots[i*size : (i+1)*size]
+}
+
+// All yields the live slots with their numbers.
+func (t *Table) All(yield func(int, []byte) bool) {
+	for i := range t.Len() {
+		if slot := t.Slot(i); Live(slot) && !yield(i, slot) {
+			return
+		}
+	}
+}
+
+// Path returns the path, under the folder, of a slot's document.
+func (t *Table) Path(slot []byte) string { return string(t.Key(slot)) + t.Suffix }
+
+// Parallel is parallel.Run for workers that read the slots.
+func (t *Table) Parallel(ctx context.Context, n, chunk int, worker func(*parallel.Work) error) error {
+	if t.Guard == nil {
+		return parallel.Run(ctx, n, chunk, worker)
+	}
+	return parallel.Run(ctx, n, chunk, func(w *parallel.Work) (err error) {
+		fault := t.Guard(func() { err = worker(w) })
+		return cmp.Or(fault, err)
+	})
+}
+
+// CompareKeys orders two slots, given by number, by key.
+func (t *Table) CompareKeys(a, b int) int {
+	return bytes.Compare(t.PaddedKey(t.Slot(a)), t.PaddedKey(t.Slot(b)))
+}
+
+// Compact drops the dead slots of a table in memory, and counts its totals.
+func (t *Table) Compact() {
+	t.Totals = Totals{}
+	for i, slot := range t.All {
+		t.Add(t.Shape, slot)
+		if i != t.Live-1 {
+			copy(t.Slot(t.Live-1), slot)
+		}
+	}
+	t.Slots = t.Slots[:t.Live*t.SlotSize()]
+}
+
+// Merge returns a new table in memory, in key order: t's live slots but those
+// numbered in drop, and the live slots of puts, whose annex it takes. The slots
+// are sealed anew, so the caller must have tested their checksums.
+func (t *Table) Merge(drop []int, puts *Table) *Table {
+	type source struct {
+		*Table
+		slot []byte
+	}
+	dropped := make([]bool, t.Len())
+	for _, i := range drop {
+		dropped[i] = true
+	}
+	sources, longest := make([]source, 0, t.Len()+puts.Len()), 0
+	for _, from := range []*Table{t, puts} {
+		for i, slot := range from.All {
+			if from == puts || !dropped[i] {
+				sources, longest = append(sources, source{from, slot}), max(longest, len(from.Key(slot)))
+			}
+		}
+	}
+	slices.SortFunc(sources, func(a, b source) int { return bytes.Compare(a.Key(a.slot), b.Key(b.slot)) })
+	merged := New(ShapeFor(longest, t.Layout), puts.Annex, len(sources))
+	for i, s := range sources {
+		merged.Adopt(merged.Slot(i), s.Shape, s.slot)
+	}
+	merged.Compact()
+	return merged
+}
+
+// Totals sum up the live slots. They are kept in the SLC1 header, under its
+// CRC, so that a slot that is lost, revived or out of date shows although its
+// own checksum holds.
+type Totals struct {
+	Live, Invalid, Spills int
+	Checksums             uint64
+}
+
+// Add counts a slot in.
+func (t *Totals) Add(s Shape, slot []byte) { t.count(s, slot, 1) }
+
+// Subtract counts a slot out.
+func (t *Totals) Subtract(s Shape, slot []byte) { t.count(s, slot, -1) }
+
+func (t *Totals) count(s Shape, slot []byte, sign int) {
+	index := s.Index(slot)
+	t.Live += sign
+	t.Invalid += sign * int(Flags(index[flagsAt])&Invalid)
+	t.Spills += sign * int(index[spillsAt])
+	t.Checksums += uint64(sign) * uint64(Checksum(slot))
+}
+
+// Join counts in the slots that other counted.
+func (t *Totals) Join(other Totals) {
+	*t = Totals{t.Live + other.Live, t.Invalid + other.Invalid, t.Spills + other.Spills, t.Checksums + other.Checksums}
+}
+
+// UserData spells the totals, and the CRC of the annex that goes with them.
+func (t Totals) UserData(annexCRC uint32) (data [64]byte) {
+	for i, n := range []uint64{uint64(t.Live), uint64(t.Invalid), uint64(t.Spills), t.Checksums, uint64(annexCRC)} {
+		le.PutUint64(data[8*i:], n)
+	}
+	return data
+}
+
+// ParseUserData undoes UserData.
+func ParseUserData(data [64]byte) (t Totals, annexCRC uint32) {
+	word := func(i int) uint64 { return le.Uint64(data[8*i:]) }
+	return Totals{int(word(0)), int(word(1)), int(word(2)), word(3)}, uint32(word(4))
+}

@@ -1,0 +1,168 @@
+package watch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+
+	"github.com/fsnotify/fsnotify"
+
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/sweep"
+)
+
+// notifier is one kernel queue with its watches. A nil one never speaks.
+type notifier struct {
+	*fsnotify.Watcher
+	folders map[string]bool // the absolute paths of those that can hold documents
+	schema  map[string]bool // and of the schema's files
+}
+
+func (n *notifier) events() <-chan fsnotify.Event {
+	if n == nil {
+		return nil
+	}
+	return n.Events
+}
+
+func (n *notifier) errors() <-chan error {
+	if n == nil {
+		return nil
+	}
+	return n.Errors
+}
+
+func (n *notifier) close() {
+	if n != nil {
+		_ = n.Close() // it holds no data
+	}
+}
+
+// errNoWatches wraps the reason why the kernel will not watch the folder.
+var errNoWatches = errors.New("cannot watch the folder")
+
+// watchAfresh replaces all the watches. fsnotify goes on using a moved folder's
+// old name, so starting again is the one way to be right after any change to
+// folders. The sweep that follows covers what happened in between.
+func (w *Watcher) watchAfresh(ctx context.Context) error {
+	if w.all = true; w.polling {
+		w.rewatch = false
+		return nil
+	}
+	w.notifier.close()
+	// This makes .locks, so that it can be watched.
+	_, _ = w.ix.Locks.Now(ctx, 0)
+	var err error
+	if w.notifier, err = newNotifier(ctx, w.ix, w.config); errors.Is(err, errNoWatches) {
+		w.resign()
+		w.polling = true
+		w.ix.Warn(fmt.Sprintf("%v; polling it every %v instead", err, pollEvery))
+	} else if err != nil {
+		return err
+	}
+	w.rewatch, w.cookies = false, w.config.Barrier.Cookies()
+	return nil
+}
+
+func newNotifier(ctx context.Context, ix *index.Index, c *index.Config) (*notifier, error) {
+	watcher, err := fsnotify.NewWatcher()
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", errNoWatches, err)
+	}
+	n := &notifier{watcher, map[string]bool{}, map[string]bool{c.Abs(index.SchemaName): true}}
+	var mu sync.Mutex
+	// Each folder is watched before it is listed, so no new subfolder is missed.
+	_, err = c.Widest().List(ctx, sweep.Walk{Enter: func(folder string) error {
+		mu.Lock()
+		defer mu.Unlock()
+		n.folders[c.Abs(folder)] = true
+		return n.add(c.Abs(folder))
+	}})
+	if err == nil {
+		err = n.add(ix.Locks.Path())
+	}
+	if err == nil && c.Schema != nil {
+		for _, path := range c.Schema.Files() {
+			// Queries check the schema for themselves, so failing only delays a report.
+			if n.schema[path] = true; !n.folders[filepath.Dir(path)] {
+				_ = n.Add(filepath.Dir(path))
+			}
+		}
+	}
+	if err != nil {
+		n.close()
+		return nil, err
+	}
+	return n, nil
+}
+
+// add passes over a folder that is gone or closed to us: its parent's watch
+// tells when that changes.
+func (n *notifier) add(path string) error {
+	err := disk.Before(disk.Op{Verb: disk.OpWatch, Path: path})
+	if err == nil {
+		err = watchable(path)
+	}
+	if err == nil {
+		err = n.Add(path)
+	}
+	switch {
+	case err == nil, errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOTDIR):
+		return nil
+	case errors.Is(err, syscall.ENOSPC):
+		return fmt.Errorf("%w: the limit fs.inotify.max_user_watches is reached", errNoWatches)
+	}
+	return fmt.Errorf("%w: %w", errNoWatches, err)
+}
+
+// signal is what an event asks of the loop.
+type signal uint8
+
+const (
+	nothing signal = iota
+	change         // a round, once the burst is over
+	due            // a round now: a query is waiting
+)
+
+// hear notes an event. It is not ok if the notifier has died.
+func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
+	n, scope, path := w.notifier, w.config.Widest(), filepath.Clean(e.Name)
+	rel := strings.TrimPrefix(strings.TrimPrefix(path, scope.Root), "/")
+	switch {
+	case !ok:
+		w.notifier, w.rewatch = nil, true
+	case w.config.Barrier.IsCookie(path):
+		if !e.Has(fsnotify.Create) {
+			return nothing
+		}
+		w.cookies = append(w.cookies, path)
+		return due
+	case path == w.config.CachePath:
+		// The cache's token tells whether this was our own doing.
+	case n.schema[path], n.folders[path], path == w.ix.Locks.Path():
+		w.rewatch = true
+	case !n.folders[filepath.Dir(path)] || scope.Ignores(rel):
+		return nothing
+	case e.Has(fsnotify.Create) && isFolder(path):
+		w.rewatch = true
+	case !strings.HasSuffix(rel, scope.Suffix):
+		return nothing
+	case len(rel) > sweep.MaxKey:
+		w.all = true // only a listing can tell of a key that has no slot
+	default:
+		w.dirty[rel] = true
+	}
+	return change
+}
+
+func isFolder(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.IsDir()
+}

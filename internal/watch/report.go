@@ -1,0 +1,127 @@
+package watch
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/table"
+)
+
+// reporter turns rounds into events. It remembers each document for itself,
+// since another process may update the cache before a round does.
+type reporter struct {
+	where  query.Expr
+	known  map[string]state // nil before the first report
+	strays []sweep.Stray
+}
+
+type state struct {
+	sweep.Fingerprint
+	headerHash       uint64
+	invalid, matches bool
+}
+
+// observation is the present state of the documents that a round touched.
+type observation struct {
+	keys   []string // those looked for, if not all
+	states map[string]state
+	faults map[string][]index.Fault // by path
+	suffix string
+	strays []sweep.Stray
+}
+
+func (r *reporter) report(ctx context.Context, ix *index.Index, c *index.Config, q *Queue, paths []string, all, cached bool) error {
+	plan, err := query.Bind(query.Request{Where: r.where}, c.Declared)
+	if err != nil {
+		return err
+	}
+	var o observation
+	err = ix.Read(ctx, c.Lenient(), cached, func(s *index.Snapshot) (err error) {
+		o = observation{suffix: s.Suffix, strays: s.Strays}
+		if !all {
+			for _, path := range paths {
+				if key, ok := strings.CutSuffix(path, s.Suffix); ok {
+					o.keys = append(o.keys, key)
+				}
+			}
+			s = s.Only(o.keys)
+		}
+		return o.observe(ctx, s, plan)
+	})
+	if err != nil {
+		return err
+	}
+	for _, stray := range o.strays {
+		if !slices.Contains(r.strays, stray) {
+			ix.Warn(fmt.Sprintf("skipped %s: %s", stray.Path, stray.Cause))
+		}
+	}
+	if r.strays = o.strays; r.known == nil {
+		r.known = o.states
+		o.warnOfInvalid(ix)
+		return nil
+	}
+	if all {
+		o.keys = slices.AppendSeq(slices.Collect(maps.Keys(r.known)), maps.Keys(o.states))
+	}
+	o.keys = slices.DeleteFunc(o.keys, func(key string) bool { return r.known[key] == o.states[key] })
+	slices.Sort(o.keys)
+	for _, key := range slices.Compact(o.keys) {
+		r.compare(key, &o, q)
+	}
+	return nil
+}
+
+func (o *observation) observe(ctx context.Context, s *index.Snapshot, plan *query.Plan) error {
+	matches, err := plan.Matching(ctx, s.Table, s.NewLoader)
+	if err != nil {
+		return err
+	}
+	matched := make([]bool, s.Len())
+	for _, i := range matches {
+		matched[i] = true
+	}
+	o.states, o.faults = make(map[string]state, s.Live), map[string][]index.Fault{}
+	for i, slot := range s.All {
+		e := s.Entry(slot)
+		o.states[string(s.Key(slot))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched[i]}
+	}
+	faults, err := s.Faults(ctx)
+	for _, f := range faults {
+		o.faults[f.Path] = append(o.faults[f.Path], f)
+	}
+	return err
+}
+
+func (o *observation) warnOfInvalid(ix *index.Index) {
+	for _, path := range slices.Sorted(maps.Keys(o.faults)) {
+		if o.states[strings.TrimSuffix(path, o.suffix)].invalid {
+			ix.Warn("skipped " + o.faults[path][0].String())
+		}
+	}
+}
+
+// compare queues a document's change, if it matches, just stopped matching or is invalid.
+func (r *reporter) compare(key string, o *observation, q *Queue) {
+	old, existed := r.known[key]
+	now, exists := o.states[key]
+	e := Event{Key: key, Reason: index.Touched, Matches: now.matches, Faults: o.faults[key+o.suffix]}
+	switch r.known[key] = now; {
+	case !exists:
+		delete(r.known, key)
+		e.Reason = index.Removed
+	case !existed:
+		e.Reason = index.Added
+	case old.headerHash != now.headerHash || old.invalid != now.invalid || old.matches != now.matches:
+		e.Reason = index.Frontmatter
+	}
+	if old.matches || now.matches || old.invalid || now.invalid {
+		q.put(e)
+	}
+}

@@ -1,0 +1,257 @@
+// Package watch keeps a cache current as its folder changes, reports the
+// changes, and answers the cookies with which queries skip their sweep.
+// docs/watch.md says why that is sound.
+package watch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/query"
+)
+
+const (
+	// A burst is over after quiet, and is cut off after longestBurst.
+	quiet        = 25 * time.Millisecond
+	longestBurst = 250 * time.Millisecond
+	// pollEvery is also how soon a round that failed is tried again.
+	pollEvery = 500 * time.Millisecond
+	lockWait  = time.Second
+)
+
+// Watcher follows one folder. All but its queue belongs to the goroutine in Run.
+type Watcher struct {
+	ix     *index.Index
+	config *index.Config
+	Queue  *Queue
+	reporter
+
+	notifier *notifier // nil while polling
+	polling  bool      // for good
+	post     *locks.Post
+	token    index.Token // the cache as the last round left it
+	trouble  string      // the last failure that was warned of
+
+	// What has happened since the last round.
+	dirty   map[string]bool // paths
+	all     bool            // anything may have changed
+	rewatch bool            // the watches too may be wrong
+	cookies []string        // heard of, and not yet answered
+}
+
+// Start sets up the watches and brings the cache up to date, so that every
+// change after it returns is reported. The caller then calls Run.
+func Start(ctx context.Context, ix *index.Index, where query.Expr) (*Watcher, error) {
+	w := &Watcher{ix: ix, Queue: newQueue(), reporter: reporter{where: where}, dirty: map[string]bool{}, all: true, rewatch: true}
+	c, err := ix.Config()
+	if err == nil {
+		_, err = query.Bind(query.Request{Where: where}, c.Declared)
+	}
+	if err == nil {
+		err = w.round(ctx)
+	}
+	if err != nil {
+		w.stop()
+		return nil, err
+	}
+	return w, nil
+}
+
+func (w *Watcher) stop() {
+	w.resign()
+	w.notifier.close()
+}
+
+func (w *Watcher) resign() {
+	w.post.Release()
+	w.post = nil
+}
+
+func (w *Watcher) behind() bool { return w.all || w.rewatch || len(w.dirty) > 0 }
+
+// Run follows the folder until the context ends or the folder is gone. While
+// nothing happens, it sleeps with no timer.
+func (w *Watcher) Run(ctx context.Context) error {
+	defer w.stop()
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	var burstEnd time.Time
+	for {
+		var heard signal
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-timer.C:
+			heard = due
+		case e, ok := <-w.notifier.events():
+			heard = w.hear(e, ok)
+		case <-w.notifier.errors():
+			// Events were lost, by an overflow of the kernel's queue or otherwise.
+			w.rewatch, heard = true, due
+		}
+		switch heard {
+		case nothing:
+		case change:
+			if burstEnd.IsZero() {
+				burstEnd = time.Now().Add(longestBurst)
+			}
+			timer.Reset(min(quiet, time.Until(burstEnd)))
+		case due:
+			timer.Stop()
+			burstEnd = time.Time{}
+			if err := w.catchUp(ctx); err != nil {
+				return err
+			}
+			if w.trouble != "" || w.polling {
+				timer.Reset(pollEvery)
+			} else if w.behind() {
+				timer.Reset(quiet)
+			}
+		}
+	}
+}
+
+// catchUp runs a round if one is needed. Only the loss of the folder ends the watch.
+func (w *Watcher) catchUp(ctx context.Context) error {
+	c, err := w.ix.Config()
+	current := w.trouble == "" && !w.polling && !w.behind() && w.token != index.Token{}
+	if current && err == nil && c == w.config && c.Token() == w.token {
+		w.answer()
+		return nil
+	}
+	if err == nil {
+		err = w.round(ctx)
+	}
+	if err == nil || ctx.Err() != nil {
+		return nil
+	}
+	if _, gone := os.Stat(w.ix.Root); gone != nil {
+		return fmt.Errorf("the watched folder is gone: %w", gone)
+	}
+	w.resign()
+	w.all, w.cookies = true, nil
+	w.warnOnce(err)
+	return nil
+}
+
+func (w *Watcher) warnOnce(err error) {
+	if err.Error() != w.trouble {
+		w.trouble = err.Error()
+		w.ix.Warn("the watch goes on, but: " + w.trouble)
+	}
+}
+
+// round updates the cache, answers the waiting cookies and reports.
+func (w *Watcher) round(ctx context.Context) error {
+	c, err := w.ix.Config()
+	if err != nil {
+		return err
+	}
+	if c != w.config {
+		w.resign()
+		w.config, w.rewatch = c, true
+	}
+	if w.rewatch {
+		if err := w.watchAfresh(ctx); err != nil {
+			return err
+		}
+	}
+	updateErr := w.update(ctx)
+	switch {
+	case updateErr == nil:
+		w.trouble = ""
+		w.answer()
+	case ctx.Err() != nil:
+		return ctx.Err()
+	default:
+		// Changes can still be reported, from memory, but queries must sweep.
+		w.resign()
+		w.all = true
+	}
+	paths := slices.Collect(maps.Keys(w.dirty))
+	if err := w.report(ctx, w.ix, c, w.Queue, paths, w.all, updateErr == nil); err != nil {
+		return err
+	}
+	clear(w.dirty)
+	if w.all = false; updateErr != nil {
+		w.token, w.cookies = index.Token{}, nil
+		if !disk.Denied(updateErr) {
+			w.warnOnce(updateErr)
+		}
+	}
+	return nil
+}
+
+// update holds the writer lock, and so sees no commit half done.
+func (w *Watcher) update(ctx context.Context) error {
+	writer, err := w.ix.Lock(ctx, lockWait)
+	if err != nil {
+		return err
+	}
+	defer writer.Unlock()
+	if writer.Version != w.config.Version {
+		w.rewatch = true
+		return errors.New("the schema keeps changing")
+	}
+	moment, err := writer.Now(ctx)
+	if err != nil {
+		return err
+	}
+	// A cache that someone else wrote, or put there, may be older than we left it.
+	if !w.drain(ctx) || w.rewatch || w.config.Token() != w.token {
+		w.all = true
+	}
+	report, err := writer.Catch(ctx, moment, slices.Collect(maps.Keys(w.dirty)), w.all)
+	w.all, w.token = w.all || report.Rebuild != "", w.config.Token()
+	return err
+}
+
+// drain passes the barrier itself: it reports whether every change made before
+// the call has now been heard of.
+func (w *Watcher) drain(ctx context.Context) bool {
+	if w.notifier == nil {
+		return false
+	}
+	cookie, err := w.config.Barrier.NewCookie()
+	if err != nil {
+		return false
+	}
+	defer disk.Remove(cookie) //nolint:errcheck // the next round, or gc, removes it
+	for timeout := time.After(lockWait); !w.rewatch; {
+		select {
+		case e, ok := <-w.notifier.events():
+			if e.Name == cookie {
+				return true
+			}
+			w.hear(e, ok)
+		case <-w.notifier.errors():
+			w.rewatch = true
+		case <-timeout:
+			w.rewatch = true
+		case <-ctx.Done():
+			return false
+		}
+	}
+	return false
+}
+
+// answer removes the cookies heard of, if this is the watcher that queries wait
+// for. The cache must hold every change that was heard of before them.
+func (w *Watcher) answer() {
+	if w.notifier != nil && !w.post.Held() {
+		w.resign()
+		w.post, _ = w.config.Barrier.Claim() // without it, queries sweep
+	}
+	for i := 0; w.post != nil && i < len(w.cookies); i++ {
+		_ = disk.Remove(w.cookies[i]) // its query stops waiting soon
+	}
+	w.cookies = nil
+}

@@ -1,0 +1,132 @@
+package mddb
+
+import (
+	"cmp"
+	"context"
+	"log"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/schema"
+)
+
+// Options say how to open a folder. The zero value suits most. Those that a
+// schema can also set, under "x-mddb", override it.
+type Options struct {
+	// Schema is used in place of the folder's mddb.schema.json. Either way, a
+	// change to the schema's files takes effect with the next call.
+	Schema *schema.Schema
+	// Suffix ends the names of documents. With a schema it defaults to .mddb.md;
+	// with none, to .mddb.md if the folder holds such a file, else to .md.
+	Suffix string
+	// Exclude lists globs of files and folders to leave out. One with no slash
+	// matches a name at any depth, and ** matches any number of folders.
+	Exclude []string
+	// Cache is the cache's path: absolute, or relative to the folder.
+	Cache string
+	// SkipInvalid has documents that break the schema reported in
+	// [Result.Skipped], where they would otherwise fail the call.
+	SkipInvalid bool
+	// Lazy has Open leave the cache alone; the first query builds it. It is the
+	// way to open a folder whose invalid documents are to be checked or mended.
+	Lazy bool
+	// NoSync turns syncing off, for scratch data. A commit then survives its
+	// process's death, but not a power cut.
+	NoSync bool
+	// LockTimeout is how long to wait for another writer; 10 s by default.
+	LockTimeout time.Duration
+	// Progress, if set, is told now and then how many documents have been read
+	// of those that one piece of work needs.
+	Progress func(done, total int)
+	// Warn is told what a user should know although no call failed, such as that
+	// a crashed commit was completed. By default that goes to the standard logger.
+	Warn func(message string)
+}
+
+// DB is an open folder.
+type DB struct {
+	ix *index.Index
+
+	mu   sync.Mutex
+	open map[*child]bool // transactions and watchers; nil once closed
+}
+
+// child is something that Close must end.
+type child struct{ end func() }
+
+// Open opens a folder. It completes a commit that a crash cut short, and
+// rebuilds a missing, corrupt or incompatible cache, which fails with
+// [ErrFieldValue] if a document breaks the schema.
+func Open(ctx context.Context, dir string, o Options) (*DB, error) {
+	s := index.Settings{
+		Schema: (*rules.Schema)(o.Schema), Suffix: o.Suffix, Exclude: slices.Clone(o.Exclude), Cache: o.Cache,
+		SkipInvalid: o.SkipInvalid, NoSync: o.NoSync, LockTimeout: cmp.Or(o.LockTimeout, 10*time.Second),
+		Progress: o.Progress, Warn: o.Warn,
+	}
+	if s.Warn == nil {
+		s.Warn = func(message string) { log.Print("mddb: ", message) }
+	}
+	ix, err := index.New(dir, s)
+	if err != nil {
+		return nil, err
+	}
+	db := &DB{ix: ix, open: map[*child]bool{}}
+	if !o.Lazy {
+		if err := db.read(ctx, true, func(*index.Snapshot) error { return nil }); err != nil {
+			_ = db.Close() // nothing is left to write
+			return nil, err
+		}
+	}
+	return db, nil
+}
+
+// read lends fn the table, under the present schema.
+func (db *DB) read(ctx context.Context, cached bool, fn func(*index.Snapshot) error) error {
+	c, err := db.ix.Config()
+	if err != nil {
+		return err
+	}
+	return public(db.ix.Read(ctx, c, cached, fn))
+}
+
+// write runs fn under the writer lock.
+func (db *DB) write(ctx context.Context, fn func(*index.Writer) error) error {
+	w, err := db.ix.Lock(ctx, db.ix.LockTimeout)
+	if err != nil {
+		return err
+	}
+	defer w.Unlock()
+	return public(fn(w))
+}
+
+// adopt has Close call end, until disown is called.
+func (db *DB) adopt(end func()) (disown func(), err error) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if db.open == nil {
+		return nil, ErrClosed
+	}
+	c := &child{end}
+	db.open[c] = true
+	return func() {
+		db.mu.Lock()
+		defer db.mu.Unlock()
+		delete(db.open, c)
+	}, nil
+}
+
+// Close aborts an open transaction, stops watchers and unmaps the cache. Later
+// calls fail with [ErrClosed]; a second Close does nothing.
+func (db *DB) Close() error {
+	db.mu.Lock()
+	children := db.open
+	db.open = nil
+	db.mu.Unlock()
+	for c := range children {
+		c.end()
+	}
+	return db.ix.Close()
+}

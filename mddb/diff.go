@@ -1,0 +1,66 @@
+package mddb
+
+import (
+	"bytes"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/aymanbagabas/go-udiff"
+
+	"github.com/mddb-go/mddb/internal/header"
+)
+
+// eachChange visits the staged changes in key order.
+func (tx *Tx) eachChange(visit func(key string, s *staged)) {
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	for _, key := range slices.Sorted(maps.Keys(tx.docs)) {
+		if s := tx.docs[key]; s.changed() {
+			visit(key, s)
+		}
+	}
+}
+
+// Changes lists what Commit would change, in key order. An edit that changes no
+// byte is not among them.
+func (tx *Tx) Changes() []Change {
+	changes := []Change{}
+	tx.eachChange(func(key string, s *staged) {
+		reason := Frontmatter
+		switch {
+		case s.before == nil:
+			reason = Added
+		case s.after == nil:
+			reason = Removed
+		case bytes.Equal(rawHeader(s.before), rawHeader(s.after)):
+			reason = Touched
+		}
+		changes = append(changes, Change{key, reason})
+	})
+	return changes
+}
+
+func rawHeader(doc []byte) []byte {
+	var p header.Parser
+	h, _ := p.Parse(doc, true) // a header that cannot be read differs from the one that mends it
+	return h.Raw
+}
+
+// Diff returns what Commit would change as a unified diff.
+func (tx *Tx) Diff() string {
+	var diff strings.Builder
+	tx.eachChange(func(key string, s *staged) {
+		from, to := "a/"+key+tx.scope.Suffix, "b/"+key+tx.scope.Suffix
+		if s.before == nil {
+			from = "/dev/null"
+		} else if s.after == nil {
+			to = "/dev/null"
+		}
+		if len(s.before)+len(s.after) == 0 {
+			diff.WriteString("--- " + from + "\n+++ " + to + "\n")
+		}
+		diff.WriteString(udiff.Unified(from, to, string(s.before), string(s.after)))
+	})
+	return diff.String()
+}

@@ -1,0 +1,101 @@
+package mddb
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Expr is a condition on documents. The zero Expr matches them all.
+//
+// A field is a name or a dotted path, or one of file.key, file.path,
+// file.folder, file.mtime and file.size. A value is a string, a number, a bool
+// or a time.Time. A list matches if one of its items does. A mistake in building
+// an Expr is reported, as [ErrQuery], by the call that uses it.
+type Expr struct{ expr query.Expr }
+
+// ParseExpr reads the command's query language, such as
+// `status=open and (priority>=2 or tags=bug)`. Of several texts, all must hold.
+func ParseExpr(text ...string) (Expr, error) {
+	e, err := query.Parse(text...)
+	return Expr{e}, err
+}
+
+// Eq holds for equal text, equal numbers or equal instants. A bare day, such as
+// "2031-07-01", equals every time on it. Eq of nil is Not of Has.
+func Eq(field string, v any) Expr { return compare(query.Eq, field, v) }
+
+// Ne is Not of Eq, so it matches documents without the field.
+func Ne(field string, v any) Expr { return Not(Eq(field, v)) }
+
+// Lt holds if the field is less than v. Order holds only between numbers,
+// between dates and between texts; a declared enum orders as it is declared.
+func Lt(field string, v any) Expr { return compare(query.Lt, field, v) }
+
+// Lte holds if the field is at most v, in the order of [Lt].
+func Lte(field string, v any) Expr { return compare(query.Lte, field, v) }
+
+// Gt holds if the field is greater than v, in the order of [Lt].
+func Gt(field string, v any) Expr { return compare(query.Gt, field, v) }
+
+// Gte holds if the field is at least v, in the order of [Lt].
+func Gte(field string, v any) Expr { return compare(query.Gte, field, v) }
+
+// In holds if [Eq] holds for any of the values.
+func In[T any](field string, values ...T) Expr { return compare(query.Eq, field, values...) }
+
+// Contains holds if the field contains the text, in any letter case.
+func Contains(field, text string) Expr { return compare(query.Contains, field, text) }
+
+// Matches holds if a Go regular expression matches somewhere in the field.
+func Matches(field, pattern string) Expr { return compare(query.Matches, field, pattern) }
+
+// Has holds if the field is neither absent nor null.
+func Has(field string) Expr { return Expr{query.Expr{Op: query.Has, Field: field}} }
+
+// Not holds if e does not.
+func Not(e Expr) Expr { return combine(query.Not, e) }
+
+// And holds if all its operands do.
+func And(operands ...Expr) Expr { return combine(query.And, operands...) }
+
+// Or holds if any of its operands does.
+func Or(operands ...Expr) Expr { return combine(query.Or, operands...) }
+
+// Func holds where a function says so. It is given all of a document's fields,
+// which is slower than any other Expr, and so is asked only about documents
+// that the rest leaves undecided. One query never calls it concurrently, but
+// may ask twice about a document if the folder changes meanwhile.
+func Func(predicate func(Row) bool) Expr {
+	if predicate == nil {
+		return Expr{query.Expr{Err: errors.New("the predicate is nil")}}
+	}
+	return Expr{query.Expr{Op: query.Func, Func: func(r query.Row) bool { return predicate(Row(r)) }}}
+}
+
+func combine(op query.Op, operands ...Expr) Expr {
+	e := query.Expr{Op: op}
+	for _, operand := range operands {
+		e.Operands = append(e.Operands, operand.expr)
+	}
+	return Expr{e}
+}
+
+func compare[T any](op query.Op, field string, values ...T) Expr {
+	e := query.Expr{Op: op, Field: field}
+	for _, x := range values {
+		v, err := value.FromGo(x)
+		switch {
+		case err != nil:
+			e.Err = fmt.Errorf("%s: %w", field, err)
+		case v.Kind == value.Null && op == query.Eq:
+			v.Text = "null"
+		case v.Kind == value.Null || v.Kind == value.List || v.Kind == value.Map:
+			e.Err = fmt.Errorf("%s cannot be compared with a %T", field, x)
+		}
+		e.Literals = append(e.Literals, query.Literal{Text: v.Text, Quoted: v.Kind == value.Text})
+	}
+	return Expr{e}
+}

@@ -1,0 +1,48 @@
+package mddb
+
+import (
+	"context"
+	"path/filepath"
+
+	"github.com/mddb-go/mddb/internal/index"
+)
+
+// GCOptions say what [DB.GC] does.
+type GCOptions struct {
+	// DryRun reports what would be removed, and writes nothing.
+	DryRun bool
+}
+
+// Garbage is what [DB.GC] removed.
+type Garbage struct {
+	DeadSlots int `json:"dead_slots"`
+	// Files are our own temporary files that a crash left, relative to the folder.
+	Files []string `json:"files"`
+	Bytes int64    `json:"bytes"`
+}
+
+// GC compacts the cache's dead slots and removes our own leftover temporary files.
+func (db *DB) GC(ctx context.Context, o GCOptions) (*Garbage, error) {
+	c, err := db.ix.Config()
+	if err != nil {
+		return nil, err
+	}
+	var found index.Garbage
+	if o.DryRun {
+		found, err = db.ix.Garbage(ctx, c)
+	} else {
+		err = db.write(ctx, func(w *index.Writer) (err error) {
+			found, err = w.Collect(ctx)
+			return err
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	g := &Garbage{DeadSlots: found.DeadSlots, Files: []string{}, Bytes: found.Bytes}
+	for _, path := range found.Files {
+		rel, _ := filepath.Rel(db.ix.Root, path) // both are absolute
+		g.Files = append(g.Files, rel)
+	}
+	return g, nil
+}
