@@ -19,8 +19,8 @@ const (
 	readChunk = 64
 	// sampleSize is how many documents an inferred layout is chosen from.
 	sampleSize = 512
-	// inferredRoom is what a slot of 256 bytes leaves for cells, beside the shortest key.
-	inferredRoom = 146
+	// inferredRoom is the most that an inferred layout's cells take.
+	inferredRoom = 256
 )
 
 // list walks the whole folder, and settles the suffix if its content decides it.

@@ -40,33 +40,42 @@ func (s *Sample) Add(fields *value.Value) {
 }
 
 // Layout returns an open layout of about room bytes that keeps 99% of each
-// common field's values inline, starting with those that gain most a byte.
+// common field's values inline, or as near to that as the room allows.
 func (s *Sample) Layout(room int) *Layout {
 	names := slices.SortedFunc(maps.Keys(s.sizes), func(a, b string) int {
 		return cmp.Or(cmp.Compare(len(s.sizes[b]), len(s.sizes[a])), cmp.Compare(a, b))
 	})
 	l := &Layout{Open: true}
 	for _, name := range names[:min(len(names), maxInferredCells)] {
-		sizes := s.sizes[name]
-		if len(sizes)*rareShare < s.documents {
-			break
+		if slices.Sort(s.sizes[name]); len(s.sizes[name])*rareShare >= s.documents {
+			l.Cells = append(l.Cells, &Cell{Name: name, Type: General, Width: 1})
 		}
-		slices.Sort(sizes)
-		l.Cells = append(l.Cells, &Cell{Name: name, Type: General, Width: sizes[len(sizes)*99/100]})
 	}
-	slices.SortStableFunc(l.Cells, func(a, b *Cell) int {
-		return cmp.Compare(a.Width*len(s.sizes[b.Name]), b.Width*len(s.sizes[a.Name]))
-	})
-	room -= restWidth + len(l.Cells) // every cell keeps its tag
-	for _, c := range l.Cells {
-		if fits := min(1+max(room, 0), MaxWidth); c.Width > fits {
-			// A cell that most values would spill from is worth only its tag.
-			if sizes := s.sizes[c.Name]; sizes[len(sizes)/2] > fits {
-				fits = 1
+	room -= restWidth + len(l.Cells)
+	// Each step widens the cell in which a byte keeps the most values inline.
+	for {
+		var best *Cell
+		bestWidth, bestGain := 0, 0.0
+		for _, c := range l.Cells {
+			if width, gain := widen(s.sizes[c.Name], c.Width, min(c.Width+room, MaxWidth)); gain > bestGain {
+				best, bestWidth, bestGain = c, width, gain
 			}
-			c.Width = fits
 		}
-		room -= c.Width - 1
+		if best == nil {
+			return l.place()
+		}
+		room, best.Width = room-(bestWidth-best.Width), bestWidth
 	}
-	return l.place()
+}
+
+// widen returns the width, up to limit, that gains the most values a byte, and
+// that gain. The widest 1% of the sizes, which are sorted, are not sought.
+func widen(sizes []int, width, limit int) (wider int, gain float64) {
+	inline, _ := slices.BinarySearch(sizes, width+1)
+	for i := inline; i <= len(sizes)*99/100 && sizes[i] <= limit; i++ {
+		if g := float64(i+1-inline) / float64(sizes[i]-width); g > gain {
+			wider, gain = sizes[i], g
+		}
+	}
+	return wider, gain
 }
