@@ -52,8 +52,14 @@ func (ix *Index) apply(c *Config, s *source, d *delta, stamp int64) error {
 	return ix.publish(c, merged, stamp)
 }
 
+// merged fails if the file has changed since it was swept: a patch that failed
+// late has left the delta in it already, and merging it again would double rows.
 func (ix *Index) merged(c *Config, s *source, d *delta) (merged *table.Table, err error) {
-	err = ix.view(c, s, func(t *table.Table) error {
+	now := *s
+	err = ix.view(c, &now, func(t *table.Table) error {
+		if now.generation != s.generation {
+			return errMoved
+		}
 		merged = d.merge(t)
 		return nil
 	})

@@ -1,0 +1,50 @@
+package index
+
+import (
+	"os"
+	"path/filepath"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/disk"
+)
+
+// staleIndex has a cache that holds one document of two.
+func staleIndex(t *testing.T) (*Index, *Config) {
+	t.Helper()
+	ix, err := New(t.TempDir(), Settings{LockTimeout: time.Minute, Warn: func(string) {}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = ix.Close() })
+	c := ix.config
+	for _, step := range []error{
+		os.WriteFile(filepath.Join(ix.Root, "a.md"), nil, 0o666),
+		ix.Read(t.Context(), c, false, func(*Snapshot) error { return nil }),
+		os.WriteFile(filepath.Join(ix.Root, "b.md"), nil, 0o666),
+	} {
+		if step != nil {
+			t.Fatal(step)
+		}
+	}
+	return ix, c
+}
+
+func failEvery(t *testing.T, verb disk.Verb) {
+	t.Cleanup(disk.SetHook(func(op disk.Op) error {
+		if op.Verb == verb {
+			return syscall.EIO
+		}
+		return nil
+	}))
+}
+
+func TestFailedPatchDoublesNoRow(t *testing.T) {
+	ix, c := staleIndex(t)
+	failEvery(t, disk.OpFlush)
+	var live int
+	if err := ix.Read(t.Context(), c, false, func(s *Snapshot) error { live = s.Live; return nil }); err != nil || live != 2 {
+		t.Errorf("%d rows for 2 documents, and %v", live, err)
+	}
+}
