@@ -140,20 +140,26 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 	return nil
 }
 
-// retire marks the cache invalidated, for those who have it mapped, and removes it.
+// retire removes the cache and marks it invalidated, for those who have it mapped.
+// The mark comes last: it moves the mtime, which would hide edits if the file stayed.
 func (ix *Index) retire(c *Config) error {
 	f, err := ix.open(c)
 	if _, ok := errors.AsType[*unusable](err); err != nil && !ok {
 		return err
 	}
+	var cache *slotcache.Cache
 	if err == nil && f.ours() {
 		// Those who miss the mark still see that the path no longer names their file.
-		if cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true}); err == nil {
-			_ = cache.Invalidate()
-			_ = cache.Close()
-		}
+		cache, _ = slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true})
 	}
 	ix.forget(f)
 	ix.remember(nil)
-	return disk.Remove(c.CachePath)
+	err = disk.Remove(c.CachePath)
+	if cache != nil {
+		if err == nil {
+			_ = cache.Invalidate()
+		}
+		_ = cache.Close()
+	}
+	return err
 }

@@ -48,3 +48,12 @@ func TestFailedPatchDoublesNoRow(t *testing.T) {
 		t.Errorf("%d rows for 2 documents, and %v", live, err)
 	}
 }
+
+func TestFailedInvalidateKeepsTheStamp(t *testing.T) {
+	ix, c := staleIndex(t)
+	before := c.Token()
+	failEvery(t, disk.OpRemove)
+	if err := ix.retire(c); err == nil || c.Token() != before {
+		t.Errorf("the cache went from %v to %v, and %v", before, c.Token(), err)
+	}
+}
