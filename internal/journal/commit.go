@@ -54,11 +54,17 @@ func (j Journal) Commit(entries []Entry) error {
 	if err := j.Expect(entries); err != nil {
 		return err
 	}
-	if err := j.write(entries); err != nil {
+	f, err := j.create(entries)
+	if err != nil {
 		return fmt.Errorf("nothing was written: %w", err)
 	}
-	b := batch{Journal: j, entries: entries}
-	err := b.prepare()
+	record, b := marshal(entries), batch{Journal: j, entries: entries}
+	if err = j.fill(f, record); err == nil {
+		err = j.syncDir(j.Root)
+	}
+	if err == nil {
+		err = b.prepare()
+	}
 	if err == nil {
 		err = j.Expect(entries) // syncing takes long enough for an editor to save
 	}
@@ -66,8 +72,7 @@ func (j Journal) Commit(entries []Entry) error {
 		err = b.replace()
 	}
 	if err != nil && b.replaced == 0 {
-		b.discard()
-		if j.Finish() == nil {
+		if b.discard(); j.withdraw(len(record)) {
 			if errors.Is(err, ErrConflict) {
 				return err
 			}
@@ -83,7 +88,17 @@ func (j Journal) Commit(entries []Entry) error {
 	return nil
 }
 
-func (j Journal) write(entries []Entry) error {
+// withdraw removes a journal that would be so long if whole, and reports whether
+// its commit is off. That depends on what is left, not on which step failed.
+func (j Journal) withdraw(size int) bool {
+	if j.Finish() == nil {
+		return true
+	}
+	info, err := os.Lstat(j.path())
+	return errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() < int64(size)
+}
+
+func (j Journal) create(entries []Entry) (disk.File, error) {
 	mode := fs.FileMode(0o666)
 	for _, e := range entries {
 		if e.Before.Exists {
@@ -92,23 +107,15 @@ func (j Journal) write(entries []Entry) error {
 		// A removal needs no temporary file, which would show this in time.
 		if dir := filepath.Dir(filepath.Join(j.Root, e.Path)); e.Delete {
 			if err := unix.Access(dir, unix.W_OK); err != nil {
-				return &fs.PathError{Op: "delete from", Path: dir, Err: err}
+				return disk.File{}, &fs.PathError{Op: "delete from", Path: dir, Err: err}
 			}
 		}
 	}
 	f, err := disk.OpenFile(j.path(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s is in the journal's place but is not a journal; remove it", j.path())
-	} else if err != nil {
-		return err
+		err = fmt.Errorf("%s is in the journal's place but is not a journal; remove it", j.path())
 	}
-	if err = j.fill(f, marshal(entries)); err == nil {
-		err = j.syncDir(j.Root)
-	}
-	if err != nil {
-		return errors.Join(err, j.Finish())
-	}
-	return nil
+	return f, err
 }
 
 // fill writes a new file, syncs it and closes it.

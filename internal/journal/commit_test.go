@@ -1,0 +1,46 @@
+package journal
+
+import (
+	"errors"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/mddb-go/mddb/internal/disk"
+)
+
+// A caller acts on what the error says: it tries again, or it does not.
+func TestFailedCommitSaysWhatWillHappen(t *testing.T) {
+	for first := 1; ; first++ {
+		for second := first; ; second++ {
+			j, n := journalIn(t, oldFiles), 0
+			j.NoSync = false
+			restore := disk.SetHook(func(disk.Op) error {
+				if n++; n == first || n == second {
+					return syscall.EIO
+				}
+				return nil
+			})
+			err := j.Commit(sample)
+			if restore(); n < first {
+				return
+			}
+			want := oldFiles
+			if !errors.Is(err, syscall.EIO) {
+				t.Fatalf("operations %d and %d failed, and the error is %v", first, second, err)
+			} else if strings.Contains(err.Error(), "will complete") {
+				want = newFiles
+			}
+			j.NoSync = true
+			_, recoverErr := j.Recover(j.scope())
+			check(t, recoverErr)
+			got := filesIn(t, j.Root)
+			if got["a.md"] != want["a.md"] {
+				t.Fatalf("operations %d and %d failed; the error is %q, and a.md is %q", first, second, err, got["a.md"])
+			}
+			if n <= second {
+				break
+			}
+		}
+	}
+}
