@@ -7,19 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/mddb"
 )
-
-const expressionHelp = `An expression compares fields; of several arguments, all must hold.
-
-  f=v  f!=v  f<v  f<=v  f>v  f>=v    a list matches if an item does
-  f~text                             contains, in any case
-  f=~regexp                          Go's regular expressions
-  f in (a, "b c")      has f         has is false for absent and null
-  not, and, or, ( )                  or !, &&, ||
-
-A field may be a dotted path, or file.key, file.path, file.folder, file.mtime
-or file.size. Quote < > ( ) and ! for the shell.`
 
 var formats = []string{"text", "paths", "json", "jsonl", "csv"}
 
@@ -34,7 +24,7 @@ func (a *app) filterCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:        "filter [EXPR...]",
 		Short:      "List the documents that match",
-		Long:       "List the documents that match, in key order.\n\n" + expressionHelp,
+		Long:       "List the documents that match, in key order. Of several arguments, all must hold.\nQuote < > ( ) and ! for the shell.\n\n" + query.Syntax,
 		SuggestFor: []string{"query", "find", "list", "ls", "search"},
 		Example: `  mddb filter status=open 'priority>=2'
   mddb filter '(status=open or status=blocked) and not has assignee'

@@ -87,6 +87,7 @@ or schema; 3 the system failed.`,
 		{"Read:", []*cobra.Command{a.filterCommand(), a.getCommand(), a.checkCommand()}},
 		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand()}},
 		{"Follow and serve:", []*cobra.Command{
+			a.mcpCommand(),
 			a.watchCommand(),
 		}},
 		{"The cache:", []*cobra.Command{

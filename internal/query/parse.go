@@ -9,6 +9,18 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
+// Syntax is the language in brief, for people and for agents.
+const Syntax = `  f=v  f!=v  f<v  f<=v  f>v  f>=v    a list matches if an item does
+  f~text                             contains, in any case
+  f=~regexp                          Go's regular expressions
+  f in (a, "b c")                    equals one of them
+  has f                              false for absent and null
+  not, and, or, ( )                  also !, && and ||
+
+A value with spaces goes in quotes. A date is 2031-07-01, perhaps with a time. A
+field may be a dotted path, or file.key, file.path, file.folder, file.mtime or
+file.size.`
+
 const (
 	blanks     = " \t\r\n"
 	fieldStops = blanks + `=!<>~(),&|"'`

@@ -63,7 +63,8 @@ func Nearest(name string, candidates []string) string {
 		} else if len(name) > 2 && strings.HasPrefix(Fold(c), name) {
 			d = min(d, 2)
 		}
-		if d < bestDistance || d == bestDistance && c < best {
+		// Of two that are as near, the later one wins, which prefers lower case.
+		if d < bestDistance || d == bestDistance && best != "" && c > best {
 			best, bestDistance = c, d
 		}
 	}

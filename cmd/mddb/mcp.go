@@ -1,0 +1,40 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/modelcontextprotocol/go-sdk/mcp"
+	"github.com/spf13/cobra"
+
+	"github.com/mddb-go/mddb/internal/mcpserver"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+func (a *app) mcpCommand() *cobra.Command {
+	var readOnly bool
+	cmd := &cobra.Command{
+		Use:   "mcp",
+		Short: "Serve the folder to an agent over standard input and output",
+		Long: `Serve the folder by the Model Context Protocol, over standard input and output, with
+a watcher inside. The tools are describe, filter, get, check, create, update and delete.`,
+		Example: "  mddb -C ~/project/tasks mcp\n  mddb -C ~/notes mcp --read-only",
+		Args:    cobra.NoArgs,
+		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
+			go func() {
+				// Closing the database stops the watcher. Answers are as fresh without it.
+				if _, err := db.Watch(ctx, mddb.Expr{}); err != nil && !errors.Is(err, context.Canceled) && !errors.Is(err, mddb.ErrClosed) {
+					a.warn("serving without a watcher: " + err.Error())
+				}
+			}()
+			err := mcpserver.New(db, versionText(), readOnly).Run(ctx, &mcp.StdioTransport{})
+			if ctx.Err() != nil || errors.Is(err, io.EOF) {
+				return nil
+			}
+			return err
+		}),
+	}
+	cmd.Flags().BoolVar(&readOnly, "read-only", false, "leave out the tools that change documents")
+	return cmd
+}

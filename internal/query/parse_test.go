@@ -1,0 +1,117 @@
+package query
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+func spell(e Expr) string {
+	if e.Op == And && len(e.Operands) == 1 {
+		return spell(e.Operands[0])
+	}
+	parts := []string{[]string{"and", "or", "not", "func", "has", "=", "<", "<=", ">", ">=", "~", "=~"}[e.Op]}
+	for _, operand := range e.Operands {
+		parts = append(parts, spell(operand))
+	}
+	if e.Op >= Has {
+		parts = append(parts, e.Field)
+	}
+	for _, l := range e.Literals {
+		parts = append(parts, "<"+l.Text+">")
+	}
+	return "(" + strings.Join(parts, " ") + ")"
+}
+
+// A | stands between arguments.
+var parsed = map[string]string{
+	"a=1 or b=2 and not c=3":   "(or (= a <1>) (and (= b <2>) (not (= c <3>))))",
+	"a=1 b>=2":                 "(and (= a <1>) (>= b <2>))",
+	"a=1 or b=2|c=3":           "(and (or (= a <1>) (= b <2>)) (= c <3>))",
+	"(a=1|or|b|=|2)":           "(or (= a <1>) (= b <2>))",
+	"a = 1 AND !has b":         "(and (= a <1>) (not (has b)))",
+	`a in (x, "y, z", To Do)`:  "(= a <x> <y, z> <To Do>)",
+	"a=To Do|b!=Not in stock":  "(and (= a <To Do>) (not (= b <Not in stock>)))",
+	"a=it's late (again)":      "(= a <it's late (again)>)",
+	"a>2031-07-01 09:30":       "(> a <2031-07-01 09:30>)",
+	`a=~"\d\\\"" b='\'`:        `(and (=~ a <\d\">) (= b <\>))`,
+	"(a=f(x))":                 "(= a <f(x)>)",
+	"a=https://x.example/?q=1": "(= a <https://x.example/?q=1>)",
+	"has=1 or or=2 or has has": "(or (= has <1>) (= or <2>) (has has))",
+}
+
+func TestParse(t *testing.T) {
+	for text, want := range parsed {
+		if e, err := Parse(strings.Split(text, "|")...); err != nil || spell(e) != want {
+			t.Errorf("%s gave %s, %v; want %s", text, spell(e), err, want)
+		}
+	}
+}
+
+func TestParseErrorsPointAtTheirColumn(t *testing.T) {
+	for text, column := range map[string]int{
+		"a": 2, "a=": 3, "=1": 1, "é=1 and": 8, "a=1)": 4, "(a=1": 5, `a="x`: 3, "a=>1": 3, "a in x": 6, "a in (x,)": 9,
+		"a=open and blocked": 19, "a=(x": 5, "a=1 & b=2": 5, strings.Repeat("(", 66) + "a=1": 66,
+	} {
+		if _, err := Parse(text); !errors.Is(err, ErrQuery) || !strings.Contains(err.Error(), fmt.Sprintf("column %d:", column)) {
+			t.Errorf("%s gave %v, want column %d", text, err, column)
+		}
+	}
+}
+
+func TestTheDeepestQueryThatParsesAlsoBinds(t *testing.T) {
+	e, err := Parse(strings.Repeat("a=1 or b=1 and (", value.MaxDepth) + "c!=null" + strings.Repeat(")", value.MaxDepth))
+	if err == nil {
+		_, err = Bind(Request{Where: e}, nil)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+type heldLoader struct{ fields value.Value }
+
+func (l heldLoader) Load([]byte) (value.Value, error) { return l.fields, nil }
+func (heldLoader) Close()                             {}
+
+// FuzzQuery holds that any text is refused or answered, and that cells give the
+// answer that the whole document does.
+func FuzzQuery(f *testing.F) {
+	for text := range parsed {
+		f.Add(text, `{"a": "To Do", "b": [2, "2031-07-01", null], "c": {"d": true}, "A": 1.0}`, uint8(40))
+	}
+	f.Fuzz(func(t *testing.T, text, document string, room uint8) {
+		e, err := Parse(strings.Split(text, "|")...)
+		var plan *Plan
+		if err == nil {
+			plan, err = Bind(Request{Where: e}, nil)
+		}
+		if err != nil {
+			if !errors.Is(err, ErrQuery) {
+				t.Fatal(err)
+			}
+			return
+		}
+		fields, err := value.FromJSON([]byte(document))
+		if err != nil || fields.Kind != value.Map || len(fields.GoMap()) != len(fields.Items) {
+			return
+		}
+		var sample layout.Sample
+		sample.Add(&value.Value{Items: fields.Items[:(len(fields.Items)+1)/2]})
+		l := sample.Layout(int(room))
+		slots := table.New(table.ShapeFor(1, l), &table.Annex{Layout: l, Suffix: ".md"}, 1)
+		copy(slots.PaddedKey(slots.Slot(0)), "k")
+		l.Encode(slots.Cells(slots.Slot(0)), &fields)
+		slots.Seal(slots.Slot(0), table.Entry{})
+		slots.Compact()
+		answer, err := plan.Run(t.Context(), slots, func() Loader { return heldLoader{fields} })
+		if want := plan.Match(File{Key: "k", Suffix: ".md"}, &fields); err != nil || (answer.Total == 1) != want {
+			t.Fatalf("the cells gave %v, %v; the document gives %v", answer, err, want)
+		}
+	})
+}

@@ -1,0 +1,209 @@
+package mddb_test
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// generator makes documents and queries from one small vocabulary, so that they meet.
+type generator struct {
+	*rand.Rand
+	values map[string][]string // as a header spells them, by field
+	asked  map[string][]string // as a query does, by path
+}
+
+func (g generator) pick(from ...string) string { return from[g.IntN(len(from))] }
+
+func (g generator) document() string {
+	var lines []string
+	for _, name := range slices.Sorted(maps.Keys(g.values)) {
+		if g.IntN(4) > 0 {
+			lines = append(lines, name+": "+g.pick(g.values[name]...))
+		}
+	}
+	g.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
+	return headed(lines...)
+}
+
+func (g generator) path() string { return g.pick(slices.Sorted(maps.Keys(g.asked))...) }
+
+func (g generator) condition(depth int) string {
+	path := g.path()
+	literal := func() string { return g.pick(g.asked[path]...) }
+	switch n := g.IntN(10); {
+	case depth > 0 && n < 4:
+		return "(" + g.condition(depth-1) + g.pick(" and ", " or ") + g.condition(depth-1) + ")"
+	case depth > 0 && n == 4:
+		return "not " + g.condition(depth-1)
+	case n == 5 || len(g.asked[path]) == 0:
+		return "has " + path
+	case n == 6:
+		return path + " in (" + literal() + ", " + literal() + ")"
+	}
+	return path + g.pick("=", "=", "!=", "<", "<=", ">", ">=", "~") + literal()
+}
+
+func (g generator) query(t *testing.T) (mddb.Query, string) {
+	text := g.condition(3)
+	q := mddb.Query{Where: expr(t, text)}
+	switch g.IntN(5) {
+	case 0:
+		q.Sort, q.Limit, q.Offset = []string{g.pick("", "-") + g.path(), g.path()}, g.IntN(6), g.IntN(3)
+	case 1:
+		q.Fields = []string{g.path(), g.path()}
+	case 2:
+		q.CountBy = g.path()
+	}
+	return q, text
+}
+
+var (
+	texts = []string{"a", "b", "tea", "Tea", "crème", "cre\u0300me", `"10"`, `""`, "2031-07-01", "a rather longer piece of text", strings.Repeat("wide", 70)}
+	days  = []string{"2031-07-01", "2031-07-02", "1492-10-12", "9999-12-31"}
+	times = []string{"2031-07-01T23:30:00-02:00", "2031-07-02T01:30:00Z", "2031-07-01T09:30:00.25+05:45", "0001-01-01T00:00:00Z"}
+	whole = []string{"0", "-1", "10", "127", "128", "-32769", "9007199254740993", "123456789012345678901234567890"}
+)
+
+func quoted(values []string) (all []string) {
+	for _, v := range values {
+		all = append(all, `"`+strings.Trim(v, `"`)+`"`)
+	}
+	return all
+}
+
+func untypedGenerator(seed uint64) generator {
+	anything := slices.Concat(texts, days, times, whole, []string{"", "true", "1.50", "[]", "[a, 10, [tea]]", "{x: a, y: {z: 10}}", "[{x: b}, {x: tea}]", "{X: 10}"})
+	literals := slices.Concat(quoted(texts), days, times, whole, []string{"true", "1.5", "null", "a", "tea"})
+	g := generator{rand.New(rand.NewPCG(seed, 1)), map[string][]string{}, map[string][]string{}}
+	for _, name := range []string{"f", "F", "g", "g.x", "h"} {
+		g.values[name] = anything
+	}
+	g.values["short"] = []string{"a", "b", "tea"}
+	for _, path := range []string{"f", "F", "G", "g.x", "h.y.z", "h.x", "short", "rare"} {
+		g.asked[path] = literals
+	}
+	return g
+}
+
+func typedGenerator(seed uint64) generator {
+	colours := []string{"red", "green", "blue"}
+	return generator{rand.New(rand.NewPCG(seed, 2)), map[string][]string{
+		"text": texts, "int": whole, "small": {"0", "4", "0042"}, "num": {"1.50", "-2e3", "10", "0.000000000000000000001"},
+		"flag": {"yes", "false", ""}, "day": days, "time": append(times[:4:4], "2031-07-01"), "Colour": colours,
+		"colours": {"[]", "red", "blue, red", "[red, red, green, blue]"}, "list": {"[]", "a, b", "[tea, a rather longer piece of text]"},
+		"obj":  {"{}", "{n: 10}", "{n: 0, in: {s: tea}}", "{in: {s: a}, more: 1}", "{in.s: b}"},
+		"free": {"10", "tea", "{x: a}", "[a, {x: b}]"}, "undeclared": {"1"},
+	}, map[string][]string{
+		"text": quoted(texts), "int": append(whole[:8:8], "9.5"), "small": {"4", "42", "300"}, "num": {"1.5", "-2000", "0"},
+		"flag": {"true", "no"}, "day": slices.Concat(days, times), "time": slices.Concat(days, times), "colour": colours, "colours": colours,
+		"list": {"a", "tea"}, "obj": nil, "obj.n": {"0", "10"}, "obj.in.s": {"a", "b", "tea"}, "free": {"10", "a"}, "free.x": {"a", "b"},
+	}}
+}
+
+func typedSchema(width int) string {
+	return strings.ReplaceAll(`{"x-mddb": {"suffix": ".md"}, "properties": {
+		"text": {"type": "string", W}, "int": {"type": "integer"}, "small": {"type": "integer", "minimum": 0, "maximum": 99, "default": 4},
+		"num": {"type": "number", W}, "flag": {"type": "boolean"},
+		"day": {"type": "string", "format": "date"}, "time": {"type": "string", "format": "date-time"},
+		"colour": {"enum": ["red", "green", "blue"]}, "colours": {"type": "array", "items": {"enum": ["red", "green", "blue"]}, W},
+		"list": {"type": "array", "items": {"type": "string"}, W}, "free": {W},
+		"obj": {"type": "object", "properties": {"n": {"type": "integer"}, "in": {"type": "object", "properties": {"s": {"type": "string", W}}}}}
+	}}`, "W", fmt.Sprintf(`"x-mddb-width": %d`, width))
+}
+
+// plainly evaluates a condition on each parsed document, with no cache.
+func plainly(t *testing.T, db *mddb.DB, keys []string, where mddb.Expr) []mddb.Row {
+	tx, err := db.Begin(t.Context())
+	must(t, err)
+	defer tx.Abort()
+	rows := []mddb.Row{}
+	for _, key := range keys {
+		if err := tx.Require(key, where); !errors.Is(err, mddb.ErrCondition) {
+			must(t, err)
+			doc, err := tx.Get(t.Context(), key)
+			must(t, err)
+			rows = append(rows, doc.Row)
+		}
+	}
+	return rows
+}
+
+func TestFilterEqualsPlainEvaluation(t *testing.T) {
+	for name, c := range map[string]struct {
+		g      generator
+		schema string
+	}{
+		"no schema": {untypedGenerator(1), ""}, "narrow": {typedGenerator(2), typedSchema(2)}, "wide": {typedGenerator(3), typedSchema(200)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			var keys []string
+			for i := range 40 {
+				keys = append(keys, fmt.Sprintf("d%02d", i))
+				write(t, dir, keys[i]+".md", c.g.document())
+			}
+			if c.schema != "" {
+				write(t, dir, "mddb.schema.json", c.schema)
+			}
+			db, matched := open(t, dir, mddb.Options{}), 0
+			for range 300 {
+				text := c.g.condition(3)
+				res := filter(t, db, mddb.Query{Where: expr(t, text), Cached: true})
+				wantEqual(t, text, res.Rows, plainly(t, db, keys, expr(t, text)))
+				matched += res.Total
+			}
+			if matched < 300*4 || matched > 300*36 {
+				t.Errorf("%d matches in all: the queries hardly tell documents apart", matched)
+			}
+		})
+	}
+}
+
+func TestNoAnswerDependsOnCellWidths(t *testing.T) {
+	t.Parallel()
+	g, dir := typedGenerator(4), t.TempDir()
+	for i := range 40 {
+		write(t, dir, fmt.Sprintf("d%02d.md", i), g.document())
+	}
+	narrow := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(1))})
+	wide := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(255)), Cache: ".wide"})
+	for range 300 {
+		q, text := g.query(t)
+		wantEqual(t, text, filter(t, narrow, q), filter(t, wide, q))
+	}
+}
+
+// The warm cache's layout was inferred from other documents than are there now.
+func TestNoAnswerDependsOnTheInferredLayoutOrOnPastEdits(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		g, dir := untypedGenerator(10+seed), t.TempDir()
+		for i := range int(seed) * 10 {
+			write(t, dir, fmt.Sprintf("d%02d.md", i), headed("f: 1", "short: b"))
+		}
+		db := open(t, dir, mddb.Options{})
+		for range 60 {
+			name := fmt.Sprintf("d%02d.md", g.IntN(30))
+			switch g.IntN(8) {
+			case 0:
+				must(t, os.RemoveAll(filepath.Join(dir, name)))
+			case 1:
+				write(t, dir, name, headed("rare: tea"))
+			default:
+				write(t, dir, name, g.document())
+			}
+			q, text := g.query(t)
+			wantEqual(t, text, filter(t, db, q), cold(t, dir, mddb.Options{}, q))
+		}
+	}
+}
