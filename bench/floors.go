@@ -1,0 +1,46 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/mddb-go/mddb/internal/parallel"
+)
+
+// eachFile calls visit for every ticket, on all cores. It knows the names, so
+// it lists nothing.
+func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) ([]string, error) {
+	return nil, parallel.Run(context.Background(), len(f.tickets), 256, func(w *parallel.Work) error {
+		dir, err := unix.Open(f.dir, unix.O_RDONLY|unix.O_DIRECTORY, 0)
+		if err != nil {
+			return err
+		}
+		buf := make([]byte, 4096)
+		for i := range w.Items {
+			if err = visit(dir, f.tickets[i].key+suffix, buf); err != nil {
+				break
+			}
+		}
+		return errors.Join(err, unix.Close(dir))
+	})
+}
+
+func (f *folder) statAll() ([]string, error) {
+	return f.eachFile(func(dir int, name string, _ []byte) error {
+		var st unix.Stat_t
+		return unix.Fstatat(dir, name, &st, unix.AT_SYMLINK_NOFOLLOW)
+	})
+}
+
+func (f *folder) readAll() ([]string, error) {
+	return f.eachFile(func(dir int, name string, buf []byte) error {
+		fd, err := unix.Openat(dir, name, unix.O_RDONLY, 0)
+		if err != nil {
+			return err
+		}
+		_, err = unix.Read(fd, buf)
+		return errors.Join(err, unix.Close(fd))
+	})
+}
