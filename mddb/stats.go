@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/derived"
 	"github.com/mddb-go/mddb/internal/index"
 	"github.com/mddb-go/mddb/internal/layout"
 )
@@ -26,6 +27,8 @@ type Stats struct {
 	Fields    []CellStats `json:"fields"`
 	// Uncelled counts the documents that have a field too rare to be given a cell.
 	Uncelled int `json:"uncelled"`
+	// Derived describes the store of [DB.Derive].
+	Derived DerivedStats `json:"derived"`
 }
 
 // CellStats says how well a field fits its cell.
@@ -57,6 +60,11 @@ func (db *DB) Stats(ctx context.Context) (*Stats, error) {
 	if err != nil {
 		return nil, public(err)
 	}
+	usage, err := derived.In(db.ix.Root).Usage(ctx)
+	if err != nil {
+		return nil, err
+	}
+	stats.Derived = DerivedStats(usage)
 	return stats, nil
 }
 

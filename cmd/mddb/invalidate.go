@@ -9,19 +9,27 @@ import (
 )
 
 func (a *app) invalidateCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "invalidate",
-		Short:   "Delete the cache",
-		Long:    "Mark the cache invalidated and delete it. The next query, in any process, rebuilds it.",
-		Example: "  mddb invalidate",
+	var derived bool
+	cmd := &cobra.Command{
+		Use:   "invalidate",
+		Short: "Delete the cache, or the derived results",
+		Long: `Mark the cache invalidated and delete it. The next query, in any process, rebuilds it.
+With --derived, delete the results of "mddb derive" instead.`,
+		Example: "  mddb invalidate\n  mddb invalidate --derived",
 		Args:    cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
-			if err := db.InvalidateCache(ctx); err != nil {
+			what, invalidate := "cache", db.InvalidateCache
+			if derived {
+				what, invalidate = "derived", db.InvalidateDerived
+			}
+			if err := invalidate(ctx); err != nil {
 				return err
 			}
 			return a.print(struct {
 				Invalidated string `json:"invalidated"`
-			}{"cache"}, func() {})
+			}{what}, func() {})
 		}),
 	}
+	cmd.Flags().BoolVar(&derived, "derived", false, "delete the derived results, and leave the cache")
+	return cmd
 }

@@ -88,7 +88,7 @@ or schema; 3 the system failed.`,
 		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand()}},
 		{"Follow and serve:", []*cobra.Command{
 			a.mcpCommand(),
-			a.watchCommand(),
+			a.watchCommand(), a.deriveCommand(),
 		}},
 		{"The cache:", []*cobra.Command{
 			a.statusCommand(), a.refreshCommand(), a.rebuildCommand(), a.invalidateCommand(),

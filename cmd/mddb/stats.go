@@ -42,10 +42,21 @@ func (a *app) printStats(s *mddb.Stats) {
 	if s.Uncelled > 0 {
 		fmt.Fprintf(a.out, "no cell    for some field of %s\n", count(s.Uncelled, "document"))
 	}
+	if s.Derived != (mddb.DerivedStats{}) {
+		fmt.Fprintf(a.out, "derived    %s, %d bytes\n", countDerived(s.Derived), s.Derived.Bytes)
+	}
 	rows := make([][]string, len(s.Fields))
 	for i, f := range s.Fields {
 		rows[i] = []string{f.Name, f.Type, strconv.Itoa(f.Width), strconv.Itoa(f.Present), fmt.Sprintf("%.1f%%", 100*f.SpilledShare)}
 	}
 	fmt.Fprintln(a.out)
 	a.labelledTable([]string{"field", "cell", "width", "present", "spilled"}, rows)
+}
+
+func countDerived(s mddb.DerivedStats) string {
+	entries := strconv.Itoa(s.Entries) + " entries"
+	if s.Entries == 1 {
+		entries = "1 entry"
+	}
+	return entries + " and " + count(s.Results, "result")
 }

@@ -15,7 +15,8 @@ func (a *app) verifyCommand() *cobra.Command {
 		Use:   "verify",
 		Short: "Check the cache against every document; exit 1 if they differ",
 		Long: `Check the cache's header, buckets and checksums, and hold every slot against a
-fresh read of its document. Write nothing; "mddb rebuild" mends what this finds.`,
+fresh read of its document. Check each derived result. Write nothing;
+"mddb rebuild" mends the cache, and "mddb gc" removes damaged results.`,
 		Example: "  mddb verify",
 		Args:    cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
@@ -27,7 +28,9 @@ fresh read of its document. Write nothing; "mddb rebuild" mends what this finds.
 				for _, problem := range v.Problems {
 					fmt.Fprintln(a.out, render.Escape(problem))
 				}
-				if a.changeTable(v.Changes); v.OK {
+				if a.changeTable(v.Changes); v.OK && v.Derived > 0 {
+					fmt.Fprintf(a.out, "sound: %s, %s\n", count(v.Slots, "slot"), count(v.Derived, "derived result"))
+				} else if v.OK {
 					fmt.Fprintf(a.out, "sound: %s\n", count(v.Slots, "slot"))
 				}
 			})

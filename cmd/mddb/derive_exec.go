@@ -1,0 +1,94 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/derived"
+	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// commandGrace is how long a command has to stop once asked, and what it left
+// running has to let go of its output. It ends before our own grace does.
+const commandGrace = graceAfterSignal - time.Second
+
+// commandError is the failure of a command that was started.
+type commandError struct{ error }
+
+// computer returns the function that runs the command on one document. The
+// program is looked for only when it is needed, so a warm run does without it.
+func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte, error) {
+	program := sync.OnceValues(func() (string, error) { return exec.LookPath(d.command[0]) })
+	return func(ctx context.Context, row mddb.Row, source []byte) ([]byte, error) {
+		path, err := program()
+		if err != nil {
+			return nil, usage("cannot run the command: %v; no shell is used, so put each argument in a word of its own", err)
+		}
+		var output cappedBuffer
+		cmd := exec.CommandContext(ctx, path)
+		cmd.Args = d.command
+		cmd.Env = append(os.Environ(), "MDDB_KEY="+row.Key, "MDDB_PATH="+d.openablePath(row))
+		cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(source), &output, d.commandStderr()
+		cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(syscall.SIGTERM) }, commandGrace
+		output.full = func() { _ = cmd.Process.Kill() }
+		switch err = cmd.Run(); {
+		case ctx.Err() != nil:
+			return nil, ctx.Err() // it may have caught the signal, and left half a result
+		case output.err != nil:
+			err = output.err
+		case err == nil:
+			return output.data, nil
+		}
+		return nil, commandError{fmt.Errorf("%s: %s failed: %w", row.Path, d.command[0], err)}
+	}
+}
+
+// openablePath is a document's path as `filter --format paths` prints it.
+func (d *derivation) openablePath(row mddb.Row) string {
+	path := filepath.Join(d.dir, row.Path)
+	if path[0] == '-' {
+		return "./" + path
+	}
+	return path
+}
+
+func (d *derivation) commandStderr() io.Writer {
+	if d.progress == nil {
+		return os.Stderr
+	}
+	return belowProgress{d.progress}
+}
+
+// belowProgress is standard error, with the bar taken away before each write.
+type belowProgress struct{ progress *render.Progress }
+
+func (w belowProgress) Write(p []byte) (int, error) {
+	w.progress.Clear()
+	return os.Stderr.Write(p)
+}
+
+// cappedBuffer keeps a command that never stops writing from using up memory.
+type cappedBuffer struct {
+	data []byte
+	full func()
+	err  error
+}
+
+func (b *cappedBuffer) Write(p []byte) (int, error) {
+	if len(b.data)+len(p) > derived.MaxResult {
+		b.data, b.err = nil, fmt.Errorf("its output is larger than the limit of %d MiB", derived.MaxResult>>20)
+		b.full()
+		return 0, b.err
+	}
+	b.data = append(b.data, p...)
+	return len(p), nil
+}

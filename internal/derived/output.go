@@ -1,0 +1,53 @@
+package derived
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sweep"
+)
+
+// WriteOutput makes the file at rel under dir hold a result. One that already
+// does keeps its mtime. No link below dir is followed.
+func WriteOutput(dir, rel string, output []byte) error {
+	path := filepath.Join(dir, rel)
+	if old, err := readSmall(path, int64(len(output))); err == nil && bytes.Equal(old, output) {
+		return nil
+	}
+	cause, err := sweep.Obstacle(dir, rel)
+	if cause != "" {
+		return fmt.Errorf("cannot write %s: %s; move that away, or choose another --out", path, cause)
+	}
+	if err == nil {
+		err = makeFolders(filepath.Dir(path))
+	}
+	if err != nil {
+		return err
+	}
+	// Inside the folder, a gc at the same time takes the temporary file for a leftover.
+	for range 4 {
+		if err = replace(path, output, func(*os.File) {}); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+	}
+	return err
+}
+
+func makeFolders(path string) error {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || path == filepath.Dir(path) {
+		return err
+	}
+	err := makeFolders(filepath.Dir(path))
+	if err == nil {
+		err = disk.Mkdir(path, 0o777)
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,148 @@
+package mddb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/mddb-go/mddb/internal/derived"
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/sweep"
+)
+
+// Producer identifies a way to compute a result from a document.
+type Producer struct {
+	// Name keeps its results apart from other producers'. It is not empty.
+	Name string
+	// Version must change whenever the same inputs would give another result.
+	Version string
+}
+
+// DeriveOptions say what [DB.Derive] does.
+type DeriveOptions struct {
+	// Force computes the result even if the stored one holds.
+	Force bool
+}
+
+// Derived is the result of [DB.Derive].
+type Derived struct {
+	Output []byte
+	// Reason is empty if Output came from the store. Else it says why it was
+	// computed: "new", "content" (the document changed), "dependency", "producer"
+	// (its version changed), "damaged" or "forced".
+	Reason string
+	// Dependency, with that reason, is the file that changed, relative to the folder.
+	Dependency string
+}
+
+// DerivedStats counts derived results.
+type DerivedStats struct {
+	// Entries is the number of pairs of a producer and a document.
+	Entries int `json:"entries"`
+	// Results may be fewer, since equal ones are stored once.
+	Results int   `json:"results"`
+	Bytes   int64 `json:"bytes"`
+}
+
+// Input is the document that a result is computed from. What is read through
+// its methods is a dependency of the result, even if it turns out to be missing.
+// They are safe for concurrent use, until the function that was given it returns.
+type Input struct {
+	// These are as in [Document].
+	Key, Path, Body string
+	Source          []byte
+
+	ctx    context.Context
+	job    *derived.Job
+	config *index.Config
+	scope  sweep.Scope
+}
+
+// Row returns the document's fields, or an [ErrFieldValue]. The schema types
+// them, and so becomes a dependency.
+func (in *Input) Row() (Row, error) {
+	in.job.UseSchema()
+	doc, err := newDocument(in.config, in.Key, in.scope.Suffix, in.job.Source)
+	if err != nil {
+		return Row{}, err
+	}
+	return doc.Row, nil
+}
+
+// Get reads another document as [DB.Get] does. It and the schema become dependencies.
+func (in *Input) Get(key string) (*Document, error) {
+	in.job.UseSchema()
+	key, err := resolve(in.scope, key, in.scope.Holds)
+	if err != nil {
+		return nil, err
+	}
+	data, err := in.job.ReadDocument(in.ctx, key+in.scope.Suffix)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, notFound(in.scope, key)
+	} else if err != nil {
+		return nil, err
+	}
+	return newDocument(in.config, key, in.scope.Suffix, data)
+}
+
+// ReadFile reads a regular file, which becomes a dependency. The path is
+// absolute or relative to the folder, and may lead out of it or through links.
+func (in *Input) ReadFile(path string) ([]byte, error) { return in.job.ReadFile(in.ctx, path) }
+
+// Derive returns what fn computes from a document. The result is stored in the
+// folder's .derived, and fn is not called again until the document's bytes, a
+// dependency's, or the producer's version change. Of concurrent callers, in any
+// process, one computes and the others wait.
+//
+// An error from fn is returned as it is, and nothing is stored. A result is
+// returned but not stored if the folder cannot be written; so too, with a word
+// to [Options.Warn], if an input changed while fn ran or the store fails.
+//
+// fn may call Derive with the context that it is given. The inner result's
+// inputs then become dependencies of the outer.
+func (db *DB) Derive(ctx context.Context, p Producer, key string, fn func(context.Context, *Input) ([]byte, error), o DeriveOptions) (*Derived, error) {
+	if p.Name == "" {
+		return nil, fmt.Errorf("%w: the producer needs a name", ErrSettings)
+	}
+	c, scope, err := db.scope(ctx)
+	if err == nil {
+		err = db.ix.Settle(ctx, c)
+	}
+	if err == nil {
+		key, err = resolve(scope, key, scope.Holds)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r := derived.Request{Producer: p.Name, Version: p.Version, Key: key, Path: key + scope.Suffix, Schema: 1, Force: o.Force}
+	if c.Schema != nil {
+		r.Schema = c.Schema.Hash() | 2
+	}
+	outcome, err := derived.In(db.ix.Root).Derive(ctx, r, func(ctx context.Context, job *derived.Job) ([]byte, error) {
+		body, err := header.Body(job.Source)
+		if err != nil {
+			return nil, headerFault(r.Path, err)
+		}
+		return fn(ctx, &Input{Key: key, Path: r.Path, Body: body, Source: job.Source, ctx: ctx, job: job, config: c, scope: scope})
+	})
+	if errors.Is(err, derived.ErrNoDocument) {
+		return nil, notFound(scope, key)
+	} else if err != nil {
+		return nil, err
+	}
+	if outcome.Unstored != nil && !disk.Denied(outcome.Unstored) {
+		db.ix.Warn(fmt.Sprintf("%s: the result of %q was not stored: %v", r.Path, p.Name, outcome.Unstored))
+	}
+	return &Derived{Output: outcome.Output, Reason: outcome.Reason, Dependency: outcome.Dependency}, nil
+}
+
+// InvalidateDerived removes every derived result, and leaves the cache alone.
+func (db *DB) InvalidateDerived(ctx context.Context) error {
+	if _, err := db.ix.Config(); errors.Is(err, ErrClosed) {
+		return err
+	}
+	return derived.In(db.ix.Root).Clear(ctx)
+}
