@@ -74,9 +74,10 @@ func admit(entries []Entry, scope sweep.Scope) error {
 func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	b := batch{Journal: j}
 	var reachable []Entry
+	claimed := foldersOf(entries)
 	for _, e := range entries {
 		found, err := j.version(e.Path)
-		blocked := errors.Is(err, errObstacle)
+		blocked := errors.Is(err, errObstacle) || err == nil && !found.Exists && !e.Delete && claimed[e.Path]
 		if err != nil && !blocked {
 			return nil, err
 		}
@@ -93,7 +94,7 @@ func (j Journal) replay(entries []Entry) (notes []string, err error) {
 		case e.Delete:
 			notes = append(notes, e.Path+" changed after a commit to delete it was cut short, so it was kept")
 		default:
-			aside, err := j.aside(e, blocked)
+			aside, err := j.aside(e, blocked, claimed)
 			if err != nil {
 				return nil, err
 			}
@@ -110,19 +111,31 @@ func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	return append(notes, "completed a commit that was cut short"), err
 }
 
+// foldersOf returns the folders that the entries need. It begins the set of
+// paths that a replay has claimed, although they may be free on disk as yet.
+func foldersOf(entries []Entry) map[string]bool {
+	folders := map[string]bool{}
+	for _, e := range entries {
+		for dir := path.Dir(e.Path); !e.Delete && !folders[dir]; dir = path.Dir(dir) {
+			folders[dir] = true
+		}
+	}
+	return folders
+}
+
 // aside returns the entry redirected to a name that is free, or that an earlier
 // replay filled. If its own folder cannot be trusted, it goes to the top one.
-func (j Journal) aside(e Entry, blocked bool) (Entry, error) {
+func (j Journal) aside(e Entry, blocked bool, claimed map[string]bool) (Entry, error) {
 	const longestStem = 200
 	dir, name := path.Split(e.Path)
 	if blocked {
 		dir = ""
 	}
-	stem := dir + strings.ToValidUTF8(name[:min(len(name), longestStem)], "") + ".recovered"
+	stem := dir + strings.ToValidUTF8(name[:min(len(name), longestStem)], "_") + ".recovered"
 	for n, candidate := 2, stem; ; n, candidate = n+1, fmt.Sprintf("%s-%d", stem, n) {
 		found, err := j.version(candidate)
-		if err == nil && (!found.Exists || found == e.after()) {
-			e.Path = candidate
+		if err == nil && !claimed[candidate] && (!found.Exists || found == e.after()) {
+			e.Path, claimed[candidate] = candidate, true
 			return e, nil
 		} else if err != nil && (!errors.Is(err, errObstacle) || n > 1000) {
 			return Entry{}, err
