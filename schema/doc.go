@@ -3,7 +3,8 @@
 //
 // A [Schema] is a JSON Schema of the header. It comes from a file ([Load]),
 // from bytes ([Parse]) or from the tags of a struct ([For]). Give it to the
-// database in its options, or use it alone through [Schema.Validate].
+// database in its options, or use it alone through [Schema.Validate] and
+// [Schema.Layout].
 //
 // A schema does more than refuse. An unquoted value takes the declared type, so
 // that 1.10 stays text in a string field and 0042 is 42 in an integer field;

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // ErrSchema is wrapped by every error about a schema that cannot be used: bad
@@ -48,6 +49,14 @@ func (s *Schema) Hash() uint64 { return s.rules().Hash() }
 // If the header is invalid, fields is nil and err has one line for each fault,
 // in the form "line 3: status: cause".
 func (s *Schema) Validate(document []byte) (fields map[string]any, err error) {
+	typed, err := s.read(document)
+	if err != nil {
+		return nil, err
+	}
+	return typed.GoMap(), nil
+}
+
+func (s *Schema) read(document []byte) (*value.Value, error) {
 	if err := s.rules().Compile(); err != nil {
 		return nil, err
 	}
@@ -60,8 +69,5 @@ func (s *Schema) Validate(document []byte) (fields map[string]any, err error) {
 	for _, fault := range s.rules().Apply(&h.Fields) {
 		faults = append(faults, &header.Error{Fault: fault})
 	}
-	if faults != nil {
-		return nil, errors.Join(faults...)
-	}
-	return h.Fields.GoMap(), nil
+	return &h.Fields, errors.Join(faults...)
 }

@@ -7,7 +7,6 @@ import (
 	"os"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/layout"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/sweep"
 	"github.com/mddb-go/mddb/internal/table"
@@ -134,14 +133,7 @@ func inspectSlot(t *table.Table, i int) *InspectedSlot {
 	}
 	slot := t.Slot(i)
 	s := &InspectedSlot{Entry: t.Entry(slot), Number: i, Intact: table.Intact(slot), Unnamed: t.Layout.Rest(t.Cells(slot)) != 0}
-	var decoder layout.Decoder
-	for _, c := range t.Layout.Cells {
-		if v, inline := decoder.Cell(c, t.Cells(slot)); !inline {
-			s.Spilled = append(s.Spilled, c.Name)
-		} else if v.Name = c.Name; v.Kind != value.Absent {
-			s.Fields.Items = append(s.Fields.Items, v)
-		}
-	}
+	s.Fields, s.Spilled = t.Layout.Inline(t.Cells(slot))
 	return s
 }
 

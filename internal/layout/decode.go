@@ -51,6 +51,20 @@ func (d *Decoder) Fields(l *Layout, cells []byte) (value.Value, bool) {
 	return d.members(l.Cells, cells)
 }
 
+// Inline returns the top-level fields that the cells hold, and the names of those that spilled.
+func (l *Layout) Inline(cells []byte) (fields value.Value, spilled []string) {
+	var d Decoder
+	fields.Kind = value.Map
+	for _, c := range l.Cells {
+		if v, inline := d.Cell(c, cells); !inline {
+			spilled = append(spilled, c.Name)
+		} else if v.Name = c.Name; v.Kind != value.Absent {
+			fields.Items = append(fields.Items, v)
+		}
+	}
+	return fields, spilled
+}
+
 func (d *Decoder) members(of []*Cell, cells []byte) (value.Value, bool) {
 	items := d.list(len(of))[:0]
 	for _, c := range of {
