@@ -21,7 +21,7 @@ func ExampleLayout() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(cells)
+	fmt.Printf("%d\n", cells)
 	fmt.Println(layout.Decode(cells))
 	// Output:
 	// [4 4 3 2 0 0 0 0 0 0 0 0]

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
@@ -38,9 +39,24 @@ func parseYAML(src source) (*yamlTree, error) {
 		}
 	}
 	if !errors.Is(err, io.EOF) {
-		return nil, yamlError(src, err)
+		return nil, cmp.Or(falseBlank(src), yamlError(src, err))
 	}
 	return t, nil
+}
+
+// falseBlank explains a header that does not parse by a character that looks
+// like a space, if one stands where YAML needs a real one. Pasting from a web
+// page, or typing Chinese or Japanese, puts them there.
+func falseBlank(src source) error {
+	for at, r := range src.text {
+		if r < utf8.RuneSelf || !unicode.Is(unicode.Zs, r) {
+			continue
+		}
+		if before := strings.TrimRight(src.text[:at], " "); at == 0 || strings.IndexByte(":-", src.text[at-1]) >= 0 || strings.HasSuffix(before, "\n") {
+			return errorAt(src.lineAt(at), "", "%U looks like a space, but is a no-break or wide one, which YAML takes for text; type a plain space", r)
+		}
+	}
+	return nil
 }
 
 // yamlError recovers the line from a message of the library, which has no error type.
@@ -130,7 +146,8 @@ func readYAML(src source) (reading, error) {
 		return reading{}, err
 	}
 	if t.root.Kind != yaml.MappingNode {
-		return reading{}, errorAt(t.lineOf(t.root), "", `the header holds no fields; write each as "name: value", with a space after the colon (TOML goes between +++ lines)`)
+		return reading{}, cmp.Or[error](falseBlank(src),
+			errorAt(t.lineOf(t.root), "", `the header holds no fields; write each as "name: value", with a space after the colon (TOML goes between +++ lines)`))
 	}
 	c := converter{yamlTree: t, anchored: map[*yaml.Node]value.Value{}, size: len(src.text)}
 	root, err := c.convert(t.root, 1)

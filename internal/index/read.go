@@ -126,7 +126,7 @@ func (r *reader) withoutLock(ctx context.Context) (source, error) {
 	if !r.cached {
 		epoch = r.Locks.Epoch()
 	}
-	if r.Journal.Pending() && !(r.cached && r.committing(ctx)) {
+	if r.Journal.Pending() && (!r.cached || !r.committing(ctx)) {
 		r.cached = false
 		return source{}, errNeedLock
 	}

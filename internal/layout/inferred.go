@@ -34,8 +34,8 @@ func (s *Sample) Add(fields *value.Value) {
 		if size == 0 {
 			size = MaxWidth + 1
 		}
-		// The clone lets go of the header that the name is cut from.
-		s.sizes[strings.Clone(m.Name)] = append(s.sizes[m.Name], size)
+		name := strings.Clone(m.Name) // to let go of the header that it is cut from
+		s.sizes[name] = append(s.sizes[name], size)
 	}
 }
 

@@ -32,7 +32,8 @@ func (n *notifier) events() <-chan fsnotify.Event {
 	return n.Events
 }
 
-func (n *notifier) errors() <-chan error {
+// losses receives whenever events may have been lost, as when the kernel's queue overflows.
+func (n *notifier) losses() <-chan error {
 	if n == nil {
 		return nil
 	}

@@ -93,8 +93,7 @@ func (w *Watcher) Run(ctx context.Context) error {
 			heard = due
 		case e, ok := <-w.notifier.events():
 			heard = w.hear(e, ok)
-		case <-w.notifier.errors():
-			// Events were lost, by an overflow of the kernel's queue or otherwise.
+		case <-w.notifier.losses(): //nolint:errcheck // every error has the same remedy
 			w.rewatch, heard = true, due
 		}
 		switch heard {
@@ -232,7 +231,7 @@ func (w *Watcher) drain(ctx context.Context) bool {
 				return true
 			}
 			w.hear(e, ok)
-		case <-w.notifier.errors():
+		case <-w.notifier.losses(): //nolint:errcheck // every error has the same remedy
 			w.rewatch = true
 		case <-timeout:
 			w.rewatch = true
