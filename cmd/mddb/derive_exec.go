@@ -3,11 +3,13 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -31,7 +33,11 @@ func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte,
 	return func(ctx context.Context, row mddb.Row, source []byte) ([]byte, error) {
 		path, err := program()
 		if err != nil {
-			return nil, usage("cannot run the command: %v; no shell is used, so put each argument in a word of its own", err)
+			remedy := "install it, or give its path, such as ./script"
+			if strings.Contains(d.command[0], " ") {
+				remedy = "no shell is used, so give each argument as a word of its own"
+			}
+			return nil, usage("cannot run %q: %v; %s", d.command[0], errors.Unwrap(err), remedy)
 		}
 		var output cappedBuffer
 		cmd := exec.CommandContext(ctx, path)
@@ -45,6 +51,8 @@ func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte,
 			return nil, ctx.Err() // it may have caught the signal, and left half a result
 		case output.err != nil:
 			err = output.err
+		case errors.Is(err, exec.ErrWaitDelay):
+			err = errors.New("it left a process running that holds its output open; wait for that, or redirect its output")
 		case err == nil:
 			return output.data, nil
 		}
