@@ -38,7 +38,12 @@ func (a *app) suggest(typed string, candidates func(context.Context, *mddb.DB) [
 		return nil
 	}
 	defer db.Close() //nolint:errcheck // nobody is there to be told
-	return slices.DeleteFunc(candidates(ctx, db), func(c string) bool { return !strings.HasPrefix(c, typed) || render.Escape(c) != c })
+	offered := map[string]bool{}
+	return slices.DeleteFunc(candidates(ctx, db), func(c string) bool {
+		again := offered[c]
+		offered[c] = true
+		return again || !strings.HasPrefix(c, typed) || render.Escape(c) != c
+	})
 }
 
 func fieldsOf(ctx context.Context, db *mddb.DB) []mddb.FieldDescription {
