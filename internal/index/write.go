@@ -35,6 +35,7 @@ func (ix *Index) publish(c *Config, t *table.Table, stamp int64) error {
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", c.CachePath, err)
 	}
+	c.share(t)
 	return nil
 }
 
@@ -75,7 +76,7 @@ func (f *file) ours() bool {
 
 // patch writes a delta into the mapped file as one batch, then stamps it.
 func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
-	if !s.file.ours() {
+	if !s.file.ours() || s.file.exposes(c, d.puts) {
 		return errRewrite
 	}
 	if d.writes() == 0 && !d.newAnnex {
