@@ -191,7 +191,12 @@ func (r *reader) watched(ctx context.Context) (source, bool) {
 	}
 	src, err := r.onDisk(r.c)
 	if err == nil {
-		err = r.view(r.c, &src, func(t *table.Table) error { return new(survey).checkSlots(ctx, t, nil) })
+		err = r.view(r.c, &src, func(t *table.Table) error {
+			if len(t.Strays) > 0 {
+				return errMoved // what the watcher's user cannot list, this one perhaps can
+			}
+			return new(survey).checkSlots(ctx, t, nil)
+		})
 	}
 	return src, err == nil
 }

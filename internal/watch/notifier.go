@@ -23,6 +23,7 @@ type notifier struct {
 	*fsnotify.Watcher
 	folders map[string]bool // the absolute paths of those that can hold documents
 	schema  map[string]bool // and of the schema's files
+	blind   bool            // a folder is closed to this user, and perhaps not to all
 }
 
 func (n *notifier) events() <-chan fsnotify.Event {
@@ -77,7 +78,7 @@ func newNotifier(ctx context.Context, ix *index.Index, c *index.Config) (*notifi
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errNoWatches, err)
 	}
-	n := &notifier{watcher, map[string]bool{}, map[string]bool{c.Abs(index.SchemaName): true}}
+	n := &notifier{Watcher: watcher, folders: map[string]bool{}, schema: map[string]bool{c.Abs(index.SchemaName): true}}
 	var mu sync.Mutex
 	// Each folder is watched before it is listed, so no new subfolder is missed.
 	_, err = c.Widest().List(ctx, sweep.Walk{Enter: func(folder string) error {
@@ -115,7 +116,10 @@ func (n *notifier) add(path string) error {
 		err = n.Add(path)
 	}
 	switch {
-	case err == nil, errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOTDIR):
+	case err == nil, errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
+		return nil
+	case errors.Is(err, fs.ErrPermission):
+		n.blind = true
 		return nil
 	case errors.Is(err, syscall.ENOSPC):
 		return fmt.Errorf("%w: the limit fs.inotify.max_user_watches is reached", errNoWatches)

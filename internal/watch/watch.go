@@ -245,7 +245,9 @@ func (w *Watcher) drain(ctx context.Context) bool {
 // answer removes the cookies heard of, if this is the watcher that queries wait
 // for. The cache must hold every change that was heard of before them.
 func (w *Watcher) answer() {
-	if w.notifier != nil && !w.post.Held() {
+	if w.notifier != nil && w.notifier.blind {
+		w.resign() // it cannot vouch for a folder that it does not hear
+	} else if w.notifier != nil && !w.post.Held() {
 		w.resign()
 		w.post, _ = w.config.Barrier.Claim() // without it, queries sweep
 	}
