@@ -108,8 +108,11 @@ func (r *reader) now(ctx context.Context, patience time.Duration) locks.Moment {
 	return locks.Guess()
 }
 
+// denied also holds for a file that is not replaced because it cannot be read,
+// and so cannot be told from one that is no cache.
 func (r *reader) denied() bool {
-	return disk.Denied(unix.Access(filepath.Dir(r.c.CachePath), unix.W_OK))
+	return disk.Denied(unix.Access(filepath.Dir(r.c.CachePath), unix.W_OK)) ||
+		filepath.Base(r.c.CachePath) != CacheName && disk.Denied(unix.Access(r.c.CachePath, unix.R_OK))
 }
 
 func (r *reader) current(c *Config) (source, error) {

@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 	"errors"
+	"io/fs"
 
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/table"
@@ -114,7 +115,11 @@ func (ix *Index) inMemory(c *Config) (source, error) {
 	if m != nil && m.version == c.Version && m.token == c.Token() {
 		return source{memory: m.Table}, nil
 	}
-	return ix.onDisk(c)
+	src, err := ix.onDisk(c)
+	if errors.Is(err, fs.ErrPermission) {
+		err = &unusable{reason: Missing, cause: err}
+	}
+	return src, err
 }
 
 // hold is store for a caller that cannot write: it returns the table as it should be.
