@@ -114,8 +114,29 @@ func (j Journal) create(entries []Entry) (disk.File, error) {
 	f, err := disk.OpenFile(j.path(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrExist) {
 		err = fmt.Errorf("%s is in the journal's place but is not a journal; remove it", j.path())
+	} else if err == nil {
+		j.share(f, entries)
 	}
 	return f, err
+}
+
+// share opens the journal to the folder's other writers, whom it would stop
+// after a crash, unless it holds a document that they are not to read.
+func (j Journal) share(f disk.File, entries []Entry) {
+	s := disk.SharersOf(j.Root)
+	if s == nil {
+		return
+	}
+	info, err := f.Stat()
+	if err != nil || s.CanRead(info) {
+		return
+	}
+	for _, e := range entries {
+		if e.Before.Exists && !s.CanReach(e.Path) || !e.Before.Exists && !s.Unmasked(info) {
+			return
+		}
+	}
+	s.Admit(f.File)
 }
 
 // fill writes a new file, syncs it and closes it.

@@ -3,6 +3,7 @@ package journal
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path"
 	"strings"
 
@@ -38,21 +39,26 @@ func (j Journal) Recover(scope sweep.Scope) (notes []string, err error) {
 // Torn reports whether the journal is one whose commit never began, which those
 // who cannot remove it may ignore.
 func (j Journal) Torn() bool {
-	data, _, err := disk.ReadRegular(j.path())
-	if err == nil {
-		_, err = unmarshal(data)
-	}
+	_, err := j.load()
 	return errors.Is(err, errTorn)
+}
+
+// load needs no right to read an empty journal, whose writer died before sharing it.
+func (j Journal) load() ([]Entry, error) {
+	if info, err := os.Lstat(j.path()); err == nil && info.Size() == 0 {
+		return nil, errTorn
+	}
+	data, _, err := disk.ReadRegular(j.path())
+	if err != nil {
+		return nil, err
+	}
+	return unmarshal(data)
 }
 
 // read also syncs: the writer may have died before it did, and documents must
 // not change on the strength of a journal that a power cut could still take.
 func (j Journal) read() ([]Entry, error) {
-	data, _, err := disk.ReadRegular(j.path())
-	if err != nil {
-		return nil, err
-	}
-	entries, err := unmarshal(data)
+	entries, err := j.load()
 	if err == nil && !j.NoSync {
 		err = errors.Join(disk.SyncFile(j.path()), j.syncDir(j.Root))
 	}
