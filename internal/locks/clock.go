@@ -11,6 +11,8 @@ import (
 	"github.com/mddb-go/mddb/internal/disk"
 )
 
+const clockName = "clock"
+
 // CoarsestTick is a little more than the slowest file clock's step, FAT's.
 const CoarsestTick = 2100 * time.Millisecond
 
@@ -24,7 +26,7 @@ type Moment struct{ Stamp, Now int64 }
 // also at or after every earlier write. If the clock stays, Stamp is put just
 // before it: a write in this tick may then look new, but none is hidden.
 func (d *Dir) Now(ctx context.Context, patience time.Duration) (Moment, error) {
-	path, err := d.file("clock")
+	path, err := d.file(clockName)
 	if err != nil {
 		return Moment{}, err
 	}

@@ -3,6 +3,7 @@
 package locks
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -52,6 +53,10 @@ func (d *Dir) file(name string) (string, error) {
 	}
 	path := filepath.Join(d.path, name)
 	info, err := os.Lstat(path)
+	// These two are written to, and another name for one may be anyone's file.
+	if err == nil && (name == clockName || name == epochName) && hardLinked(info) {
+		err = cmp.Or(disk.Remove(path), fs.ErrNotExist)
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = d.createFile(path, ""); errors.Is(err, fs.ErrExist) {
 			err = nil
@@ -60,6 +65,11 @@ func (d *Dir) file(name string) (string, error) {
 		err = fmt.Errorf("%s is not a regular file; remove it", path)
 	}
 	return path, err
+}
+
+func hardLinked(info fs.FileInfo) bool {
+	st, ok := info.Sys().(*syscall.Stat_t)
+	return ok && info.Mode().IsRegular() && st.Nlink > 1
 }
 
 func (d *Dir) create() error {
