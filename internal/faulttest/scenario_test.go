@@ -1,0 +1,221 @@
+package faulttest
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// scenario is a piece of work to be interrupted. It starts from a warm cache.
+type scenario struct {
+	name    string
+	prepare func(*folder)
+	// killedAt, unless 0, first has a commit die at that operation.
+	killedAt int
+	run      func(*folder) error
+
+	commits  bool // the documents may end as commit leaves them
+	patches  bool // it writes the cache in place
+	isQuery  bool
+	unsynced bool
+}
+
+// commit changes four documents, which one goroutine writes, so that its
+// operations come in the same order each time. Each lies in a different folder.
+func commit(f *folder) error {
+	tx, err := f.open().Begin(f.t.Context())
+	if err != nil {
+		return err
+	}
+	defer tx.Abort()
+	err = errors.Join(
+		tx.Update("a/one", mddb.Set("status", "done")),
+		tx.Delete("b/three"),
+		tx.Create("new/er/five", mddb.Set("status", "open"), mddb.Set("rank", 8), mddb.Set("title", "five"), mddb.SetBody("The body.\n")),
+		tx.Update("wide", mddb.Set("rank", 20)),
+	)
+	if err != nil {
+		return err
+	}
+	return tx.Commit(f.t.Context())
+}
+
+// committed returns the files as commit leaves them.
+func committed(files tree) tree {
+	files = maps.Clone(files)
+	files["a/one.md"] = document("done", 4, "one")
+	delete(files, "b/three.md")
+	files["new/er/five.md"] = document("open", 8, "five")
+	files["wide.md"] = strings.Replace(files["wide.md"], "rank: 2\n", "rank: 20\n", 1)
+	return files
+}
+
+// promisesCompletion tells apart the two kinds of failure that Tx.Commit documents.
+func promisesCompletion(err error) bool { return strings.Contains(err.Error(), "will complete") }
+
+func editOutside(f *folder) {
+	f.write(tree{"a/deep/two.md": document("open", 15, "two"), "a/deep/six.md": document("open", 9, "six")})
+	f.remove("b/four.md")
+}
+
+func outgrowKeys(f *folder) {
+	editOutside(f)
+	f.write(tree{"a/" + strings.Repeat("k", 80) + ".md": document("open", 10, "long")})
+}
+
+func leaveGarbage(f *folder) {
+	f.remove("b/four.md")
+	f.must(f.refresh())
+	f.write(tree{"a/" + disk.TempPrefix + "left": "half", "top.md": document("done", 11, "top")})
+}
+
+// query fails the test itself if it is given a wrong answer in place of an error.
+func query(f *folder) error {
+	got, err := f.ask(queries[1])
+	if err == nil {
+		f.compare([]string{got}, cold(f.t, f.read().visible())[1:])
+	}
+	return err
+}
+
+func rebuild(f *folder) error { return f.open().Rebuild(f.t.Context()) }
+
+func invalidate(f *folder) error { return f.open().InvalidateCache(f.t.Context()) }
+
+func collect(f *folder) error {
+	_, err := f.open().GC(f.t.Context(), mddb.GCOptions{})
+	return err
+}
+
+func dropCache(f *folder) { f.remove(index.CacheName) }
+
+var commitScenario = scenario{name: "commit", run: commit, commits: true, patches: true}
+
+var scenarios = []scenario{
+	commitScenario,
+	{name: "rebuild", prepare: editOutside, run: rebuild},
+	{name: "refresh in place", prepare: editOutside, run: (*folder).refresh, patches: true},
+	{name: "refresh in place unsynced", prepare: editOutside, run: (*folder).refresh, patches: true, unsynced: true},
+	{name: "refresh by rewrite", prepare: outgrowKeys, run: (*folder).refresh},
+	{name: "stale query", prepare: editOutside, run: query, isQuery: true, patches: true},
+	{name: "first query", prepare: dropCache, run: query, isQuery: true},
+	{name: "gc", prepare: leaveGarbage, run: collect},
+	{name: "invalidate", prepare: editOutside, run: invalidate},
+}
+
+// recoveries returns a query after a commit that died with its journal in place:
+// at every such operation with -long, else where what it leaves differs in kind.
+func recoveries(t *testing.T) (all []scenario) {
+	tr := commitScenario.begin(t, false)
+	defer tr.end()
+	count, pending := map[disk.Verb]int{}, false
+	ops := tr.trace()
+	for i, op := range ops {
+		wal := filepath.Base(op.Path) == journal.Name
+		if pending {
+			count[op.Verb]++
+			first := count[op.Verb] == 1 && (op.Verb == disk.OpWrite || op.Verb == disk.OpSync)
+			midway := op.Verb == disk.OpRename && count[op.Verb] == 2 || op.Verb == disk.OpWrite && count[op.Verb] == 4
+			replaced := ops[i-1].Verb == disk.OpRename && ops[i-1].To == tr.path("wide.md")
+			if *long || first || midway || replaced {
+				all = append(all, scenario{
+					name:     fmt.Sprintf("recovery from death at %d, %s", i+1, op.Verb),
+					killedAt: i + 1, run: query, isQuery: true, commits: true, patches: true,
+				})
+			}
+		}
+		if wal && (op.Verb == disk.OpOpen || op.Verb == disk.OpRemove) {
+			pending = op.Verb == disk.OpOpen
+		}
+	}
+	if len(all) < 5 {
+		t.Fatalf("found only %d places for a commit to die", len(all))
+	}
+	return all
+}
+
+// everyScenario runs a test on each scenario, with a schema and without.
+// Recovery does not look at the schema, so it takes them by turns.
+func everyScenario(t *testing.T, test func(t *testing.T, s scenario, schema bool)) {
+	g := group{t: t}
+	defer g.Wait()
+	for i, s := range append(recoveries(t), scenarios...) {
+		for name, schema := range schemas {
+			if byTurns := effort(1, s.killedAt, 0) > 0; !byTurns || schema == (i%2 == 0) {
+				g.run(s.name+"/"+name, func(t *testing.T) { test(t, s, schema) })
+			}
+		}
+	}
+}
+
+// trial is one run of a scenario, in a folder of its own.
+type trial struct {
+	scenario
+	*folder
+	disk     *model
+	old, new tree
+}
+
+func (s scenario) begin(t *testing.T, schema bool) *trial {
+	f := newFolder(t, start(schema))
+	f.noSync = s.unsynced
+	if f.must(rebuild(f)); s.prepare != nil {
+		s.prepare(f)
+	}
+	tr := &trial{scenario: s, folder: f, disk: newModel(f), old: f.read().visible()}
+	if tr.new = maps.Clone(tr.old); s.commits {
+		tr.new = committed(tr.old)
+	}
+	if s.killedAt > 0 {
+		_ = tr.interrupt(commit, func(n int, _ disk.Op) bool { return n >= s.killedAt })
+		f.restart()
+		f.open()
+	}
+	return tr
+}
+
+func (tr *trial) end() {
+	tr.disk.close()
+	tr.discard()
+}
+
+// interrupt does some work, and fails those of its operations, counted from 1, that fail chooses.
+func (tr *trial) interrupt(work func(*folder) error, fail func(n int, op disk.Op) bool) (err error) {
+	n, failed, last := 0, false, disk.Op{}
+	hooked(tr.dir, func(op disk.Op) error {
+		// How often the clock is read depends on when it ticks, so a run of
+		// readings counts as one operation.
+		if op != last || op.Verb != disk.OpChtimes || failed {
+			n++
+			failed = fail(n, op)
+		}
+		if last = op; failed {
+			return syscall.EIO
+		}
+		tr.disk.before(op)
+		return nil
+	}, func() { err = work(tr.folder) })
+	return err
+}
+
+// trace runs the scenario undisturbed, and returns its operations.
+func (tr *trial) trace() (ops []disk.Op) {
+	tr.must(tr.interrupt(tr.run, func(_ int, op disk.Op) bool {
+		ops = append(ops, op)
+		return false
+	}))
+	return ops
+}
+
+func (f *folder) describe(op disk.Op) string {
+	return string(op.Verb) + " ." + strings.TrimPrefix(op.Path, f.dir)
+}
