@@ -103,6 +103,9 @@ func (j Journal) create(entries []Entry) (disk.File, error) {
 	for _, e := range entries {
 		if e.Before.Exists {
 			mode &= e.Mode | 0o600 // no more readable than the documents in it
+			if path := j.abs(e.Path); pinned(path) {
+				return disk.File{}, fmt.Errorf("%s is another user's, in a sticky folder: %w", path, unix.EPERM)
+			}
 		}
 		// A removal needs no temporary file, which would show this in time.
 		if dir := filepath.Dir(filepath.Join(j.Root, e.Path)); e.Delete {
@@ -118,6 +121,17 @@ func (j Journal) create(entries []Entry) (disk.File, error) {
 		j.share(f, entries)
 	}
 	return f, err
+}
+
+// pinned reports whether a sticky folder keeps this user from replacing or
+// removing a file, which would otherwise show only halfway through a commit.
+func pinned(path string) bool {
+	var dir, file unix.Stat_t
+	if unix.Stat(filepath.Dir(path), &dir) != nil || dir.Mode&unix.S_ISVTX == 0 || unix.Lstat(path, &file) != nil {
+		return false
+	}
+	user := uint32(os.Geteuid())
+	return user != 0 && user != dir.Uid && user != file.Uid
 }
 
 // share opens the journal to the folder's other writers, whom it would stop

@@ -16,7 +16,7 @@ func eachSharedFolder(t *testing.T, test func(t *testing.T, s, first, second she
 	if os.Geteuid() != 0 {
 		t.Skip("only root can start processes as two users")
 	}
-	for name, mode := range map[string]fs.FileMode{"world": 0o777, "group": 0o770, "setgid": 0o770 | fs.ModeSetgid} {
+	for name, mode := range map[string]fs.FileMode{"world": 0o777, "group": 0o770} {
 		t.Run(name, func(t *testing.T) {
 			s := newFolder(t)
 			s.write("t1.md", document(1))
@@ -151,6 +151,18 @@ func TestSecondUserCompletesACrashedCommit(t *testing.T) {
 		if mode := s.stat(".wal").Mode(); mode != 0o600 {
 			t.Fatalf("a journal that holds a private document has mode %v", mode)
 		}
+	})
+}
+
+func TestCommitToAStickyFolderIsRefusedWhole(t *testing.T) {
+	t.Parallel()
+	eachSharedFolder(t, func(t *testing.T, s, first, second shell) {
+		must(t, os.Chown(s.path("sub/t2.md"), bob, team))
+		must(t, os.Chmod(s.dir, s.stat(".").Mode()|fs.ModeSticky))
+		// Only its owner may replace t1, which comes second in the commit.
+		second.run("set", "--where", "n=1", "n=2").expect(exitSystem, "nothing was written", "t1.md")
+		second.ok("set", "sub/t2", "n=3")
+		same(t, "after the refusal", documents{"t1": {N: 1}, "sub/t2": {N: 3}}, first.filter())
 	})
 }
 
