@@ -5,6 +5,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/slotcache"
@@ -12,7 +13,7 @@ import (
 
 const racers = 16
 
-// together starts commands that are all under way before any of them can write.
+// together starts commands, and gives them time to queue for the lock before any can have it.
 func (s shell) together(args func(i int) []string) []*process {
 	s.t.Helper()
 	unlock := s.lock()
@@ -21,6 +22,7 @@ func (s shell) together(args func(i int) []string) []*process {
 	for i := range all {
 		all[i] = s.start(args(i)...)
 	}
+	time.Sleep(100 * time.Millisecond)
 	return all
 }
 
@@ -157,6 +159,20 @@ func TestQueriesNeverSeeHalfACommit(t *testing.T) {
 			t.Logf("%d commits, %d queries; commits that a query began inside: %v", commits, queries, overlaps)
 		})
 	}
+}
+
+func TestSweepOfHalfACommitIsDropped(t *testing.T) {
+	t.Parallel()
+	s := newFolder(t)
+	s.write("t1.md", document(1))
+	s.write("t2.md", document(1))
+	reader := s.spawn("pause", nil, rolePath)
+	reader.await("the query to pause", func() bool { return strings.Contains(reader.stderr.String(), "paused") })
+	s.spawn("die", nil, rolePath, "t1", "t2").expect(exitSystem)
+	must(t, reader.stdin.Close())
+	want := documents{"t1": {N: 2}, "t2": {N: 2}}
+	same(t, "from the query that swept half a commit", want, reader.rows())
+	same(t, "from the cache that it left", want, s.filter("--cached"))
 }
 
 // generation reads the cache's sequence lock, which each batch moves by two.

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +25,8 @@ func play(role string, args []string) error {
 		return answerQueries(args[0])
 	case "die":
 		return dieInCommit(args)
+	case "pause":
+		return pauseBeforeSweep()
 	case "reserve":
 		return reserveGigabyte()
 	}
@@ -59,12 +62,16 @@ func query(ctx context.Context, db *mddb.DB, cached bool) (reply, error) {
 	return r, nil
 }
 
+// beginsSweep holds for the touch of the clock, which comes before every sweep that could be stored.
+func beginsSweep(op disk.Op) bool {
+	return op.Verb == disk.OpChtimes && filepath.Base(op.Path) == "clock"
+}
+
 // answerQueries reads, for each query, whether it may be cached.
 func answerQueries(cache string) error {
-	// Every sweep that could be stored begins by touching the clock.
 	var swept atomic.Bool
 	disk.SetHook(func(op disk.Op) error {
-		if op.Verb == disk.OpChtimes && filepath.Base(op.Path) == "clock" {
+		if beginsSweep(op) {
 			swept.Store(true)
 		}
 		return nil
@@ -91,6 +98,31 @@ func answerQueries(cache string) error {
 			return err
 		}
 	}
+}
+
+// pauseBeforeSweep prints one query's rows. Having found no journal, the query
+// says so and waits for the end of standard input.
+func pauseBeforeSweep() error {
+	ctx := context.Background()
+	db, err := mddb.Open(ctx, ".", mddb.Options{})
+	if err != nil {
+		return err
+	}
+	pause := sync.OnceFunc(func() {
+		fmt.Fprintln(os.Stderr, "paused")
+		_, _ = io.Copy(io.Discard, os.Stdin)
+	})
+	disk.SetHook(func(op disk.Op) error {
+		if beginsSweep(op) {
+			pause()
+		}
+		return nil
+	})
+	res, err := db.Filter(ctx, mddb.Query{})
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(os.Stdout).Encode(res.Rows)
 }
 
 // dieInCommit sets n to 2 in documents, and exits when only the first has been replaced.
