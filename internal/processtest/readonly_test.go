@@ -93,12 +93,13 @@ func TestReadOnlyFolder(t *testing.T) {
 			prepare(s)
 			reader := s.unprivileged()
 			staysFresh(s, reader, "", s.thaw, s.untouchedBy)
-			s.untouchedBy(func() {
-				reader.run("status").expect(exitNo)
-				for _, args := range [][]string{{"refresh"}, {"rebuild"}, {"set", "sub/t2", "n=9"}, {"delete", "sub/t2"}} {
-					reader.run(args...).expect(exitSystem, "permission denied")
-				}
-			})
+			s.untouchedBy(func() { reader.run("status").expect(exitNo) })
+			// These may touch the clock before they fail: its owner can, whatever its mode.
+			before := reader.filter()
+			for _, args := range [][]string{{"refresh"}, {"rebuild"}, {"set", "sub/t2", "n=9"}, {"delete", "sub/t2"}} {
+				reader.run(args...).expect(exitSystem, "permission denied")
+			}
+			same(t, "after refused writes", before, reader.filter())
 		})
 	}
 }
