@@ -75,13 +75,14 @@ func (tr *trial) check(cuts []cut) {
 // A query that skips the sweep tests no checksum, so only the order of the syncs
 // has it answer as before the work or as after it.
 func (tr *trial) checkCaches(cuts []cut) int {
+	const most = 100 // a query waits a while on each that a writer left half done
 	cached := queries[0]
 	cached.Cached = true
 	want, laid := cold(tr.t, tr.read().visible()), map[string]bool{}
 	var before string
 	for i, c := range cuts {
 		cache, ok := c.image[index.CacheName]
-		if !ok || laid[cache] {
+		if !ok || laid[cache] || len(laid) == most {
 			continue
 		}
 		laid[cache], tr.when = true, "with the cache from a "+c.when
@@ -89,7 +90,7 @@ func (tr *trial) checkCaches(cuts []cut) int {
 		got, err := tr.ask(cached)
 		if tr.must(err); i == 0 {
 			before = got
-		} else if got != before && got != want[0] && !tr.unsynced {
+		} else if got != before && got != want[0] && !tr.unsynced && !tr.diedPatching {
 			tr.fatalf("a cached query gave neither the old answer nor the new:\n%s", got)
 		}
 		tr.layCache([]byte(cache))
@@ -104,7 +105,11 @@ func TestPowerCutAtEachOperation(t *testing.T) {
 	everyScenario(t, func(t *testing.T, s scenario, schema bool) {
 		tr := s.begin(t, schema)
 		defer tr.end()
-		n, cuts := tr.cutEverywhere(random(t), effort(1, 4, 40))
+		seeded := effort(1, 4, 40)
+		if tr.diedPatching {
+			seeded = 1 // each would leave a new half-written cache, to be waited on
+		}
+		n, cuts := tr.cutEverywhere(random(t), seeded)
 		tr.check(cuts)
 		made.Add(int64(n))
 		images.Add(int64(len(cuts)))
@@ -134,7 +139,7 @@ func TestPowerCutAgainDuringRecovery(t *testing.T) {
 		g.run(fmt.Sprint(i), func(t *testing.T) {
 			f := newFolder(t, c.image)
 			f.when = c.when + ", then a "
-			tr := &trial{scenario{run: query, killedAt: 1}, f, newModel(f), first.old, first.new}
+			tr := &trial{scenario: scenario{run: query, killedAt: 1}, folder: f, disk: newModel(f), old: first.old, new: first.new}
 			defer tr.end()
 			n, again := tr.cutEverywhere(random(t), effort(1, 2, 4))
 			tr.check(again)

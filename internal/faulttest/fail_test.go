@@ -58,7 +58,7 @@ func failAt(t *testing.T, s scenario, schema bool, nth int, onward bool) (reache
 	}
 	tr.when += fmt.Sprintf(" (%v)", err)
 	allowed := tr.outcomes(err)
-	tr.checkStamp(onward && s.patches)
+	tr.checkStamp(onward && s.patches || tr.diedPatching)
 
 	// A disk that takes no more syncs cannot be told to forget a journal, nor to
 	// keep one, so what an error said holds through a power cut only if it does.

@@ -181,3 +181,10 @@ func onSmallDisk(t *testing.T, s scenario, mount string, schema bool, useUp func
 	f.expectClean()
 	return err != nil
 }
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -163,6 +163,8 @@ type trial struct {
 	*folder
 	disk     *model
 	old, new tree
+	// diedPatching says that the killed commit had begun to write the cache in place.
+	diedPatching bool
 }
 
 func (s scenario) begin(t *testing.T, schema bool) *trial {
@@ -176,7 +178,10 @@ func (s scenario) begin(t *testing.T, schema bool) *trial {
 		tr.new = committed(tr.old)
 	}
 	if s.killedAt > 0 {
-		_ = tr.interrupt(commit, func(n int, _ disk.Op) bool { return n >= s.killedAt })
+		_ = tr.interrupt(commit, func(n int, op disk.Op) bool {
+			tr.diedPatching = tr.diedPatching || n < s.killedAt && op.Path == f.path(index.CacheName)
+			return n >= s.killedAt
+		})
 		f.restart()
 		f.open()
 	}
