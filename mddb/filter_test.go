@@ -178,3 +178,16 @@ func TestUseAfterClose(t *testing.T) {
 	}
 	wantEqual(t, "a row after the cache was unmapped", res.Rows[4].Fields["v"], any("Éclair"))
 }
+
+// A cached query that is asked again is answered from columns, and a long scan on several cores.
+func TestRepeatedCachedQueriesFollowEachCommit(t *testing.T) {
+	db := open(t, numbered(t, 9000), mddb.Options{})
+	var want []string
+	for _, key := range []string{"d00000", "d00255", "d08191", "d08192", "d08999"} {
+		commit(t, db, func(tx *mddb.Tx) error { return tx.Update(key, mddb.Set("n", "x")) })
+		want = append(want, key)
+		for range 3 {
+			wantEqual(t, "the matches", keysOf(filter(t, db, mddb.Query{Where: mddb.Eq("n", "x"), Cached: true})), strings.Join(want, " "))
+		}
+	}
+}

@@ -53,6 +53,23 @@ type file struct {
 	path  string
 	info  fs.FileInfo
 	annex atomic.Pointer[parsedAnnex]
+	kept  atomic.Pointer[keptColumns]
+}
+
+type keptColumns struct {
+	table.Columns
+	generation uint64
+}
+
+// columns returns those of one generation. Any that were copied while a writer
+// was at work do no harm, since that generation is never seen again.
+func (f *file) columns(generation uint64) *table.Columns {
+	kept := f.kept.Load()
+	if kept == nil || kept.generation != generation {
+		kept = &keptColumns{generation: generation}
+		f.kept.Store(kept)
+	}
+	return &kept.Columns
 }
 
 type parsedAnnex struct {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -33,8 +34,25 @@ type predicate func(*cursor) verdict
 // gate rules a slot out by one byte. A scan tries gates before the predicate,
 // in a loop with no call and no branch.
 type gate struct {
-	offset int
-	open   [256]uint8
+	table.Span
+	// These hold 1 for each value that may pass: of the cell's tag, and of its
+	// byte in a column.
+	byTag, byDigest [256]uint8
+}
+
+func (r *run) newGate(t *test, cell *layout.Cell, byTag *[256]verdict) *gate {
+	g := &gate{Span: table.Span{Offset: r.table.CellsAt() + cell.Offset}}
+	for tag, v := range byTag {
+		g.byTag[tag] = uint8(min(v, 1))
+	}
+	if g.byDigest = g.byTag; comparesBytes(t, cell) {
+		g.Width = cell.Width
+		clear(g.byDigest[layout.TagText:])
+		for _, o := range t.operands {
+			g.byDigest[layout.TextDigest([]byte(o.text))] = 1
+		}
+	}
+	return g
 }
 
 // compile returns a node's predicate, and gates that every match passes.
@@ -102,12 +120,9 @@ func (r *run) compileTest(t *test) (predicate, []*gate) {
 	if byTag[layout.TagAbsent] = no; !path.Sole {
 		byTag[layout.TagAbsent] = deeper
 	}
-	g := &gate{offset: r.table.CellsAt() + path.Direct.Offset}
-	for tag, v := range byTag {
-		g.open[tag] = uint8(min(v, 1))
-	}
+	g := r.newGate(t, path.Direct, byTag)
 	return func(c *cursor) verdict {
-		tag := c.slot[g.offset]
+		tag := c.slot[g.Offset]
 		if v := byTag[tag]; v != deeper {
 			return v
 		} else if tag == layout.TagAbsent {
@@ -139,10 +154,15 @@ func cellTest(t *test, cell *layout.Cell, plain predicate) (*[256]verdict, predi
 		return byTag, integerTest(t, cell, plain)
 	case (cell.Type == layout.Day || cell.Type == layout.Instant) && ordered && !slices.ContainsFunc(t.operands, notDate):
 		return byTag, dateTest(t, cell)
-	case cell.Type == layout.General && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate }):
+	case comparesBytes(t, cell):
 		return byTag, textTest(t, cell, byTag, plain)
 	}
 	return byTag, plain
+}
+
+// comparesBytes reports whether short text passes the test just if it is an operand's text.
+func comparesBytes(t *test, cell *layout.Cell) bool {
+	return cell.Type == layout.General && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate })
 }
 
 func notDate(o operand) bool { return !o.isDate }

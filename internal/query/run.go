@@ -48,6 +48,9 @@ func (p *Plan) on(ctx context.Context, t *table.Table, newLoader func() Loader) 
 
 // Run answers the query from a table.
 func (p *Plan) Run(ctx context.Context, t *table.Table, newLoader func() Loader) (*Answer, error) {
+	if p.CountOnly && len(p.fields) == 0 && p.where.op == And && len(p.where.operands) == 0 {
+		return &Answer{Total: t.Live - t.Invalid}, ctx.Err()
+	}
 	r := p.on(ctx, t, newLoader)
 	matches, err := r.scan()
 	if err != nil {

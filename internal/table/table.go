@@ -20,6 +20,8 @@ type Table struct {
 	// Guard runs a function that reads Slots on another goroutine, and turns a
 	// fault into an error. It is nil for slots in memory.
 	Guard func(func()) error
+	// Columns, if not nil, outlives the Table for as long as its slots do not change.
+	Columns *Columns
 }
 
 // New returns a table in memory with n dead slots.
