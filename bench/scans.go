@@ -46,26 +46,34 @@ func (b *bench) scans(f *folder) (err error) {
 	defer func() { err = errors.Join(err, bolt.Close()) }()
 
 	q := mddb.Query{Where: mddb.And(mddb.Eq("status", "open"), mddb.Eq("assignee", "user7")), KeysOnly: true, Cached: true}
-	r := &race{fmt.Sprintf("In process, %d tickets", len(f.tickets)), []*contender{
-		{name: "Filter", run: func() ([]string, error) {
-			res, err := db.Filter(ctx, q)
-			if err != nil {
-				return nil, err
-			}
-			keys := make([]string, len(res.Rows))
-			for i, row := range res.Rows {
-				keys[i] = row.Key
-			}
-			return keys, nil
-		}},
-		{name: "floor: a bare loop over the slots", run: loop},
-		{name: "bbolt, scan", run: bolt.scan},
-		{name: "SQLite, scan", run: sqlite.scan},
-		{name: "SQLite, covering index", run: sqlite.indexed},
-	}}
-	for _, c := range r.contenders {
-		c.want, c.repeat = f.matches, 21
+	filter := func() ([]string, error) {
+		res, err := db.Filter(ctx, q)
+		if err != nil {
+			return nil, err
+		}
+		keys := make([]string, len(res.Rows))
+		for i, row := range res.Rows {
+			keys[i] = row.Key
+		}
+		return keys, nil
 	}
+	change := func() error {
+		path := f.path(f.tickets[0].key)
+		if err := edit(path, path); err != nil {
+			return err
+		}
+		_, err := db.Refresh(ctx)
+		return err
+	}
+	const repeat = 21
+	r := &race{fmt.Sprintf("In process, %d tickets", len(f.tickets)), []*contender{
+		{name: "Filter", run: filter, want: f.matches, repeat: repeat},
+		{name: "Filter, first after a change", before: change, run: filter, want: f.matches},
+		{name: "floor: a bare loop over the slots", run: loop, want: f.matches, repeat: repeat},
+		{name: "bbolt, scan", run: bolt.scan, want: f.matches, repeat: repeat},
+		{name: "SQLite, scan", run: sqlite.scan, want: f.matches, repeat: repeat},
+		{name: "SQLite, covering index", run: sqlite.indexed, want: f.matches, repeat: repeat},
+	}}
 	return r.run(b.rounds)
 }
 

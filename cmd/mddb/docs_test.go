@@ -137,3 +137,22 @@ func TestAClosedPipeEndsQuietly(t *testing.T) {
 		t.Errorf("%v: %s", err, &stderr)
 	}
 }
+
+func TestEachGuaranteeNamesARealTest(t *testing.T) {
+	var source strings.Builder
+	for _, pattern := range []string{"/*/*_test.go", "/*/*/*_test.go"} {
+		files, _ := filepath.Glob(checkout + pattern)
+		for _, file := range files {
+			source.WriteString(readFile(t, file))
+		}
+	}
+	names := regexp.MustCompile("`(Test\\w+)`").FindAllStringSubmatch(readFile(t, checkout+"/docs/guarantees.md"), -1)
+	for _, name := range names {
+		if !strings.Contains(source.String(), "\nfunc "+name[1]+"(") {
+			t.Errorf("there is no %s", name[1])
+		}
+	}
+	if len(names) == 0 {
+		t.Error("the page names no test")
+	}
+}
