@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/mddb-go/mddb/internal/header"
 )
@@ -47,7 +48,8 @@ func rawHeader(doc []byte) []byte {
 	return h.Raw
 }
 
-// Diff returns what Commit would change as a unified diff.
+// Diff returns what Commit would change as a unified diff. A document in UTF-16
+// is shown in UTF-8.
 func (tx *Tx) Diff() string {
 	var diff strings.Builder
 	tx.eachChange(func(key string, s *staged) {
@@ -60,7 +62,15 @@ func (tx *Tx) Diff() string {
 		if len(s.before)+len(s.after) == 0 {
 			diff.WriteString("--- " + from + "\n+++ " + to + "\n")
 		}
-		diff.WriteString(udiff.Unified(from, to, string(s.before), string(s.after)))
+		diff.WriteString(udiff.Unified(from, to, legible(s.before), legible(s.after)))
 	})
 	return diff.String()
+}
+
+// legible decodes UTF-16, and leaves all else as it is.
+func legible(doc []byte) string {
+	if decoded, err := unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Bytes(doc); err == nil {
+		return string(decoded)
+	}
+	return string(doc)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/header"
@@ -75,8 +76,28 @@ func ParseEdit(text string) (Edit, error) {
 	default:
 		e.Field = field
 	}
-	e.Field = strings.TrimSpace(e.Field)
+	if name := strings.TrimSpace(e.Field); name != e.Field {
+		// Blanks before the sign show that those after it are spacing too.
+		if e.Field = name; e.Value.Kind == value.Plain {
+			e.Value.Text = strings.TrimSpace(e.Value.Text)
+		}
+	}
 	return Edit{edit: e}, nil
+}
+
+// slip returns a warning if the edit writes an undeclared field whose name is
+// near that of a declared one.
+func (e Edit) slip(declared *rules.Field) string {
+	field := e.edit.Field
+	if declared == nil || field == "" || e.edit.Op == header.Unset || e.edit.Op == header.Remove {
+		return ""
+	}
+	if _, _, ok := declared.Find(field); !ok {
+		if hint := value.Hint(field, query.DeclaredPaths(declared)); hint != "" {
+			return fmt.Sprintf("the schema does not declare %q, so queries will not see it%s", field, hint)
+		}
+	}
+	return ""
 }
 
 // apply returns a document's bytes after the edit.
@@ -106,7 +127,7 @@ func (e *Edit) typeAs(f *rules.Field, doc []byte) bool {
 	if e.edit.Split = f.Type == rules.Array; e.edit.Split && e.edit.Op != header.Set {
 		f = f.Items
 	}
-	typed := e.edit.Value.Clone()
+	typed := asMeant(e.edit.Value.Clone(), f)
 	if e.edit.Op == header.Unset || f.Type == rules.Any || f.Coerce(&typed) != nil || !typed.Present() {
 		return true
 	}
@@ -119,4 +140,21 @@ func (e *Edit) typeAs(f *rules.Field, doc []byte) bool {
 	// Setting true where the header says yes changes nothing.
 	old := h.Fields.Lookup(e.edit.Field)
 	return old.Kind == value.Absent || f.Coerce(&old) != nil || !value.Equal(&old, &typed)
+}
+
+// asMeant reads two values as only their declared type shows them to be meant:
+// [a, b] for a list, and midnight, which is how a time.Time holds a day, for a date.
+func asMeant(v value.Value, f *rules.Field) value.Value {
+	if d, ok := value.ParseDate(v.Text); ok && f.Type == rules.Date {
+		if t := d.Time(); t.Hour()+t.Minute()+t.Second()+t.Nanosecond() == 0 {
+			v.Text = t.Format(time.DateOnly)
+		}
+	}
+	if f.Type == rules.Array && v.Kind == value.Plain && strings.HasPrefix(v.Text, "[") && strings.HasSuffix(v.Text, "]") {
+		var p header.Parser
+		if h, err := p.Parse([]byte("---\nlist: "+v.Text+"\n---\n"), true); err == nil && len(h.Fields.Items) == 1 {
+			return h.Fields.Items[0]
+		}
+	}
+	return v
 }

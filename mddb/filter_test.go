@@ -191,3 +191,18 @@ func TestRepeatedCachedQueriesFollowEachCommit(t *testing.T) {
 		}
 	}
 }
+
+// Two new caches have one generation, and now and then one size.
+func TestCachedQueriesFollowACacheThatIsCopiedOver(t *testing.T) {
+	dir := folder(t, map[string]string{"a.md": headed("v: x"), "b.md": headed("v: y")})
+	db, q := open(t, dir, mddb.Options{}), mddb.Query{Where: mddb.Eq("v", "x"), Cached: true}
+	for i := range 12 {
+		for range 3 {
+			wantEqual(t, "the match", keysOf(filter(t, db, q)), "ab"[i%2:][:1])
+		}
+		write(t, dir, "a.md", headed("v: "+"yx"[i%2:][:1]))
+		write(t, dir, "b.md", headed("v: "+"xy"[i%2:][:1]))
+		must(t, open(t, dir, mddb.Options{Cache: ".other", Lazy: true}).Rebuild(t.Context()))
+		write(t, dir, ".cache", read(t, dir, ".other"))
+	}
+}

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -34,6 +34,10 @@ type Tx struct {
 	mu     sync.Mutex
 	disown func()
 	docs   map[string]*staged // nil once the transaction has ended
+	// Where names fold case, folded has the first spelling of each key, so that
+	// one file is staged once. Elsewhere it is nil.
+	folded map[string]string
+	warned map[string]bool // so that a bulk edit says each thing once
 }
 
 // staged is a document that the transaction has read, and may have changed.
@@ -54,7 +58,10 @@ func (db *DB) Begin(ctx context.Context) (*Tx, error) {
 	if err != nil {
 		return nil, err
 	}
-	tx := &Tx{db: db, writer: w, docs: map[string]*staged{}}
+	tx := &Tx{db: db, writer: w, docs: map[string]*staged{}, warned: map[string]bool{}}
+	if db.ix.Locks.FoldsNames() {
+		tx.folded = map[string]string{}
+	}
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	if tx.scope, err = db.ix.Scope(ctx, w.Config); err == nil {
@@ -82,6 +89,9 @@ func (tx *Tx) with(name string, fn func(key string, s *staged) error) error {
 	if err != nil {
 		return err
 	}
+	if other, ok := tx.folded[value.Fold(key)]; ok {
+		key = other
+	}
 	var s staged
 	if known := tx.docs[key]; known != nil {
 		s = *known
@@ -93,7 +103,9 @@ func (tx *Tx) with(name string, fn func(key string, s *staged) error) error {
 	if err := fn(key, &s); err != nil {
 		return err
 	}
-	tx.docs[key] = &s
+	if tx.docs[key] = &s; tx.folded != nil {
+		tx.folded[value.Fold(key)] = key
+	}
 	return nil
 }
 
@@ -114,8 +126,26 @@ func (tx *Tx) Create(key string, edits ...Edit) error {
 		if s.after != nil {
 			return fmt.Errorf("%s %w", key+tx.scope.Suffix, ErrExists)
 		}
+		if err := tx.admit(key); err != nil {
+			return err
+		}
 		return tx.edit(key, s, edits)
 	})
+}
+
+// admit refuses a new key that would make a document vanish.
+func (tx *Tx) admit(key string) error {
+	if path := key + tx.scope.Suffix; tx.writer.Suffix == "" && tx.scope.Suffix != sweep.OwnSuffix && strings.HasSuffix(path, sweep.OwnSuffix) {
+		if l, err := tx.scope.List(context.Background(), sweep.Walk{}); err != nil {
+			return err
+		} else if len(l.Keys) > 0 {
+			return fmt.Errorf("%w %q: with %s in the folder, its other .md files would no longer be documents; pass --suffix to say which you want", ErrInvalidKey, key, path)
+		}
+	}
+	if tx.folded != nil && !tx.scope.Folded().Allows(value.Fold(key)) {
+		return fmt.Errorf("%w %q: in another letter case, which is the same here, it is excluded", ErrInvalidKey, key)
+	}
+	return nil
 }
 
 // Update stages edits to a document. It fails with [ErrNotFound], or with
@@ -127,6 +157,10 @@ func (tx *Tx) Update(key string, edits ...Edit) error {
 func (tx *Tx) edit(key string, s *staged, edits []Edit) (err error) {
 	path, doc := key+tx.scope.Suffix, s.after
 	for _, e := range edits {
+		if slip := e.slip(tx.writer.Declared); slip != "" && !tx.warned[slip] {
+			tx.warned[slip] = true
+			tx.db.ix.Warn(slip)
+		}
 		if doc, err = e.apply(doc, tx.writer.Declared); err != nil {
 			return headerFault(path, err)
 		}
@@ -237,27 +271,10 @@ func (tx *Tx) Commit(ctx context.Context) error {
 			reads = append(reads, e)
 		}
 	}
-	if err := errors.Join(ctx.Err(), distinctWhenFolded(writes), tx.db.ix.Journal.Expect(reads)); err != nil || len(writes) == 0 {
+	if err := errors.Join(ctx.Err(), tx.db.ix.Journal.Expect(reads)); err != nil || len(writes) == 0 {
 		return err
 	}
 	return tx.writer.Commit(ctx, writes)
-}
-
-// foldsNames says that two spellings of a name may be one file, as they are by
-// default on macOS.
-var foldsNames = runtime.GOOS == "darwin"
-
-// distinctWhenFolded refuses writes of which one could overwrite another.
-func distinctWhenFolded(writes []journal.Entry) error {
-	seen := map[string]string{}
-	for i := 0; foldsNames && i < len(writes); i++ {
-		path := writes[i].Path
-		if other, ok := seen[value.Fold(path)]; ok {
-			return fmt.Errorf("%w: %s and %s may be one file here; change them in separate commits", ErrInvalidKey, other, path)
-		}
-		seen[value.Fold(path)] = path
-	}
-	return nil
 }
 
 // Abort drops the staged changes and ends the transaction. After Commit it does

@@ -164,3 +164,37 @@ func TestGoroutinesShareADB(t *testing.T) {
 	wg.Wait()
 	wantKeys(t, db, fmt.Sprint("n=", writers*rounds), "a b")
 }
+
+func TestEditsTakeTheFormThatTheirTypeImplies(t *testing.T) {
+	dir := folder(t, map[string]string{"mddb.schema.json": `{"properties": {"due": {"format": "date"}, "tags": {"type": "array"}}}`})
+	var warnings []string
+	db := open(t, dir, mddb.Options{Warn: func(message string) { warnings = append(warnings, message) }})
+	list, err := mddb.ParseEdit("tags=[a, 2]")
+	must(t, err)
+	commit(t, db, func(tx *mddb.Tx) error {
+		midnight := time.Date(2031, 7, 1, 0, 0, 0, 0, time.FixedZone("", 9*3600))
+		wantError(t, "a time for a day", tx.Create("a", mddb.Set("due", midnight.Add(time.Minute))), mddb.ErrFieldValue)
+		return errors.Join(tx.Create("a", mddb.Set("due", midnight), list, mddb.Set("tgas", 1)), tx.Create("b", mddb.Set("tgas", 1)))
+	})
+	wantEqual(t, "the document", read(t, dir, "a.mddb.md"), "---\ndue: 2031-07-01\ntags: [a, 2]\ntgas: 1\n---\n")
+	wantEqual(t, "warnings", warnings, []string{`the schema does not declare "tgas", so queries will not see it; did you mean "tags"?`})
+}
+
+// A link makes the folder look as one does where names fold case.
+func TestOneFileIsStagedOnceWhereNamesFoldCase(t *testing.T) {
+	dir := folder(t, map[string]string{".locks/writer": ""})
+	if _, err := os.Stat(dir + "/.LOCKS"); err != nil {
+		must(t, os.Symlink(".locks", dir+"/.LOCKS"))
+	}
+	tx := begin(t, open(t, dir, mddb.Options{Exclude: []string{"drafts"}}))
+	must(t, tx.Create("Task"))
+	wantError(t, "another spelling", tx.Create("task"), mddb.ErrExists)
+	wantError(t, "an excluded folder's other spelling", tx.Create("Drafts/a"), mddb.ErrInvalidKey)
+}
+
+func TestDiffShowsUTF16AsText(t *testing.T) {
+	utf16 := "\xff\xfe" + strings.Join(strings.Split(headed("n: 1"), ""), "\x00") + "\x00"
+	tx := begin(t, open(t, folder(t, map[string]string{"a.md": utf16}), mddb.Options{}))
+	must(t, tx.Update("a", mddb.Set("n", 2)))
+	wantEqual(t, "the diff", tx.Diff(), "--- a/a.md\n+++ b/a.md\n@@ -1,4 +1,4 @@\n ---\n-n: 1\n+n: 2\n ---\n Text\n")
+}

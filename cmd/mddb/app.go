@@ -9,12 +9,14 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 	"github.com/mddb-go/mddb/schema"
@@ -31,8 +33,8 @@ type app struct {
 
 	out      *bufio.Writer
 	progress *render.Progress
-	started  bool   // the command line was accepted
-	remedy   string // ends the message about invalid documents
+	started  bool                       // the command line was accepted
+	verdict  func(documents int) string // follows a list of faults
 }
 
 func (a *app) addFlags(root *cobra.Command) {
@@ -46,7 +48,10 @@ func (a *app) addFlags(root *cobra.Command) {
 	f.BoolVar(&a.json, "json", false, "print JSON")
 	_ = root.MarkPersistentFlagDirname("directory") // the flag is there
 	root.PersistentPreRun = func(*cobra.Command, []string) {
-		a.started, a.remedy = true, "stopped this; mend what is listed, or pass --skip-invalid to go on without"
+		a.started = true
+	}
+	a.verdict = func(documents int) string {
+		return count(documents, "invalid document") + "; mend what is listed, or pass --skip-invalid to go on with the rest"
 	}
 }
 
@@ -62,7 +67,7 @@ func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
 		}
 	}
 	if o.Cache != "" {
-		if o.Cache, err = filepath.Abs(o.Cache); err != nil {
+		if o.Cache, err = disk.Abs(o.Cache); err != nil {
 			return nil, err
 		}
 	}
@@ -95,16 +100,47 @@ func (a *app) runWith(work func(ctx context.Context, db *mddb.DB) error) func(*c
 }
 
 // key turns a path that opens from here, as `--format paths` prints them, into
-// one under the folder. A key, or a path under the folder, stays as it is.
-func (a *app) key(name string) string {
-	if _, err := os.Lstat(filepath.Join(a.dir, name)); err == nil && filepath.IsLocal(name) {
-		return name
+// one under the folder. A key, or a path under the folder, stays as it is. A name
+// that could mean two files is refused, since the command may delete one.
+func (a *app) key(name string) (string, error) {
+	root, rootErr := disk.Abs(a.dir)
+	fromHere, hereErr := disk.Abs(name)
+	if err := errors.Join(rootErr, hereErr); err != nil {
+		return "", err
 	}
-	root, rootErr := filepath.Abs(a.dir)
-	abs, absErr := filepath.Abs(name)
-	rel, inside := strings.CutPrefix(abs, root+"/")
-	if info, err := os.Lstat(name); errors.Join(rootErr, absErr, err) == nil && inside && info.Mode().IsRegular() {
-		return rel
+	readings := []string{fromHere}
+	if filepath.IsLocal(name) {
+		readings = append(readings, filepath.Join(root, name))
+		// As a key, a.md would be the file a.md.md.
+		for i := range name {
+			if name[i] == '.' && !strings.Contains(name[i:], "/") {
+				readings = append(readings, filepath.Join(root, name+name[i:]))
+			}
+		}
 	}
-	return name
+	var files []string
+	for _, path := range readings {
+		rel, inside := strings.CutPrefix(path, root+"/")
+		if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && inside && !slices.Contains(files, rel) {
+			files = append(files, rel)
+		}
+	}
+	switch {
+	case len(files) > 1:
+		return "", usage("%s could mean %s or %s under the folder; give the key of the one that you mean", name, files[0], files[1])
+	case len(files) == 1:
+		return files[0], nil
+	}
+	return name, nil
+}
+
+// withKey is with for a command whose one argument is a KEY.
+func (a *app) withKey(work func(ctx context.Context, db *mddb.DB, key string) error) func(*cobra.Command, []string) error {
+	return func(_ *cobra.Command, args []string) error {
+		key, err := a.key(args[0])
+		if err != nil {
+			return err
+		}
+		return a.with(func(ctx context.Context, db *mddb.DB) error { return work(ctx, db, key) })
+	}
 }

@@ -43,7 +43,7 @@ Each operation is one line, and sees the ones before it.`,
 						err = o.Stage(tx)
 					}
 					if err != nil {
-						a.remedy = fmt.Sprintf("stopped this at line %d, and nothing was written", i+1)
+						a.verdict = func(int) string { return fmt.Sprintf("line %d was refused, and nothing was written", i+1) }
 						return fmt.Errorf("line %d: %w", i+1, err)
 					}
 				}

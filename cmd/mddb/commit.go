@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mddb-go/mddb/internal/operation"
 	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -40,8 +41,8 @@ func (f *commitFlags) addCondition(a *app, cmd *cobra.Command) {
 	completeFlags(cmd, a.completeComparison, "if")
 }
 
-// require tests --if on a document.
-func (f *commitFlags) require(tx *mddb.Tx, key string) error {
+// require tests --if on each document.
+func (a *app) require(ctx context.Context, tx *mddb.Tx, f commitFlags, keys []string) error {
 	if len(f.condition) == 0 {
 		return nil
 	}
@@ -49,7 +50,13 @@ func (f *commitFlags) require(tx *mddb.Tx, key string) error {
 	if err != nil {
 		return err
 	}
-	return tx.Require(key, condition)
+	a.warnOf(nil, operation.Slips(ctx, tx, condition)...)
+	for _, key := range keys {
+		if err := tx.Require(key, condition); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // parseCondition refuses an empty one, which would match everything: in a
@@ -88,7 +95,7 @@ func (f *commitFlags) edits(args []string) (edits []mddb.Edit, err error) {
 
 // commit runs stage in a transaction, commits, and lists what changed.
 func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx) error) error {
-	a.remedy = "stopped this, and nothing was written"
+	a.verdict = func(int) string { return "nothing was written" }
 	return a.with(func(ctx context.Context, db *mddb.DB) error {
 		tx, err := db.Begin(ctx)
 		if err != nil {

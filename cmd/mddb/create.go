@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -25,11 +26,14 @@ func (a *app) createCommand() *cobra.Command {
 			return a.completePair(typed)
 		},
 		RunE: func(_ *cobra.Command, args []string) error {
+			if first, _, isEdit := strings.Cut(args[0], "="); isEdit && !strings.Contains(first, "/") && !strings.HasSuffix(args[0], ".md") {
+				return usage("the KEY comes before %s; if that is the key, give its path, with the suffix", args[0])
+			}
 			edits, err := f.edits(args[1:])
 			if err != nil {
 				return err
 			}
-			return a.commit(f, func(_ context.Context, tx *mddb.Tx) error { return tx.Create(a.key(args[0]), edits...) })
+			return a.commit(f, func(_ context.Context, tx *mddb.Tx) error { return tx.Create(args[0], edits...) })
 		},
 	}
 	f.addBodyFile(cmd)

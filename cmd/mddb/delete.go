@@ -19,13 +19,20 @@ func (a *app) deleteCommand() *cobra.Command {
 		Example:           "  mddb delete tasks/t1 tasks/t2\n  mddb delete tasks/t3 --if status=closed",
 		Args:              cobra.MinimumNArgs(1),
 		ValidArgsFunction: a.completeKey,
-		RunE: func(_ *cobra.Command, args []string) error {
-			return a.commit(f, func(_ context.Context, tx *mddb.Tx) error {
-				for _, name := range slices.Compact(slices.Sorted(slices.Values(args))) {
-					if err := f.require(tx, a.key(name)); err != nil {
-						return err
-					}
-					if err := tx.Delete(a.key(name)); err != nil {
+		RunE: func(_ *cobra.Command, args []string) (err error) {
+			keys := make([]string, len(args))
+			for i, name := range args {
+				if keys[i], err = a.key(name); err != nil {
+					return err
+				}
+			}
+			keys = slices.Compact(slices.Sorted(slices.Values(keys)))
+			return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error {
+				if err := a.require(ctx, tx, f, keys); err != nil {
+					return err
+				}
+				for _, key := range keys {
+					if err := tx.Delete(key); err != nil {
 						return err
 					}
 				}

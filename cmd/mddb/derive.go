@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mddb-go/mddb/internal/derived"
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -108,7 +109,7 @@ func (d *derivation) run(ctx context.Context, db *mddb.DB, where mddb.Expr) erro
 	d.warnOf(res.Skipped, res.Warnings...)
 	d.rows = res.Rows
 	// The database takes "link/.." by its spelling, so this must too.
-	root, err := filepath.Abs(d.dir)
+	root, err := disk.Abs(d.dir)
 	if err == nil {
 		root, err = realPath(root)
 	}

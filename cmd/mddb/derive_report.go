@@ -95,7 +95,7 @@ func (d *derivation) printReason(key string, o derived.Outcome) {
 func (d *derivation) warnUnstored(path string, cause error) {
 	switch {
 	case errors.Is(cause, derived.ErrChanged):
-		d.warn(render.Escape(fmt.Sprintf("%s: %v, so the next run does it again", path, cause)))
+		d.warn(render.Escape(fmt.Sprintf("%v, so the next run does %s again", cause, path)))
 	case cause != nil && !d.toldUnstored:
 		d.toldUnstored = true
 		d.warn(render.Escape(fmt.Sprintf("results are not being stored, so the next run computes them again: %v", cause)))

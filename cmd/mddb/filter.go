@@ -46,6 +46,9 @@ func (a *app) filterCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
+				if q.CountOnly {
+					res.Counts = nil
+				}
 				a.warnOf(res.Skipped, res.Warnings...)
 				return a.printResult(res, f)
 			})
@@ -86,8 +89,8 @@ func (f *filterFlags) settle(json bool) error {
 		return usage("-0 goes with the formats paths and text, not %s", f.format)
 	case q.CountOnly && q.CountBy != "":
 		return usage("pass --count or --count-by, not both")
-	case q.CountBy != "" && f.format == "paths":
-		return usage("--count-by prints values, not paths")
+	case q.CountBy != "" && (f.format == "paths" || len(q.Sort)+len(q.Fields) > 0):
+		return usage("--count-by prints values, the commonest first, so it takes no --sort, --fields or paths")
 	}
 	for _, names := range [][]string{q.Fields, q.Sort} {
 		for i := range names {

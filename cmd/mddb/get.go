@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -17,18 +18,19 @@ and its "body". The document's path will do in place of its key.`,
 		Example:           "  mddb get tasks/t1\n  mddb get tasks/t1.md --json",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeKey,
-		RunE: func(_ *cobra.Command, args []string) error {
-			return a.with(func(ctx context.Context, db *mddb.DB) error {
-				a.remedy = "has no fields until it is mended"
-				doc, err := db.Get(ctx, a.key(args[0]))
-				if doc != nil && !a.json {
-					_, _ = a.out.Write(doc.Source) // Flush reports it
-				}
-				if err != nil {
-					return err
-				}
-				return a.print(doc, func() {})
-			})
-		},
+		RunE: a.withKey(func(ctx context.Context, db *mddb.DB, key string) error {
+			a.verdict = func(int) string { return "the document has no fields until it is mended" }
+			doc, err := db.Get(ctx, key)
+			if doc != nil && !a.json {
+				_, _ = a.out.Write(doc.Source) // Flush reports it
+			}
+			if err != nil {
+				return err
+			}
+			if a.json && !utf8.ValidString(doc.Body) {
+				a.warn(doc.Path + ": the body is not UTF-8, so JSON has U+FFFD for some of its bytes")
+			}
+			return a.print(doc, func() {})
+		}),
 	}
 }

@@ -22,15 +22,13 @@ func (a *app) inspectCommand() *cobra.Command {
 		Example:           "  mddb inspect tasks/t1",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeKey,
-		RunE: func(_ *cobra.Command, args []string) error {
-			return a.with(func(ctx context.Context, db *mddb.DB) error {
-				in, err := db.Inspect(ctx, a.key(args[0]))
-				if err != nil {
-					return err
-				}
-				return a.print(in, func() { a.printInspection(in) })
-			})
-		},
+		RunE: a.withKey(func(ctx context.Context, db *mddb.DB, key string) error {
+			in, err := db.Inspect(ctx, key)
+			if err != nil {
+				return err
+			}
+			return a.print(in, func() { a.printInspection(in) })
+		}),
 	}
 }
 

@@ -127,7 +127,7 @@ func (a *app) exit(cmd *cobra.Command, err error) int {
 		for _, f := range faults {
 			fmt.Fprintln(os.Stderr, render.Escape(f.Error()))
 		}
-		a.warn(fmt.Sprintf("%s %s", count(len(byPath(faults)), "invalid document"), a.remedy))
+		a.warn(a.verdict(len(byPath(faults))))
 		return exitNo
 	}
 	a.warn(err.Error())

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
 
-	"github.com/modelcontextprotocol/go-sdk/mcp"
 	"github.com/spf13/cobra"
 
 	"github.com/mddb-go/mddb/internal/mcpserver"
@@ -28,7 +28,7 @@ a watcher inside. The tools are describe, filter, get, check, create, update and
 					a.warn("serving without a watcher: " + err.Error())
 				}
 			}()
-			err := mcpserver.New(db, versionText(), readOnly).Run(ctx, &mcp.StdioTransport{})
+			err := mcpserver.New(db, versionText(), readOnly).Run(ctx, mcpserver.Transport(os.Stdin, os.Stdout))
 			if ctx.Err() != nil || errors.Is(err, io.EOF) {
 				return nil
 			}

@@ -111,3 +111,16 @@ func TestMCPHints(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestMCPSurvivesABadLineAndAnswersBeforeItEnds(t *testing.T) {
+	dir := t.TempDir()
+	cmd := exec.Command("mddb", "-C", dir, "mcp")
+	cmd.Stdin = strings.NewReader(`{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{},"clientInfo":{"name":"test","version":"1"}}}
+		{"jsonrpc":"2.0","method":"notifications/initialized"}
+		not json
+		{"jsonrpc":"2.0","id":"two","method":"tools/call","params":{"name":"create","arguments":{"key":"a","body":"Text"}}}`)
+	out, err := cmd.Output()
+	if err != nil || !strings.Contains(string(out), "-32700") || !strings.Contains(string(out), `"id":"two","result"`) || readFile(t, filepath.Join(dir, "a.md")) != "Text" {
+		t.Errorf("%v: %s", err, out)
+	}
+}

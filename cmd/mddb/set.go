@@ -55,7 +55,11 @@ func (a *app) set(f setFlags, args []string) error {
 		if len(args) == 0 {
 			return usage("give a KEY, or --where EXPR")
 		}
-		keys, args = []string{a.key(args[0])}, args[1:]
+		key, err := a.key(args[0])
+		if err != nil {
+			return err
+		}
+		keys, args = []string{key}, args[1:]
 	}
 	var edits []mddb.Edit
 	for _, field := range f.unset {
@@ -74,10 +78,10 @@ func (a *app) set(f setFlags, args []string) error {
 				return err
 			}
 		}
+		if err := a.require(ctx, tx, f.commitFlags, keys); err != nil {
+			return err
+		}
 		for _, key := range keys {
-			if err := f.require(tx, key); err != nil {
-				return err
-			}
 			if err := tx.Update(key, edits...); err != nil {
 				return err
 			}

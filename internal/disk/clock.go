@@ -5,6 +5,9 @@ import (
 	"time"
 )
 
+// CoarsestTick is a little more than the slowest file clock's step, FAT's.
+const CoarsestTick = 2100 * time.Millisecond
+
 var tick atomic.Int64
 
 // SetTick has FileTime simulate a filesystem whose clock moves in such steps,

@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -28,6 +29,12 @@ func (ix *Index) Check(ctx context.Context, c *Config) (Findings, error) {
 		return Findings{}, err
 	}
 	f := Findings{Suffix: scope.Suffix, Documents: len(l.Keys)}
+	if c.Suffix == "" && scope.Suffix == sweep.OwnSuffix && len(l.Keys) > 0 {
+		if all, err := c.Widest().List(ctx, sweep.Walk{}); err == nil && len(all.Keys) > len(l.Keys) {
+			ix.Warn(fmt.Sprintf("%s%s makes the suffix %[2]s, so %d other .md files are not documents; --suffix .md takes in all",
+				l.Keys[0], scope.Suffix, len(all.Keys)-len(l.Keys)))
+		}
+	}
 	faults := strayFaults(l.Strays)
 	for _, link := range l.Links {
 		f.Warnings = append(f.Warnings, Fault{Path: link, Line: 1, Cause: "a link or a special file, which is not read"})

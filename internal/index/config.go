@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -107,6 +108,9 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	var err error
 	if c.CachePath, err = ix.cachePath(declared.Cache); err != nil {
 		return nil, err
+	}
+	if key, ok := strings.CutSuffix(c.LocalCache(), c.Widest().Suffix); ok && c.Widest().Allows(key) {
+		return nil, settingsError("the cache %s would count as a document; pass --cache another name", c.CachePath)
 	}
 	c.Version = xxhash.Sum64(fmt.Appendf(nil, "%d %x %q %q", table.EncodingVersion, schemaHash, c.Suffix, slices.Sorted(slices.Values(c.Exclude))))
 	c.Barrier = ix.Locks.Barrier(xxhash.Sum64(fmt.Appendf(nil, "%x %q", c.Version, cmp.Or(c.LocalCache(), c.CachePath))))

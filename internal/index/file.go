@@ -23,7 +23,12 @@ type unusable struct {
 	damaged []string // keys
 }
 
-func (u *unusable) Error() string { return fmt.Sprintf("the cache is %s: %v", u.reason, u.cause) }
+func (u *unusable) Error() string {
+	if u.reason == SchemaChanged {
+		return fmt.Sprintf("the cache is out of date: %v", u.cause)
+	}
+	return fmt.Sprintf("the cache is %s: %v", u.reason, u.cause)
+}
 
 func (u *unusable) report() Report {
 	r := Report{Rebuild: u.reason}
@@ -58,15 +63,23 @@ type file struct {
 
 type keptColumns struct {
 	table.Columns
-	generation uint64
+	of content
 }
 
-// columns returns those of one generation. Any that were copied while a writer
-// was at work do no harm, since that generation is never seen again.
-func (f *file) columns(generation uint64) *table.Columns {
-	kept := f.kept.Load()
-	if kept == nil || kept.generation != generation {
-		kept = &keptColumns{generation: generation}
+// content tells one state of the slots from another. The generation alone would
+// not, if another cache were copied over the file.
+type content struct {
+	generation uint64
+	totals     table.Totals
+	bytes      int
+}
+
+// columns returns those of a table that the file has lent. Any that were copied
+// while a writer was at work do no harm, since that generation has then passed.
+func (f *file) columns(generation uint64, t *table.Table) *table.Columns {
+	kept, now := f.kept.Load(), content{generation, t.Totals, len(t.Slots)}
+	if kept == nil || kept.of != now {
+		kept = &keptColumns{of: now}
 		f.kept.Store(kept)
 	}
 	return &kept.Columns

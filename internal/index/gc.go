@@ -16,8 +16,9 @@ import (
 	"github.com/mddb-go/mddb/internal/table"
 )
 
-// abandoned is the age after which no query is still waiting on a cookie.
-const abandoned = time.Minute
+// abandoned is the age after which a cookie, or a temporary file that our lock
+// does not cover, is taken to be of no more use to anyone.
+const abandoned = 10 * time.Minute
 
 // Garbage is what gc removes.
 type Garbage struct {
@@ -50,12 +51,26 @@ func (ix *Index) Garbage(ctx context.Context, c *Config) (g Garbage, err error) 
 	}
 	slices.Sort(dirs)
 	for _, dir := range slices.Compact(dirs) {
-		g.gather(dir, 0, func(name string) bool { return strings.HasPrefix(name, disk.TempPrefix) })
+		age := time.Duration(0)
+		if !ix.owns(dir) {
+			age = abandoned
+		}
+		g.gather(dir, age, func(name string) bool { return strings.HasPrefix(name, disk.TempPrefix) })
 	}
 	if info, err := os.Lstat(ix.Locks.Path()); err == nil && info.IsDir() {
 		g.gather(ix.Locks.Path(), abandoned, locks.IsCookieName)
 	}
 	return g, nil
+}
+
+// owns reports whether our lock covers a folder. It does not cover one outside,
+// or in a subfolder that is also used as a database of its own.
+func (ix *Index) owns(dir string) bool {
+	if dir == ix.Root || dir == filepath.Dir(dir) {
+		return dir == ix.Root
+	}
+	_, err := os.Lstat(filepath.Join(dir, locks.Name))
+	return err != nil && ix.owns(filepath.Dir(dir))
 }
 
 func (g *Garbage) gather(dir string, age time.Duration, ours func(name string) bool) {

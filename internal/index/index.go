@@ -6,11 +6,11 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"sync"
 	"syscall"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/journal"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/rules"
@@ -56,7 +56,7 @@ type Index struct {
 
 // New returns the index of a folder, and touches nothing in it.
 func New(dir string, s Settings) (*Index, error) {
-	root, err := filepath.Abs(dir)
+	root, err := disk.Abs(dir)
 	if err != nil {
 		return nil, err
 	}

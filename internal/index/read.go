@@ -95,7 +95,7 @@ func (r *reader) read(ctx context.Context, fn func(*Snapshot) error) error {
 	return r.view(r.c, &src, func(t *table.Table) error {
 		// No checksum covers a column, and beside a sweep it would save little.
 		if r.cached && src.file != nil {
-			t.Columns = src.file.columns(src.generation)
+			t.Columns = src.file.columns(src.generation, t)
 		}
 		return fn(&Snapshot{Table: t, ix: r.Index, c: r.c})
 	})

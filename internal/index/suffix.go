@@ -56,8 +56,8 @@ func (c *Config) SuffixHint(ctx context.Context, suffix string) (warnings []stri
 			return nil, err
 		}
 		if len(l.Keys) > 0 {
-			return []string{fmt.Sprintf(`no file ends in %s, but %d end in %s, such as %s; pass --suffix %[3]s, or set "suffix" under "x-mddb" in the schema`,
-				suffix, len(l.Keys), other, slices.Min(l.Keys)+other)}, nil
+			return []string{fmt.Sprintf(`no file ends in %s, but some end in %s, such as %s; pass --suffix %[2]s, or set "suffix" under "x-mddb" in the schema`,
+				suffix, other, slices.Min(l.Keys)+other)}, nil
 		}
 	}
 	return nil, nil

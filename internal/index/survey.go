@@ -176,9 +176,9 @@ func (s *survey) takeListing(t *table.Table, l *sweep.Listing) {
 		if seen[i] {
 			continue
 		}
-		folder := []byte(".")
-		if key := t.Key(slot); bytes.IndexByte(key, '/') >= 0 {
-			folder = key[:bytes.LastIndexByte(key, '/')]
+		key, folder := t.Key(slot), []byte(".")
+		if end := bytes.LastIndexByte(key, '/'); end >= 0 {
+			folder = key[:end]
 		}
 		if listed, present := l.Listed[string(folder)]; listed || !present {
 			s.unlisted = append(s.unlisted, i)

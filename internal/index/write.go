@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/disk"
@@ -82,7 +83,9 @@ func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
 	if d.writes() == 0 && !d.newAnnex {
 		return disk.Chtimes(c.CachePath, time.Unix(0, stamp))
 	}
-	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true, Durable: !ix.NoSync})
+	// Other systems may date a mapped write as late as its flush, which must not follow the stamp.
+	flush := !ix.NoSync || runtime.GOOS != "linux"
+	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true, Durable: flush})
 	if err != nil {
 		return errRewrite
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/journal"
 	"github.com/mddb-go/mddb/internal/locks"
 )
@@ -60,7 +61,7 @@ func (ix *Index) Settle(ctx context.Context, c *Config) error {
 
 // Now reads the clock once it has passed every earlier write.
 func (w *Writer) Now(ctx context.Context) (locks.Moment, error) {
-	return w.ix.Locks.Now(ctx, locks.CoarsestTick)
+	return w.ix.Locks.Now(ctx, disk.CoarsestTick)
 }
 
 // Read is Index.Read for the holder of the lock. Invalid documents do not stop it.

@@ -15,7 +15,7 @@ import (
 // ErrConflict says that a document is no longer as a transaction found it.
 var ErrConflict = errors.New("changed on disk since it was staged")
 
-// Journal is a folder's journal. Its methods, but for Pending, need the writer lock.
+// Journal is a folder's journal. Its methods, but for Pending and Torn, need the writer lock.
 type Journal struct {
 	Root   string
 	NoSync bool

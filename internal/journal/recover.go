@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -22,7 +23,7 @@ func (j Journal) Recover(scope sweep.Scope) (notes []string, err error) {
 	}
 	entries, err := j.read()
 	if errors.Is(err, errTorn) {
-		return []string{"dropped " + j.path() + ": its commit was cut short before it changed anything"}, j.Finish()
+		return j.drop()
 	}
 	if err == nil {
 		err = admit(entries, scope)
@@ -34,6 +35,18 @@ func (j Journal) Recover(scope sweep.Scope) (notes []string, err error) {
 		return nil, fmt.Errorf("cannot complete the commit in %s: %w", j.path(), err)
 	}
 	return notes, j.Finish()
+}
+
+// drop removes a torn journal. A file that does not even begin as one may be
+// someone else's, so that is only moved out of the way.
+func (j Journal) drop() (notes []string, err error) {
+	data, _, _ := disk.ReadRegular(j.path()) // an empty one need not be readable
+	start := bytes.TrimRight(data[:min(len(data), len(magic))], "\x00")
+	if strings.HasPrefix(magic, string(start)) {
+		return []string{"dropped " + j.path() + ": its commit was cut short before it changed anything"}, j.Finish()
+	}
+	kept := fmt.Sprintf("%s.foreign-%.4x", j.path(), VersionOf(data).Sum)
+	return []string{j.path() + " is not a journal, so it was moved to " + kept}, disk.Rename(j.path(), kept)
 }
 
 // Torn reports whether the journal is one whose commit never began, which those

@@ -89,6 +89,9 @@ func TestTornJournalIsDropped(t *testing.T) {
 		flipped := slices.Clone(whole)
 		flipped[n] ^= 1 << (n % 8)
 		zeroed := append(slices.Clone(whole[:n]), make([]byte, len(whole)-n)...)
+		if n < len(magic) {
+			flipped = nil // with other first bytes it is not taken for a journal at all
+		}
 		for _, torn := range [][]byte{whole[:n], zeroed, flipped} {
 			j.plant(t, torn)
 			if !j.Torn() {
@@ -100,6 +103,16 @@ func TestTornJournalIsDropped(t *testing.T) {
 			}
 			expectFiles(t, j.Root, oldFiles)
 		}
+	}
+}
+
+func TestForeignFileIsMovedAsideNotDropped(t *testing.T) {
+	j := journalIn(t, oldFiles)
+	j.plant(t, []byte("my notes"))
+	notes, err := j.Recover(j.scope())
+	kept, _ := filepath.Glob(j.path() + ".foreign-*")
+	if err != nil || j.Pending() || len(kept) != 1 || !strings.Contains(notes[0], kept[0]) || filesIn(t, j.Root)[filepath.Base(kept[0])] != "my notes" {
+		t.Errorf("%q, %v; kept %q", notes, err, kept)
 	}
 }
 

@@ -13,9 +13,6 @@ import (
 
 const clockName = "clock"
 
-// CoarsestTick is a little more than the slowest file clock's step, FAT's.
-const CoarsestTick = 2100 * time.Millisecond
-
 // Moment is a reading of the filesystem's clock, in Unix nanoseconds. Every
 // later write is dated Now or after, and so strictly after Stamp.
 type Moment struct{ Stamp, Now int64 }
@@ -48,7 +45,7 @@ func (d *Dir) Now(ctx context.Context, patience time.Duration) (Moment, error) {
 // Guess stands in for Now where nothing can be written. It errs early, which
 // only makes recent files racy for longer.
 func Guess() Moment {
-	now := time.Now().Add(-CoarsestTick).UnixNano()
+	now := time.Now().Add(-disk.CoarsestTick).UnixNano()
 	return Moment{Stamp: now - 1, Now: now}
 }
 

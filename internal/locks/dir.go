@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 
 	"github.com/mddb-go/mddb/internal/disk"
@@ -32,6 +33,14 @@ func In(root string) *Dir {
 
 // Path returns the folder's path.
 func (d *Dir) Path() string { return d.path }
+
+// FoldsNames reports whether two spellings of a name are one file here, as they
+// are by default on macOS. The folder must exist.
+func (d *Dir) FoldsNames() bool {
+	lower, lowerErr := os.Stat(d.path)
+	upper, upperErr := os.Stat(filepath.Join(d.root, strings.ToUpper(Name)))
+	return lowerErr == nil && upperErr == nil && os.SameFile(lower, upper)
+}
 
 // present fails unless the folder is there, and is no link.
 func (d *Dir) present() error {

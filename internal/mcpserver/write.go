@@ -11,7 +11,8 @@ import (
 
 // outcome lists no change if the document was already as asked.
 type outcome struct {
-	Changes []mddb.Change `json:"changes"`
+	Changes  []mddb.Change `json:"changes"`
+	Warnings []string      `json:"warnings,omitempty"`
 }
 
 func addWriteTools(s *mcp.Server, db *mddb.DB) {
@@ -55,9 +56,15 @@ func commit(ctx context.Context, db *mddb.DB, o operation.Operation) (*outcome, 
 		return nil, err
 	}
 	defer tx.Abort()
+	var warnings []string
+	if o.If != nil {
+		if condition, err := mddb.ParseExpr(*o.If); err == nil {
+			warnings = operation.Slips(ctx, tx, condition)
+		}
+	}
 	if err := o.Stage(tx); err != nil {
 		return nil, err
 	}
 	changes := tx.Changes()
-	return &outcome{changes}, tx.Commit(ctx)
+	return &outcome{changes, warnings}, tx.Commit(ctx)
 }

@@ -4,9 +4,12 @@ package operation
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -22,7 +25,7 @@ const (
 type Operation struct {
 	Op     string   `json:"op"`
 	Key    string   `json:"key"`
-	If     string   `json:"if"` // a condition that the document must meet
+	If     *string  `json:"if"` // a condition that the document must meet
 	Fields Members  `json:"fields"`
 	Add    Members  `json:"add"`    // for each list, an item or a list of items
 	Remove Members  `json:"remove"` // likewise
@@ -64,6 +67,9 @@ func Parse(data []byte) (Operation, error) {
 	d := json.NewDecoder(bytes.NewReader(data))
 	d.DisallowUnknownFields()
 	err := d.Decode(&o)
+	if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(mistyped.Field, "a line"), mistyped.Value)
+	}
 	if err == nil && len(bytes.TrimSpace(data[d.InputOffset():])) > 0 {
 		err = errors.New("text after the object")
 	}
@@ -79,17 +85,19 @@ func (o Operation) Stage(tx *mddb.Tx) error {
 	switch {
 	case o.Op != Create && o.Op != Update && o.Op != Delete:
 		return fmt.Errorf(`%w: "op" is %q, not create, update or delete`, mddb.ErrQuery, o.Op)
-	case o.Op == Create && o.If != "":
+	case o.Op == Create && o.If != nil:
 		return fmt.Errorf(`%w: a create takes no "if"; it fails if the document exists`, mddb.ErrQuery)
 	case o.Op == Delete && len(edits) > 0:
 		return fmt.Errorf(`%w: a delete takes only "key" and "if"`, mddb.ErrQuery)
 	case o.Op == Update && len(edits) == 0:
 		return fmt.Errorf(`%w: an update needs "fields", "add", "remove", "unset" or "body"`, mddb.ErrQuery)
+	case o.If != nil && strings.TrimSpace(*o.If) == "":
+		return fmt.Errorf(`%w: "if" is empty; leave it out, or give a condition`, mddb.ErrQuery)
 	case o.Op == Create:
 		return tx.Create(o.Key, edits...)
 	}
-	if o.If != "" {
-		condition, err := mddb.ParseExpr(o.If)
+	if o.If != nil {
+		condition, err := mddb.ParseExpr(*o.If)
 		if err == nil {
 			err = tx.Require(o.Key, condition)
 		}
@@ -101,6 +109,18 @@ func (o Operation) Stage(tx *mddb.Tx) error {
 		return tx.Delete(o.Key)
 	}
 	return tx.Update(o.Key, edits...)
+}
+
+// Slips returns warnings about a condition, such as of a field that no document
+// has: "not has" of a mistyped one always holds. It is a courtesy, so it does not
+// sweep, and has nothing to say if the cache cannot be read.
+func Slips(ctx context.Context, tx *mddb.Tx, condition mddb.Expr) []string {
+	// With Or of nothing, no document is tested, and the fields are still looked for.
+	res, err := tx.Filter(ctx, mddb.Query{Where: mddb.And(mddb.Or(), condition), CountOnly: true, Cached: true})
+	if err != nil {
+		return nil
+	}
+	return res.Warnings
 }
 
 func (o Operation) edits() (edits []mddb.Edit) {

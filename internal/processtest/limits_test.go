@@ -22,11 +22,13 @@ const (
 	mostResident = gigabyte / 2
 )
 
-// newCappedFolder holds one good document. Its processes have 1 GB of memory.
+// newCappedFolder holds one good document. On Linux, its processes have 1 GB of memory.
 func newCappedFolder(t *testing.T) shell {
 	t.Helper()
 	s := newFolder(t)
-	s.script = capMemory + `exec "$@"`
+	if runtime.GOOS == "linux" {
+		s.script = capMemory + `exec "$@"`
+	}
 	s.write("good.md", document(1))
 	return s
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/slotcache"
 )
@@ -195,7 +196,7 @@ func TestOneStalenessIsMendedOnce(t *testing.T) {
 	crowd := func() {
 		t.Helper()
 		// A file from the present tick is read again, and rightly, by whoever comes next.
-		_, err := locks.In(s.dir).Now(t.Context(), locks.CoarsestTick)
+		_, err := locks.In(s.dir).Now(t.Context(), disk.CoarsestTick)
 		must(t, err)
 		for _, p := range s.together(func(int) []string { return []string{"filter", "--json"} }) {
 			same(t, "in the crowd", want, p.rows())

@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/rules"
@@ -86,13 +87,16 @@ func (p *Plan) field(name string) (*field, error) {
 	switch {
 	case name == "":
 		return nil, refuse("a field's name is empty")
-	case len(name) > maxName:
-		return nil, refuse("the field name %.40q… is longer than the limit of %d bytes", name, maxName)
+	case len(name) > value.MaxPath:
+		return nil, refuse("the field name %.40q… is longer than the limit of %d bytes", name, value.MaxPath)
 	case f.builtin != inHeader:
 		f.scalar = f.builtin.declaration()
 	case p.root != nil:
 		var ok bool
 		if f.scalar, f.path, ok = p.root.Find(name); !ok {
+			if strings.HasPrefix(name, "file.") {
+				return nil, refuse("%q is not declared, nor one of %s", name, strings.Join(Builtins, ", "))
+			}
 			return nil, refuse("the schema declares no field %q%s", name, value.Hint(name, append(DeclaredPaths(p.root), Builtins...)))
 		}
 		for f.scalar.Type == rules.Array {

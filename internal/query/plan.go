@@ -2,7 +2,6 @@ package query
 
 import (
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/rules"
@@ -10,7 +9,7 @@ import (
 )
 
 const (
-	maxName = 1024
+	maxSort = 32
 	// A level of parentheses in a query's text makes up to two in its tree.
 	maxTreeDepth = 2*value.MaxDepth + 8
 )
@@ -29,14 +28,15 @@ type Request struct {
 // Plan is a request that has been checked against a schema.
 type Plan struct {
 	Request
-	root    *rules.Field
-	fields  []*field
-	byName  map[string]*field
-	where   *node
-	sort    []sortField
-	shown   []*field
-	countBy *field
-	hasFunc bool
+	root     *rules.Field
+	fields   []*field
+	byName   map[string]*field
+	where    *node
+	sort     []sortField
+	shown    []*field
+	countBy  *field
+	hasFunc  bool
+	patterns int // their size so far
 }
 
 // node is a bound expression.
@@ -51,6 +51,9 @@ type node struct {
 func Bind(r Request, root *rules.Field) (*Plan, error) {
 	if r.Offset < 0 || r.Limit < 0 {
 		return nil, refuse("an offset or a limit is negative")
+	}
+	if len(r.Sort) > maxSort {
+		return nil, refuse("it sorts by more than the limit of %d fields", maxSort)
 	}
 	p := &Plan{Request: r, root: root, byName: map[string]*field{}}
 	var err error
@@ -117,8 +120,8 @@ func (p *Plan) bindTest(e *Expr) (*node, error) {
 		case e.Op == Contains:
 			t.operands = append(t.operands, operand{text: value.Fold(l.Text)})
 		case e.Op == Matches:
-			if t.pattern, err = regexp.Compile(value.NFC(l.Text)); err != nil {
-				return nil, refuse("%s: %v", f.name, err)
+			if t.pattern, err = p.compilePattern(f, value.NFC(l.Text)); err != nil {
+				return nil, err
 			}
 		case e.Op == Eq && l == Literal{Text: "null"}:
 			orAbsent = true
@@ -166,7 +169,12 @@ func (f *field) operand(l Literal) (operand, error) {
 	if d.Type == rules.String {
 		v.Kind = value.Text
 	}
-	if err := d.Coerce(&v); err != nil {
+	switch err := d.Coerce(&v); {
+	case err != nil && f.builtin == fileSize:
+		return operand{}, refuse("%s: %q is not a number of bytes", f.name, l.Text)
+	case err != nil && f.builtin == fileMtime:
+		return operand{}, refuse("%s: %q is not a date such as 2031-07-01 or 2031-07-01T09:30Z", f.name, l.Text)
+	case err != nil:
 		return operand{}, refuse("%s: %v", f.name, err)
 	}
 	if !v.Present() {

@@ -8,8 +8,12 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// hintSample is how many documents are asked for their names, for a hint.
-const hintSample = 256
+const (
+	// A hint is chosen from so many names at most, in so many documents.
+	hintNames, hintSample = 10_000, 256
+	// Looking for a field that is not there is slow, so a query is told of only so many.
+	maxUnknown = 5
+)
 
 // unknownFields warns of each field in the query that no document has. For a
 // common field that is settled by the first slots.
@@ -21,6 +25,9 @@ func (r *run) unknownFields() (warnings []string, err error) {
 	defer c.close()
 	var names []string
 	for _, f := range r.fields {
+		if len(warnings) == maxUnknown || r.ctx.Err() != nil {
+			return warnings, r.ctx.Err()
+		}
 		known, err := c.occurs(f)
 		if err == nil && !known && names == nil {
 			names, err = c.names()
@@ -78,7 +85,11 @@ func (c *cursor) names() ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		header.Paths(func(path string, _ *value.Value) { paths[path] = true })
+		header.Paths(func(path string, _ *value.Value) {
+			if len(paths) < hintNames {
+				paths[path] = true
+			}
+		})
 	}
 	return append(slices.Sorted(maps.Keys(paths)), Builtins...), nil
 }

@@ -12,6 +12,7 @@ import (
 const (
 	gap       = 2
 	narrowest = 3
+	readable  = 8
 )
 
 // Screen says what output goes to. The zero Screen is a pipe or a file.
@@ -55,6 +56,10 @@ func (s Screen) fit(rows [][]string, columns int) []int {
 			widths[i] = max(widths[i], min(uniseg.StringWidth(row[i]), s.Width))
 		}
 		total += widths[i]
+	}
+	// The first column is a key, which is of no use unless it is whole.
+	for rest := widths[1:]; len(rest) > 0 && total > s.Width && slices.Max(rest) > readable; total-- {
+		rest[slices.Index(rest, slices.Max(rest))]--
 	}
 	for ; total > s.Width && slices.Max(widths) > narrowest; total-- {
 		widths[slices.Index(widths, slices.Max(widths))]--

@@ -12,13 +12,13 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"path/filepath"
 	"slices"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -39,7 +39,7 @@ type Schema struct {
 // fs.ErrNotExist only if path itself is missing, so that a broken reference is
 // never taken for a folder without a schema.
 func Load(path string) (*Schema, error) {
-	absolute, err := filepath.Abs(path)
+	absolute, err := disk.Abs(path)
 	if err != nil {
 		return nil, err
 	}

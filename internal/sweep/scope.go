@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // MaxKey is the longest key, in bytes.
@@ -42,8 +44,22 @@ func (s Scope) Check() error {
 		if !doublestar.ValidatePattern(glob) {
 			return fmt.Errorf("the exclude glob %q is malformed", glob)
 		}
+		if expansions(glob) > maxExpansions {
+			return fmt.Errorf("the braces in the exclude glob %.80q pass the limit of %d combinations", glob, maxExpansions)
+		}
 	}
 	return nil
+}
+
+// maxExpansions bounds the work of matching a glob, which tries each choice in its braces.
+const maxExpansions = 1024
+
+func expansions(glob string) int {
+	product := 1
+	for _, group := range strings.Split(glob, "{")[1:] {
+		product = min(product*(1+strings.Count(group, ",")), maxExpansions+1)
+	}
+	return product
 }
 
 // Abs returns the absolute form of a path under the folder.
@@ -80,6 +96,15 @@ func (s Scope) CheckKey(key string) (err error) {
 		return fmt.Errorf("%w %.600q: %s", ErrInvalidKey, key, cause)
 	}
 	return err
+}
+
+// Folded returns the scope for keys that value.Fold has been applied to.
+func (s Scope) Folded() Scope {
+	folded := Scope{Root: s.Root, Suffix: value.Fold(s.Suffix)}
+	for _, glob := range s.Exclude {
+		folded.Exclude = append(folded.Exclude, value.Fold(glob))
+	}
+	return folded
 }
 
 // Holds reports whether a document with that key is there.

@@ -3,7 +3,6 @@ package sweep
 import (
 	"encoding/binary"
 	"errors"
-	"time"
 
 	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
@@ -45,8 +44,7 @@ func mix(a, b uint64) uint64 {
 // filesystems that keep no true ctime, but only near now: a file dated next
 // year must settle.
 func (s Stat) Racy(now int64) bool {
-	const coarsestTick = int64(2 * time.Second)
-	return s.Ctime >= now || s.Mtime >= now && s.Mtime <= now+coarsestTick
+	return s.Ctime >= now || s.Mtime >= now && s.Mtime <= now+int64(disk.CoarsestTick)
 }
 
 // gone reports whether err means that the path no longer leads to a file that

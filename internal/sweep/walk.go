@@ -171,7 +171,7 @@ func (w *walker) look(c *contents) error {
 
 // sort files one entry of a folder under what it is.
 func (w *walker) sort(c *contents, name string, kind fs.FileMode) {
-	named := strings.HasSuffix(name, w.Suffix) && len(name) > len(w.Suffix)
+	named := strings.HasSuffix(name, w.Suffix)
 	if !named && kind&(fs.ModeDir|fs.ModeSymlink) == 0 {
 		return
 	}
@@ -187,6 +187,8 @@ func (w *walker) sort(c *contents, name string, kind fs.FileMode) {
 		if named || w.leadsToFolder(rel) {
 			c.links = append(c.links, rel)
 		}
+	case name == w.Suffix:
+		c.strays = append(c.strays, Stray{rel, "its whole name is the suffix, which leaves no key; use a shorter suffix, such as .md, and ask for file.path"})
 	case len(rel)-len(w.Suffix) > MaxKey:
 		c.strays = append(c.strays, Stray{rel, fmt.Sprintf("its key is longer than the limit of %d bytes; shorten its path", MaxKey)})
 	default:

@@ -10,6 +10,9 @@ import (
 // MaxDepth is the deepest nesting allowed in a header, a schema or a query.
 const MaxDepth = 64
 
+// MaxPath is the longest dotted path, in bytes, that a query can name.
+const MaxPath = 1024
+
 // Kind says what a Value holds.
 type Kind uint8
 
@@ -161,16 +164,16 @@ func Equal(a, b *Value) bool {
 }
 
 // Paths visits each member of a map, and of the maps below it, with the dotted
-// path by which Lookup finds it.
+// path by which Lookup finds it, up to MaxPath.
 func (v *Value) Paths(visit func(path string, member *Value)) { v.paths("", visit) }
 
 func (v *Value) paths(prefix string, visit func(string, *Value)) {
 	for i := range v.Items {
-		if item := &v.Items[i]; v.Kind == Map {
+		if item := &v.Items[i]; v.Kind != Map {
+			item.paths(prefix, visit)
+		} else if len(prefix)+len(item.Name) <= MaxPath {
 			visit(prefix+item.Name, item)
 			item.paths(prefix+item.Name+".", visit)
-		} else {
-			item.paths(prefix, visit)
 		}
 	}
 }

@@ -159,7 +159,7 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 		w.rewatch = true
 	case !strings.HasSuffix(rel, scope.Suffix):
 		return nothing
-	case len(rel) > sweep.MaxKey:
+	case len(rel) > sweep.MaxKey, filepath.Base(rel) == scope.Suffix:
 		w.all = true // only a listing can tell of a key that has no slot
 	default:
 		w.dirty[rel] = true
