@@ -20,6 +20,14 @@ func must(t testing.TB, err error) {
 	}
 }
 
+// rounds thins a long test out under -short, as the race detector needs.
+func rounds(n int) int {
+	if testing.Short() {
+		return n / 10
+	}
+	return n
+}
+
 func headed(lines ...string) string { return "---\n" + strings.Join(lines, "\n") + "\n---\nText\n" }
 
 func write(t testing.TB, dir, name, content string) {

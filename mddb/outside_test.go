@@ -92,7 +92,7 @@ func TestWarmEqualsColdAfterOutsideChanges(t *testing.T) {
 			o := &outsider{Rand: rand.New(rand.NewPCG(7, uint64(tick))), t: t, dir: folder(t, map[string]string{"kind.json": "{}"})}
 			options := mddb.Options{SkipInvalid: true}
 			db, q := open(t, o.dir, options), mddb.Query{Fields: []string{"n", "kind", "file.size", "file.mtime"}}
-			for step := range 400 {
+			for step := range rounds(400) {
 				what := o.change()
 				if o.IntN(4) == 0 {
 					what += ", then " + o.change()

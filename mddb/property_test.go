@@ -156,13 +156,13 @@ func TestFilterEqualsPlainEvaluation(t *testing.T) {
 				write(t, dir, "mddb.schema.json", c.schema)
 			}
 			db, matched := open(t, dir, mddb.Options{}), 0
-			for range 300 {
+			for range rounds(300) {
 				text := c.g.condition(3)
 				res := filter(t, db, mddb.Query{Where: expr(t, text), Cached: true})
 				wantEqual(t, text, res.Rows, plainly(t, db, keys, expr(t, text)))
 				matched += res.Total
 			}
-			if matched < 300*4 || matched > 300*36 {
+			if matched < rounds(300)*4 || matched > rounds(300)*36 {
 				t.Errorf("%d matches in all: the queries hardly tell documents apart", matched)
 			}
 		})
@@ -177,7 +177,7 @@ func TestNoAnswerDependsOnCellWidths(t *testing.T) {
 	}
 	narrow := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(1))})
 	wide := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(255)), Cache: ".wide"})
-	for range 300 {
+	for range rounds(300) {
 		q, text := g.query(t)
 		wantEqual(t, text, filter(t, narrow, q), filter(t, wide, q))
 	}
@@ -192,7 +192,7 @@ func TestNoAnswerDependsOnTheInferredLayoutOrOnPastEdits(t *testing.T) {
 			write(t, dir, fmt.Sprintf("d%02d.md", i), headed("f: 1", "short: b"))
 		}
 		db := open(t, dir, mddb.Options{})
-		for range 60 {
+		for range rounds(60) {
 			name := fmt.Sprintf("d%02d.md", g.IntN(30))
 			switch g.IntN(8) {
 			case 0:
