@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/derived"
 	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/index"
 	"github.com/mddb-go/mddb/internal/journal"
@@ -58,7 +59,7 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 		if !inGitCheckout(db.ix.Root) {
 			return nil
 		}
-		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), w.LocalCache(), locks.Name+"/", journal.Name, ".derived/", disk.TempPrefix+"*")
+		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), w.LocalCache(), locks.Name+"/", journal.Name, derived.Name+"/", disk.TempPrefix+"*")
 		if added {
 			setup.Written = append(setup.Written, ".gitignore")
 		}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io/fs"
 	"path/filepath"
-	"syscall"
 
 	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/mmapfile"
@@ -107,7 +106,7 @@ func openReplaced(path string) (disk.File, error) {
 	}
 	info, err := f.Stat()
 	if err == nil {
-		if stat, ok := info.Sys().(*syscall.Stat_t); ok && stat.Nlink == 1 && info.Size() >= headerSize {
+		if disk.Stat(info).Nlink == 1 && info.Size() >= headerSize {
 			return f, nil
 		}
 	}

@@ -64,11 +64,11 @@ func (s *Store) relative(path string) string {
 func (s *Store) stat(path string, flags uint8) (input, error) {
 	in, abs := input{path: path, flags: flags &^ (isMissing | isSettled)}, filepath.Join(s.root, path)
 	var st unix.Stat_t
-	err := retry(func() error {
+	_, err := disk.Retry(func() (int, error) {
 		if in.is(isDocument) {
-			return unix.Lstat(abs, &st)
+			return 0, unix.Lstat(abs, &st)
 		}
-		return unix.Stat(abs, &st)
+		return 0, unix.Stat(abs, &st)
 	})
 	switch {
 	case missing(err):

@@ -33,7 +33,7 @@ func (l lock) release() {
 // tryLock takes over an open file. It fails with errBusy also if the file has
 // lost its name, since a lock on that excludes nobody.
 func tryLock(f *os.File, how int) (lock, error) {
-	err := retry(func() error { return unix.Flock(int(f.Fd()), how|unix.LOCK_NB) })
+	_, err := disk.Retry(func() (int, error) { return 0, unix.Flock(int(f.Fd()), how|unix.LOCK_NB) })
 	if err == nil {
 		held, heldErr := f.Stat()
 		if there, err := os.Lstat(f.Name()); errors.Join(heldErr, err) == nil && os.SameFile(held, there) {

@@ -15,14 +15,6 @@ var errTooLarge = errors.New("it is larger than any that is written")
 // missing reports whether err says that nothing is at a path.
 func missing(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR) }
 
-func retry(call func() error) error {
-	for {
-		if err := call(); !errors.Is(err, unix.EINTR) {
-			return err
-		}
-	}
-}
-
 // descriptor is a file that is open for reading. An os.File would take twice
 // the system calls, and a warm run does little else.
 type descriptor int
@@ -32,14 +24,11 @@ func openRegular(path string, follow bool, st *unix.Stat_t) (descriptor, error) 
 	if err := disk.Before(disk.Op{Verb: disk.OpRead, Path: path}); err != nil {
 		return -1, err
 	}
-	fd, flags := -1, unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC|unix.O_NOCTTY
+	flags := unix.O_RDONLY | unix.O_NONBLOCK | unix.O_CLOEXEC | unix.O_NOCTTY
 	if !follow {
 		flags |= unix.O_NOFOLLOW
 	}
-	err := retry(func() (err error) {
-		fd, err = unix.Open(path, flags, 0)
-		return err
-	})
+	fd, err := disk.Retry(func() (int, error) { return unix.Open(path, flags, 0) })
 	if err == nil {
 		if err = unix.Fstat(fd, st); err == nil && !regular(st) {
 			err = disk.ErrNotRegular
@@ -55,10 +44,7 @@ func openRegular(path string, follow bool, st *unix.Stat_t) (descriptor, error) 
 func regular(st *unix.Stat_t) bool { return st.Mode&unix.S_IFMT == unix.S_IFREG }
 
 func (d descriptor) Read(p []byte) (n int, err error) {
-	err = retry(func() (err error) {
-		n, err = unix.Read(int(d), p)
-		return err
-	})
+	n, err = disk.Retry(func() (int, error) { return unix.Read(int(d), p) })
 	if err == nil && n == 0 && len(p) > 0 {
 		err = io.EOF
 	}

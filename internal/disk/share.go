@@ -27,7 +27,7 @@ func ShareLike(f *os.File, dir string) {
 // OwnLike gives f the owner and group of another file, or as much of that as
 // this user may.
 func OwnLike(f *os.File, like fs.FileInfo) {
-	if st, ok := like.Sys().(*syscall.Stat_t); ok && f.Chown(int(st.Uid), int(st.Gid)) != nil {
+	if st := Stat(like); f.Chown(int(st.Uid), int(st.Gid)) != nil {
 		_ = f.Chown(-1, int(st.Gid))
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
 )
 
 // Sharers are those, beside its owner, who may write in a folder: its group, or
@@ -23,22 +22,17 @@ func SharersOf(root string) *Sharers {
 	if err != nil || info.Mode()&0o022 == 0 {
 		return nil
 	}
-	s := &Sharers{root: root, gid: group(info), read: 0o040, entered: map[string]bool{".": true}}
+	s := &Sharers{root: root, gid: Stat(info).Gid, read: 0o040, entered: map[string]bool{".": true}}
 	if info.Mode()&0o002 != 0 {
 		s.read = 0o044
 	}
 	return s
 }
 
-func group(info fs.FileInfo) uint32 {
-	st, _ := info.Sys().(*syscall.Stat_t) // on every supported system
-	return st.Gid
-}
-
 // CanRead reports whether a file's own mode lets all of them read it.
 func (s *Sharers) CanRead(info fs.FileInfo) bool {
 	need := s.read
-	if group(info) != s.gid {
+	if Stat(info).Gid != s.gid {
 		need = 0o044
 	}
 	if info.IsDir() {

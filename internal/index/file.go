@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/sweep"
@@ -200,12 +199,7 @@ func (c *Config) Token() Token {
 	if err != nil {
 		return Token{}
 	}
-	return Token{system(info).Ino, info.Size(), info.ModTime().UnixNano()}
-}
-
-func system(info fs.FileInfo) *syscall.Stat_t {
-	st, _ := info.Sys().(*syscall.Stat_t) // on every supported system
-	return st
+	return Token{disk.Stat(info).Ino, info.Size(), info.ModTime().UnixNano()}
 }
 
 // source is where a table comes from: the file, or else memory.

@@ -72,7 +72,7 @@ func (ix *Index) merged(c *Config, s *source, d *delta) (merged *table.Table, er
 // stamp it, and a second name may be that of a copied folder's cache.
 func (f *file) ours() bool {
 	info, err := f.Stat()
-	return err == nil && system(info).Nlink == 1 && (os.Geteuid() == 0 || int(system(info).Uid) == os.Geteuid())
+	return err == nil && disk.Stat(info).Nlink == 1 && (os.Geteuid() == 0 || int(disk.Stat(info).Uid) == os.Geteuid())
 }
 
 // patch writes a delta into the mapped file as one batch, then stamps it.

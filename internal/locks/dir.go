@@ -63,7 +63,7 @@ func (d *Dir) file(name string) (string, error) {
 	path := filepath.Join(d.path, name)
 	info, err := os.Lstat(path)
 	// These two are written to, and another name for one may be anyone's file.
-	if err == nil && (name == clockName || name == epochName) && hardLinked(info) {
+	if err == nil && (name == clockName || name == epochName) && info.Mode().IsRegular() && disk.Stat(info).Nlink > 1 {
 		err = cmp.Or(disk.Remove(path), fs.ErrNotExist)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
@@ -74,11 +74,6 @@ func (d *Dir) file(name string) (string, error) {
 		err = fmt.Errorf("%s is not a regular file; remove it", path)
 	}
 	return path, err
-}
-
-func hardLinked(info fs.FileInfo) bool {
-	st, ok := info.Sys().(*syscall.Stat_t)
-	return ok && info.Mode().IsRegular() && st.Nlink > 1
 }
 
 func (d *Dir) create() error {

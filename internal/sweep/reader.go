@@ -30,7 +30,7 @@ type Reader struct {
 
 // NewReader opens the folder. The caller closes the reader.
 func (s Scope) NewReader() (*Reader, error) {
-	fd, err := retry(func() (int, error) { return unix.Open(s.Root, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0) })
+	fd, err := disk.Retry(func() (int, error) { return unix.Open(s.Root, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0) })
 	if err != nil {
 		return nil, &fs.PathError{Op: "open", Path: s.Root, Err: err}
 	}
@@ -77,7 +77,7 @@ func (r *Reader) Read(key []byte) (Stat, header.Header, error) {
 			return Stat{}, header.Header{}, err
 		}
 	}
-	fd, err := retry(func() (int, error) { return openAt(r.root, r.name, openFlags) })
+	fd, err := disk.Retry(func() (int, error) { return openAt(r.root, r.name, openFlags) })
 	if err != nil {
 		_, err = r.result("open", err)
 		return Stat{}, header.Header{}, err
@@ -90,7 +90,7 @@ func (r *Reader) Read(key []byte) (Stat, header.Header, error) {
 	r.buf = r.buf[:0]
 	for want := firstRead; ; want = 3 * len(r.buf) {
 		r.buf = slices.Grow(r.buf, want)
-		n, err := retry(func() (int, error) { return unix.Read(fd, r.buf[len(r.buf):len(r.buf)+want]) })
+		n, err := disk.Retry(func() (int, error) { return unix.Read(fd, r.buf[len(r.buf):len(r.buf)+want]) })
 		if err != nil {
 			return Stat{}, header.Header{}, &fs.PathError{Op: "read", Path: r.path(), Err: err}
 		}

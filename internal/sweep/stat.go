@@ -53,11 +53,3 @@ func gone(err error) bool {
 	return errors.Is(err, unix.ENOENT) || errors.Is(err, unix.ENOTDIR) || errors.Is(err, unix.ELOOP) ||
 		errors.Is(err, unix.ENXIO) || errors.Is(err, unix.EOPNOTSUPP)
 }
-
-func retry[T any](call func() (T, error)) (T, error) {
-	for {
-		if result, err := call(); !errors.Is(err, unix.EINTR) {
-			return result, err
-		}
-	}
-}

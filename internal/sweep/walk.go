@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/parallel"
 )
 
@@ -136,7 +137,7 @@ func (w *walker) look(c *contents) error {
 		abs += "/." // the root itself may be a link
 	}
 	var st unix.Stat_t
-	if _, err := retry(func() (int, error) { return 0, unix.Lstat(abs, &st) }); err != nil {
+	if _, err := disk.Retry(func() (int, error) { return 0, unix.Lstat(abs, &st) }); err != nil {
 		return &fs.PathError{Op: "stat", Path: abs, Err: err}
 	}
 	if st.Mode&unix.S_IFMT != unix.S_IFDIR {
