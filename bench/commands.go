@@ -110,7 +110,8 @@ func (w *watcher) start() error {
 
 func (w *watcher) stop() error {
 	cmd := w.cmd
-	if w.cmd = nil; cmd == nil {
+	w.cmd = nil
+	if cmd == nil {
 		return nil
 	}
 	return errors.Join(cmd.Process.Signal(os.Interrupt), cmd.Wait())

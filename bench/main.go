@@ -39,14 +39,17 @@ func main() {
 
 func run(sizes []string, rounds int, public, chart string) (err error) {
 	b := &bench{rounds: rounds}
-	if b.scratch, err = os.MkdirTemp("", "mddb-bench"); err != nil {
+	b.scratch, err = os.MkdirTemp("", "mddb-bench")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
-	if b.mddb, err = b.build("../cmd/mddb"); err != nil {
+	b.mddb, err = b.build("../cmd/mddb")
+	if err != nil {
 		return err
 	}
-	if b.render, err = b.build("./render"); err != nil {
+	b.render, err = b.build("./render")
+	if err != nil {
 		return err
 	}
 	var charted *race

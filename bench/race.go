@@ -43,7 +43,8 @@ func (c *contender) turn() (time.Duration, error) {
 		if err != nil {
 			return 0, err
 		}
-		if slices.Sort(got); !slices.Equal(got, c.want) {
+		slices.Sort(got)
+		if !slices.Equal(got, c.want) {
 			return 0, fmt.Errorf("a wrong answer: %d lines, not %d", len(got), len(c.want))
 		}
 	}

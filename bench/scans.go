@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/mddb-go/mddb/internal/layout"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/mddb"
 	"github.com/mddb-go/mddb/schema"
@@ -95,7 +94,7 @@ func bareLoop(cache *slotcache.Cache) (func() ([]string, error), error) {
 		status, assignee = shape.CellsAt()+annex.Layout.Cell("status").Offset, shape.CellsAt()+annex.Layout.Cell("assignee").Offset
 		return nil
 	})
-	const open, user7 = layout.TagInline, string(rune(layout.TagText+5)) + "user7"
+	const open, user7 = table.TagInline, string(rune(table.TagText+5)) + "user7"
 	return func() (keys []string, err error) {
 		err = cache.View(func(v *slotcache.View) error {
 			keys = nil

@@ -79,8 +79,10 @@ func writeTickets(dir string, n int) (*folder, error) {
 		if err := os.WriteFile(f.path(t.key), []byte(text), 0o666); err != nil {
 			return nil, err
 		}
-		if f.tickets = append(f.tickets, t); t.assignee == "user7" {
-			if f.assigned = append(f.assigned, "./"+t.key+suffix); t.status == "open" {
+		f.tickets = append(f.tickets, t)
+		if t.assignee == "user7" {
+			f.assigned = append(f.assigned, "./"+t.key+suffix)
+			if t.status == "open" {
 				f.matches = append(f.matches, t.key)
 			}
 		}

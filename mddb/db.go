@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/schema"
 )
@@ -48,7 +48,7 @@ type Options struct {
 
 // DB is an open folder.
 type DB struct {
-	ix *index.Index
+	ix *cache.Index
 
 	mu   sync.Mutex
 	open map[*child]bool // transactions and watchers; nil once closed
@@ -61,7 +61,7 @@ type child struct{ end func() }
 // rebuilds a missing, corrupt or incompatible cache, which fails with
 // [ErrFieldValue] if a document breaks the schema.
 func Open(ctx context.Context, dir string, o Options) (*DB, error) {
-	s := index.Settings{
+	s := cache.Settings{
 		Schema: (*rules.Schema)(o.Schema), Suffix: o.Suffix, Exclude: slices.Clone(o.Exclude), Cache: o.Cache,
 		SkipInvalid: o.SkipInvalid, NoSync: o.NoSync, LockTimeout: cmp.Or(o.LockTimeout, 10*time.Second),
 		Progress: o.Progress, Warn: o.Warn,
@@ -69,13 +69,13 @@ func Open(ctx context.Context, dir string, o Options) (*DB, error) {
 	if s.Warn == nil {
 		s.Warn = func(message string) { log.Print("mddb: ", message) }
 	}
-	ix, err := index.New(dir, s)
+	ix, err := cache.New(dir, s)
 	if err != nil {
 		return nil, err
 	}
 	db := &DB{ix: ix, open: map[*child]bool{}}
 	if !o.Lazy {
-		if err := db.read(ctx, true, func(*index.Snapshot) error { return nil }); err != nil {
+		if err := db.read(ctx, true, func(*cache.Snapshot) error { return nil }); err != nil {
 			_ = db.Close() // nothing is left to write
 			return nil, err
 		}
@@ -84,7 +84,7 @@ func Open(ctx context.Context, dir string, o Options) (*DB, error) {
 }
 
 // read lends fn the table, under the present schema.
-func (db *DB) read(ctx context.Context, cached bool, fn func(*index.Snapshot) error) error {
+func (db *DB) read(ctx context.Context, cached bool, fn func(*cache.Snapshot) error) error {
 	c, err := db.ix.Config()
 	if err != nil {
 		return err
@@ -93,7 +93,7 @@ func (db *DB) read(ctx context.Context, cached bool, fn func(*index.Snapshot) er
 }
 
 // write runs fn under the writer lock.
-func (db *DB) write(ctx context.Context, fn func(*index.Writer) error) error {
+func (db *DB) write(ctx context.Context, fn func(*cache.Writer) error) error {
 	w, err := db.ix.Lock(ctx, db.ix.LockTimeout)
 	if err != nil {
 		return err

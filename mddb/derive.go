@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"io/fs"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/derived"
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Producer identifies a way to compute a result from a document.
@@ -57,8 +57,8 @@ type Input struct {
 
 	ctx    context.Context
 	job    *derived.Job
-	config *index.Config
-	scope  sweep.Scope
+	config *cache.Config
+	scope  folder.Scope
 }
 
 // Row returns the document's fields, or an [ErrFieldValue]. The schema types
@@ -133,7 +133,7 @@ func (db *DB) Derive(ctx context.Context, p Producer, key string, fn func(contex
 	} else if err != nil {
 		return nil, err
 	}
-	if outcome.Unstored != nil && !disk.Denied(outcome.Unstored) {
+	if outcome.Unstored != nil && !sys.Denied(outcome.Unstored) {
 		db.ix.Warn(fmt.Sprintf("%s: the result of %q was not stored: %v", r.Path, p.Name, outcome.Unstored))
 	}
 	return &Derived{Output: outcome.Output, Reason: outcome.Reason, Dependency: outcome.Dependency}, nil

@@ -258,7 +258,8 @@ func TestDeriveConcurrentCallers(t *testing.T) {
 		t.Errorf("a waiter whose context ended got %v", err)
 	}
 	close(finish)
-	if wg.Wait(); f.runs.Load() != 2 {
+	wg.Wait()
+	if f.runs.Load() != 2 {
 		t.Errorf("%d executions, want one for each key", f.runs.Load())
 	}
 }

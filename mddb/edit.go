@@ -68,7 +68,8 @@ func ParseEdit(text string) (Edit, error) {
 		e.Op = header.Remove
 	case ':':
 		var err error
-		if e.Value, err = value.FromJSON([]byte(spelling)); err != nil {
+		e.Value, err = value.FromJSON([]byte(spelling))
+		if err != nil {
 			return Edit{}, badEdit(text, "the value is not JSON: "+err.Error())
 		}
 	case '!', '<', '>':
@@ -78,7 +79,8 @@ func ParseEdit(text string) (Edit, error) {
 	}
 	if name := strings.TrimSpace(e.Field); name != e.Field {
 		// Blanks before the sign show that those after it are spacing too.
-		if e.Field = name; e.Value.Kind == value.Plain {
+		e.Field = name
+		if e.Value.Kind == value.Plain {
 			e.Value.Text = strings.TrimSpace(e.Value.Text)
 		}
 	}
@@ -113,7 +115,8 @@ func (e Edit) apply(doc []byte, declared *rules.Field) ([]byte, error) {
 		return nil, badEdit(field, "a built-in field comes from the file, and cannot be set")
 	case declared != nil:
 		if f, path, ok := declared.Find(field); ok {
-			if e.edit.Field = path; !e.typeAs(f, doc) {
+			e.edit.Field = path
+			if !e.typeAs(f, doc) {
 				return doc, nil
 			}
 		}
@@ -124,7 +127,8 @@ func (e Edit) apply(doc []byte, declared *rules.Field) ([]byte, error) {
 // typeAs gives the edit's value its declared type, and reports whether there is
 // anything to do. A value that the type refuses is left for validation to word.
 func (e *Edit) typeAs(f *rules.Field, doc []byte) bool {
-	if e.edit.Split = f.Type == rules.Array; e.edit.Split && e.edit.Op != header.Set {
+	e.edit.Split = f.Type == rules.Array
+	if e.edit.Split && e.edit.Op != header.Set {
 		f = f.Items
 	}
 	typed := asMeant(e.edit.Value.Clone(), f)

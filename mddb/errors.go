@@ -4,11 +4,11 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/sweep"
 )
 
 // Errors come wrapped with details; test for them with errors.Is. A bad schema
@@ -23,22 +23,22 @@ var (
 	ErrExists = errors.New("already exists")
 	// ErrInvalidKey means that a key is empty, absolute, hidden, excluded or
 	// longer than 512 bytes, holds ".." or NUL, or leads through a link.
-	ErrInvalidKey = sweep.ErrInvalidKey
+	ErrInvalidKey = folder.ErrInvalidKey
 	// ErrQuery means that a query or an edit is malformed, or does not fit the schema.
 	ErrQuery = query.ErrQuery
 	// ErrSettings means that the folder, suffix, a glob or the cache's path cannot be used.
-	ErrSettings = index.ErrSettings
+	ErrSettings = cache.ErrSettings
 	// ErrCondition means that a document does not meet what [Tx.Require] asked.
 	ErrCondition = errors.New("the condition is false")
 	// ErrConflict means that a document changed on disk between staging and
 	// commit. Nothing was written.
-	ErrConflict = journal.ErrConflict
+	ErrConflict = commit.ErrConflict
 	// ErrLockTimeout means that another writer kept the lock beyond [Options.LockTimeout].
 	ErrLockTimeout = locks.ErrTimeout
 	// ErrTxClosed means that a transaction was used after Commit or Abort.
 	ErrTxClosed = errors.New("the transaction has ended")
 	// ErrClosed means that a DB was used after Close.
-	ErrClosed = index.ErrClosed
+	ErrClosed = cache.ErrClosed
 )
 
 // Fault is something wrong, or worth a warning, at one place in a document.
@@ -50,7 +50,7 @@ type Fault struct {
 }
 
 // Error spells the fault as "path:line: field: cause", which editors can follow.
-func (f *Fault) Error() string { return index.Fault(*f).String() }
+func (f *Fault) Error() string { return cache.Fault(*f).String() }
 
 // Unwrap returns [ErrFieldValue].
 func (f *Fault) Unwrap() error { return ErrFieldValue }
@@ -77,7 +77,7 @@ func (fs Faults) Unwrap() []error {
 }
 
 // publicFaults is never nil, so that none is [] in JSON.
-func publicFaults(faults []index.Fault) Faults {
+func publicFaults(faults []cache.Fault) Faults {
 	converted := make(Faults, len(faults))
 	for i, f := range faults {
 		converted[i] = Fault(f)
@@ -87,7 +87,7 @@ func publicFaults(faults []index.Fault) Faults {
 
 // public gives an error of the index the type that this package promises.
 func public(err error) error {
-	if invalid, ok := errors.AsType[*index.InvalidError](err); ok {
+	if invalid, ok := errors.AsType[*cache.InvalidError](err); ok {
 		return publicFaults(invalid.Faults)
 	}
 	return err

@@ -3,8 +3,8 @@ package mddb
 import (
 	"context"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/decode"
-	"github.com/mddb-go/mddb/internal/index"
 	"github.com/mddb-go/mddb/internal/query"
 )
 
@@ -67,10 +67,10 @@ func (db *DB) Filter(ctx context.Context, q Query) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return filter(ctx, c, q, func(fn func(*index.Snapshot) error) error { return db.ix.Read(ctx, c, q.Cached, fn) })
+	return filter(ctx, c, q, func(fn func(*cache.Snapshot) error) error { return db.ix.Read(ctx, c, q.Cached, fn) })
 }
 
-func filter(ctx context.Context, c *index.Config, q Query, read func(func(*index.Snapshot) error) error) (*Result, error) {
+func filter(ctx context.Context, c *cache.Config, q Query, read func(func(*cache.Snapshot) error) error) (*Result, error) {
 	plan, err := query.Bind(query.Request{
 		Where: q.Where.expr, Sort: q.Sort, Offset: q.Offset, Limit: q.Limit,
 		Fields: q.Fields, KeysOnly: q.KeysOnly, CountOnly: q.CountOnly, CountBy: q.CountBy,
@@ -79,9 +79,10 @@ func filter(ctx context.Context, c *index.Config, q Query, read func(func(*index
 		return nil, err
 	}
 	var answer *query.Answer
-	var skipped []index.Fault
-	err = read(func(s *index.Snapshot) (err error) {
-		if skipped, err = s.Faults(ctx); err == nil {
+	var skipped []cache.Fault
+	err = read(func(s *cache.Snapshot) (err error) {
+		skipped, err = s.Faults(ctx)
+		if err == nil {
 			err = c.Refuse(skipped)
 		}
 		if err == nil {

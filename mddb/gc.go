@@ -4,8 +4,8 @@ import (
 	"context"
 	"path/filepath"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/derived"
-	"github.com/mddb-go/mddb/internal/index"
 )
 
 // GCOptions say what [DB.GC] does.
@@ -34,11 +34,11 @@ func (db *DB) GC(ctx context.Context, o GCOptions) (*Garbage, error) {
 	if err != nil {
 		return nil, err
 	}
-	var found index.Garbage
+	var found cache.Garbage
 	if o.DryRun {
 		found, err = db.ix.Garbage(ctx, c)
 	} else {
-		err = db.write(ctx, func(w *index.Writer) (err error) {
+		err = db.write(ctx, func(w *cache.Writer) (err error) {
 			found, err = w.Collect(ctx)
 			return err
 		})

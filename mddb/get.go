@@ -7,10 +7,10 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Document is a row with the rest of its file.
@@ -35,10 +35,11 @@ func (db *DB) Get(ctx context.Context, key string) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if key, err = resolve(scope, key, scope.Holds); err != nil {
+	key, err = resolve(scope, key, scope.Holds)
+	if err != nil {
 		return nil, err
 	}
-	data, _, err := disk.ReadRegular(scope.Abs(key + scope.Suffix))
+	data, _, err := sys.ReadRegular(scope.Abs(key + scope.Suffix))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, notFound(scope, key)
 	} else if err != nil {
@@ -47,34 +48,35 @@ func (db *DB) Get(ctx context.Context, key string) (*Document, error) {
 	return newDocument(c, key, scope.Suffix, data)
 }
 
-func (db *DB) scope(ctx context.Context) (*index.Config, sweep.Scope, error) {
+func (db *DB) scope(ctx context.Context) (*cache.Config, folder.Scope, error) {
 	c, err := db.ix.Config()
 	if err != nil {
-		return nil, sweep.Scope{}, err
+		return nil, folder.Scope{}, err
 	}
 	scope, err := db.ix.Scope(ctx, c)
 	return c, scope, err
 }
 
 // resolve returns the key that a key or a path stands for.
-func resolve(scope sweep.Scope, name string, exists func(key string) bool) (string, error) {
+func resolve(scope folder.Scope, name string, exists func(key string) bool) (string, error) {
 	if key, isPath := strings.CutSuffix(name, scope.Suffix); isPath && !exists(name) {
 		name = strings.TrimPrefix(key, "./")
 	}
 	return name, scope.CheckKey(name)
 }
 
-func notFound(scope sweep.Scope, key string) error {
+func notFound(scope folder.Scope, key string) error {
 	return fmt.Errorf("%w %q: there is no file %s", ErrNotFound, key, key+scope.Suffix)
 }
 
-func newDocument(c *index.Config, key, suffix string, data []byte) (*Document, error) {
+func newDocument(c *cache.Config, key, suffix string, data []byte) (*Document, error) {
 	parsed, err := c.Parse(data)
 	if err != nil {
 		return nil, err
 	}
 	doc := &Document{Row: Row{Key: key, Path: key + suffix, Fields: parsed.Fields.GoMap()}, Source: data}
-	if doc.Body, err = header.Body(data); len(parsed.Faults) > 0 {
+	doc.Body, err = header.Body(data)
+	if len(parsed.Faults) > 0 {
 		return doc, public(parsed.Err(doc.Path))
 	}
 	return doc, headerFault(doc.Path, err)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -48,7 +48,7 @@ func mtime(t testing.TB, dir, name string) int64 {
 	t.Helper()
 	info, err := os.Stat(filepath.Join(dir, name))
 	must(t, err)
-	return disk.FileTime(info.ModTime().UnixNano())
+	return sys.FileTime(info.ModTime().UnixNano())
 }
 
 func folder(t testing.TB, files map[string]string) string {
@@ -63,7 +63,8 @@ func folder(t testing.TB, files map[string]string) string {
 // open fails the test at any warning that the caller does not ask for.
 func open(t testing.TB, dir string, o mddb.Options) *mddb.DB {
 	t.Helper()
-	if o.NoSync = true; o.Warn == nil {
+	o.NoSync = true
+	if o.Warn == nil {
 		o.Warn = func(message string) { t.Error("warning:", message) }
 	}
 	db, err := mddb.Open(t.Context(), dir, o)
@@ -124,8 +125,8 @@ func cold(t testing.TB, dir string, o mddb.Options, q mddb.Query) *mddb.Result {
 // test ends or stop is called. Tests that use it cannot be parallel.
 func onRead(t testing.TB, f func(name string)) (stop func()) {
 	var mu sync.Mutex
-	stop = sync.OnceFunc(disk.SetHook(func(op disk.Op) error {
-		if op.Verb == disk.OpRead && strings.HasSuffix(op.Path, ".md") {
+	stop = sync.OnceFunc(sys.SetHook(func(op sys.Op) error {
+		if op.Verb == sys.OpRead && strings.HasSuffix(op.Path, ".md") {
 			mu.Lock()
 			defer mu.Unlock()
 			f(filepath.Base(op.Path))

@@ -11,11 +11,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/derived"
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/journal"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Setup is the result of [DB.Init].
@@ -33,9 +33,9 @@ type Setup struct {
 // [ErrExists] if there is one. In a git checkout it also has .gitignore cover
 // our own files.
 func (db *DB) Init(ctx context.Context) (*Setup, error) {
-	path := filepath.Join(db.ix.Root, index.SchemaName)
+	path := filepath.Join(db.ix.Root, cache.SchemaName)
 	var setup *Setup
-	err := db.write(ctx, func(w *index.Writer) error {
+	err := db.write(ctx, func(w *cache.Writer) error {
 		absent := func() error {
 			if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 				return fmt.Errorf("%s %w; edit it, or remove it to start again", path, ErrExists)
@@ -55,11 +55,11 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 		if err != nil {
 			return err
 		}
-		setup = &Setup{Documents: inferred.Documents, Written: []string{index.SchemaName}, Skipped: publicFaults(inferred.Faults)}
+		setup = &Setup{Documents: inferred.Documents, Written: []string{cache.SchemaName}, Skipped: publicFaults(inferred.Faults)}
 		if !inGitCheckout(db.ix.Root) {
 			return nil
 		}
-		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), w.LocalCache(), locks.Name+"/", journal.Name, derived.Name+"/", disk.TempPrefix+"*")
+		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), w.LocalCache(), locks.Name+"/", commit.Name, derived.Name+"/", sys.TempPrefix+"*")
 		if added {
 			setup.Written = append(setup.Written, ".gitignore")
 		}
@@ -73,16 +73,16 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 
 // writeWhole has a file appear all at once.
 func writeWhole(path string, data []byte) error {
-	f, err := disk.CreateTemp(filepath.Dir(path))
+	f, err := sys.CreateTemp(filepath.Dir(path))
 	if err != nil {
 		return err
 	}
 	_, err = f.Write(data)
 	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
-		err = disk.Rename(f.Name(), path)
+		err = sys.Rename(f.Name(), path)
 	}
 	if err != nil {
-		return errors.Join(err, disk.Remove(f.Name()))
+		return errors.Join(err, sys.Remove(f.Name()))
 	}
 	return nil
 }
@@ -96,7 +96,7 @@ func inGitCheckout(dir string) bool {
 
 // ignore appends the patterns that a .gitignore lacks.
 func ignore(path string, patterns ...string) (added bool, err error) {
-	old, _, err := disk.ReadRegular(path)
+	old, _, err := sys.ReadRegular(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return false, err
 	}
@@ -117,7 +117,7 @@ func ignore(path string, patterns ...string) (added bool, err error) {
 	if lines[len(lines)-1] != "" {
 		addition = eol + addition
 	}
-	f, err := disk.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	if err != nil {
 		return false, err
 	}

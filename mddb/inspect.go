@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -43,7 +43,7 @@ type State struct {
 	Fields     map[string]any `json:"fields"`
 }
 
-func newState(f sweep.Fingerprint, headerHash uint64, invalid bool, fields map[string]any) *State {
+func newState(f folder.Fingerprint, headerHash uint64, invalid bool, fields map[string]any) *State {
 	return &State{time.Unix(0, f.Mtime).UTC(), f.Size, fmt.Sprintf("%016x", f.Identity), fmt.Sprintf("%016x", headerHash), invalid, fields}
 }
 
@@ -54,7 +54,8 @@ func (db *DB) Inspect(ctx context.Context, key string) (*Inspection, error) {
 	if err != nil {
 		return nil, err
 	}
-	if key, err = resolve(scope, key, scope.Holds); err != nil {
+	key, err = resolve(scope, key, scope.Holds)
+	if err != nil {
 		return nil, err
 	}
 	found, err := db.ix.Inspect(ctx, c, scope, key)
@@ -79,7 +80,7 @@ func (db *DB) Inspect(ctx context.Context, key string) (*Inspection, error) {
 	return in, nil
 }
 
-func difference(in index.Inspection) Reason {
+func difference(in cache.Inspection) Reason {
 	switch {
 	case in.Slot == nil:
 		return Added

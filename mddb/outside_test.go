@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -88,7 +88,7 @@ func (o *outsider) change() string {
 func TestWarmEqualsColdAfterOutsideChanges(t *testing.T) {
 	for _, tick := range []time.Duration{0, time.Second} {
 		t.Run(fmt.Sprint("tick ", tick), func(t *testing.T) {
-			defer disk.SetTick(tick)()
+			defer sys.SetTick(tick)()
 			o := &outsider{Rand: rand.New(rand.NewPCG(7, uint64(tick))), t: t, dir: folder(t, map[string]string{"kind.json": "{}"})}
 			options := mddb.Options{SkipInvalid: true}
 			db, q := open(t, o.dir, options), mddb.Query{Fields: []string{"n", "kind", "file.size", "file.mtime"}}
@@ -98,7 +98,7 @@ func TestWarmEqualsColdAfterOutsideChanges(t *testing.T) {
 					what += ", then " + o.change()
 				}
 				warm := filter(t, db, q)
-				restore := disk.SetTick(0) // a rebuild would wait for the slow clock
+				restore := sys.SetTick(0) // a rebuild would wait for the slow clock
 				want := cold(t, o.dir, options, mddb.Query{Fields: q.Fields[:3]})
 				restore()
 				for _, row := range warm.Rows {

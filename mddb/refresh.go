@@ -3,7 +3,7 @@ package mddb
 import (
 	"context"
 
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
 )
 
 // Reason says why a document's slot changes.
@@ -11,11 +11,11 @@ type Reason string
 
 // The reasons for a change.
 const (
-	Added       Reason = index.Added
-	Removed     Reason = index.Removed
-	Frontmatter Reason = index.Frontmatter // the header changed
-	Touched     Reason = index.Touched     // the file changed, and its header did not
-	Damaged     Reason = index.Damaged     // the slot does not hold what was written to it
+	Added       Reason = cache.Added
+	Removed     Reason = cache.Removed
+	Frontmatter Reason = cache.Frontmatter // the header changed
+	Touched     Reason = cache.Touched     // the file changed, and its header did not
+	Damaged     Reason = cache.Damaged     // the slot does not hold what was written to it
 )
 
 // Change is one difference between the cache and the folder.
@@ -40,7 +40,7 @@ type Report struct {
 // Stale reports whether there is, or was, anything to do.
 func (r *Report) Stale() bool { return len(r.Changes) > 0 || r.Rebuild != "" }
 
-func publicChanges(changes []index.Change) []Change {
+func publicChanges(changes []cache.Change) []Change {
 	converted := make([]Change, len(changes))
 	for i, c := range changes {
 		converted[i] = Change{c.Key, Reason(c.Reason)}
@@ -53,13 +53,13 @@ func publicChanges(changes []index.Change) []Change {
 // or use [Query.Cached]. It fails as [DB.Rebuild] does.
 func (db *DB) Refresh(ctx context.Context) (*Report, error) {
 	var report *Report
-	err := db.write(ctx, func(w *index.Writer) error {
+	err := db.write(ctx, func(w *cache.Writer) error {
 		r, err := w.Refresh(ctx)
 		if err != nil {
 			return err
 		}
 		report = &Report{Changes: publicChanges(r.Changes), Rebuild: r.Rebuild}
-		return w.Read(ctx, true, func(s *index.Snapshot) error {
+		return w.Read(ctx, true, func(s *cache.Snapshot) error {
 			skipped, err := s.Faults(ctx)
 			report.Skipped = publicFaults(skipped)
 			return err
@@ -91,11 +91,11 @@ func (db *DB) Status(ctx context.Context) (*Report, error) {
 // SkipInvalid, invalid documents fail it with an [ErrFieldValue] that lists
 // every fault, and the old cache keeps its bytes and mtime.
 func (db *DB) Rebuild(ctx context.Context) error {
-	return db.write(ctx, func(w *index.Writer) error { return w.Rebuild(ctx) })
+	return db.write(ctx, func(w *cache.Writer) error { return w.Rebuild(ctx) })
 }
 
 // InvalidateCache marks the cache invalidated, unmaps it and deletes it. The
 // next Open or query, in any process, rebuilds it.
 func (db *DB) InvalidateCache(ctx context.Context) error {
-	return db.write(ctx, (*index.Writer).Invalidate)
+	return db.write(ctx, (*cache.Writer).Invalidate)
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -49,7 +49,7 @@ func TestAnEditDuringAnUpdateIsIndexedOrNewerThanTheStamp(t *testing.T) {
 			"query":   func(db *mddb.DB) { filter(t, db, mddb.Query{}) },
 		} {
 			t.Run(fmt.Sprint(name, " ", tick), func(t *testing.T) {
-				defer disk.SetTick(tick)()
+				defer sys.SetTick(tick)()
 				dir, missed := numbered(t, documents), 0
 				db := open(t, dir, mddb.Options{Schema: parseSchema(t, `{"properties": {"n": {}}}`), Suffix: ".md"})
 				editAll := func(n int) {
@@ -61,14 +61,16 @@ func TestAnEditDuringAnUpdateIsIndexedOrNewerThanTheStamp(t *testing.T) {
 					editAll(2)
 					seen := 0
 					stop := onRead(t, func(string) {
-						if seen++; seen == at+1 {
+						seen++
+						if seen == at+1 {
 							editAll(3)
 						}
 					})
 					update(db)
 					stop()
 					for _, row := range filter(t, db, mddb.Query{Where: mddb.Ne("n", 3), Cached: true}).Rows {
-						if missed++; mtime(t, dir, row.Path) <= mtime(t, dir, ".cache") {
+						missed++
+						if mtime(t, dir, row.Path) <= mtime(t, dir, ".cache") {
 							t.Errorf("the stamp hides the edit to %s", row.Path)
 						}
 					}
@@ -84,7 +86,7 @@ func TestAnEditDuringAnUpdateIsIndexedOrNewerThanTheStamp(t *testing.T) {
 
 func TestTheStampCoversACommitAndIsNeverInTheFuture(t *testing.T) {
 	for _, tick := range []time.Duration{0, 10 * time.Millisecond} {
-		restore := disk.SetTick(tick)
+		restore := sys.SetTick(tick)
 		dir := numbered(t, 2)
 		db := open(t, dir, mddb.Options{})
 		nextYear := time.Now().AddDate(1, 0, 0)
@@ -99,7 +101,8 @@ func TestTheStampCoversACommitAndIsNeverInTheFuture(t *testing.T) {
 			wantEqual(t, "the outside edit", keysOf(filter(t, db, mddb.Query{Where: mddb.Eq("outside", i), Cached: true})), "d00001")
 		}
 		must(t, os.Chtimes(dir+"/.cache", nextYear, nextYear))
-		if filter(t, db, mddb.Query{}); mtime(t, dir, ".cache") > time.Now().UnixNano() {
+		filter(t, db, mddb.Query{})
+		if mtime(t, dir, ".cache") > time.Now().UnixNano() {
 			t.Error("a query left the stamp in the future")
 		}
 		wantEqual(t, "changes", refresh(t, db).Stale(), false)

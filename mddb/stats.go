@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/derived"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/table"
 )
 
 // Stats describes the cache as a whole.
@@ -49,7 +49,7 @@ func (db *DB) Stats(ctx context.Context) (*Stats, error) {
 		return nil, err
 	}
 	var stats *Stats
-	err = db.ix.Read(ctx, c, false, func(s *index.Snapshot) error {
+	err = db.ix.Read(ctx, c, false, func(s *cache.Snapshot) error {
 		skipped, err := s.Faults(ctx)
 		stats = newStats(s, publicFaults(skipped))
 		return err
@@ -68,23 +68,25 @@ func (db *DB) Stats(ctx context.Context) (*Stats, error) {
 	return stats, nil
 }
 
-func newStats(s *index.Snapshot, skipped Faults) *Stats {
+func newStats(s *cache.Snapshot, skipped Faults) *Stats {
 	stats := &Stats{
 		Documents: s.Live - s.Invalid, Skipped: skipped, SlotBytes: s.SlotSize(), KeyBytes: s.KeySize,
 		Slots: max(s.Capacity, s.Len()), LiveSlots: s.Live, DeadSlots: s.Len() - s.Live, Fields: []CellStats{},
 	}
 	var offsets []int
-	s.Layout.Walk(func(path string, c *layout.Cell) {
+	s.Layout.Walk(func(path string, c *table.Cell) {
 		stats.Fields, offsets = append(stats.Fields, CellStats{Name: path, Type: string(c.Type), Width: c.Width}), append(offsets, c.Offset)
 	})
 	for _, slot := range s.All {
 		cells := s.Cells(slot)
-		if stats.DocumentBytes += s.Entry(slot).Size; s.Layout.Rest(cells) != 0 {
+		stats.DocumentBytes += s.Entry(slot).Size
+		if s.Layout.Rest(cells) != 0 {
 			stats.Uncelled++
 		}
 		for i, offset := range offsets {
-			if f := &stats.Fields[i]; cells[offset] >= layout.TagSpilled {
-				if f.Present++; cells[offset] < layout.TagInline {
+			if f := &stats.Fields[i]; cells[offset] >= table.TagSpilled {
+				f.Present++
+				if cells[offset] < table.TagInline {
 					f.Spilled++
 				}
 				f.SpilledShare = float64(f.Spilled) / float64(f.Present)

@@ -12,11 +12,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -28,8 +28,8 @@ import (
 // not see its changes and are not held up for long.
 type Tx struct {
 	db     *DB
-	writer *index.Writer
-	scope  sweep.Scope
+	writer *cache.Writer
+	scope  folder.Scope
 
 	mu     sync.Mutex
 	disown func()
@@ -64,7 +64,8 @@ func (db *DB) Begin(ctx context.Context) (*Tx, error) {
 	}
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	if tx.scope, err = db.ix.Scope(ctx, w.Config); err == nil {
+	tx.scope, err = db.ix.Scope(ctx, w.Config)
+	if err == nil {
 		err = w.Compile()
 	}
 	if err == nil {
@@ -95,7 +96,7 @@ func (tx *Tx) with(name string, fn func(key string, s *staged) error) error {
 	var s staged
 	if known := tx.docs[key]; known != nil {
 		s = *known
-	} else if data, info, err := disk.ReadRegular(tx.scope.Abs(key + tx.scope.Suffix)); err == nil {
+	} else if data, info, err := sys.ReadRegular(tx.scope.Abs(key + tx.scope.Suffix)); err == nil {
 		s = staged{before: data, after: data, mode: info.Mode(), mtime: info.ModTime()}
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -103,7 +104,8 @@ func (tx *Tx) with(name string, fn func(key string, s *staged) error) error {
 	if err := fn(key, &s); err != nil {
 		return err
 	}
-	if tx.docs[key] = &s; tx.folded != nil {
+	tx.docs[key] = &s
+	if tx.folded != nil {
 		tx.folded[value.Fold(key)] = key
 	}
 	return nil
@@ -135,8 +137,8 @@ func (tx *Tx) Create(key string, edits ...Edit) error {
 
 // admit refuses a new key that would make a document vanish.
 func (tx *Tx) admit(key string) error {
-	if path := key + tx.scope.Suffix; tx.writer.Suffix == "" && tx.scope.Suffix != sweep.OwnSuffix && strings.HasSuffix(path, sweep.OwnSuffix) {
-		if l, err := tx.scope.List(context.Background(), sweep.Walk{}); err != nil {
+	if path := key + tx.scope.Suffix; tx.writer.Suffix == "" && tx.scope.Suffix != folder.OwnSuffix && strings.HasSuffix(path, folder.OwnSuffix) {
+		if l, err := tx.scope.List(context.Background(), folder.Walk{}); err != nil {
 			return err
 		} else if len(l.Keys) > 0 {
 			return fmt.Errorf("%w %q: with %s in the folder, its other .md files would no longer be documents; pass --suffix to say which you want", ErrInvalidKey, key, path)
@@ -161,7 +163,8 @@ func (tx *Tx) edit(key string, s *staged, edits []Edit) (err error) {
 			tx.warned[slip] = true
 			tx.db.ix.Warn(slip)
 		}
-		if doc, err = e.apply(doc, tx.writer.Declared); err != nil {
+		doc, err = e.apply(doc, tx.writer.Declared)
+		if err != nil {
 			return headerFault(path, err)
 		}
 	}
@@ -236,8 +239,8 @@ func (tx *Tx) Filter(ctx context.Context, q Query) (*Result, error) {
 			changed[key] = s.after
 		}
 	}
-	return filter(ctx, tx.writer.Lenient(), q, func(fn func(*index.Snapshot) error) error {
-		return tx.writer.Read(ctx, q.Cached, func(s *index.Snapshot) error {
+	return filter(ctx, tx.writer.Lenient(), q, func(fn func(*cache.Snapshot) error) error {
+		return tx.writer.Read(ctx, q.Cached, func(s *cache.Snapshot) error {
 			s, err := s.With(changed)
 			if err != nil {
 				return err
@@ -258,12 +261,12 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		return ErrTxClosed
 	}
 	defer tx.end()
-	var writes, reads []journal.Entry
+	var writes, reads []commit.Entry
 	for _, key := range slices.Sorted(maps.Keys(tx.docs)) {
 		s := tx.docs[key]
-		e := journal.Entry{Path: key + tx.scope.Suffix, Delete: s.after == nil, Data: s.after, Mode: s.mode}
+		e := commit.Entry{Path: key + tx.scope.Suffix, Delete: s.after == nil, Data: s.after, Mode: s.mode}
 		if s.before != nil {
-			e.Before = journal.VersionOf(s.before)
+			e.Before = commit.VersionOf(s.before)
 		}
 		if s.changed() {
 			writes = append(writes, e)

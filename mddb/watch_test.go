@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -44,8 +44,8 @@ func save(t *testing.T, dir, name, content string) {
 func TestWatchReportsChanges(t *testing.T) {
 	for _, polling := range []bool{false, true} {
 		t.Run(fmt.Sprint("polling ", polling), func(t *testing.T) {
-			defer disk.SetHook(func(op disk.Op) error {
-				if polling && op.Verb == disk.OpWatch {
+			defer sys.SetHook(func(op sys.Op) error {
+				if polling && op.Verb == sys.OpWatch {
 					return syscall.ENOSPC
 				}
 				return nil

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 var (
@@ -126,8 +126,8 @@ func (m *Mapping) Flush(offset, length int) error {
 		}
 		// msync needs an aligned start, and rounds the end up by itself.
 		start, end := offset-offset%os.Getpagesize(), offset+length
-		op := disk.Op{Verb: disk.OpFlush, Path: m.path, Offset: int64(start), Length: int64(end - start)}
-		if err := disk.Before(op); err != nil {
+		op := sys.Op{Verb: sys.OpFlush, Path: m.path, Offset: int64(start), Length: int64(end - start)}
+		if err := sys.Before(op); err != nil {
 			return err
 		}
 		return m.pathError("msync", unix.Msync(data[start:end], unix.MS_SYNC))

@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 var page = os.Getpagesize()
@@ -142,16 +142,16 @@ func TestOtherPanicsGoOn(t *testing.T) {
 
 func TestFlush(t *testing.T) {
 	f, m := mapped(t, ReadWrite)
-	var ops []disk.Op
+	var ops []sys.Op
 	var refusal error
-	defer disk.SetHook(func(op disk.Op) error { ops = append(ops, op); return refusal })()
+	defer sys.SetHook(func(op sys.Op) error { ops = append(ops, op); return refusal })()
 
 	must(t, m.Flush(page+10, 5))
 	must(t, m.Flush(page-1, 2))
 	must(t, m.Flush(3*page, 0))
-	want := []disk.Op{
-		{Verb: disk.OpFlush, Path: f.Name(), Offset: int64(page), Length: 15},
-		{Verb: disk.OpFlush, Path: f.Name(), Offset: 0, Length: int64(page) + 1},
+	want := []sys.Op{
+		{Verb: sys.OpFlush, Path: f.Name(), Offset: int64(page), Length: 15},
+		{Verb: sys.OpFlush, Path: f.Name(), Offset: 0, Length: int64(page) + 1},
 	}
 	if !slices.Equal(ops, want) {
 		t.Errorf("flushed %v, want %v", ops, want)

@@ -79,7 +79,8 @@ func indirect(t reflect.Type) reflect.Type {
 
 // describe returns the schema of t, which lies within the outer types.
 func describe(t reflect.Type, outer []reflect.Type) (subschema, error) {
-	if t = indirect(t); slices.Contains(outer, t) {
+	t = indirect(t)
+	if slices.Contains(outer, t) {
 		return subschema{}, fmt.Errorf("%s contains itself, which a schema cannot", t)
 	}
 	outer = append(slices.Clip(outer), t)
@@ -121,7 +122,8 @@ func describeInteger(t reflect.Type) subschema {
 	s, unused := typed("integer"), 64-t.Bits()
 	switch unsigned := reflect.Zero(t).CanUint(); {
 	case unsigned:
-		if s.set("minimum", number("0")); t.Kind() != reflect.Uint {
+		s.set("minimum", number("0"))
+		if t.Kind() != reflect.Uint {
 			s.set("maximum", number(strconv.FormatUint(math.MaxUint64>>unused, 10)))
 		}
 	case t.Kind() != reflect.Int:

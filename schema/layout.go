@@ -3,7 +3,7 @@ package schema
 import (
 	"fmt"
 
-	"github.com/mddb-go/mddb/internal/layout"
+	"github.com/mddb-go/mddb/internal/table"
 )
 
 // Layout packs the declared fields of a header into a fixed number of bytes, one
@@ -11,11 +11,11 @@ import (
 // change between releases, so they are for caches, not for keeping.
 type Layout struct {
 	schema *Schema
-	cells  *layout.Layout
+	cells  *table.Layout
 }
 
 // Layout returns the schema's layout.
-func (s *Schema) Layout() *Layout { return &Layout{s, layout.Declared(s.rules().Root())} }
+func (s *Schema) Layout() *Layout { return &Layout{s, table.Declared(s.rules().Root())} }
 
 // Size returns the number of bytes that Encode returns.
 func (l *Layout) Size() int { return l.cells.Size }

@@ -93,7 +93,8 @@ func TestErrors(t *testing.T) {
 	if s != nil || !errors.Is(err, schema.ErrSchema) || !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("a missing file: got %v, %v", s, err)
 	}
-	if s, err = schema.Parse([]byte(`{"title": 1}`)); err == nil {
+	s, err = schema.Parse([]byte(`{"title": 1}`))
+	if err == nil {
 		_, err = s.Validate(nil)
 	}
 	if !errors.Is(err, schema.ErrSchema) {

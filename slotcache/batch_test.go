@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 func TestOneWriterAtATime(t *testing.T) {
@@ -106,7 +106,7 @@ func TestInvalidate(t *testing.T) {
 func TestDurableCommitFlushesEachStep(t *testing.T) {
 	c := filled(t, with(durable, func(o *Options) { o.ExternalLock = true }), 1)
 	var steps []string
-	defer disk.SetHook(func(op disk.Op) error {
+	defer sys.SetHook(func(op sys.Op) error {
 		data := readFile(t, c.path)
 		steps = append(steps, fmt.Sprintf("%s %d: generation %d, live %d", op.Verb, op.Length, data[atGeneration], data[atLive]))
 		return nil
@@ -130,8 +130,9 @@ func TestDurableCommitFlushesEachStep(t *testing.T) {
 // failingAt runs fn with its nth file operation failing, if it gets that far.
 func failingAt(n int, fn func() error) (failed bool, err error) {
 	count := 0
-	defer disk.SetHook(func(disk.Op) error {
-		if count++; count == n {
+	defer sys.SetHook(func(sys.Op) error {
+		count++
+		if count == n {
 			return syscall.ENOSPC
 		}
 		return nil

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // writeSize is large enough that the cost of a system call vanishes, and small
@@ -26,7 +26,7 @@ type Builder struct {
 	path    string
 	durable bool
 	lock    writerLock
-	temp    disk.File
+	temp    sys.File
 	err     error // a failed write, or ErrClosed
 	done    bool
 
@@ -58,7 +58,7 @@ func NewBuilder(path string, o Options) (*Builder, error) {
 	if err != nil {
 		return nil, err
 	}
-	temp, err := disk.CreateTemp(filepath.Dir(path))
+	temp, err := sys.CreateTemp(filepath.Dir(path))
 	if err != nil {
 		lock.release()
 		return nil, building(path, err)

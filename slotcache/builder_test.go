@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 func builder(tb testing.TB, path string, o Options, all ...Entry) *Builder {
@@ -104,8 +104,8 @@ func TestBuilderRetiresWhatItReplaces(t *testing.T) {
 	t.Run("not one that we cannot write", func(t *testing.T) {
 		old := filled(t, small, 1)
 		b := builder(t, old.path, small)
-		defer disk.SetHook(func(op disk.Op) error {
-			if op.Verb == disk.OpOpen {
+		defer sys.SetHook(func(op sys.Op) error {
+			if op.Verb == sys.OpOpen {
 				return syscall.EACCES
 			}
 			return nil
@@ -167,9 +167,9 @@ func TestBuilderFailingAtEachOperation(t *testing.T) {
 func TestDurableBuildSyncsAroundTheRename(t *testing.T) {
 	b := builder(t, tempPath(t), durable, entry(small, 0))
 	b.SetModTime(time.Unix(1, 0))
-	var verbs []disk.Verb
-	defer disk.SetHook(func(op disk.Op) error { verbs = append(verbs, op.Verb); return nil })()
+	var verbs []sys.Verb
+	defer sys.SetHook(func(op sys.Op) error { verbs = append(verbs, op.Verb); return nil })()
 	must(t, b.Commit())
 	equal(t, "operations", slices.Compact(verbs),
-		[]disk.Verb{disk.OpWrite, disk.OpSync, disk.OpChtimes, disk.OpOpen, disk.OpRename, disk.OpSync})
+		[]sys.Verb{sys.OpWrite, sys.OpSync, sys.OpChtimes, sys.OpOpen, sys.OpRename, sys.OpSync})
 }

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mmapfile"
 )
 
@@ -16,7 +16,7 @@ import (
 type Cache struct {
 	path    string
 	options Options
-	file    disk.File
+	file    sys.File
 	mapping *mmapfile.Mapping // from the header to the last bucket
 	shape   header            // as at Open; good only for what no commit changes
 
@@ -71,7 +71,8 @@ func (c *Cache) Get(key, buf []byte) (e Entry, ok bool, err error) {
 	var revision int64
 	err = c.read(rerun, func(v *View) error {
 		n, found, err := v.Find(key)
-		if ok = found; ok {
+		ok = found
+		if ok {
 			slot := v.slot(n)
 			revision, buf = v.h.revision(slot), append(buf[:0], v.h.index(slot)...)
 		}
@@ -127,7 +128,8 @@ func (c *Cache) read(policy onOverlap, fn func(v *View) error) error {
 			generation := loadGeneration(data)
 			if !odd(generation) {
 				v, err := c.current(data)
-				if result = err; err == nil {
+				result = err
+				if err == nil {
 					result = fn(v)
 				}
 				// An overwrite from outside may keep the generation.
@@ -160,7 +162,8 @@ func (c *Cache) current(data []byte) (*View, error) {
 	}
 	v := &View{c: c, raw: rawHeader(data)}
 	var err error
-	if v.h, err = v.raw.decode(c.path); err != nil {
+	v.h, err = v.raw.decode(c.path)
+	if err != nil {
 		return nil, err
 	}
 	if !v.h.sameShape(&c.shape) {

@@ -89,7 +89,8 @@ func (c *Cache) publish(data []byte, after *header, resizes bool, apply func() e
 			return
 		}
 		// On macOS only Sync empties the drive's cache, and so orders the steps.
-		if flushErr = c.mapping.Flush(0, length); flushErr == nil && (sync || runtime.GOOS == "darwin") {
+		flushErr = c.mapping.Flush(0, length)
+		if flushErr == nil && (sync || runtime.GOOS == "darwin") {
 			flushErr = c.file.Sync()
 		}
 	}

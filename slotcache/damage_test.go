@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // churned returns an ordered file with live and dead slots, tombstones and an annex.
@@ -31,7 +31,8 @@ func exercise(t *testing.T, path string) error {
 		}
 	}
 	c, err := Open(path, adopt)
-	if expected(err); err != nil {
+	expected(err)
+	if err != nil {
 		return err
 	}
 	defer func() { must(t, c.Close()) }()
@@ -122,8 +123,8 @@ func TestTruncatedUnderACommit(t *testing.T) {
 	for _, indexSize := range []int{3, os.Getpagesize()} { // without a fault, and with one
 		o := with(durable, func(o *Options) { o.IndexSize = indexSize })
 		c := filled(t, o, 4)
-		restore := disk.SetHook(func(op disk.Op) error {
-			if op.Verb == disk.OpFlush {
+		restore := sys.SetHook(func(op sys.Op) error {
+			if op.Verb == sys.OpFlush {
 				return os.Truncate(c.path, 300)
 			}
 			return nil
@@ -190,7 +191,8 @@ func TestCheckNamesTheDamage(t *testing.T) {
 			data := bytes.Clone(sound)
 			damage(data[headerSize:], data[h.bucketsAt():h.annexAt()])
 			err := open(t, writeFile(t, data), adopt).View((*View).Check)
-			if wantErr(t, err, ErrCorrupt); !strings.Contains(err.Error(), says) {
+			wantErr(t, err, ErrCorrupt)
+			if !strings.Contains(err.Error(), says) {
 				t.Errorf("%q does not say %q", err, says)
 			}
 		})
@@ -225,7 +227,8 @@ func FuzzOpen(f *testing.F) {
 	f.Add(readFile(f, filled(f, Options{KeySize: 9, Capacity: 1}, 1).path), true)
 	path := tempPath(f)
 	f.Fuzz(func(t *testing.T, data []byte, mend bool) {
-		if data = bytes.Clone(data); len(data) >= headerSize {
+		data = bytes.Clone(data)
+		if len(data) >= headerSize {
 			data[atGeneration] &^= 1 // an odd one only makes Open wait
 			if mend {
 				seal(data)

@@ -176,7 +176,8 @@ func TestHeaderRefusals(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			data := bytes.Clone(sound)
-			if copy(data[test.at:], test.value); test.at != atCRC {
+			copy(data[test.at:], test.value)
+			if test.at != atCRC {
 				seal(data)
 			}
 			path := writeFile(t, data)

@@ -8,13 +8,13 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 const (
 	lockSuffix = ".lock"
 
-	// readFlags are disk.OpenFile's precautions, for a file that is only read.
+	// readFlags are sys.OpenFile's precautions, for a file that is only read.
 	readFlags = os.O_RDONLY | unix.O_NOFOLLOW | unix.O_NONBLOCK
 )
 
@@ -28,7 +28,7 @@ func lockWriter(path string, o Options) (writerLock, error) {
 	if o.ExternalLock {
 		return writerLock{}, nil
 	}
-	f, err := disk.OpenFile(path+lockSuffix, os.O_RDWR|os.O_CREATE, 0o666)
+	f, err := sys.OpenFile(path+lockSuffix, os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
 		return writerLock{}, fmt.Errorf("%s: taking the writer lock: %w", path, err)
 	}

@@ -26,7 +26,8 @@ type edit struct {
 func (m *model) commit(edits []edit) error {
 	next := maps.Clone(m.entries)
 	for _, e := range edits {
-		if next[string(e.Key)] = e.Entry; e.deletes {
+		next[string(e.Key)] = e.Entry
+		if e.deletes {
 			delete(next, string(e.Key))
 		}
 	}
@@ -63,7 +64,8 @@ func (m *model) scan(o ScanOptions, keep func(key []byte) bool) (all []Entry) {
 	if o.Reverse {
 		slices.Reverse(all)
 	}
-	if all = all[min(o.Offset, len(all)):]; o.Limit > 0 {
+	all = all[min(o.Offset, len(all)):]
+	if o.Limit > 0 {
 		all = all[:min(o.Limit, len(all))]
 	}
 	return all
@@ -111,7 +113,8 @@ func commitToBoth(t *testing.T, random *rand.Rand, c *Cache, m *model, key func(
 	edits := make([]edit, random.IntN(6))
 	for i := range edits {
 		e := edit{Entry{key(), int64(random.Uint64()), bytes.Repeat([]byte{byte(random.Uint32())}, m.o.IndexSize)}, random.IntN(2) == 0}
-		if edits[i] = e; e.deletes {
+		edits[i] = e
+		if e.deletes {
 			must(t, b.Delete(e.Key))
 		} else {
 			must(t, b.Put(e.Key, e.Revision, e.Index))

@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mmapfile"
 )
 
@@ -79,7 +79,8 @@ func Open(path string, o Options) (*Cache, error) {
 }
 
 func (c *Cache) mapFile() (err error) {
-	if c.shape, err = c.awaitHeader(); err != nil {
+	c.shape, err = c.awaitHeader()
+	if err != nil {
 		return err
 	}
 	if err := c.options.match(c.path, &c.shape); err != nil {
@@ -130,7 +131,7 @@ func (c *Cache) awaitHeader() (header, error) {
 	}
 }
 
-func (raw *rawHeader) read(f disk.File) error {
+func (raw *rawHeader) read(f sys.File) error {
 	n, err := f.ReadAt(raw[:], 0)
 	if errors.Is(err, io.EOF) {
 		return fail(f.Name(), ErrCorrupt, fmt.Sprintf("%d bytes are too few for a header", n))
@@ -172,18 +173,18 @@ func notRegular(path string) error {
 	return fail(path, ErrInvalidInput, "not a regular file; move it away or choose another path")
 }
 
-func openRegular(path string, readOnly bool) (f disk.File, err error) {
+func openRegular(path string, readOnly bool) (f sys.File, err error) {
 	if readOnly {
 		f.File, err = os.OpenFile(path, readFlags, 0)
 	} else {
-		f, err = disk.OpenFile(path, os.O_RDWR, 0)
+		f, err = sys.OpenFile(path, os.O_RDWR, 0)
 	}
 	if err != nil {
 		// Links, folders and sockets each fail with their own obscure errno.
 		if _, statErr := statRegular(path); errors.Is(statErr, ErrInvalidInput) {
 			err = statErr
 		}
-		return disk.File{}, err
+		return sys.File{}, err
 	}
 	info, err := f.Stat()
 	if err == nil && !info.Mode().IsRegular() {
@@ -191,7 +192,7 @@ func openRegular(path string, readOnly bool) (f disk.File, err error) {
 	}
 	if err != nil {
 		_ = f.Close()
-		return disk.File{}, err
+		return sys.File{}, err
 	}
 	return f, nil
 }

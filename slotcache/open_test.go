@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 var (
@@ -65,8 +65,8 @@ func TestEmptyFileIsInitialisedInPlace(t *testing.T) {
 	before, err := os.Stat(path)
 	must(t, err)
 
-	restore := disk.SetHook(func(op disk.Op) error {
-		if op.Verb == disk.OpSync {
+	restore := sys.SetHook(func(op sys.Op) error {
+		if op.Verb == sys.OpSync {
 			return syscall.EIO
 		}
 		return nil
@@ -110,7 +110,7 @@ func TestRacingOpensShareOneFile(t *testing.T) {
 func TestReadersChangeNothing(t *testing.T) {
 	path := writeFile(t, readFile(t, filled(t, small, 2).path))
 	must(t, os.Chmod(path, 0o400))
-	defer disk.SetHook(func(op disk.Op) error { t.Errorf("a reader did %v", op); return nil })()
+	defer sys.SetHook(func(op sys.Op) error { t.Errorf("a reader did %v", op); return nil })()
 	c := open(t, path, readOnly)
 	equal(t, "entries", contents(t, c), entries(small, 0, 1))
 	_, err := c.Begin()

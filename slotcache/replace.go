@@ -5,7 +5,7 @@ import (
 	"io/fs"
 	"path/filepath"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mmapfile"
 )
 
@@ -33,12 +33,12 @@ func (b *Builder) Commit() error {
 	if old.File != nil {
 		defer func() { _ = old.Close() }()
 	}
-	if err := disk.Rename(b.temp.Name(), b.path); err != nil {
+	if err := sys.Rename(b.temp.Name(), b.path); err != nil {
 		return building(b.path, err)
 	}
-	b.temp = disk.File{}
+	b.temp = sys.File{}
 	if b.durable {
-		err = disk.SyncDir(filepath.Dir(b.path))
+		err = sys.SyncDir(filepath.Dir(b.path))
 	}
 	if old.File != nil {
 		err = errors.Join(err, retireReplaced(old))
@@ -70,7 +70,7 @@ func (b *Builder) finish() error {
 		err = b.temp.Close()
 	}
 	if err == nil && !b.modTime.IsZero() {
-		err = disk.Chtimes(b.temp.Name(), b.modTime)
+		err = sys.Chtimes(b.temp.Name(), b.modTime)
 	}
 	if err != nil {
 		return building(b.path, err)
@@ -88,7 +88,7 @@ func (b *Builder) Discard() {
 	b.buckets, b.buffer = nil, nil
 	if b.temp.File != nil {
 		_ = b.temp.Close()
-		_ = disk.Remove(b.temp.Name())
+		_ = sys.Remove(b.temp.Name())
 	}
 	b.lock.release()
 }
@@ -96,25 +96,25 @@ func (b *Builder) Discard() {
 // openReplaced opens the file at path if it is ours to retire, and otherwise
 // returns the zero File. A file with a second name lives on under that one, as
 // in a copy of the folder made with hard links.
-func openReplaced(path string) (disk.File, error) {
+func openReplaced(path string) (sys.File, error) {
 	f, err := openRegular(path, false)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
-		return disk.File{}, nil
+		return sys.File{}, nil
 	}
 	if err != nil {
-		return disk.File{}, err
+		return sys.File{}, err
 	}
 	info, err := f.Stat()
 	if err == nil {
-		if disk.Stat(info).Nlink == 1 && info.Size() >= headerSize {
+		if sys.Stat(info).Nlink == 1 && info.Size() >= headerSize {
 			return f, nil
 		}
 	}
-	return disk.File{}, errors.Join(err, f.Close())
+	return sys.File{}, errors.Join(err, f.Close())
 }
 
 // retireReplaced does not flush: a file with no name has no life after a crash.
-func retireReplaced(f disk.File) error {
+func retireReplaced(f sys.File) error {
 	mapping, err := mmapfile.Map(f.File, headerSize, mmapfile.ReadWrite)
 	if err != nil {
 		return err

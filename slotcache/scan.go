@@ -98,7 +98,8 @@ func (v *View) scan(first, end int, p *Prefix, o ScanOptions, yield func(Entry) 
 		if p != nil && !p.matches(key) || o.Match != nil && !o.Match(Entry{key, revision, index}) {
 			continue
 		}
-		if matched++; matched > o.Offset && (!yield(Entry{key, revision, index}) || matched-o.Offset == o.Limit) {
+		matched++
+		if matched > o.Offset && (!yield(Entry{key, revision, index}) || matched-o.Offset == o.Limit) {
 			break
 		}
 	}

@@ -72,7 +72,8 @@ func (b *backoff) wait() bool {
 	if b.slept >= patience {
 		return false
 	}
-	if b.tries++; b.tries <= yields {
+	b.tries++
+	if b.tries <= yields {
 		runtime.Gosched()
 		return true
 	}

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 func isBusy(err error) bool { return errors.Is(err, ErrBusy) }
@@ -23,7 +23,8 @@ func TestOverlappedViewRunsAgain(t *testing.T) {
 	overlapped := func(times int) func(*View) error {
 		runs = 0
 		return func(*View) error {
-			if runs++; runs > times {
+			runs++
+			if runs > times {
 				return nil
 			}
 			must(t, commit(c, entries(small, 0), nil))
@@ -140,8 +141,8 @@ func child(t *testing.T, path string) *exec.Cmd {
 func TestDeadWriter(t *testing.T) {
 	if path := os.Getenv(childPath); path != "" {
 		c := open(t, path, small)
-		disk.SetHook(func(op disk.Op) error {
-			if op.Verb == disk.OpTruncate { // the slots are written, the header is not
+		sys.SetHook(func(op sys.Op) error {
+			if op.Verb == sys.OpTruncate { // the slots are written, the header is not
 				os.Exit(3)
 			}
 			return nil

@@ -16,8 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 	"github.com/mddb-go/mddb/schema"
 )
@@ -60,14 +60,16 @@ func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
 	o := a.options
 	o.Lazy, o.Warn = true, a.warn
 	if a.schema != "" {
-		if o.Schema, err = schema.Load(a.schema); errors.Is(err, fs.ErrNotExist) {
+		o.Schema, err = schema.Load(a.schema)
+		if errors.Is(err, fs.ErrNotExist) {
 			return nil, usage("there is no schema %s", a.schema)
 		} else if err != nil {
 			return nil, err
 		}
 	}
 	if o.Cache != "" {
-		if o.Cache, err = disk.Abs(o.Cache); err != nil {
+		o.Cache, err = sys.Abs(o.Cache)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -103,8 +105,8 @@ func (a *app) runWith(work func(ctx context.Context, db *mddb.DB) error) func(*c
 // one under the folder. A key, or a path under the folder, stays as it is. A name
 // that could mean two files is refused, since the command may delete one.
 func (a *app) key(name string) (string, error) {
-	root, rootErr := disk.Abs(a.dir)
-	fromHere, hereErr := disk.Abs(name)
+	root, rootErr := sys.Abs(a.dir)
+	fromHere, hereErr := sys.Abs(name)
 	if err := errors.Join(rootErr, hereErr); err != nil {
 		return "", err
 	}

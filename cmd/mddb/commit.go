@@ -86,7 +86,8 @@ func (f *commitFlags) edits(args []string) (edits []mddb.Edit, err error) {
 	case "-":
 		body, err = io.ReadAll(os.Stdin)
 	default:
-		if body, err = os.ReadFile(f.bodyFile); errors.Is(err, fs.ErrNotExist) {
+		body, err = os.ReadFile(f.bodyFile)
+		if errors.Is(err, fs.ErrNotExist) {
 			err = usage("there is no body file %s", f.bodyFile)
 		}
 	}

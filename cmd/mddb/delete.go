@@ -22,7 +22,8 @@ func (a *app) deleteCommand() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) (err error) {
 			keys := make([]string, len(args))
 			for i, name := range args {
-				if keys[i], err = a.key(name); err != nil {
+				keys[i], err = a.key(name)
+				if err != nil {
 					return err
 				}
 			}

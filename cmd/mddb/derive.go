@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mddb-go/mddb/internal/derived"
-	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/parallel"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -109,7 +109,7 @@ func (d *derivation) run(ctx context.Context, db *mddb.DB, where mddb.Expr) erro
 	d.warnOf(res.Skipped, res.Warnings...)
 	d.rows = res.Rows
 	// The database takes "link/.." by its spelling, so this must too.
-	root, err := disk.Abs(d.dir)
+	root, err := sys.Abs(d.dir)
 	if err == nil {
 		root, err = realPath(root)
 	}
@@ -137,7 +137,8 @@ func (d *derivation) run(ctx context.Context, db *mddb.DB, where mddb.Expr) erro
 		}
 		return nil
 	})
-	if d.printWaiting(); err == nil && d.failed > 0 {
+	d.printWaiting()
+	if err == nil && d.failed > 0 {
 		d.warn(fmt.Sprintf("the command failed for %d of %s; the next run tries those again", d.failed, count(len(d.rows), "document")))
 		return errNo
 	}

@@ -46,7 +46,8 @@ func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte,
 		cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(source), &output, d.commandStderr()
 		cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(syscall.SIGTERM) }, commandGrace
 		output.full = func() { _ = cmd.Process.Kill() }
-		switch err = cmd.Run(); {
+		err = cmd.Run()
+		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err() // it may have caught the signal, and left half a result
 		case output.err != nil:

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/derived"
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/rules"
-	"github.com/mddb-go/mddb/internal/sweep"
 )
 
 // checkOutputs refuses, before anything runs, a run that would write over a
@@ -33,7 +33,8 @@ func (d *derivation) checkOutputs(root string) error {
 		dir, name := filepath.Split(file)
 		p, ok := places[dir]
 		if !ok {
-			if p, err = locate(dir, rootInfo); err != nil {
+			p, err = locate(dir, rootInfo)
+			if err != nil {
 				return err
 			}
 			places[dir] = p
@@ -45,7 +46,7 @@ func (d *derivation) checkOutputs(root string) error {
 			continue
 		}
 		rel, suffix := filepath.Join(p.under, name), row.Path[len(row.Key):]
-		if top, _, _ := strings.Cut(strings.ToLower(rel), "/"); top == derived.Name || top == locks.Name || top == index.SchemaName {
+		if top, _, _ := strings.Cut(strings.ToLower(rel), "/"); top == derived.Name || top == locks.Name || top == cache.SchemaName {
 			return usage("the output %s would be among mddb's own files; choose another --out", file)
 		}
 		// Some filesystems take .MD for .md.
@@ -54,7 +55,8 @@ func (d *derivation) checkOutputs(root string) error {
 			if err != nil {
 				return err
 			}
-			if s.Suffix = suffix; s.Allows(rel[:end]) {
+			s.Suffix = suffix
+			if s.Allows(rel[:end]) {
 				return usage("the output %s would be a document, or replace one; choose another --ext, or an --out that is outside the folder, hidden or excluded", file)
 			}
 		}
@@ -63,20 +65,21 @@ func (d *derivation) checkOutputs(root string) error {
 }
 
 // scope returns the settings that say which files are left out.
-func (d *derivation) scope() (_ sweep.Scope, err error) {
-	settings := index.Settings{Suffix: d.options.Suffix, Exclude: d.options.Exclude, Cache: d.options.Cache}
+func (d *derivation) scope() (_ folder.Scope, err error) {
+	settings := cache.Settings{Suffix: d.options.Suffix, Exclude: d.options.Exclude, Cache: d.options.Cache}
 	if d.schema != "" {
-		if settings.Schema, err = rules.Load(d.schema); err != nil {
-			return sweep.Scope{}, err
+		settings.Schema, err = rules.Load(d.schema)
+		if err != nil {
+			return folder.Scope{}, err
 		}
 	}
-	ix, err := index.New(d.dir, settings)
+	ix, err := cache.New(d.dir, settings)
 	if err != nil {
-		return sweep.Scope{}, err
+		return folder.Scope{}, err
 	}
 	c, err := ix.Config()
 	if err != nil {
-		return sweep.Scope{}, err
+		return folder.Scope{}, err
 	}
 	return c.Scope, ix.Close()
 }
@@ -89,7 +92,8 @@ type place struct {
 
 // locate goes by identity, since names may differ in case.
 func locate(dir string, root fs.FileInfo) (p place, err error) {
-	if p.real, err = realPath(dir); err != nil {
+	p.real, err = realPath(dir)
+	if err != nil {
 		return p, err
 	}
 	for above := p.real; ; above = filepath.Dir(above) {

@@ -32,7 +32,8 @@ func (d *derivation) finish(i int, o derived.Outcome, failure error) (err error)
 	_, failed := errors.AsType[commandError](failure)
 	switch {
 	case failure == nil:
-		if line, err = d.deliver(d.rows[i], o); err != nil {
+		line, err = d.deliver(d.rows[i], o)
+		if err != nil {
 			return err
 		}
 	case errors.Is(failure, derived.ErrNoDocument):
@@ -109,7 +110,8 @@ func (d *derivation) printInOrder(i int, line []byte) error {
 		if !ok {
 			return nil
 		}
-		if delete(d.waiting, d.next); len(line) > 0 {
+		delete(d.waiting, d.next)
+		if len(line) > 0 {
 			d.progress.Clear()
 			if _, err := d.out.Write(line); err != nil {
 				return err

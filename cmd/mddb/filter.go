@@ -33,7 +33,8 @@ func (a *app) filterCommand() *cobra.Command {
   mddb filter 'title~cache' -0 | xargs -0 wc -l`,
 		ValidArgsFunction: a.completeComparison,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if f.query.Where, err = mddb.ParseExpr(args...); err != nil {
+			f.query.Where, err = mddb.ParseExpr(args...)
+			if err != nil {
 				return err
 			}
 			if err := f.settle(a.json); err != nil {

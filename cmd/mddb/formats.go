@@ -116,7 +116,8 @@ func (a *app) printCounts(counts []mddb.Count, f filterFlags) error {
 	}
 	heading, rows := []string{f.query.CountBy, "count"}, make([][]string, len(counts))
 	for i, c := range counts {
-		if rows[i] = []string{c.Value, strconv.Itoa(c.Count)}; f.format == "csv" {
+		rows[i] = []string{c.Value, strconv.Itoa(c.Count)}
+		if f.format == "csv" {
 			rows[i][0] = render.CSVCell(c.Value)
 		}
 	}

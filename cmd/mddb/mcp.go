@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/mcpserver"
+	"github.com/mddb-go/mddb/internal/mcp"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -28,7 +28,7 @@ a watcher inside. The tools are describe, filter, get, check, create, update and
 					a.warn("serving without a watcher: " + err.Error())
 				}
 			}()
-			err := mcpserver.New(db, versionText(), readOnly).Run(ctx, mcpserver.Transport(os.Stdin, os.Stdout))
+			err := mcp.New(db, versionText(), readOnly).Run(ctx, mcp.Transport(os.Stdin, os.Stdout))
 			if ctx.Err() != nil || errors.Is(err, io.EOF) {
 				return nil
 			}

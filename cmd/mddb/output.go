@@ -97,7 +97,8 @@ func (a *app) printReport(r *mddb.Report) error {
 		result.Rebuild = &r.Rebuild
 	}
 	return a.print(result, func() {
-		if a.changeTable(r.Changes); r.Rebuild != "" {
+		a.changeTable(r.Changes)
+		if r.Rebuild != "" {
 			fmt.Fprintf(a.out, "rebuild: %s (%s)\n", r.Rebuild, rebuildReasons[r.Rebuild])
 		}
 	})

@@ -69,12 +69,14 @@ func (a *app) set(f setFlags, args []string) error {
 	if err != nil {
 		return err
 	}
-	if edits = append(edits, given...); len(edits) == 0 {
+	edits = append(edits, given...)
+	if len(edits) == 0 {
 		return usage("nothing to change; give f=v, --unset or --body-file")
 	}
 	return a.commit(f.commitFlags, func(ctx context.Context, tx *mddb.Tx) error {
 		if len(f.where) > 0 {
-			if keys, err = a.matches(ctx, tx, where); err != nil {
+			keys, err = a.matches(ctx, tx, where)
+			if err != nil {
 				return err
 			}
 		}

@@ -28,7 +28,8 @@ fresh read of its document. Check each derived result. Write nothing;
 				for _, problem := range v.Problems {
 					fmt.Fprintln(a.out, render.Escape(problem))
 				}
-				if a.changeTable(v.Changes); v.OK && v.Derived > 0 {
+				a.changeTable(v.Changes)
+				if v.OK && v.Derived > 0 {
 					fmt.Fprintf(a.out, "sound: %s, %s\n", count(v.Slots, "slot"), count(v.Derived, "derived result"))
 				} else if v.OK {
 					fmt.Fprintf(a.out, "sound: %s\n", count(v.Slots, "slot"))

@@ -35,7 +35,8 @@ and are still fresh.`,
 				}
 				for err == nil {
 					var e mddb.Event
-					if e, err = w.Next(ctx); err == nil {
+					e, err = w.Next(ctx)
+					if err == nil {
 						err = a.printEvent(e)
 					}
 				}

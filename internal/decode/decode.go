@@ -52,7 +52,8 @@ func decodeAt(name string, from, target any) error {
 		return err
 	}
 	var inner *fieldError
-	switch err = located.Unwrap(); {
+	err = located.Unwrap()
+	switch {
 	case located.Name() == "":
 		return err
 	case errors.As(err, &inner):
@@ -141,19 +142,22 @@ func setScalar(from any, to reflect.Value) error {
 		return mismatch(from, "a number")
 	case to.CanFloat():
 		var f float64
-		if f, err = strconv.ParseFloat(text, to.Type().Bits()); err == nil {
+		f, err = strconv.ParseFloat(text, to.Type().Bits())
+		if err == nil {
 			to.SetFloat(f)
 		}
 	case !value.IsInteger(text):
 		return mismatch(from, "an integer")
 	case to.CanInt():
 		var n int64
-		if n, err = strconv.ParseInt(writtenOut(text), 10, to.Type().Bits()); err == nil {
+		n, err = strconv.ParseInt(writtenOut(text), 10, to.Type().Bits())
+		if err == nil {
 			to.SetInt(n)
 		}
 	default:
 		var n uint64
-		if n, err = strconv.ParseUint(writtenOut(text), 10, to.Type().Bits()); err == nil {
+		n, err = strconv.ParseUint(writtenOut(text), 10, to.Type().Bits())
+		if err == nil {
 			to.SetUint(n)
 		}
 	}

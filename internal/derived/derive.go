@@ -79,7 +79,8 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 	if err == nil {
 		defer claim.unclaim()
 		// Whoever had the claim before has probably done the work.
-		if o, ok = s.fetch(ctx, id, &r, outer); ok {
+		o, ok = s.fetch(ctx, id, &r, outer)
+		if ok {
 			return o, nil
 		}
 	} // else the work may be done twice, which is better than not at all
@@ -89,10 +90,12 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 	j := &Job{store: s, id: id, outer: outer, known: map[string]int{}}
 	o.Output, err = j.run(ctx, &r, fn)
 	inputs, usesSchema, spoiled := j.gathered()
-	if outer.inherit(inputs, usesSchema, spoiled); err != nil {
+	outer.inherit(inputs, usesSchema, spoiled)
+	if err != nil {
 		return Outcome{Reason: o.Reason, Dependency: o.Dependency}, err
 	}
-	if o.Unstored = spoiled; spoiled == nil {
+	o.Unstored = spoiled
+	if spoiled == nil {
 		e := &entry{producer: r.Producer, key: r.Key, version: sha256.Sum256([]byte(r.Version)), inputs: inputs}
 		if usesSchema {
 			e.schema = r.Schema
@@ -130,7 +133,8 @@ func (s *Store) fetch(ctx context.Context, id hash, r *Request, outer *Job) (o O
 	if path := e.otherwiseOutdated(r); path != "" {
 		return Outcome{Reason: Dependency, Dependency: path}, false
 	}
-	if o.Output, err = s.loadResult(e.result); err != nil {
+	o.Output, err = s.loadResult(e.result)
+	if err != nil {
 		return Outcome{Reason: Damaged}, false
 	}
 	if !moved || !s.restat(e, inputs) {
@@ -180,7 +184,8 @@ func (s *Store) restat(e *entry, inputs []input) (written bool) {
 }
 
 func (j *Job) run(ctx context.Context, r *Request, fn Func) (output []byte, err error) {
-	if j.Source, err = j.ReadDocument(ctx, r.Path); errors.Is(err, fs.ErrNotExist) {
+	j.Source, err = j.ReadDocument(ctx, r.Path)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s: %w", r.Path, ErrNoDocument)
 	} else if err != nil {
 		return nil, err

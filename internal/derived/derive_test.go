@@ -15,7 +15,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 func TestSettledStatSparesTheHashing(t *testing.T) {
@@ -25,12 +25,13 @@ func TestSettledStatSparesTheHashing(t *testing.T) {
 		for read, tries := true, 0; read; tries++ {
 			time.Sleep(time.Millisecond)
 			read = false
-			restore := disk.SetHook(func(op disk.Op) error {
+			restore := sys.SetHook(func(op sys.Op) error {
 				read = read || op.Path == f.path("a.md")
 				return nil
 			})
 			f.want("a", "")
-			if restore(); tries > 5000 {
+			restore()
+			if tries > 5000 {
 				t.Fatalf("once %s, the document never settled", step)
 			}
 		}
@@ -39,7 +40,7 @@ func TestSettledStatSparesTheHashing(t *testing.T) {
 }
 
 func TestRacyFileIsHashedAgain(t *testing.T) {
-	defer disk.SetTick(24 * time.Hour)()
+	defer sys.SetTick(24 * time.Hour)()
 	f := setup(t, map[string]string{"a": "one"})
 	f.want("a", New)
 	f.want("a", "")
@@ -52,7 +53,8 @@ func TestEditUndoneMeanwhileIsNotRecorded(t *testing.T) {
 	o, err := In(f.root).Derive(t.Context(), Request{Producer: "p", Key: "a", Path: "a.md"}, func(context.Context, *Job) ([]byte, error) {
 		return []byte("two"), os.Chtimes(f.path("a.md"), time.Unix(1, 0), time.Unix(1, 0))
 	})
-	if f.must(err); !errors.Is(o.Unstored, ErrChanged) {
+	f.must(err)
+	if !errors.Is(o.Unstored, ErrChanged) {
 		t.Fatalf("unstored: %v", o.Unstored)
 	}
 	f.want("a", New)
@@ -165,19 +167,22 @@ func TestEveryFailedWriteStillComputes(t *testing.T) {
 		for n, calls := 1, 1; n <= calls; n++ {
 			f := setup(t, map[string]string{"a": "one"})
 			calls = 0
-			restore := disk.SetHook(func(op disk.Op) error {
-				if op.Verb != disk.OpRead {
-					if calls++; calls == n || lasting && calls > n {
+			restore := sys.SetHook(func(op sys.Op) error {
+				if op.Verb != sys.OpRead {
+					calls++
+					if calls == n || lasting && calls > n {
 						return syscall.EROFS
 					}
 				}
 				return nil
 			})
 			o, err := f.derive("a")
-			if restore(); err != nil || string(o.Output) != "one" {
+			restore()
+			if err != nil || string(o.Output) != "one" {
 				t.Fatalf("operation %d: %+v, %v", n, o, err)
 			}
-			if f.wantProblems(0); o.Unstored == nil {
+			f.wantProblems(0)
+			if o.Unstored == nil {
 				f.want("a", "")
 			} else {
 				f.want("a", New)

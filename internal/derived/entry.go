@@ -10,7 +10,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Every file starts with its magic and the format's version.
@@ -144,7 +144,7 @@ func (s *Store) saveEntry(e *entry) error {
 // takes write access only, not ownership.
 func (s *Store) markUsed(id hash) {
 	path := s.file(id, entryExt)
-	if disk.Before(disk.Op{Verb: disk.OpChtimes, Path: path}) == nil {
+	if sys.Before(sys.Op{Verb: sys.OpChtimes, Path: path}) == nil {
 		_ = unix.UtimesNanoAt(unix.AT_FDCWD, path, nil, unix.AT_SYMLINK_NOFOLLOW)
 	}
 }

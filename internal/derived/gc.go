@@ -7,7 +7,7 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // kept is an entry that gc has no quarrel with, but for its size.
@@ -87,7 +87,8 @@ func (s *Store) garbage(ctx context.Context, files []stored, maxSize int64) (gar
 	var total int64
 	wanted := map[hash]bool{}
 	for _, e := range entries {
-		if total += e.size; !wanted[e.result] {
+		total += e.size
+		if !wanted[e.result] {
 			total += sizes[e.result]
 		}
 		if maxSize > 0 && total > maxSize {
@@ -145,7 +146,7 @@ func (s *Store) Clear(ctx context.Context) error {
 func (s *Store) removeFolders() error {
 	busy := false
 	for first := range 256 {
-		if err := disk.Remove(s.shard(hash{byte(first)})); errors.Is(err, syscall.ENOTEMPTY) {
+		if err := sys.Remove(s.shard(hash{byte(first)})); errors.Is(err, syscall.ENOTEMPTY) {
 			busy = true
 		} else if err != nil {
 			return err
@@ -154,9 +155,9 @@ func (s *Store) removeFolders() error {
 	if busy {
 		return nil
 	}
-	err := disk.Remove(s.path + "/.gitignore")
+	err := sys.Remove(s.path + "/.gitignore")
 	if err == nil {
-		err = disk.Remove(s.path)
+		err = sys.Remove(s.path)
 	}
 	if errors.Is(err, syscall.ENOTEMPTY) {
 		s.ignoreInGit()

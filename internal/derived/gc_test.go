@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 func TestCollectDropsWhatNoDocumentUses(t *testing.T) {
@@ -24,7 +24,7 @@ func TestCollectDropsWhatNoDocumentUses(t *testing.T) {
 	f.write(f.path("edited.md"), []byte("new"))
 	f.write(f.path("redone.md"), []byte("second"))
 	f.want("redone", Content)
-	leftovers := []string{In(f.root).file(idOf("kept"), lockExt), filepath.Dir(f.entryPath("kept")) + "/" + disk.TempPrefix + "x"}
+	leftovers := []string{In(f.root).file(idOf("kept"), lockExt), filepath.Dir(f.entryPath("kept")) + "/" + sys.TempPrefix + "x"}
 	for _, path := range leftovers {
 		f.write(path, nil)
 	}
@@ -32,7 +32,8 @@ func TestCollectDropsWhatNoDocumentUses(t *testing.T) {
 
 	before := f.usage()
 	planned, err := In(f.root).Collect(t.Context(), 0, true)
-	if f.must(err); f.usage() != before {
+	f.must(err)
+	if f.usage() != before {
 		t.Error("a dry run removed something")
 	}
 	if u := f.collect(0); u != planned || u.Entries != 3 || u.Results != 3 || u.Bytes != before.Bytes-f.usage().Bytes {

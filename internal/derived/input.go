@@ -12,9 +12,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // The flags of an input.
@@ -30,8 +30,8 @@ type input struct {
 	path  string // relative to the folder
 	flags uint8
 	sum   hash
-	stat  sweep.Stat // Identity is the inode
-	owner owner      // not stored
+	stat  folder.Stat // Identity is the inode
+	owner owner       // not stored
 }
 
 type owner struct{ uid, gid, mode uint32 }
@@ -43,9 +43,9 @@ func (in *input) sameContent(other *input) bool {
 }
 
 func (in *input) setStat(st *unix.Stat_t) {
-	in.stat = sweep.Stat{
-		Fingerprint: sweep.Fingerprint{Mtime: disk.FileTime(st.Mtim.Nano()), Size: st.Size, Identity: st.Ino},
-		Ctime:       disk.FileTime(st.Ctim.Nano()),
+	in.stat = folder.Stat{
+		Fingerprint: folder.Fingerprint{Mtime: sys.FileTime(st.Mtim.Nano()), Size: st.Size, Identity: st.Ino},
+		Ctime:       sys.FileTime(st.Ctim.Nano()),
 	}
 	in.owner = owner{st.Uid, st.Gid, uint32(st.Mode)} //nolint:unconvert // it has 16 bits on macOS
 }
@@ -64,7 +64,7 @@ func (s *Store) relative(path string) string {
 func (s *Store) stat(path string, flags uint8) (input, error) {
 	in, abs := input{path: path, flags: flags &^ (isMissing | isSettled)}, filepath.Join(s.root, path)
 	var st unix.Stat_t
-	_, err := disk.Retry(func() (int, error) {
+	_, err := sys.Retry(func() (int, error) {
 		if in.is(isDocument) {
 			return 0, unix.Lstat(abs, &st)
 		}
@@ -78,7 +78,7 @@ func (s *Store) stat(path string, flags uint8) (input, error) {
 		in.setStat(&st)
 		return in, nil
 	case err == nil:
-		err = disk.ErrNotRegular
+		err = sys.ErrNotRegular
 	}
 	return in, &fs.PathError{Op: "read", Path: abs, Err: err}
 }
@@ -94,7 +94,8 @@ func (s *Store) read(ctx context.Context, in *input, content *bytes.Buffer) erro
 		return err
 	}
 	defer d.close()
-	if in.setStat(&st); s.clock.settled(ctx, in.stat, &st) {
+	in.setStat(&st)
+	if s.clock.settled(ctx, in.stat, &st) {
 		in.flags |= isSettled
 	}
 	sum := sha256.New()
@@ -109,7 +110,8 @@ func (s *Store) read(ctx context.Context, in *input, content *bytes.Buffer) erro
 	if err != nil {
 		return &fs.PathError{Op: "read", Path: abs, Err: err}
 	}
-	if sum.Sum(in.sum[:0]); n != st.Size {
+	sum.Sum(in.sum[:0])
+	if n != st.Size {
 		in.flags &^= isSettled // as in /proc, its stat says nothing of its bytes
 	}
 	return nil
@@ -161,7 +163,7 @@ type clock struct {
 }
 
 // settled reports whether every write from now on will change a file's stat.
-func (c *clock) settled(ctx context.Context, stat sweep.Stat, st *unix.Stat_t) bool {
+func (c *clock) settled(ctx context.Context, stat folder.Stat, st *unix.Stat_t) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.locks != nil && (c.now == 0 || stat.Racy(c.now)) {

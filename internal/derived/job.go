@@ -61,7 +61,8 @@ func (j *Job) read(ctx context.Context, path string, flags uint8) ([]byte, error
 		j.spoil(err)
 		return nil, err
 	}
-	if j.add(in); in.is(isMissing) {
+	j.add(in)
+	if in.is(isMissing) {
 		return nil, &fs.PathError{Op: "read", Path: path, Err: fs.ErrNotExist}
 	}
 	return content.Bytes(), nil

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // There are two kinds of lock, both flocks, which the kernel frees when their
@@ -33,7 +33,7 @@ func (l lock) release() {
 // tryLock takes over an open file. It fails with errBusy also if the file has
 // lost its name, since a lock on that excludes nobody.
 func tryLock(f *os.File, how int) (lock, error) {
-	_, err := disk.Retry(func() (int, error) { return 0, unix.Flock(int(f.Fd()), how|unix.LOCK_NB) })
+	_, err := sys.Retry(func() (int, error) { return 0, unix.Flock(int(f.Fd()), how|unix.LOCK_NB) })
 	if err == nil {
 		held, heldErr := f.Stat()
 		if there, err := os.Lstat(f.Name()); errors.Join(heldErr, err) == nil && os.SameFile(held, there) {
@@ -64,7 +64,8 @@ func await(ctx context.Context, try func() (lock, error)) (lock, error) {
 // again repeats what failed because Clear took its folder away meanwhile.
 func again(try func() (lock, error)) (l lock, err error) {
 	for range 8 {
-		if l, err = try(); !errors.Is(err, fs.ErrNotExist) {
+		l, err = try()
+		if !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
 	}
@@ -77,7 +78,7 @@ func (s *Store) tryClaim(id hash) (lock, error) {
 			return lock{}, err
 		}
 		path := s.file(id, lockExt)
-		f, err := disk.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+		f, err := sys.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 		if errors.Is(err, fs.ErrExist) {
 			return tryLockFile(path)
 		} else if err != nil {
@@ -90,7 +91,7 @@ func (s *Store) tryClaim(id hash) (lock, error) {
 
 // tryLockFile claims through a lock file that someone else made.
 func tryLockFile(path string) (lock, error) {
-	f, _, err := disk.OpenRegular(path)
+	f, _, err := sys.OpenRegular(path)
 	if err != nil {
 		return lock{}, err
 	}
@@ -99,7 +100,7 @@ func tryLockFile(path string) (lock, error) {
 
 // unclaim removes the file while it is still locked, so that only a crash leaves one.
 func (l lock) unclaim() {
-	_ = disk.Remove(l.f.Name())
+	_ = sys.Remove(l.f.Name())
 	l.release()
 }
 
@@ -125,7 +126,7 @@ func (s *Store) enter(ctx context.Context) (lock, error) {
 
 // shut holds the gate alone.
 func (s *Store) shut(ctx context.Context) (lock, error) {
-	if err := folder(s.path); err != nil {
+	if err := checkFolder(s.path); err != nil {
 		return lock{}, err
 	}
 	return await(ctx, func() (lock, error) { return s.tryGate(unix.LOCK_EX) })

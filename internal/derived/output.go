@@ -8,8 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // WriteOutput makes the file at rel under dir hold a result. One that already
@@ -19,7 +19,7 @@ func WriteOutput(dir, rel string, output []byte) error {
 	if old, err := readSmall(path, int64(len(output))); err == nil && bytes.Equal(old, output) {
 		return nil
 	}
-	cause, err := sweep.Obstacle(dir, rel)
+	cause, err := folder.Obstacle(dir, rel)
 	if cause != "" {
 		return fmt.Errorf("cannot write %s: %s; move that away, or choose another --out", path, cause)
 	}
@@ -44,7 +44,7 @@ func makeFolders(path string) error {
 	}
 	err := makeFolders(filepath.Dir(path))
 	if err == nil {
-		err = disk.Mkdir(path, 0o777)
+		err = sys.Mkdir(path, 0o777)
 	}
 	if errors.Is(err, fs.ErrExist) {
 		return nil

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 var errTooLarge = errors.New("it is larger than any that is written")
@@ -21,17 +21,17 @@ type descriptor int
 
 // openRegular never waits on a pipe.
 func openRegular(path string, follow bool, st *unix.Stat_t) (descriptor, error) {
-	if err := disk.Before(disk.Op{Verb: disk.OpRead, Path: path}); err != nil {
+	if err := sys.Before(sys.Op{Verb: sys.OpRead, Path: path}); err != nil {
 		return -1, err
 	}
 	flags := unix.O_RDONLY | unix.O_NONBLOCK | unix.O_CLOEXEC | unix.O_NOCTTY
 	if !follow {
 		flags |= unix.O_NOFOLLOW
 	}
-	fd, err := disk.Retry(func() (int, error) { return unix.Open(path, flags, 0) })
+	fd, err := sys.Retry(func() (int, error) { return unix.Open(path, flags, 0) })
 	if err == nil {
 		if err = unix.Fstat(fd, st); err == nil && !regular(st) {
-			err = disk.ErrNotRegular
+			err = sys.ErrNotRegular
 		}
 		if err == nil {
 			return descriptor(fd), nil
@@ -44,7 +44,7 @@ func openRegular(path string, follow bool, st *unix.Stat_t) (descriptor, error) 
 func regular(st *unix.Stat_t) bool { return st.Mode&unix.S_IFMT == unix.S_IFREG }
 
 func (d descriptor) Read(p []byte) (n int, err error) {
-	n, err = disk.Retry(func() (int, error) { return unix.Read(int(d), p) })
+	n, err = sys.Retry(func() (int, error) { return unix.Read(int(d), p) })
 	if err == nil && n == 0 && len(p) > 0 {
 		err = io.EOF
 	}

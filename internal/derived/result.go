@@ -58,7 +58,8 @@ func decodeResult(data []byte, sum hash) (output []byte, err error) {
 		}
 		// With room to overshoot, the decoder takes its faster way.
 		const slack = 64
-		if output, err = decoder().DecodeAll(output[:frame], make([]byte, 0, size+slack)); err != nil {
+		output, err = decoder().DecodeAll(output[:frame], make([]byte, 0, size+slack))
+		if err != nil {
 			return nil, errMalformed
 		}
 	}

@@ -63,7 +63,8 @@ func (f fixture) want(key, reason string) Outcome {
 func (f fixture) wantProblems(n int) {
 	f.Helper()
 	_, problems, err := In(f.root).Verify(f.Context())
-	if f.must(err); len(problems) != n {
+	f.must(err)
+	if len(problems) != n {
 		f.Fatalf("problems: %q, want %d", problems, n)
 	}
 }

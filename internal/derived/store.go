@@ -18,8 +18,8 @@ import (
 	"sync/atomic"
 	"syscall"
 
-	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Name is the store's name in the folder.
@@ -62,8 +62,8 @@ func (s *Store) file(h hash, ext string) string {
 	return s.shard(h) + "/" + hex.EncodeToString(h[1:]) + ext
 }
 
-// folder fails unless a folder is at the path, and no link to one.
-func folder(path string) error {
+// checkFolder fails unless a folder is at the path, and no link to one.
+func checkFolder(path string) error {
 	info, err := os.Lstat(path)
 	if err == nil && !info.IsDir() {
 		return fmt.Errorf("%s %w; remove it", path, errNotFolder)
@@ -74,13 +74,13 @@ func folder(path string) error {
 // reach fails unless a hash's shard is there, and inside the store.
 func (s *Store) reach(h hash) error {
 	if !s.topSeen.Load() {
-		if err := folder(s.path); err != nil {
+		if err := checkFolder(s.path); err != nil {
 			return err
 		}
 		s.topSeen.Store(true)
 	}
 	if !s.shardSeen[h[0]].Load() {
-		if err := folder(s.shard(h)); err != nil {
+		if err := checkFolder(s.shard(h)); err != nil {
 			return err
 		}
 		s.shardSeen[h[0]].Store(true)
@@ -98,11 +98,11 @@ func (s *Store) prepare(h hash) error {
 }
 
 func (s *Store) makeFolder(path string) error {
-	if err := folder(path); !errors.Is(err, fs.ErrNotExist) {
+	if err := checkFolder(path); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if err := disk.Mkdir(path, 0o777); errors.Is(err, fs.ErrExist) {
-		return folder(path)
+	if err := sys.Mkdir(path, 0o777); errors.Is(err, fs.ErrExist) {
+		return checkFolder(path)
 	} else if err != nil {
 		return err
 	}
@@ -117,7 +117,7 @@ func openFolder(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_RDONLY|syscall.O_DIRECTORY|syscall.O_NOFOLLOW, 0)
 }
 
-func (s *Store) share(f *os.File) { disk.ShareLike(f, s.root) }
+func (s *Store) share(f *os.File) { sys.ShareLike(f, s.root) }
 
 // ignoreInGit is a courtesy. It looks each time, since whoever made the store
 // may have been killed before this.
@@ -126,7 +126,7 @@ func (s *Store) ignoreInGit() {
 	if info, err := os.Lstat(path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) {
 		return
 	}
-	if f, err := disk.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666); err == nil {
+	if f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666); err == nil {
 		s.share(f.File)
 		_, _ = f.Write([]byte("*\n"))
 		_ = f.Close()
@@ -135,24 +135,24 @@ func (s *Store) ignoreInGit() {
 
 // replace puts a file in place by rename. Its mode is set before it holds anything.
 func replace(path string, data []byte, permit func(*os.File)) error {
-	f, err := disk.CreateTemp(filepath.Dir(path))
+	f, err := sys.CreateTemp(filepath.Dir(path))
 	if err != nil {
 		return err
 	}
 	permit(f.File)
 	_, err = f.Write(data)
 	if err = errors.Join(err, f.Close()); err == nil {
-		err = disk.Rename(f.Name(), path)
+		err = sys.Rename(f.Name(), path)
 	}
 	if err != nil {
-		_ = disk.Remove(f.Name()) // else gc will
+		_ = sys.Remove(f.Name()) // else gc will
 	}
 	return err
 }
 
 // removeAll removes a file or a tree, and follows no link.
 func removeAll(path string) error {
-	if folder(path) == nil {
+	if checkFolder(path) == nil {
 		entries, err := os.ReadDir(path)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -163,5 +163,5 @@ func removeAll(path string) error {
 			}
 		}
 	}
-	return disk.Remove(path)
+	return sys.Remove(path)
 }

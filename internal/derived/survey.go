@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Usage counts a store's entries and results, or some of them.
@@ -30,7 +30,8 @@ type stored struct {
 }
 
 func (u *Usage) add(f stored) {
-	switch u.Bytes += f.size; f.ext {
+	u.Bytes += f.size
+	switch f.ext {
 	case entryExt:
 		u.Entries++
 	case resultExt:
@@ -38,11 +39,11 @@ func (u *Usage) add(f stored) {
 	}
 }
 
-func (f stored) temporary() bool { return strings.HasPrefix(filepath.Base(f.path), disk.TempPrefix) }
+func (f stored) temporary() bool { return strings.HasPrefix(filepath.Base(f.path), sys.TempPrefix) }
 
 // files lists what is in the shards, and what stands in a shard's place.
 func (s *Store) files(ctx context.Context) (files []stored, err error) {
-	if err := folder(s.path); err != nil {
+	if err := checkFolder(s.path); err != nil {
 		return nil, err
 	}
 	for first := range 256 {
@@ -51,7 +52,7 @@ func (s *Store) files(ctx context.Context) (files []stored, err error) {
 		}
 		shard := s.shard(hash{byte(first)})
 		var entries []os.DirEntry
-		if err = folder(shard); err == nil {
+		if err = checkFolder(shard); err == nil {
 			entries, err = os.ReadDir(shard)
 		}
 		if errors.Is(err, errNotFolder) {
@@ -136,7 +137,7 @@ func (s *Store) Verify(ctx context.Context) (entries int, problems []string, err
 // removes entries first. The entry is held open so that its inode is not reused.
 func (s *Store) verifyEntry(id hash) error {
 	path := s.file(id, entryExt)
-	f, before, err := disk.OpenRegular(path)
+	f, before, err := sys.OpenRegular(path)
 	if err != nil {
 		return err
 	}

@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // cut is what a disk holds when the power returns.
@@ -31,7 +31,7 @@ func (tr *trial) cutEverywhere(r *rand.Rand, seeded int) (made int, distinct []c
 			}
 		}
 	}
-	tr.must(tr.interrupt(tr.run, func(n int, op disk.Op) bool {
+	tr.must(tr.interrupt(tr.run, func(n int, op sys.Op) bool {
 		take(fmt.Sprintf("cut before operation %d, %s", n, tr.describe(op)), false, seeded)
 		return false
 	}))
@@ -60,7 +60,7 @@ func (tr *trial) check(cuts []cut) {
 		if c.returned {
 			allowed = []tree{final}
 			// Were it to come back, it would undo whatever the user did next.
-			if _, ok := c.image[journal.Name]; ok {
+			if _, ok := c.image[commit.Name]; ok {
 				tr.fatalf("%s: the journal came back", c.when)
 			}
 		}
@@ -81,14 +81,15 @@ func (tr *trial) checkCaches(cuts []cut) int {
 	want, laid := cold(tr.t, tr.read().visible()), map[string]bool{}
 	var before string
 	for i, c := range cuts {
-		cache, ok := c.image[index.CacheName]
+		cache, ok := c.image[cache.CacheName]
 		if !ok || laid[cache] || len(laid) == most {
 			continue
 		}
 		laid[cache], tr.when = true, "with the cache from a "+c.when
 		tr.layCache([]byte(cache))
 		got, err := tr.ask(cached)
-		if tr.must(err); i == 0 {
+		tr.must(err)
+		if i == 0 {
 			before = got
 		} else if got != before && got != want[0] && !tr.unsynced && !tr.diedPatching {
 			tr.fatalf("a cached query gave neither the old answer nor the new:\n%s", got)
@@ -130,7 +131,7 @@ func TestPowerCutAgainDuringRecovery(t *testing.T) {
 	g, tried := group{t: t}, map[string]bool{}
 	for i, c := range cuts {
 		// Without -long, one cut stands for all that leave the same documents and as much of a journal.
-		wal, pending := c.image[journal.Name]
+		wal, pending := c.image[commit.Name]
 		kind := fmt.Sprint(c.image.visible(), len(wal)/sector)
 		if !pending || tried[kind] && !*long || len(tried) == effort(4, -1, -1) {
 			continue

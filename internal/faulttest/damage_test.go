@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/mddb"
 	"github.com/mddb-go/mddb/slotcache"
 )
@@ -46,7 +46,7 @@ func newVictim(t *testing.T, schema, stale bool) *victim {
 	v.write(tree{"b/added.md": document("open", 14, "added")})
 	v.must(v.refresh())
 	var err error
-	v.cache, err = os.ReadFile(v.path(index.CacheName))
+	v.cache, err = os.ReadFile(v.path(cache.CacheName))
 	v.must(err)
 	v.must(v.view(func(view *slotcache.View) error { v.header = view.Header(); return nil }))
 	if h := v.header; h.Capacity != smallCapacity || h.Highwater-h.Len != 2 {
@@ -60,7 +60,7 @@ func newVictim(t *testing.T, schema, stale bool) *victim {
 }
 
 func (v *victim) view(fn func(*slotcache.View) error) error {
-	c, err := slotcache.Open(v.path(index.CacheName), slotcache.Options{Adopt: true, ReadOnly: true, ExternalLock: true})
+	c, err := slotcache.Open(v.path(cache.CacheName), slotcache.Options{Adopt: true, ReadOnly: true, ExternalLock: true})
 	if err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func (v *victim) shrink() {
 		h := view.Header()
 		annex, err := view.Annex()
 		v.must(err)
-		b, err = slotcache.NewBuilder(v.path(index.CacheName), slotcache.Options{
+		b, err = slotcache.NewBuilder(v.path(cache.CacheName), slotcache.Options{
 			KeySize: h.KeySize, IndexSize: h.IndexSize, Capacity: smallCapacity, UserVersion: h.UserVersion, ExternalLock: true,
 		})
 		v.must(err)
@@ -106,7 +106,8 @@ func (v *victim) flips(yield func([]byte) bool) {
 		for _, bit := range bits {
 			damaged := bytes.Clone(v.cache)
 			damaged[at] ^= 1 << bit
-			if v.when = fmt.Sprintf("flipped bit %d of byte %d of %d", bit, at, len(damaged)); !yield(damaged) {
+			v.when = fmt.Sprintf("flipped bit %d of byte %d of %d", bit, at, len(damaged))
+			if !yield(damaged) {
 				return
 			}
 		}
@@ -120,7 +121,8 @@ func (v *victim) truncations(yield func([]byte) bool) {
 	step := effort(211, 37, 1)
 	for length := range len(v.cache) {
 		if length%step == 0 || slices.ContainsFunc(edges, func(edge int) bool { return max(edge-length, length-edge) <= 4 }) {
-			if v.when = fmt.Sprintf("truncated to %d of %d bytes", length, len(v.cache)); !yield(v.cache[:length]) {
+			v.when = fmt.Sprintf("truncated to %d of %d bytes", length, len(v.cache))
+			if !yield(v.cache[:length]) {
 				return
 			}
 		}
@@ -164,7 +166,7 @@ func (v *victim) bare(damaged []byte) {
 		}
 		return err != nil
 	}
-	c, err := slotcache.Open(v.path(index.CacheName), slotcache.Options{Adopt: true, ExternalLock: true})
+	c, err := slotcache.Open(v.path(cache.CacheName), slotcache.Options{Adopt: true, ExternalLock: true})
 	if refusal(err) {
 		return
 	}

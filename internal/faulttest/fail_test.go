@@ -9,8 +9,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -42,9 +42,9 @@ func failAt(t *testing.T, s scenario, schema bool, nth int, onward bool) (reache
 	tr := s.begin(t, schema)
 	defer tr.end()
 	edited := false
-	err := tr.interrupt(s.run, func(n int, op disk.Op) bool {
+	err := tr.interrupt(s.run, func(n int, op sys.Op) bool {
 		// A query's answer is held against the files, which must then stay still.
-		if op.Verb == disk.OpOpen && op.Path == tr.path(index.CacheName) && !edited && !s.isQuery {
+		if op.Verb == sys.OpOpen && op.Path == tr.path(cache.CacheName) && !edited && !s.isQuery {
 			edited = true
 			tr.edit(lateEdit, document("open", 33, "late"))
 		}
@@ -103,14 +103,14 @@ func (tr *trial) outcomes(err error) []tree {
 // every edit from before the sweep, or else be one that no query will use.
 func (tr *trial) checkStamp(diedPatching bool) {
 	tr.t.Helper()
-	cache, err := os.Lstat(tr.path(index.CacheName))
+	info, err := os.Lstat(tr.path(cache.CacheName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return
 	}
 	tr.must(err)
 	report, err := tr.open().Status(tr.t.Context())
 	tr.must(err)
-	if report.Rebuild != "" && report.Rebuild != index.Full && !diedPatching {
+	if report.Rebuild != "" && report.Rebuild != cache.Full && !diedPatching {
 		tr.fatalf("a cache that is %s was left for scripts to poll", report.Rebuild)
 	}
 	for _, change := range report.Changes {
@@ -119,7 +119,8 @@ func (tr *trial) checkStamp(diedPatching bool) {
 			continue
 		}
 		info, err := os.Lstat(tr.path(name))
-		if tr.must(err); !info.ModTime().After(cache.ModTime()) {
+		tr.must(err)
+		if !info.ModTime().After(info.ModTime()) {
 			tr.fatalf("the stamp hides the change to %s (%s)", name, change.Reason)
 		}
 	}

@@ -13,10 +13,10 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -56,7 +56,7 @@ func start(schema bool) tree {
 		"b/four.md":     document("done", 7, "four"),
 	}
 	if schema {
-		files[index.SchemaName] = schemaText
+		files[cache.SchemaName] = schemaText
 	}
 	return files
 }
@@ -147,8 +147,8 @@ func (f *folder) read() tree {
 // database must read afresh. The documents keep their inodes and ctimes, so
 // whatever passes the checks is believed.
 func (f *folder) layCache(data []byte) {
-	f.must(disk.Remove(f.path(index.CacheName)))
-	f.must(os.WriteFile(f.path(index.CacheName), data, 0o666))
+	f.must(sys.Remove(f.path(cache.CacheName)))
+	f.must(os.WriteFile(f.path(cache.CacheName), data, 0o666))
 }
 
 func (f *folder) refresh() error {
@@ -214,7 +214,7 @@ func (f *folder) compare(got, want []string) {
 func (f *folder) expect(allowed ...tree) {
 	f.t.Helper()
 	got, all := f.answers(), f.read()
-	if _, ok := all[journal.Name]; ok {
+	if _, ok := all[commit.Name]; ok {
 		f.fatalf("the journal outlived a query")
 	}
 	files := all.visible()
@@ -246,12 +246,13 @@ func (f *folder) expectClean() {
 	_, err := f.open().GC(f.t.Context(), mddb.GCOptions{})
 	f.must(err)
 	for name := range f.read() {
-		if strings.HasPrefix(path.Base(name), disk.TempPrefix) {
+		if strings.HasPrefix(path.Base(name), sys.TempPrefix) {
 			f.fatalf("gc left %s", name)
 		}
 	}
 	v, err := f.open().Verify(f.t.Context())
-	if f.must(err); !v.OK {
+	f.must(err)
+	if !v.OK {
 		f.fatalf("verify found %+v", *v)
 	}
 }

@@ -14,9 +14,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // smallDisk mounts a filesystem until the test ends, and returns where.
@@ -78,19 +78,20 @@ func emptyCache(f *folder) {
 // dieWithJournal leaves a whole journal, and no room taken for its documents.
 func dieWithJournal(f *folder) {
 	dead := false
-	hooked(f.dir, func(op disk.Op) error {
-		if dead = dead || op.Verb == disk.OpSync; dead {
+	hooked(f.dir, func(op sys.Op) error {
+		dead = dead || op.Verb == sys.OpSync
+		if dead {
 			return syscall.EIO
 		}
 		return nil
-	}, func() { _ = commit(f) })
-	_, err := os.Lstat(f.path(journal.Name))
+	}, func() { _ = commitAll(f) })
+	_, err := os.Lstat(f.path(commit.Name))
 	f.must(err)
 }
 
 var onFullDisk = []scenario{
 	commitScenario,
-	{name: "first commit", prepare: neverOpened, run: commit, commits: true},
+	{name: "first commit", prepare: neverOpened, run: commitAll, commits: true},
 	{name: "recovery", prepare: dieWithJournal, run: query, commits: true, killedAt: 1},
 	{name: "rebuild", prepare: editOutside, run: rebuild},
 	{name: "refresh in place", prepare: addMany, run: (*folder).refresh},
@@ -120,7 +121,8 @@ func TestFullDisk(t *testing.T) {
 						useUp(t, ballast, left)
 						return fmt.Sprintf("with %d %s free", left, unit)
 					})
-					if levels.Add(1); refused {
+					levels.Add(1)
+					if refused {
 						refusals.Add(1)
 					}
 					if refused && left >= plenty {
@@ -130,7 +132,8 @@ func TestFullDisk(t *testing.T) {
 			})
 		}
 	}
-	if g.Wait(); refusals.Load() == 0 {
+	g.Wait()
+	if refusals.Load() == 0 {
 		t.Error("the disk was never too full")
 	}
 	t.Logf("%d levels of free space, at %d of which the work was refused", levels.Load(), refusals.Load())
@@ -140,12 +143,14 @@ func onSmallDisk(t *testing.T, s scenario, mount string, schema bool, useUp func
 	f := &folder{t: t, dir: filepath.Join(mount, "db")}
 	defer f.discard()
 	f.write(start(schema))
-	if f.must(rebuild(f)); s.prepare != nil {
+	f.must(rebuild(f))
+	if s.prepare != nil {
 		s.prepare(f)
 	}
 	before := f.read()
 	tr := &trial{scenario: s, folder: f, old: before.visible()}
-	if tr.new = tr.old; s.commits {
+	tr.new = tr.old
+	if s.commits {
 		tr.new = committed(tr.old)
 	}
 	ballast := filepath.Join(mount, "ballast")
@@ -166,7 +171,7 @@ func onSmallDisk(t *testing.T, s scenario, mount string, schema bool, useUp func
 		tr.checkStamp(false)
 		f.expect(allowed...)
 		for name := range f.read() {
-			if _, there := before[name]; !there && strings.Contains(name, disk.TempPrefix) {
+			if _, there := before[name]; !there && strings.Contains(name, sys.TempPrefix) {
 				f.fatalf("%s was left to take up room", name)
 			}
 		}
@@ -174,7 +179,8 @@ func onSmallDisk(t *testing.T, s scenario, mount string, schema bool, useUp func
 
 	f.must(os.RemoveAll(ballast))
 	f.when += ", then with room"
-	if f.expect(allowed...); err != nil {
+	f.expect(allowed...)
+	if err != nil {
 		f.must(s.run(f))
 		f.expect(tr.new)
 	}

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 var (
@@ -24,10 +24,10 @@ var (
 var hooks sync.Map
 
 func TestMain(m *testing.M) {
-	disk.SetHook(func(op disk.Op) error {
+	sys.SetHook(func(op sys.Op) error {
 		for dir := op.Path; dir != ""; dir = dir[:max(strings.LastIndexByte(dir, '/'), 0)] {
 			if hook, ok := hooks.Load(dir); ok {
-				return hook.(func(disk.Op) error)(op)
+				return hook.(func(sys.Op) error)(op)
 			}
 		}
 		return nil
@@ -36,9 +36,9 @@ func TestMain(m *testing.M) {
 }
 
 // hooked calls run, and shows the hook each operation in dir, one at a time.
-func hooked(dir string, hook func(disk.Op) error, run func()) {
+func hooked(dir string, hook func(sys.Op) error, run func()) {
 	var mu sync.Mutex
-	hooks.Store(dir, func(op disk.Op) error {
+	hooks.Store(dir, func(op sys.Op) error {
 		mu.Lock()
 		defer mu.Unlock()
 		return hook(op)

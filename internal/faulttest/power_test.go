@@ -11,8 +11,8 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // sector is the most that a disk writes whole. A page may be torn at any of its sectors.
@@ -78,7 +78,8 @@ func (m *model) at(path string) *node {
 	if m.nodes[inode] == nil {
 		n := &node{versions: [][]byte{nil}}
 		n.file, err = os.Open(path)
-		if m.f.must(err); info.IsDir() {
+		m.f.must(err)
+		if info.IsDir() {
 			n.synced, n.seen = map[string]*node{}, map[string]*node{}
 		} else {
 			m.written[n] = true
@@ -105,7 +106,8 @@ func (m *model) list(dir string) {
 	now, step := map[string]*node{}, map[string]*node{}
 	for _, e := range entries {
 		if child := m.at(filepath.Join(dir, e.Name())); child != nil {
-			if now[e.Name()] = child; n.seen[e.Name()] != child {
+			now[e.Name()] = child
+			if n.seen[e.Name()] != child {
 				step[e.Name()] = child
 			}
 		}
@@ -115,7 +117,8 @@ func (m *model) list(dir string) {
 			step[name] = nil
 		}
 	}
-	if n.seen = now; len(step) > 0 {
+	n.seen = now
+	if len(step) > 0 {
 		n.unsynced = append(n.unsynced, step)
 	}
 }
@@ -145,17 +148,18 @@ func (m *model) sync(n *node) {
 }
 
 // before is told of each operation that is about to be carried out.
-func (m *model) before(op disk.Op) {
+func (m *model) before(op sys.Op) {
 	m.catchUp()
 	switch n := m.at(op.Path); {
-	case op.Verb == disk.OpOpen, op.Verb == disk.OpRename, op.Verb == disk.OpRemove, op.Verb == disk.OpMkdir:
-		if m.last = op.Path; n != nil && op.Verb == disk.OpOpen {
+	case op.Verb == sys.OpOpen, op.Verb == sys.OpRename, op.Verb == sys.OpRemove, op.Verb == sys.OpMkdir:
+		m.last = op.Path
+		if n != nil && op.Verb == sys.OpOpen {
 			m.written[n] = true
 		}
 	case n == nil:
-	case op.Verb == disk.OpSync:
+	case op.Verb == sys.OpSync:
 		m.sync(n)
-	case op.Verb == disk.OpFlush:
+	case op.Verb == sys.OpFlush:
 		m.look()
 		page := int64(os.Getpagesize())
 		data := m.content(n)

@@ -9,9 +9,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/journal"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -31,7 +30,7 @@ type scenario struct {
 
 // commit changes four documents, which one goroutine writes, so that its
 // operations come in the same order each time. Each lies in a different folder.
-func commit(f *folder) error {
+func commitAll(f *folder) error {
 	tx, err := f.open().Begin(f.t.Context())
 	if err != nil {
 		return err
@@ -75,7 +74,7 @@ func outgrowKeys(f *folder) {
 func leaveGarbage(f *folder) {
 	f.remove("b/four.md")
 	f.must(f.refresh())
-	f.write(tree{"a/" + disk.TempPrefix + "left": "half", "top.md": document("done", 11, "top")})
+	f.write(tree{"a/" + sys.TempPrefix + "left": "half", "top.md": document("done", 11, "top")})
 }
 
 // query fails the test itself if it is given a wrong answer in place of an error.
@@ -96,9 +95,9 @@ func collect(f *folder) error {
 	return err
 }
 
-func dropCache(f *folder) { f.remove(index.CacheName) }
+func dropCache(f *folder) { f.remove(cache.CacheName) }
 
-var commitScenario = scenario{name: "commit", run: commit, commits: true, patches: true}
+var commitScenario = scenario{name: "commit", run: commitAll, commits: true, patches: true}
 
 var scenarios = []scenario{
 	commitScenario,
@@ -117,15 +116,15 @@ var scenarios = []scenario{
 func recoveries(t *testing.T) (all []scenario) {
 	tr := commitScenario.begin(t, false)
 	defer tr.end()
-	count, pending := map[disk.Verb]int{}, false
+	count, pending := map[sys.Verb]int{}, false
 	ops := tr.trace()
 	for i, op := range ops {
-		wal := filepath.Base(op.Path) == journal.Name
+		wal := filepath.Base(op.Path) == commit.Name
 		if pending {
 			count[op.Verb]++
-			first := count[op.Verb] == 1 && (op.Verb == disk.OpWrite || op.Verb == disk.OpSync)
-			midway := op.Verb == disk.OpRename && count[op.Verb] == 2 || op.Verb == disk.OpWrite && count[op.Verb] == 4
-			replaced := ops[i-1].Verb == disk.OpRename && ops[i-1].To == tr.path("wide.md")
+			first := count[op.Verb] == 1 && (op.Verb == sys.OpWrite || op.Verb == sys.OpSync)
+			midway := op.Verb == sys.OpRename && count[op.Verb] == 2 || op.Verb == sys.OpWrite && count[op.Verb] == 4
+			replaced := ops[i-1].Verb == sys.OpRename && ops[i-1].To == tr.path("wide.md")
 			if *long || first || midway || replaced {
 				all = append(all, scenario{
 					name:     fmt.Sprintf("recovery from death at %d, %s", i+1, op.Verb),
@@ -133,8 +132,8 @@ func recoveries(t *testing.T) (all []scenario) {
 				})
 			}
 		}
-		if wal && (op.Verb == disk.OpOpen || op.Verb == disk.OpRemove) {
-			pending = op.Verb == disk.OpOpen
+		if wal && (op.Verb == sys.OpOpen || op.Verb == sys.OpRemove) {
+			pending = op.Verb == sys.OpOpen
 		}
 	}
 	if len(all) < 5 {
@@ -170,16 +169,18 @@ type trial struct {
 func (s scenario) begin(t *testing.T, schema bool) *trial {
 	f := newFolder(t, start(schema))
 	f.noSync = s.unsynced
-	if f.must(rebuild(f)); s.prepare != nil {
+	f.must(rebuild(f))
+	if s.prepare != nil {
 		s.prepare(f)
 	}
 	tr := &trial{scenario: s, folder: f, disk: newModel(f), old: f.read().visible()}
-	if tr.new = maps.Clone(tr.old); s.commits {
+	tr.new = maps.Clone(tr.old)
+	if s.commits {
 		tr.new = committed(tr.old)
 	}
 	if s.killedAt > 0 {
-		_ = tr.interrupt(commit, func(n int, op disk.Op) bool {
-			tr.diedPatching = tr.diedPatching || n < s.killedAt && op.Path == f.path(index.CacheName)
+		_ = tr.interrupt(commitAll, func(n int, op sys.Op) bool {
+			tr.diedPatching = tr.diedPatching || n < s.killedAt && op.Path == f.path(cache.CacheName)
 			return n >= s.killedAt
 		})
 		f.restart()
@@ -194,16 +195,17 @@ func (tr *trial) end() {
 }
 
 // interrupt does some work, and fails those of its operations, counted from 1, that fail chooses.
-func (tr *trial) interrupt(work func(*folder) error, fail func(n int, op disk.Op) bool) (err error) {
-	n, failed, last := 0, false, disk.Op{}
-	hooked(tr.dir, func(op disk.Op) error {
+func (tr *trial) interrupt(work func(*folder) error, fail func(n int, op sys.Op) bool) (err error) {
+	n, failed, last := 0, false, sys.Op{}
+	hooked(tr.dir, func(op sys.Op) error {
 		// How often the clock is read depends on when it ticks, so a run of
 		// readings counts as one operation.
-		if op != last || op.Verb != disk.OpChtimes || failed {
+		if op != last || op.Verb != sys.OpChtimes || failed {
 			n++
 			failed = fail(n, op)
 		}
-		if last = op; failed {
+		last = op
+		if failed {
 			return syscall.EIO
 		}
 		tr.disk.before(op)
@@ -213,14 +215,14 @@ func (tr *trial) interrupt(work func(*folder) error, fail func(n int, op disk.Op
 }
 
 // trace runs the scenario undisturbed, and returns its operations.
-func (tr *trial) trace() (ops []disk.Op) {
-	tr.must(tr.interrupt(tr.run, func(_ int, op disk.Op) bool {
+func (tr *trial) trace() (ops []sys.Op) {
+	tr.must(tr.interrupt(tr.run, func(_ int, op sys.Op) bool {
 		ops = append(ops, op)
 		return false
 	}))
 	return ops
 }
 
-func (f *folder) describe(op disk.Op) string {
+func (f *folder) describe(op sys.Op) string {
 	return string(op.Verb) + " ." + strings.TrimPrefix(op.Path, f.dir)
 }

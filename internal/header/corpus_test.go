@@ -46,7 +46,8 @@ func TestPublicFolders(t *testing.T) {
 					}
 					return
 				}
-				if headers++; checkScanner(t, doc) {
+				headers++
+				if checkScanner(t, doc) {
 					scanned++
 				}
 				checkRestores(t, string(doc), "brand_new", plain("x"))

@@ -43,7 +43,8 @@ func Apply(doc []byte, edits []Edit) ([]byte, error) {
 	}
 	d := original
 	for _, edit := range edits {
-		if d, err = d.apply(edit); err != nil {
+		d, err = d.apply(edit)
+		if err != nil {
 			if e, ok := errors.AsType[*Error](err); ok && e.Field == "" {
 				e.Field = edit.Field
 			}

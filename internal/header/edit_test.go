@@ -63,7 +63,8 @@ func checkEdits(t *testing.T, fence string, rows [][]string) {
 	for _, row := range rows {
 		for _, save := range savings {
 			wrap := func(header string) string { return save(fence + header + "\n" + fence + "Body\n") }
-			if checkEdit(t, wrap(row[0]), wrap(row[1]), row[2:]); t.Failed() {
+			checkEdit(t, wrap(row[0]), wrap(row[1]), row[2:])
+			if t.Failed() {
 				break
 			}
 		}

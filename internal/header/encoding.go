@@ -134,7 +134,8 @@ func toLF(text []byte) string {
 			return b.String()
 		}
 		b.Write(text[:i])
-		if text = text[i+1:]; len(text) == 0 || text[0] != '\n' {
+		text = text[i+1:]
+		if len(text) == 0 || text[0] != '\n' {
 			b.WriteByte('\n')
 		}
 	}

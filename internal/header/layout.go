@@ -170,7 +170,8 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 	bracketed := false // a map of one pair in a flow list has no brackets of its own
 	if y.Style&yaml.FlowStyle != 0 {
 		n.form = flow
-		if bracketed = n.kind == value.List || t.text[n.start] == '{' && t.masked[n.start] == '{'; bracketed {
+		bracketed = n.kind == value.List || t.text[n.start] == '{' && t.masked[n.start] == '{'
+		if bracketed {
 			n.end++
 		}
 	} else if n.properties != n.start {

@@ -160,7 +160,8 @@ func bracketsEnd(rest string) int {
 		case c == '[' || c == '{':
 			depth++
 		case c == ']' || c == '}':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1
 			}
 		case c == '#' && isBlank(rest[i-1]):
@@ -171,7 +172,8 @@ func bracketsEnd(rest string) int {
 			}
 			continue
 		case (c == '"' || c == '\'') && strings.IndexByte("[{,:?", before) >= 0:
-			if i = quotedEnd(rest, i) - 1; i < 0 {
+			i = quotedEnd(rest, i) - 1
+			if i < 0 {
 				return -1
 			}
 		}
@@ -202,7 +204,8 @@ func keyEnd(rest string) int {
 	if end < 0 {
 		return -1
 	}
-	if end = skipBlanks(rest, end); end < len(rest) && rest[end] == ':' && endsToken(rest, end+1) {
+	end = skipBlanks(rest, end)
+	if end < len(rest) && rest[end] == ':' && endsToken(rest, end+1) {
 		return end
 	}
 	return -1

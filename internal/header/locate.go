@@ -33,7 +33,8 @@ func (h *head) locate(prefix []byte, atEOF bool) (err error) {
 	if len(prefix) < 4 && !atEOF {
 		return ErrShort
 	}
-	if h.encoding, err = detectEncoding(prefix); err != nil {
+	h.encoding, err = detectEncoding(prefix)
+	if err != nil {
 		return err
 	}
 	h.text, h.atEOF = h.encoding.decode(prefix, atEOF), atEOF

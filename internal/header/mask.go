@@ -29,7 +29,8 @@ func newMasker(src source) (*masker, error) {
 	m := &masker{source: src, masked: []byte(src.text), masks: map[int]mask{}, parent: -1}
 	for at := 0; at < len(src.text); {
 		var err error
-		if at, err = m.maskLine(at); err != nil {
+		at, err = m.maskLine(at)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -65,7 +66,8 @@ func (m *masker) maskLine(start int) (next int, err error) {
 		i = after
 	}
 	column := i - start
-	if i, err = m.properties(line, i); err != nil {
+	i, err = m.properties(line, i)
+	if err != nil {
 		return 0, err
 	}
 	if i < end {
@@ -74,7 +76,8 @@ func (m *masker) maskLine(start int) (next int, err error) {
 				m.hide(i, trimBlanks(line[i:i+colon]), true)
 			}
 			m.parent = column
-			if i, err = m.properties(line, skipBlanks(line, i+colon+1)); err != nil {
+			i, err = m.properties(line, skipBlanks(line, i+colon+1))
+			if err != nil {
 				return 0, err
 			}
 		}
@@ -217,19 +220,22 @@ func (m *masker) maskFlow(start int) (i int, err error) {
 		case c == '#':
 			i, afterNode = endOfLine(s, i), wasNode
 		case c == ']' || c == '}':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1, nil
 			}
 			i, afterNode = i+1, true
 		case (c == '[' || c == '{') && (depth == 0 || !isWikilink(s[i:]) && !isPlaceholder(s[i:])):
-			if depth++; depth > value.MaxDepth {
+			depth++
+			if depth > value.MaxDepth {
 				return 0, tooDeep(m.lineAt(i))
 			}
 			i++
 		case c == ',', c == ':' && wasNode, (c == ':' || c == '?') && endsToken(s, i+1):
 			i++
 		case (c == '"' || c == '\'') && !wasPlain:
-			if i, err = m.pastQuoted(i); err != nil {
+			i, err = m.pastQuoted(i)
+			if err != nil {
 				return 0, err
 			}
 			afterNode = true

@@ -215,7 +215,8 @@ func sameItems(a, b *value.Value, same func(a, b *value.Value) bool) bool {
 	for i := range a.Items {
 		other := &b.Items[i]
 		if name := a.Items[i].Name; a.Kind == value.Map && other.Name != name {
-			if other = b.Member(name); other == nil || other.Name != name {
+			other = b.Member(name)
+			if other == nil || other.Name != name {
 				return false
 			}
 		}
@@ -256,7 +257,8 @@ func itemsOf(v *value.Value, split bool) (items []value.Value, commas bool) {
 		return []value.Value{*v}, false
 	}
 	for part := range strings.SplitSeq(v.Text, ",") {
-		if part = strings.TrimSpace(part); part != "" {
+		part = strings.TrimSpace(part)
+		if part != "" {
 			items = append(items, value.Value{Kind: value.Plain, Text: part})
 		}
 	}

@@ -71,7 +71,8 @@ func (s *scanner) findContent() {
 // endLine requires that only a comment follows i, and moves to the next content.
 func (s *scanner) endLine(i int) bool {
 	if s.text[i] != '\n' {
-		if i += spacesAt(s.text, i); s.text[i] != '\n' && (s.text[i] != '#' || s.text[i-1] != ' ') {
+		i += spacesAt(s.text, i)
+		if s.text[i] != '\n' && (s.text[i] != '#' || s.text[i-1] != ' ') {
 			return false
 		}
 		i = endOfLine(s.text, i)
@@ -174,7 +175,8 @@ func (s *scanner) items(indent, depth int) bool {
 		s.pos += gap
 		at := s.push("")
 		if _, after := s.key(); after > 0 {
-			if s.indent += gap; !s.members(s.indent, depth+1) {
+			s.indent += gap
+			if !s.members(s.indent, depth+1) {
 				return false
 			}
 			s.close(at, value.Map)
@@ -224,7 +226,8 @@ func (s *scanner) quoted(at, start int) int {
 			i, doubled = i+1, true
 		default:
 			v := &s.open[at]
-			if v.Kind, v.Text = value.Text, text[start+1:i]; doubled {
+			v.Kind, v.Text = value.Text, text[start+1:i]
+			if doubled {
 				v.Text = strings.ReplaceAll(v.Text, "''", "'")
 			}
 			return i + 1
@@ -247,7 +250,8 @@ func (s *scanner) flowList(at, i int) int {
 		if end == 0 {
 			return 0
 		}
-		if i = end + spacesAt(text, end); text[i] == ',' {
+		i = end + spacesAt(text, end)
+		if text[i] == ',' {
 			i += 1 + spacesAt(text, i+1)
 		} else if text[i] != ']' {
 			return 0
@@ -262,7 +266,8 @@ func (s *scanner) flowList(at, i int) int {
 func (s *scanner) block(at, i, parent int) bool {
 	text := s.text
 	folded, strip := text[i] == '>', text[i+1] == '-'
-	if i++; strip {
+	i++
+	if strip {
 		i++
 	}
 	indent := spacesAt(text, i+1)
@@ -272,7 +277,8 @@ func (s *scanner) block(at, i, parent int) bool {
 	var content strings.Builder
 	breaks := 0
 	for i++; i < len(text) && (text[i] == '\n' || spacesAt(text, i) >= indent); i = nextLine(text, i) {
-		if s.line++; text[i] == '\n' {
+		s.line++
+		if text[i] == '\n' {
 			breaks++
 			continue
 		}

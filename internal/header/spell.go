@@ -31,7 +31,8 @@ func (w *writer) inlineItems(v value.Value, quote byte) string {
 	}
 	items := make([]string, len(v.Items))
 	for i, item := range v.Items {
-		if items[i] = w.inline(item, quote, true); v.Kind == value.Map {
+		items[i] = w.inline(item, quote, true)
+		if v.Kind == value.Map {
 			items[i] = w.key(item.Name, true) + sign + items[i]
 		}
 	}

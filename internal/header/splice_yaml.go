@@ -122,7 +122,8 @@ func (w *writer) blockText(n *node, text, indent string) (indicator, lines strin
 		strings.ContainsFunc(content, func(r rune) bool { return r != '\n' && needsEscape(r) }) {
 		return "", ""
 	}
-	if indicator = w.text[n.start : n.start+1]; strings.Contains(content, "\n") {
+	indicator = w.text[n.start : n.start+1]
+	if strings.Contains(content, "\n") {
 		indicator = "|"
 	}
 	if !clipped {

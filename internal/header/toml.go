@@ -58,7 +58,8 @@ func layoutTOML(src source) (*node, error) {
 		var err error
 		if e := p.Expression(); e.Kind == unstable.KeyValue {
 			var member *node
-			if member, err = b.keyValue(current, e); err == nil {
+			member, err = b.keyValue(current, e)
+			if err == nil {
 				current.end = member.end
 			}
 		} else {
@@ -107,7 +108,8 @@ func (b *tomlBuilder) walk(n *node, key unstable.Iterator) (last *node, isNew bo
 		}
 		id := tomlMember{n, string(part.Data)}
 		b.path = append(b.path, id.name)
-		if n, isNew = b.members[id], false; n == nil {
+		n, isNew = b.members[id], false
+		if n == nil {
 			n, isNew = b.add(id.table, entry), true
 			n.name, b.members[id] = id.name, n
 		}
@@ -162,7 +164,8 @@ func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
 		}
 		return nil
 	}
-	if n.form = flow; n.depth > value.MaxDepth {
+	n.form = flow
+	if n.depth > value.MaxDepth {
 		return tooDeep(n.line)
 	}
 	if e.Kind == unstable.Array {
@@ -189,7 +192,8 @@ func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
 
 // pastComma moves from the end of an item to the next one, or to the closing bracket.
 func pastComma(s string, i int) int {
-	if i = skipComments(s, i); i < len(s) && s[i] == ',' {
+	i = skipComments(s, i)
+	if i < len(s) && s[i] == ',' {
 		return skipComments(s, i+1)
 	}
 	return i

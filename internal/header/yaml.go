@@ -218,7 +218,8 @@ func (c *converter) scalar(n *yaml.Node) (value.Kind, string) {
 		at := c.contentOffset(n)
 		if m, ok := c.masks[at]; ok && len(m.text) <= len(text) {
 			delete(c.masks, at)
-			if text = m.text + text[len(m.text):]; m.lenient {
+			text = m.text + text[len(m.text):]
+			if m.lenient {
 				kind = value.Text
 			}
 			if m.lenient && len(c.warnings) < mostWarnings {
@@ -241,7 +242,8 @@ func (c *converter) expand(alias *yaml.Node, depth int) (value.Value, error) {
 		return v, c.fail(alias, "the alias *%s is inside the value that it names, so it never ends; remove it", alias.Value)
 	}
 	size, levels := measure(&v)
-	if c.size += size; c.size > MaxSize {
+	c.size += size
+	if c.size > MaxSize {
 		return v, c.fail(alias, "with its aliases expanded the header is over the limit of 1 MiB; use fewer aliases")
 	}
 	if depth-1+levels > value.MaxDepth {

@@ -15,7 +15,7 @@ import (
 	"github.com/gofrs/flock"
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 const cookiePrefix = "cookie-"
@@ -69,7 +69,7 @@ func (b Barrier) Pass(ctx context.Context, wait func() time.Duration) bool {
 			break
 		}
 	}
-	_ = disk.Remove(cookie)
+	_ = sys.Remove(cookie)
 	return false
 }
 
@@ -79,7 +79,7 @@ func (b Barrier) NewCookie() (string, error) {
 		return "", err
 	}
 	path := filepath.Join(b.dir.path, fmt.Sprintf("%s%s-%016x", cookiePrefix, b.id, rand.Uint64()))
-	f, err := disk.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return "", err
 	}

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 const clockName = "clock"
@@ -31,7 +31,8 @@ func (d *Dir) Now(ctx context.Context, patience time.Duration) (Moment, error) {
 	deadline := time.Now().Add(patience)
 	for pause := 250 * time.Microsecond; err == nil; pause = min(2*pause, 20*time.Millisecond) {
 		var now int64
-		if now, err = touch(path); err != nil {
+		now, err = touch(path)
+		if err != nil {
 			break
 		}
 		if now > first || !time.Now().Before(deadline) {
@@ -45,14 +46,14 @@ func (d *Dir) Now(ctx context.Context, patience time.Duration) (Moment, error) {
 // Guess stands in for Now where nothing can be written. It errs early, which
 // only makes recent files racy for longer.
 func Guess() Moment {
-	now := time.Now().Add(-disk.CoarsestTick).UnixNano()
+	now := time.Now().Add(-sys.CoarsestTick).UnixNano()
 	return Moment{Stamp: now - 1, Now: now}
 }
 
 // touch asks for the present time rather than naming one, which takes write
 // access only, not ownership.
 func touch(path string) (int64, error) {
-	if err := disk.Before(disk.Op{Verb: disk.OpChtimes, Path: path}); err != nil {
+	if err := sys.Before(sys.Op{Verb: sys.OpChtimes, Path: path}); err != nil {
 		return 0, err
 	}
 	if err := unix.UtimesNanoAt(unix.AT_FDCWD, path, nil, unix.AT_SYMLINK_NOFOLLOW); err != nil {
@@ -62,5 +63,5 @@ func touch(path string) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return disk.FileTime(info.ModTime().UnixNano()), nil
+	return sys.FileTime(info.ModTime().UnixNano()), nil
 }

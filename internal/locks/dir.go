@@ -12,7 +12,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Name is the folder's name.
@@ -63,8 +63,8 @@ func (d *Dir) file(name string) (string, error) {
 	path := filepath.Join(d.path, name)
 	info, err := os.Lstat(path)
 	// These two are written to, and another name for one may be anyone's file.
-	if err == nil && (name == clockName || name == epochName) && info.Mode().IsRegular() && disk.Stat(info).Nlink > 1 {
-		err = cmp.Or(disk.Remove(path), fs.ErrNotExist)
+	if err == nil && (name == clockName || name == epochName) && info.Mode().IsRegular() && sys.Stat(info).Nlink > 1 {
+		err = cmp.Or(sys.Remove(path), fs.ErrNotExist)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = d.createFile(path, ""); errors.Is(err, fs.ErrExist) {
@@ -77,13 +77,13 @@ func (d *Dir) file(name string) (string, error) {
 }
 
 func (d *Dir) create() error {
-	if err := disk.Mkdir(d.path, 0o777); errors.Is(err, fs.ErrExist) {
+	if err := sys.Mkdir(d.path, 0o777); errors.Is(err, fs.ErrExist) {
 		return d.present()
 	} else if err != nil {
 		return err
 	}
 	if dir, err := os.OpenFile(d.path, os.O_RDONLY|syscall.O_DIRECTORY|syscall.O_NOFOLLOW, 0); err == nil {
-		disk.ShareLike(dir, d.root)
+		sys.ShareLike(dir, d.root)
 		_ = dir.Close()
 	}
 	_ = d.createFile(filepath.Join(d.path, ".gitignore"), "*\n") // a courtesy
@@ -91,11 +91,11 @@ func (d *Dir) create() error {
 }
 
 func (d *Dir) createFile(path, content string) error {
-	f, err := disk.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	disk.ShareLike(f.File, d.root)
+	sys.ShareLike(f.File, d.root)
 	if content != "" {
 		_, err = f.Write([]byte(content))
 	}

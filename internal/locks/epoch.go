@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 const epochName = "epoch"
@@ -35,7 +35,7 @@ func (d *Dir) Advance() error {
 	if err != nil {
 		return err
 	}
-	f, err := disk.OpenFile(path, os.O_WRONLY, 0)
+	f, err := sys.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}

@@ -47,7 +47,8 @@ func (e *editor) put(key string) {
 func (e *editor) rekey(from, to string) {
 	for key, n := range maps.Clone(e.values) {
 		if rest, ok := strings.CutPrefix(key, from+"/"); ok {
-			if delete(e.values, key); to != "" {
+			delete(e.values, key)
+			if to != "" {
 				e.values[to+"/"+rest] = n
 			}
 		}

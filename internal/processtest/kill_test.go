@@ -57,7 +57,8 @@ func TestKilledBulkSetIsAllOrNothing(t *testing.T) {
 		n++
 		set := s.startBulkSet(n)
 		aims[n%len(aims)](set)
-		if set.kill(); set.code() != exitDone {
+		set.kill()
+		if set.code() != exitDone {
 			set.expect(-1)
 			kills++
 		}
@@ -76,7 +77,8 @@ func TestKilledBulkSetIsAllOrNothing(t *testing.T) {
 		case now != n:
 			t.Fatalf("%d documents went from %d to %d, and the answer is %d: %v", replaced, old, n, now, set)
 		}
-		if old = now; holding(now) != size || s.exists(".wal") {
+		old = now
+		if holding(now) != size || s.exists(".wal") {
 			t.Fatalf("%d of %d files hold %d; a journal is left: %t", holding(now), size, now, s.exists(".wal"))
 		}
 		if left := s.glob("d?/*"); len(left) != size {

@@ -27,7 +27,8 @@ type load struct {
 
 func (l *load) hire(role string) *process {
 	l.t.Helper()
-	if l.started++; role == "watcher" {
+	l.started++
+	if role == "watcher" {
 		return l.start("watch")
 	}
 	return l.spawn(role, nil, rolePath, fmt.Sprint(*seed<<32+l.started))
@@ -38,11 +39,13 @@ func (l *load) fire(role string, p *process) {
 	l.t.Helper()
 	p.kill()
 	for line := range strings.Lines(p.expect(-1).stdout.String()) {
-		if l.steps[role]++; role != "writer" {
+		l.steps[role]++
+		if role != "writer" {
 			continue
 		}
 		n, err := strconv.Atoi(strings.TrimSpace(line))
-		if must(l.t, err); l.acknowledged[n] {
+		must(l.t, err)
+		if l.acknowledged[n] {
 			l.t.Fatalf("a lost update: two commits raised the ledger to %d", n)
 		}
 		l.acknowledged[n] = true

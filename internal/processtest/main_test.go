@@ -44,7 +44,8 @@ func buildAndRun(m *testing.M) error {
 	defer os.RemoveAll(dir) //nolint:errcheck // it is only scratch
 
 	// The kernel names open files by their real paths.
-	if scratch, err = filepath.EvalSymlinks(dir); err != nil {
+	scratch, err = filepath.EvalSymlinks(dir)
+	if err != nil {
 		return err
 	}
 	commandPath, rolePath = filepath.Join(scratch, "mddb"), filepath.Join(scratch, "role")

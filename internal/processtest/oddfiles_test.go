@@ -138,7 +138,8 @@ func TestFilesThatVanishMidSweep(t *testing.T) {
 	db, queries, glimpses := s.unlimited().open(""), 0, 0
 	await(t, "queries to catch the brief documents", func() bool {
 		got := db.fresh()
-		if queries++; queries%10 == 0 {
+		queries++
+		if queries%10 == 0 {
 			s.ok([]string{"rebuild", "refresh", "stats"}[queries/10%3])
 			got = s.filter()
 		}

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/slotcache"
 )
 
@@ -105,7 +105,8 @@ func agreed(t *testing.T, when string, size int, got documents) int {
 	t.Helper()
 	counts, n := map[int]int{}, 0
 	for key, f := range got {
-		if n = f.N; f.Long != "" && f.Long != long(n) {
+		n = f.N
+		if f.Long != "" && f.Long != long(n) {
 			t.Fatalf("%s: %s mixes two versions: %d and %s", when, key, n, strings.TrimPrefix(f.Long, padding))
 		}
 		counts[n]++
@@ -196,7 +197,7 @@ func TestOneStalenessIsMendedOnce(t *testing.T) {
 	crowd := func() {
 		t.Helper()
 		// A file from the present tick is read again, and rightly, by whoever comes next.
-		_, err := locks.In(s.dir).Now(t.Context(), disk.CoarsestTick)
+		_, err := locks.In(s.dir).Now(t.Context(), sys.CoarsestTick)
 		must(t, err)
 		for _, p := range s.together(func(int) []string { return []string{"filter", "--json"} }) {
 			same(t, "in the crowd", want, p.rows())

@@ -124,7 +124,8 @@ func TestReadOnlyCache(t *testing.T) {
 		s.ok("rebuild")
 		edit := func(change func()) {
 			change()
-			if s.chmodAll(0o777, 0o666); s.exists(".cache") {
+			s.chmodAll(0o777, 0o666)
+			if s.exists(".cache") {
 				must(t, os.Chmod(s.path(".cache"), 0o444))
 			}
 		}

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -63,14 +63,14 @@ func query(ctx context.Context, db *mddb.DB, cached bool) (reply, error) {
 }
 
 // beginsSweep holds for the touch of the clock, which comes before every sweep that could be stored.
-func beginsSweep(op disk.Op) bool {
-	return op.Verb == disk.OpChtimes && filepath.Base(op.Path) == "clock"
+func beginsSweep(op sys.Op) bool {
+	return op.Verb == sys.OpChtimes && filepath.Base(op.Path) == "clock"
 }
 
 // answerQueries reads, for each query, whether it may be cached.
 func answerQueries(cache string) error {
 	var swept atomic.Bool
-	disk.SetHook(func(op disk.Op) error {
+	sys.SetHook(func(op sys.Op) error {
 		if beginsSweep(op) {
 			swept.Store(true)
 		}
@@ -112,7 +112,7 @@ func pauseBeforeSweep() error {
 		fmt.Fprintln(os.Stderr, "paused")
 		_, _ = io.Copy(io.Discard, os.Stdin)
 	})
-	disk.SetHook(func(op disk.Op) error {
+	sys.SetHook(func(op sys.Op) error {
 		if beginsSweep(op) {
 			pause()
 		}
@@ -142,8 +142,8 @@ func dieInCommit(keys []string) error {
 		}
 	}
 	var renames atomic.Int32
-	disk.SetHook(func(op disk.Op) error {
-		if op.Verb == disk.OpRename && renames.Add(1) == 2 {
+	sys.SetHook(func(op sys.Op) error {
+		if op.Verb == sys.OpRename && renames.Add(1) == 2 {
 			os.Exit(exitSystem)
 		}
 		return nil

@@ -84,7 +84,8 @@ func TestSecondUserSharesTheCache(t *testing.T) {
 			file := s.stat(name)
 			second.ok("status")
 			second.ok("verify")
-			if second.ok("filter"); !os.SameFile(file, s.stat(name)) {
+			second.ok("filter")
+			if !os.SameFile(file, s.stat(name)) {
 				t.Fatalf("the second user rebuilt %s, although nothing had changed", name)
 			}
 			s.write("t1.md", document(len(name)))
@@ -177,7 +178,8 @@ func TestSecondUserBesideAWatcher(t *testing.T) {
 			watcher, guest := turn[0].watch(), turn[1]
 			db, served := guest.open(""), 0
 			watcher.await("the barrier to serve the other user", func() bool {
-				if n++; n%4 == 0 {
+				n++
+				if n%4 == 0 {
 					guest.ok("set", "t1", fmt.Sprint("n=", n))
 					s.checkStamp("a commit beside a watcher")
 				} else {
@@ -185,7 +187,8 @@ func TestSecondUserBesideAWatcher(t *testing.T) {
 				}
 				got := db.query(false)
 				want["t1"] = fields{N: n}
-				if same(t, "beside a watcher", want, got.Documents); !got.Swept {
+				same(t, "beside a watcher", want, got.Documents)
+				if !got.Swept {
 					served++
 				}
 				return served >= 8

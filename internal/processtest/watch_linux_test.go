@@ -36,7 +36,8 @@ func (r *rounds) play(n int) (served int) {
 			continue
 		}
 		got := r.db.query(false)
-		if same(r.t, when, r.want(), got.Documents); !got.Swept {
+		same(r.t, when, r.want(), got.Documents)
+		if !got.Swept {
 			served++
 		}
 	}
@@ -142,7 +143,8 @@ func (s shell) overflow() (events int) {
 	limit, err := os.ReadFile("/proc/sys/fs/inotify/max_queued_events")
 	must(s.t, err)
 	events, err = strconv.Atoi(strings.TrimSpace(string(limit)))
-	if must(s.t, err); events > 1<<20 {
+	must(s.t, err)
+	if events > 1<<20 {
 		s.t.Skipf("a queue of %d events is too long to fill", events)
 	}
 	// The kernel merges an event into an equal one just before it.

@@ -34,7 +34,8 @@ func audit(r reply) (commits int, err error) {
 		}
 		money, moves = money+f.N, moves+f.Moves
 	}
-	if commits = r.Documents[ledger].N; money != 0 || moves != 2*commits || len(r.Skipped) > 0 {
+	commits = r.Documents[ledger].N
+	if money != 0 || moves != 2*commits || len(r.Skipped) > 0 {
 		return 0, fmt.Errorf("a torn answer: money %d, %d moves in %d commits, skipped %v", money, moves, commits, r.Skipped)
 	}
 	return commits, nil
@@ -58,7 +59,8 @@ func work(role, seed string) error {
 	}
 	ctx := context.Background()
 	w := &worker{random: newRand(stream)}
-	if w.db, err = mddb.Open(ctx, dir, mddb.Options{NoSync: true, LockTimeout: patience / 2}); err != nil {
+	w.db, err = mddb.Open(ctx, dir, mddb.Options{NoSync: true, LockTimeout: patience / 2})
+	if err != nil {
 		return err
 	}
 	go func() {
@@ -131,7 +133,8 @@ func (w *worker) transfer(ctx context.Context) error {
 		if err := doc.Decode(&f); err != nil {
 			return err
 		}
-		if f.N += gain; key == ledger {
+		f.N += gain
+		if key == ledger {
 			w.seen = f.N
 		}
 		if err := tx.Update(key, mddb.Set("n", f.N), mddb.Set("long", long(f.N)), mddb.Set("moves", f.Moves+1)); err != nil {

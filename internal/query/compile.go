@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/mddb-go/mddb/internal/layout"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -40,16 +39,17 @@ type gate struct {
 	byTag, byDigest [256]uint8
 }
 
-func (r *run) newGate(t *test, cell *layout.Cell, byTag *[256]verdict) *gate {
+func (r *run) newGate(t *test, cell *table.Cell, byTag *[256]verdict) *gate {
 	g := &gate{Span: table.Span{Offset: r.table.CellsAt() + cell.Offset}}
 	for tag, v := range byTag {
 		g.byTag[tag] = uint8(min(v, 1))
 	}
-	if g.byDigest = g.byTag; comparesBytes(t, cell) {
+	g.byDigest = g.byTag
+	if comparesBytes(t, cell) {
 		g.Width = cell.Width
-		clear(g.byDigest[layout.TagText:])
+		clear(g.byDigest[table.TagText:])
 		for _, o := range t.operands {
-			g.byDigest[layout.TextDigest([]byte(o.text))] = 1
+			g.byDigest[table.TextDigest([]byte(o.text))] = 1
 		}
 	}
 	return g
@@ -113,19 +113,20 @@ func (r *run) compileTest(t *test) (predicate, []*gate) {
 		return plain, nil
 	}
 	byTag, inside := cellTest(t, path.Direct, plain)
-	byTag[layout.TagNull], byTag[layout.TagSpilled], byTag[layout.TagUnknown] = no, maybe, maybe
+	byTag[table.TagNull], byTag[table.TagSpilled], byTag[table.TagUnknown] = no, maybe, maybe
 	if t.op == Has {
-		byTag[layout.TagSpilled] = yes
+		byTag[table.TagSpilled] = yes
 	}
-	if byTag[layout.TagAbsent] = no; !path.Sole {
-		byTag[layout.TagAbsent] = deeper
+	byTag[table.TagAbsent] = no
+	if !path.Sole {
+		byTag[table.TagAbsent] = deeper
 	}
 	g := r.newGate(t, path.Direct, byTag)
 	return func(c *cursor) verdict {
 		tag := c.slot[g.Offset]
 		if v := byTag[tag]; v != deeper {
 			return v
-		} else if tag == layout.TagAbsent {
+		} else if tag == table.TagAbsent {
 			return plain(c)
 		}
 		return inside(c)
@@ -134,25 +135,26 @@ func (r *run) compileTest(t *test) (predicate, []*gate) {
 
 // cellTest returns what each inline tag decides alone, and the predicate for
 // the tags that it marks deeper.
-func cellTest(t *test, cell *layout.Cell, plain predicate) (*[256]verdict, predicate) {
+func cellTest(t *test, cell *table.Cell, plain predicate) (*[256]verdict, predicate) {
 	byTag := new([256]verdict)
 	for tag := range byTag {
-		if byTag[tag] = deeper; t.op == Has {
+		byTag[tag] = deeper
+		if t.op == Has {
 			byTag[tag] = yes
 		}
 	}
 	ordered := t.op >= Eq && t.op <= Gte && !t.byRank
 	switch {
 	case t.op == Has:
-	case cell.Type == layout.Enum:
+	case cell.Type == table.Enum:
 		for i := range cell.Enum {
-			byTag[layout.TagInline+i] = verdictOf(t.holds(&cell.Enum[i]))
+			byTag[table.TagInline+i] = verdictOf(t.holds(&cell.Enum[i]))
 		}
-	case cell.Type == layout.EnumList:
+	case cell.Type == table.EnumList:
 		return byTag, enumListTest(t, cell)
-	case cell.Type == layout.Integer && ordered:
+	case cell.Type == table.Integer && ordered:
 		return byTag, integerTest(t, cell, plain)
-	case (cell.Type == layout.Day || cell.Type == layout.Instant) && ordered && !slices.ContainsFunc(t.operands, notDate):
+	case (cell.Type == table.Day || cell.Type == table.Instant) && ordered && !slices.ContainsFunc(t.operands, notDate):
 		return byTag, dateTest(t, cell)
 	case comparesBytes(t, cell):
 		return byTag, textTest(t, cell, byTag, plain)
@@ -161,20 +163,20 @@ func cellTest(t *test, cell *layout.Cell, plain predicate) (*[256]verdict, predi
 }
 
 // comparesBytes reports whether short text passes the test just if it is an operand's text.
-func comparesBytes(t *test, cell *layout.Cell) bool {
-	return cell.Type == layout.General && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate })
+func comparesBytes(t *test, cell *table.Cell) bool {
+	return cell.Type == table.General && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate })
 }
 
 func notDate(o operand) bool { return !o.isDate }
 
-func enumListTest(t *test, cell *layout.Cell) predicate {
+func enumListTest(t *test, cell *table.Cell) predicate {
 	var passes [256]bool
 	for i := range cell.Enum {
 		passes[i] = t.holds(&cell.Enum[i])
 	}
 	return func(c *cursor) verdict {
 		b := c.cells[cell.Offset : cell.Offset+cell.Width]
-		for i := range min(int(b[0])-layout.TagInline, len(b)-1) {
+		for i := range min(int(b[0])-table.TagInline, len(b)-1) {
 			if passes[b[1+i]] {
 				return yes
 			}
@@ -183,21 +185,22 @@ func enumListTest(t *test, cell *layout.Cell) predicate {
 	}
 }
 
-func integerTest(t *test, cell *layout.Cell, plain predicate) predicate {
+func integerTest(t *test, cell *table.Cell, plain predicate) predicate {
 	wanted := make([]int64, len(t.operands))
 	for i, o := range t.operands {
 		var err error
-		if wanted[i], err = strconv.ParseInt(o.text, 10, 64); err != nil || !o.isNumber {
+		wanted[i], err = strconv.ParseInt(o.text, 10, 64)
+		if err != nil || !o.isNumber {
 			return plain
 		}
 	}
 	return func(c *cursor) verdict {
-		n := layout.Int(c.cells[cell.Offset+1 : cell.Offset+cell.Width])
+		n := table.Int(c.cells[cell.Offset+1 : cell.Offset+cell.Width])
 		return verdictOf(slices.ContainsFunc(wanted, func(w int64) bool { return t.accepts(cmp.Compare(n, w)) }))
 	}
 }
 
-func dateTest(t *test, cell *layout.Cell) predicate {
+func dateTest(t *test, cell *table.Cell) predicate {
 	dates := make([]value.Date, len(t.operands))
 	for i, o := range t.operands {
 		dates[i] = o.date
@@ -209,16 +212,16 @@ func dateTest(t *test, cell *layout.Cell) predicate {
 }
 
 // textTest compares bytes: short text is in NFC, and its tag gives its length.
-func textTest(t *test, cell *layout.Cell, byTag *[256]verdict, plain predicate) predicate {
-	clear(byTag[layout.TagText:])
+func textTest(t *test, cell *table.Cell, byTag *[256]verdict, plain predicate) predicate {
+	clear(byTag[table.TagText:])
 	for _, o := range t.operands {
-		if len(o.text) < cell.Width && len(o.text) <= layout.MaxShortText {
-			byTag[layout.TagText+len(o.text)] = deeper
+		if len(o.text) < cell.Width && len(o.text) <= table.MaxShortText {
+			byTag[table.TagText+len(o.text)] = deeper
 		}
 	}
 	return func(c *cursor) verdict {
 		b := c.cells[cell.Offset : cell.Offset+cell.Width]
-		end := 1 + int(b[0]) - layout.TagText
+		end := 1 + int(b[0]) - table.TagText
 		if end < 1 || end > len(b) {
 			return plain(c)
 		}

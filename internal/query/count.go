@@ -63,14 +63,16 @@ func (r *run) count(matches []int) ([]Count, error) {
 		v, inline := c.inline(&c.scratch, r.countBy)
 		if !inline {
 			var err error
-			if v, err = c.value(r.countBy); err != nil || r.ctx.Err() != nil {
+			v, err = c.value(r.countBy)
+			if err != nil || r.ctx.Err() != nil {
 				return nil, cmp.Or(err, r.ctx.Err())
 			}
 		}
 		tally.Add(&v)
 	}
 	counts := tally.Counts()
-	if counts = counts[min(r.Offset, len(counts)):]; r.Limit > 0 {
+	counts = counts[min(r.Offset, len(counts)):]
+	if r.Limit > 0 {
 		counts = counts[:min(r.Limit, len(counts))]
 	}
 	return counts, nil

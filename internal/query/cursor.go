@@ -1,8 +1,8 @@
 package query
 
 import (
-	"github.com/mddb-go/mddb/internal/layout"
 	"github.com/mddb-go/mddb/internal/parallel"
+	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -11,13 +11,13 @@ import (
 type cursor struct {
 	*run
 	slot, cells []byte
-	scratch     layout.Decoder
-	lasting     layout.Decoder
+	scratch     table.Decoder
+	lasting     table.Decoder
 	loader      Loader
 	header      value.Value // of the present slot, once it has been needed whole
 }
 
-func (r *run) newCursor() *cursor { return &cursor{run: r, scratch: layout.Decoder{Transient: true}} }
+func (r *run) newCursor() *cursor { return &cursor{run: r, scratch: table.Decoder{Transient: true}} }
 
 func (c *cursor) close() {
 	if c.loader != nil {
@@ -36,7 +36,7 @@ func (c *cursor) file() File {
 }
 
 // inline returns a field's value, if the slot holds it.
-func (c *cursor) inline(d *layout.Decoder, f *field) (value.Value, bool) {
+func (c *cursor) inline(d *table.Decoder, f *field) (value.Value, bool) {
 	if f.builtin != inHeader {
 		return f.builtin.of(c.file()), true
 	}
@@ -58,7 +58,8 @@ func (c *cursor) whole() (*value.Value, error) {
 		return &c.header, nil
 	}
 	var inline bool
-	if c.header, inline = c.lasting.Fields(c.table.Layout, c.cells); inline {
+	c.header, inline = c.lasting.Fields(c.table.Layout, c.cells)
+	if inline {
 		return &c.header, nil
 	}
 	var err error

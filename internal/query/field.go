@@ -93,7 +93,8 @@ func (p *Plan) field(name string) (*field, error) {
 		f.scalar = f.builtin.declaration()
 	case p.root != nil:
 		var ok bool
-		if f.scalar, f.path, ok = p.root.Find(name); !ok {
+		f.scalar, f.path, ok = p.root.Find(name)
+		if !ok {
 			if strings.HasPrefix(name, "file.") {
 				return nil, refuse("%q is not declared, nor one of %s", name, strings.Join(Builtins, ", "))
 			}

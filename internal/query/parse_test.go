@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/layout"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -101,7 +100,7 @@ func FuzzQuery(f *testing.F) {
 		if err != nil || fields.Kind != value.Map || len(fields.GoMap()) != len(fields.Items) {
 			return
 		}
-		var sample layout.Sample
+		var sample table.Sample
 		sample.Add(&value.Value{Items: fields.Items[:(len(fields.Items)+1)/2]})
 		l := sample.Layout(int(room))
 		slots := table.New(table.ShapeFor(1, l), &table.Annex{Layout: l, Suffix: ".md"}, 1)

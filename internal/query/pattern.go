@@ -15,7 +15,8 @@ func (p *Plan) compilePattern(f *field, text string) (*regexp.Regexp, error) {
 	if err != nil {
 		return nil, refuse("%s: %v", f.name, err)
 	}
-	if p.patterns += patternSize(parsed); p.patterns > maxPatterns {
+	p.patterns += patternSize(parsed)
+	if p.patterns > maxPatterns {
 		return nil, refuse("%s: with their repeats written out, the regular expressions pass the limit of %d steps", f.name, maxPatterns)
 	}
 	return regexp.Compile(text)

@@ -57,7 +57,8 @@ func Bind(r Request, root *rules.Field) (*Plan, error) {
 	}
 	p := &Plan{Request: r, root: root, byName: map[string]*field{}}
 	var err error
-	if p.where, err = p.bind(&r.Where, 0); err != nil {
+	p.where, err = p.bind(&r.Where, 0)
+	if err != nil {
 		return nil, err
 	}
 	for _, name := range r.Sort {
@@ -120,7 +121,8 @@ func (p *Plan) bindTest(e *Expr) (*node, error) {
 		case e.Op == Contains:
 			t.operands = append(t.operands, operand{text: value.Fold(l.Text)})
 		case e.Op == Matches:
-			if t.pattern, err = p.compilePattern(f, value.NFC(l.Text)); err != nil {
+			t.pattern, err = p.compilePattern(f, value.NFC(l.Text))
+			if err != nil {
 				return nil, err
 			}
 		case e.Op == Eq && l == Literal{Text: "null"}:

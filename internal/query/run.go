@@ -4,7 +4,6 @@ import (
 	"context"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/layout"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -32,12 +31,12 @@ type run struct {
 	table             *table.Table
 	slotSize, cellsAt int
 	newLoader         func() Loader
-	paths             []*layout.Path // by field number; nil for a built-in
+	paths             []*table.Path // by field number; nil for a built-in
 }
 
 func (p *Plan) on(ctx context.Context, t *table.Table, newLoader func() Loader) *run {
 	r := &run{Plan: p, ctx: ctx, table: t, slotSize: t.SlotSize(), cellsAt: t.CellsAt(), newLoader: newLoader}
-	r.paths = make([]*layout.Path, len(p.fields))
+	r.paths = make([]*table.Path, len(p.fields))
 	for i, f := range p.fields {
 		if f.builtin == inHeader {
 			r.paths[i] = t.Layout.Path(f.path)
@@ -61,7 +60,8 @@ func (p *Plan) Run(ctx context.Context, t *table.Table, newLoader func() Loader)
 	case p.countBy != nil:
 		a.Counts, err = r.count(matches)
 	case !p.CountOnly:
-		if matches, err = r.page(matches); err == nil {
+		matches, err = r.page(matches)
+		if err == nil {
 			a.Rows, err = r.rows(matches)
 		}
 	}

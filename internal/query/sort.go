@@ -127,7 +127,8 @@ func smallest(items []int, n int, compare func(a, b int) int) []int {
 		if bounded && compare(item, kept[n-1]) >= 0 {
 			continue
 		}
-		if kept = append(kept, item); len(kept) == 2*n {
+		kept = append(kept, item)
+		if len(kept) == 2*n {
 			slices.SortFunc(kept, compare)
 			kept, bounded = kept[:n], true
 		}

@@ -12,7 +12,8 @@ func show(v *value.Value) string {
 	const longest = 80
 	s, count := string(appendJSON(nil, v, " ")), 0
 	for i := range s {
-		if count++; count > longest {
+		count++
+		if count > longest {
 			return s[:i] + "…"
 		}
 	}

@@ -82,7 +82,8 @@ func (c *checker) explainChoice(graph *node, e *jsonschema.ValidationError, v *v
 	}
 	const most = 6
 	slices.Sort(objections)
-	if objections = slices.Compact(objections); len(objections) > most {
+	objections = slices.Compact(objections)
+	if len(objections) > most {
 		objections = append(objections[:most], "…")
 	}
 	c.fail(v, "", fmt.Sprintf("%s fits none of the alternatives (%s)", c.subject(v), strings.Join(objections, " | ")))

@@ -69,11 +69,13 @@ func (f *Field) gatherLimits(n *node) {
 	for _, enum := range n.enums {
 		var listed kinds
 		for i := range enum {
-			if listed |= kindOf(&enum[i]); listed&fractions != 0 {
+			listed |= kindOf(&enum[i])
+			if listed&fractions != 0 {
 				listed |= numbers
 			}
 		}
-		if f.kinds &= listed; listed&(arrays|objects) == 0 {
+		f.kinds &= listed
+		if listed&(arrays|objects) == 0 {
 			f.restrict(slices.Clone(enum))
 		}
 	}
@@ -134,11 +136,13 @@ func (f *Field) finish() error {
 	if f.loose && f.kinds == 0 {
 		f.kinds = allKinds
 	}
-	if f.Type = f.declaredType(); f.Type != Integer {
+	f.Type = f.declaredType()
+	if f.Type != Integer {
 		f.Min, f.Max = nil, nil
 	}
 	if f.Type == Array {
-		if f.Items = f.rest; f.Items == nil || len(f.tuple) > 0 {
+		f.Items = f.rest
+		if f.Items == nil || len(f.tuple) > 0 {
 			f.Items = anyField("")
 		}
 	}

@@ -83,13 +83,15 @@ func (s *sample) add(v *value.Value, depth int) {
 
 func (s *sample) addText(text string) {
 	if d, ok := value.ParseDate(text); ok {
-		if s.open = true; d.BareDay {
+		s.open = true
+		if d.BareDay {
 			s.days++
 		} else if looksCanonical(text, DateTime) {
 			s.instants++
 		}
 	}
-	if s.open = s.open || len(text) > longestEnumValue || !utf8.ValidString(text); !s.open {
+	s.open = s.open || len(text) > longestEnumValue || !utf8.ValidString(text)
+	if !s.open {
 		s.texts = tally(s.texts, text)
 		s.open = len(s.texts) > mostEnumValues
 	}
@@ -110,7 +112,8 @@ func (s *sample) addMember(v *value.Value, depth int) {
 		m = new(sample)
 		s.members[strings.Clone(folded)] = m
 	}
-	if m.spellings = tally(m.spellings, v.Name); !isNull(v) {
+	m.spellings = tally(m.spellings, v.Name)
+	if !isNull(v) {
 		m.add(v, depth)
 	}
 }

@@ -79,7 +79,8 @@ func appendIndented(b []byte, v *value.Value, depth int) []byte {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		if b = append(b, indent+"  "...); v.Kind == value.Map {
+		b = append(b, indent+"  "...)
+		if v.Kind == value.Map {
 			b = append(appendQuoted(b, v.Items[i].Name), ": "...)
 		}
 		b = appendIndented(b, &v.Items[i], depth+1)
@@ -112,7 +113,8 @@ func diagnose(text []byte) (line int32, cause string) {
 	}
 	at := max(0, int(syntax.Offset)-1)
 	before, rest := bytes.TrimSpace(text[:at]), string(text[at:min(len(text), at+3)])
-	switch cause = syntax.Error(); {
+	cause = syntax.Error()
+	switch {
 	case !strings.HasPrefix(cause, "invalid character"):
 	case rest[0] == '/' || rest[0] == '#':
 		cause = `JSON has no comments; remove this one, or use "$comment"`

@@ -75,7 +75,8 @@ func identity(v *value.Value) string {
 	case value.List, value.Map:
 		parts := make([]string, len(v.Items))
 		for i := range v.Items {
-			if parts[i] = identity(&v.Items[i]); v.Kind == value.Map {
+			parts[i] = identity(&v.Items[i])
+			if v.Kind == value.Map {
 				parts[i] = string(appendQuoted(nil, v.Items[i].Name)) + parts[i]
 			}
 		}

@@ -135,7 +135,8 @@ func (f *Field) widen(g *Field) {
 	case g.kinds&objects != 0:
 		f.joinMembers(g)
 	}
-	if f.Enum, f.closed = append(f.Enum, g.Enum...), f.closed && g.closed; !f.closed {
+	f.Enum, f.closed = append(f.Enum, g.Enum...), f.closed && g.closed
+	if !f.closed {
 		f.Enum = nil
 	}
 	f.kinds, f.Width = f.kinds|g.kinds, max(f.Width, g.Width)
@@ -147,7 +148,8 @@ func (f *Field) joinText(g *Field) {
 	case f.kinds&strs == 0:
 		f.format, f.MaxLength = g.format, g.MaxLength
 	case g.kinds&strs != 0:
-		if f.MaxLength = largestOfBoth(f.MaxLength, g.MaxLength); f.format != g.format {
+		f.MaxLength = largestOfBoth(f.MaxLength, g.MaxLength)
+		if f.format != g.format {
 			f.format = Any
 		}
 	}

@@ -167,7 +167,8 @@ func (n *node) readType(m *value.Value) error {
 		var named kinds
 		known := make([]string, 0, len(typeNames))
 		for _, t := range typeNames {
-			if known = append(known, t.keyword); t.keyword == name.Text {
+			known = append(known, t.keyword)
+			if t.keyword == name.Text {
 				named = t.kinds
 			}
 		}
@@ -236,7 +237,8 @@ func (n *node) attach(e edge) error {
 	case "additionalProperties":
 		n.additional, checked = e.to, true
 	case "items", "prefixItems":
-		if checked = e.key == ""; checked {
+		checked = e.key == ""
+		if checked {
 			n.items = e.to
 		} else {
 			n.tuple = append(n.tuple, e.to)

@@ -39,7 +39,8 @@ func parseDecimal(number string) decimal {
 	}
 	whole, fraction, _ := strings.Cut(number, ".")
 	significant := strings.TrimLeft(whole+fraction, "0")
-	if d.digits = strings.TrimRight(significant, "0"); d.digits == "" {
+	d.digits = strings.TrimRight(significant, "0")
+	if d.digits == "" {
 		return decimal{}
 	}
 	d.exponent += int64(len(significant) - len(d.digits) - len(fraction))
@@ -80,7 +81,8 @@ func readNumber(s string) (string, bool) {
 	if len(whole)+len(fraction) == 0 || !allDigits(whole) || !allDigits(fraction) {
 		return "", false
 	}
-	if whole = strings.TrimLeft(whole, "0"); whole == "" {
+	whole = strings.TrimLeft(whole, "0")
+	if whole == "" {
 		whole = "0"
 	}
 	if fraction != "" {

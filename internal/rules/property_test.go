@@ -144,7 +144,8 @@ func TestVerdictsEqualTheValidators(t *testing.T) {
 				t.Fatalf("seed %d: %s\n%s\nfaults: %s\nvalidator: %v", seed, text, spell(&doc), listFaults(faults), err)
 			}
 			again := doc.Clone()
-			if s.Type(&again); faults == nil && !value.Equal(&doc, &again) {
+			s.Type(&again)
+			if faults == nil && !value.Equal(&doc, &again) {
 				t.Fatalf("seed %d: %s\ntyping %s again gives %s", seed, text, spell(&doc), spell(&again))
 			}
 			if faults == nil && !keepsPromises(s.Root(), &doc) {

@@ -200,7 +200,8 @@ func (l *linker) resolve(from place, ref *value.Value) (place, error) {
 	p := place{from.src, from.scope, from.scope}
 	if base, _, _ := strings.Cut(ref.Text, "#"); base != "" {
 		var embedded bool
-		switch p, embedded = l.labelled(from.src, label{&from.src.tree, base}); {
+		p, embedded = l.labelled(from.src, label{&from.src.tree, base})
+		switch {
 		case embedded:
 		case u.Scheme == "file" || u.Scheme == "" && u.Host == "" && filepath.IsAbs(u.Path):
 			return refuse("is an absolute path; give one relative to this file")
@@ -209,7 +210,8 @@ func (l *linker) resolve(from place, ref *value.Value) (place, error) {
 		case from.src.path == "":
 			return refuse("names a file, which only a schema loaded from a file can do")
 		default:
-			if p, err = l.open(from.src, u.Path); errors.Is(err, fs.ErrNotExist) {
+			p, err = l.open(from.src, u.Path)
+			if errors.Is(err, fs.ErrNotExist) {
 				return refuse("names a file that does not exist")
 			} else if err != nil {
 				return p, err

@@ -18,7 +18,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -39,7 +39,7 @@ type Schema struct {
 // fs.ErrNotExist only if path itself is missing, so that a broken reference is
 // never taken for a folder without a schema.
 func Load(path string) (*Schema, error) {
-	absolute, err := disk.Abs(path)
+	absolute, err := sys.Abs(path)
 	if err != nil {
 		return nil, err
 	}
@@ -65,10 +65,12 @@ func build(src *source) (*Schema, error) {
 		return nil, err
 	}
 	s := &Schema{sources: sources, graph: graph}
-	if s.settings, err = readSettings(src); err != nil {
+	s.settings, err = readSettings(src)
+	if err != nil {
 		return nil, err
 	}
-	if s.root, err = rootField(graph); err != nil {
+	s.root, err = rootField(graph)
+	if err != nil {
 		return nil, err
 	}
 	var compact []byte
@@ -103,7 +105,8 @@ func (s *Schema) Reload() (*Schema, error) {
 			return nil, err
 		}
 		if err != nil || !bytes.Equal(raw, src.raw) {
-			if first, err = readSource(first.name, first.path); err != nil {
+			first, err = readSource(first.name, first.path)
+			if err != nil {
 				return nil, err
 			}
 			return build(first)

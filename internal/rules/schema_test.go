@@ -13,7 +13,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 func inUTF16(s string, order binary.AppendByteOrder) string {
@@ -97,7 +97,8 @@ func TestCompileHoldsEachFileToItsDraft(t *testing.T) {
 func TestLoadWhatIsNoFile(t *testing.T) {
 	path := folder(t, nil)
 	_, err := Load(path)
-	if wantRefusal(t, err, "s.json"); !errors.Is(err, fs.ErrNotExist) {
+	wantRefusal(t, err, "s.json")
+	if !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("%v is not fs.ErrNotExist", err)
 	}
 	_, err = Load(filepath.Dir(path))
@@ -158,7 +159,8 @@ func TestReload(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err := s.Reload()
-	if wantRefusal(t, err, "defs/f.json", "does not exist"); errors.Is(err, fs.ErrNotExist) {
+	wantRefusal(t, err, "defs/f.json", "does not exist")
+	if errors.Is(err, fs.ErrNotExist) {
 		t.Error("a broken reference looks like a folder without a schema")
 	}
 
@@ -172,8 +174,8 @@ func TestEveryReadPassesTheSeam(t *testing.T) {
 	path := folder(t, map[string]string{"s.json": `{"$ref": "t.json"}`, "t.json": "{}"})
 	s := mustLoad(t, path)
 	for _, file := range s.Files() {
-		restore := disk.SetHook(func(op disk.Op) error {
-			if op.Verb == disk.OpRead && op.Path == file {
+		restore := sys.SetHook(func(op sys.Op) error {
+			if op.Verb == sys.OpRead && op.Path == file {
 				return syscall.EIO
 			}
 			return nil

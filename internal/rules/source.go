@@ -13,7 +13,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/mddb-go/mddb/internal/disk"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -57,7 +57,7 @@ func readSource(name, path string) (*source, error) {
 // readFile reads at most one byte more than the limit. A failure of the system
 // says nothing about the schema, so it is not ErrSchema.
 func readFile(name, path string) ([]byte, error) {
-	if err := disk.Before(disk.Op{Verb: disk.OpRead, Path: path}); err != nil {
+	if err := sys.Before(sys.Op{Verb: sys.OpRead, Path: path}); err != nil {
 		return nil, err
 	}
 	// Without O_NONBLOCK, opening a pipe would wait for its writer.
@@ -88,7 +88,8 @@ func (s *source) parse() (err error) {
 	if err := s.decode(); err != nil {
 		return err
 	}
-	if s.tree, err = value.FromJSON(s.text); err != nil {
+	s.tree, err = value.FromJSON(s.text)
+	if err != nil {
 		return s.syntaxError(err)
 	}
 	if err := s.vet(&s.tree, 0); err != nil {
@@ -113,7 +114,8 @@ func (s *source) decode() error {
 	if bytes.IndexByte(text, '\r') >= 0 {
 		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
-	if s.text = text; utf8.Valid(text) {
+	s.text = text
+	if utf8.Valid(text) {
 		return nil
 	}
 	line := int32(1)
@@ -136,7 +138,8 @@ func fromUTF16(data []byte, order binary.ByteOrder) []byte {
 			if len(data) < 4 {
 				break
 			}
-			if r = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, rune(order.Uint16(data[2:])))
+			if r == utf8.RuneError {
 				break
 			}
 			data = data[2:]

@@ -95,7 +95,8 @@ func wrap(v *value.Value) {
 	} else {
 		items = make([]value.Value, 0, 1+strings.Count(v.Text, ","))
 		for piece := range strings.SplitSeq(v.Text, ",") {
-			if piece = strings.TrimSpace(piece); piece != "" {
+			piece = strings.TrimSpace(piece)
+			if piece != "" {
 				items = append(items, value.Value{Kind: value.Plain, Line: v.Line, Text: piece})
 			}
 		}

@@ -107,7 +107,8 @@ func TestDefaultsAreTypedAndNotShared(t *testing.T) {
 	s := withField(t, `{"type": "array", "items": {"format": "date"}, "default": "July 1, 2031"}`)
 	for range 2 {
 		var doc value.Value
-		if s.Type(&doc); spell(&doc) != `{"f": ["2031-07-01"]}` {
+		s.Type(&doc)
+		if spell(&doc) != `{"f": ["2031-07-01"]}` {
 			t.Fatalf("got %s", spell(&doc))
 		}
 		doc.Items[0].Items[0].Text = "changed"

@@ -7,8 +7,7 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/layout"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/folder"
 )
 
 const annexMagic = "MDBA"
@@ -16,11 +15,11 @@ const annexMagic = "MDBA"
 // Annex is what the cache holds beside its slots. Once shared it is never changed.
 type Annex struct {
 	Suffix string
-	Layout *layout.Layout
+	Layout *Layout
 	// PlannedSpills and PlannedLive are the totals when the layout was chosen.
 	PlannedSpills, PlannedLive int
-	Folders                    []sweep.Folder
-	Strays                     []sweep.Stray
+	Folders                    []folder.Folder
+	Strays                     []folder.Stray
 }
 
 // Marshal spells the annex, and returns the CRC with which it ends.
@@ -59,18 +58,19 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 	r := annexReader{rest: b[len(annexMagic):end]}
 	a := &Annex{Suffix: r.text()}
 	var err error
-	if a.Layout, err = layout.Unmarshal([]byte(r.text())); err != nil {
+	a.Layout, err = UnmarshalLayout([]byte(r.text()))
+	if err != nil {
 		return nil, err
 	}
 	a.PlannedSpills, a.PlannedLive = int(r.number()), int(r.number())
 	for n := r.number(); n > 0 && !r.bad; n-- {
-		f := sweep.Folder{Path: r.text(), Fingerprint: r.number()}
+		f := folder.Folder{Path: r.text(), Fingerprint: r.number()}
 		// ValidPath alone would refuse a name that is not UTF-8.
 		r.bad = r.bad || !fs.ValidPath(strings.ToValidUTF8(f.Path, "?"))
 		a.Folders = append(a.Folders, f)
 	}
 	for n := r.number(); n > 0 && !r.bad; n-- {
-		a.Strays = append(a.Strays, sweep.Stray{Path: r.text(), Cause: r.text()})
+		a.Strays = append(a.Strays, folder.Stray{Path: r.text(), Cause: r.text()})
 	}
 	if r.bad || len(r.rest) > 0 {
 		return nil, errors.New("the annex is malformed")

@@ -7,8 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/layout"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -25,18 +24,18 @@ const everyKindOfCell = `{"open": true, "cells": [
 // FuzzAnnex parses any bytes under a checksum that holds, and decodes any cells
 // with the layout that comes out. A cache may arrive with a cloned folder.
 func FuzzAnnex(f *testing.F) {
-	l, err := layout.Unmarshal([]byte(everyKindOfCell))
+	l, err := UnmarshalLayout([]byte(everyKindOfCell))
 	if err != nil {
 		f.Fatal(err)
 	}
 	seed, _ := (&Annex{
 		Suffix: ".md", Layout: l, PlannedSpills: 1, PlannedLive: 300,
-		Folders: []sweep.Folder{{Path: ".", Fingerprint: 7}, {Path: "a/b"}},
-		Strays:  []sweep.Stray{{Path: "c", Cause: "cannot list the folder"}},
+		Folders: []folder.Folder{{Path: ".", Fingerprint: 7}, {Path: "a/b"}},
+		Strays:  []folder.Stray{{Path: "c", Cause: "cannot list the folder"}},
 	}).Marshal()
 	for tag := range byte(12) {
 		f.Add(seed[:len(seed)-4], []byte{tag})
-		f.Add(seed[:len(seed)-4], []byte{tag, 1, layout.TagInline, 0xff})
+		f.Add(seed[:len(seed)-4], []byte{tag, 1, TagInline, 0xff})
 	}
 	f.Fuzz(func(t *testing.T, body, pattern []byte) {
 		crc := crc32.Checksum(body, castagnoli())
@@ -67,16 +66,16 @@ func FuzzAnnex(f *testing.F) {
 }
 
 // decodeAnyCells fills cells with a pattern. They have no spare capacity, so a read past them panics.
-func decodeAnyCells(t *testing.T, l *layout.Layout, pattern []byte) {
+func decodeAnyCells(t *testing.T, l *Layout, pattern []byte) {
 	cells := make([]byte, l.Size)
 	for at := 0; at < len(cells) && len(pattern) > 0; at += len(pattern) {
 		copy(cells[at:], pattern)
 	}
-	lasting, transient := layout.Decoder{}, layout.Decoder{Transient: true}
+	lasting, transient := Decoder{}, Decoder{Transient: true}
 	if fields, inline := lasting.Fields(l, cells); inline {
 		fields.GoMap()
 	}
-	l.Walk(func(path string, c *layout.Cell) {
+	l.Walk(func(path string, c *Cell) {
 		transient.Reset()
 		a, inlineA := lasting.Cell(c, cells)
 		b, inlineB := transient.Cell(c, cells)

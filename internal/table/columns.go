@@ -2,8 +2,6 @@ package table
 
 import (
 	"sync"
-
-	"github.com/mddb-go/mddb/internal/layout"
 )
 
 // Span is a general cell's place in a slot or, with no Width, a single byte's.
@@ -17,7 +15,7 @@ type Columns struct {
 	bySpan map[Span][]byte // nil for one that has been asked for once
 }
 
-// Column returns, for each slot, the byte or the layout.Digest of the cell; or
+// Column returns, for each slot, the byte or the Digest of the cell; or
 // nil, if the caller should read the slots instead. Making a column costs more
 // than that, so it is made only when it is asked for again.
 func (t *Table) Column(s Span) []byte {
@@ -32,8 +30,9 @@ func (t *Table) Column(s Span) []byte {
 		column = make([]byte, t.Len())
 		for i := range column {
 			cell := t.Slot(i)[s.Offset:]
-			if column[i] = cell[0]; s.Width > 0 {
-				column[i] = layout.Digest(cell[:s.Width])
+			column[i] = cell[0]
+			if s.Width > 0 {
+				column[i] = Digest(cell[:s.Width])
 			}
 		}
 	}

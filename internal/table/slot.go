@@ -8,8 +8,7 @@ import (
 	"hash/crc32"
 	"sync"
 
-	"github.com/mddb-go/mddb/internal/layout"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/folder"
 )
 
 // EncodingVersion is part of user_version. Raise it with any change to what a
@@ -41,7 +40,7 @@ const (
 
 // Entry is what a slot records about its document, beside key and cells.
 type Entry struct {
-	sweep.Fingerprint
+	folder.Fingerprint
 	HeaderHash uint64
 	Flags      Flags
 	Spills     uint8
@@ -56,7 +55,7 @@ var (
 type Shape struct{ KeySize, IndexSize int }
 
 // ShapeFor returns the shape that fits a key of that length and a layout.
-func ShapeFor(longestKey int, l *layout.Layout) Shape {
+func ShapeFor(longestKey int, l *Layout) Shape {
 	return Shape{KeySize: max(minKeySize, (longestKey+31)&^31), IndexSize: (cellsAt + l.Size + checksumSize + 7) &^ 7}
 }
 
@@ -93,7 +92,7 @@ func (s Shape) Cells(slot []byte) []byte { return slot[s.CellsAt():] }
 func (s Shape) Entry(slot []byte) Entry {
 	index := s.Index(slot)[:cellsAt]
 	return Entry{
-		Fingerprint: sweep.Fingerprint{
+		Fingerprint: folder.Fingerprint{
 			Mtime:    int64(le.Uint64(slot[keyAt+s.KeySize:])),
 			Size:     int64(le.Uint64(index[sizeAt:])),
 			Identity: le.Uint64(index[identityAt:]),

@@ -43,11 +43,14 @@ func (d *Date) addTime(s string) bool {
 	if hour < 0 || minute < 0 || s[2] != ':' {
 		return false
 	}
-	if s = s[5:]; strings.HasPrefix(s, ":") {
-		if second = twoDigits(s, 1, 59); second < 0 {
+	s = s[5:]
+	if strings.HasPrefix(s, ":") {
+		second = twoDigits(s, 1, 59)
+		if second < 0 {
 			return false
 		}
-		if s = s[3:]; len(s) > 1 && s[0] == '.' && isDigit(s[1]) {
+		s = s[3:]
+		if len(s) > 1 && s[0] == '.' && isDigit(s[1]) {
 			end := digits(s, 1)
 			for i, scale := 1, int32(1e8); i < end; i, scale = i+1, scale/10 {
 				d.Nanos += int32(s[i]-'0') * scale
@@ -65,7 +68,8 @@ func parseOffset(s string) (seconds int, ok bool) {
 	if s == "" {
 		return 0, true
 	}
-	if s = strings.TrimPrefix(s, " "); s == "Z" || s == "z" {
+	s = strings.TrimPrefix(s, " ")
+	if s == "Z" || s == "z" {
 		return 0, true
 	}
 	hour, minute := twoDigits(s, 1, 23), -1
@@ -78,7 +82,8 @@ func parseOffset(s string) (seconds int, ok bool) {
 	if hour < 0 || minute < 0 {
 		return 0, false
 	}
-	if seconds = hour*3600 + minute*60; s[0] == '-' {
+	seconds = hour*3600 + minute*60
+	if s[0] == '-' {
 		return -seconds, true
 	}
 	return seconds, s[0] == '+'

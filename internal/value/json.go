@@ -117,7 +117,8 @@ func (r *jsonReader) value(depth int) (Value, error) {
 		if depth == MaxDepth {
 			return v, fmt.Errorf("nested deeper than the limit of %d levels", MaxDepth)
 		}
-		if v.Kind = List; t == '{' {
+		v.Kind = List
+		if t == '{' {
 			v.Kind = Map
 		}
 		err = r.items(&v, depth+1)

@@ -25,7 +25,8 @@ func IsNumber(s string) bool {
 	}
 	if i < len(s) && s[i] == '.' {
 		start := i + 1
-		if i = digits(s, start); i == start {
+		i = digits(s, start)
+		if i == start {
 			return false
 		}
 	}
@@ -34,7 +35,8 @@ func IsNumber(s string) bool {
 		if start < len(s) && (s[start] == '+' || s[start] == '-') {
 			start++
 		}
-		if i = digits(s, start); i == start {
+		i = digits(s, start)
+		if i == start {
 			return false
 		}
 	}
@@ -80,7 +82,8 @@ func parseDecimal(s string) decimal {
 	whole, fraction, _ := strings.Cut(s, ".")
 	significant := strings.TrimLeft(whole+fraction, "0")
 	d.exponent += int64(len(significant) - len(fraction))
-	if d.digits = strings.TrimRight(significant, "0"); d.digits == "" {
+	d.digits = strings.TrimRight(significant, "0")
+	if d.digits == "" {
 		return decimal{}
 	}
 	return d

@@ -66,7 +66,8 @@ func Classify(plain string) Kind {
 // Resolve types every plain scalar in the tree, in place, as Classify does.
 func (v *Value) Resolve() {
 	if v.Kind == Plain {
-		switch v.Kind = Classify(v.Text); {
+		v.Kind = Classify(v.Text)
+		switch {
 		case v.Kind == Null:
 			v.Text = ""
 		case v.Kind == Bool && len(v.Text) == len("true"):

@@ -13,9 +13,9 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
-	"github.com/mddb-go/mddb/internal/sweep"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // notifier is one kernel queue with its watches. A nil one never speaks.
@@ -54,7 +54,8 @@ var errNoWatches = errors.New("cannot watch the folder")
 // old name, so starting again is the one way to be right after any change to
 // folders. The sweep that follows covers what happened in between.
 func (w *Watcher) watchAfresh(ctx context.Context) error {
-	if w.all = true; w.polling {
+	w.all = true
+	if w.polling {
 		w.rewatch = false
 		return nil
 	}
@@ -62,7 +63,8 @@ func (w *Watcher) watchAfresh(ctx context.Context) error {
 	// This makes .locks, so that it can be watched.
 	_, _ = w.ix.Locks.Now(ctx, 0)
 	var err error
-	if w.notifier, err = newNotifier(ctx, w.ix, w.config); errors.Is(err, errNoWatches) {
+	w.notifier, err = newNotifier(ctx, w.ix, w.config)
+	if errors.Is(err, errNoWatches) {
 		w.resign()
 		w.polling = true
 		w.ix.Warn(fmt.Sprintf("%v; polling it every %v instead", err, pollEvery))
@@ -73,15 +75,15 @@ func (w *Watcher) watchAfresh(ctx context.Context) error {
 	return nil
 }
 
-func newNotifier(ctx context.Context, ix *index.Index, c *index.Config) (*notifier, error) {
+func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifier, error) {
 	watcher, err := fsnotify.NewWatcher()
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errNoWatches, err)
 	}
-	n := &notifier{Watcher: watcher, folders: map[string]bool{}, schema: map[string]bool{c.Abs(index.SchemaName): true}}
+	n := &notifier{Watcher: watcher, folders: map[string]bool{}, schema: map[string]bool{c.Abs(cache.SchemaName): true}}
 	var mu sync.Mutex
 	// Each folder is watched before it is listed, so no new subfolder is missed.
-	_, err = c.Widest().List(ctx, sweep.Walk{Enter: func(folder string) error {
+	_, err = c.Widest().List(ctx, folder.Walk{Enter: func(folder string) error {
 		mu.Lock()
 		defer mu.Unlock()
 		n.folders[c.Abs(folder)] = true
@@ -93,7 +95,8 @@ func newNotifier(ctx context.Context, ix *index.Index, c *index.Config) (*notifi
 	if err == nil && c.Schema != nil {
 		for _, path := range c.Schema.Files() {
 			// Queries check the schema for themselves, so failing only delays a report.
-			if n.schema[path] = true; !n.folders[filepath.Dir(path)] {
+			n.schema[path] = true
+			if !n.folders[filepath.Dir(path)] {
 				_ = n.Add(filepath.Dir(path))
 			}
 		}
@@ -108,7 +111,7 @@ func newNotifier(ctx context.Context, ix *index.Index, c *index.Config) (*notifi
 // add passes over a folder that is gone or closed to us: its parent's watch
 // tells when that changes.
 func (n *notifier) add(path string) error {
-	err := disk.Before(disk.Op{Verb: disk.OpWatch, Path: path})
+	err := sys.Before(sys.Op{Verb: sys.OpWatch, Path: path})
 	if err == nil {
 		err = watchable(path)
 	}
@@ -159,7 +162,7 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 		w.rewatch = true
 	case !strings.HasSuffix(rel, scope.Suffix):
 		return nothing
-	case len(rel) > sweep.MaxKey, filepath.Base(rel) == scope.Suffix:
+	case len(rel) > folder.MaxKey, filepath.Base(rel) == scope.Suffix:
 		w.all = true // only a listing can tell of a key that has no slot
 	default:
 		w.dirty[rel] = true

@@ -3,14 +3,14 @@ package watch
 import (
 	"sync"
 
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
 )
 
 // Event is a change to one document.
 type Event struct {
 	Key, Reason string
 	Matches     bool
-	Faults      []index.Fault
+	Faults      []cache.Fault
 }
 
 // Queue holds events until they are taken. It never blocks the watcher, and
@@ -32,10 +32,10 @@ func (q *Queue) put(e Event) {
 	switch earlier, ok := q.waiting[e.Key]; {
 	case !ok:
 		q.order = append(q.order, e.Key)
-	case e.Reason == index.Removed:
-	case earlier.Reason == index.Removed:
-		e.Reason = index.Added // the consumer may or may not have known it
-	case earlier.Reason != index.Touched:
+	case e.Reason == cache.Removed:
+	case earlier.Reason == cache.Removed:
+		e.Reason = cache.Added // the consumer may or may not have known it
+	case earlier.Reason != cache.Touched:
 		e.Reason = earlier.Reason
 	}
 	q.waiting[e.Key] = e

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/sweep"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -18,11 +18,11 @@ import (
 type reporter struct {
 	where  query.Expr
 	known  map[string]state // nil before the first report
-	strays []sweep.Stray
+	strays []folder.Stray
 }
 
 type state struct {
-	sweep.Fingerprint
+	folder.Fingerprint
 	headerHash       uint64
 	invalid, matches bool
 }
@@ -31,18 +31,18 @@ type state struct {
 type observation struct {
 	keys   []string // those looked for, if not all
 	states map[string]state
-	faults map[string][]index.Fault // by path
+	faults map[string][]cache.Fault // by path
 	suffix string
-	strays []sweep.Stray
+	strays []folder.Stray
 }
 
-func (r *reporter) report(ctx context.Context, ix *index.Index, c *index.Config, q *Queue, paths []string, all, cached bool) error {
+func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config, q *Queue, paths []string, all, cached bool) error {
 	plan, err := query.Bind(query.Request{Where: r.where}, c.Declared)
 	if err != nil {
 		return err
 	}
 	var o observation
-	err = ix.Read(ctx, c.Lenient(), cached, func(s *index.Snapshot) (err error) {
+	err = ix.Read(ctx, c.Lenient(), cached, func(s *cache.Snapshot) (err error) {
 		o = observation{suffix: s.Suffix, strays: s.Strays}
 		if !all {
 			for _, path := range paths {
@@ -62,7 +62,8 @@ func (r *reporter) report(ctx context.Context, ix *index.Index, c *index.Config,
 			ix.Warn(fmt.Sprintf("skipped %s: %s", stray.Path, stray.Cause))
 		}
 	}
-	if r.strays = o.strays; r.known == nil {
+	r.strays = o.strays
+	if r.known == nil {
 		r.known = o.states
 		o.warnOfInvalid(ix)
 		return nil
@@ -78,7 +79,7 @@ func (r *reporter) report(ctx context.Context, ix *index.Index, c *index.Config,
 	return nil
 }
 
-func (o *observation) observe(ctx context.Context, s *index.Snapshot, plan *query.Plan) error {
+func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *query.Plan) error {
 	matches, err := plan.Matching(ctx, s.Table, s.NewLoader)
 	if err != nil {
 		return err
@@ -87,7 +88,7 @@ func (o *observation) observe(ctx context.Context, s *index.Snapshot, plan *quer
 	for _, i := range matches {
 		matched[i] = true
 	}
-	o.states, o.faults = make(map[string]state, s.Live), map[string][]index.Fault{}
+	o.states, o.faults = make(map[string]state, s.Live), map[string][]cache.Fault{}
 	for i, slot := range s.All {
 		e := s.Entry(slot)
 		o.states[string(s.Key(slot))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched[i]}
@@ -99,7 +100,7 @@ func (o *observation) observe(ctx context.Context, s *index.Snapshot, plan *quer
 	return err
 }
 
-func (o *observation) warnOfInvalid(ix *index.Index) {
+func (o *observation) warnOfInvalid(ix *cache.Index) {
 	for _, path := range slices.Sorted(maps.Keys(o.faults)) {
 		if o.states[strings.TrimSuffix(path, o.suffix)].invalid {
 			ix.Warn("skipped " + o.faults[path][0].String())
@@ -111,15 +112,16 @@ func (o *observation) warnOfInvalid(ix *index.Index) {
 func (r *reporter) compare(key string, o *observation, q *Queue) {
 	old, existed := r.known[key]
 	now, exists := o.states[key]
-	e := Event{Key: key, Reason: index.Touched, Matches: now.matches, Faults: o.faults[key+o.suffix]}
-	switch r.known[key] = now; {
+	e := Event{Key: key, Reason: cache.Touched, Matches: now.matches, Faults: o.faults[key+o.suffix]}
+	r.known[key] = now
+	switch {
 	case !exists:
 		delete(r.known, key)
-		e.Reason = index.Removed
+		e.Reason = cache.Removed
 	case !existed:
-		e.Reason = index.Added
+		e.Reason = cache.Added
 	case old.headerHash != now.headerHash || old.invalid != now.invalid || old.matches != now.matches:
-		e.Reason = index.Frontmatter
+		e.Reason = cache.Frontmatter
 	}
 	if old.matches || now.matches || old.invalid || now.invalid {
 		q.put(e)

@@ -12,10 +12,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/disk"
-	"github.com/mddb-go/mddb/internal/index"
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 const (
@@ -29,15 +29,15 @@ const (
 
 // Watcher follows one folder. All but its queue belongs to the goroutine in Run.
 type Watcher struct {
-	ix     *index.Index
-	config *index.Config
+	ix     *cache.Index
+	config *cache.Config
 	Queue  *Queue
 	reporter
 
 	notifier *notifier // nil while polling
 	polling  bool      // for good
 	post     *locks.Post
-	token    index.Token // the cache as the last round left it
+	token    cache.Token // the cache as the last round left it
 	trouble  string      // the last failure that was warned of
 
 	// What has happened since the last round.
@@ -49,7 +49,7 @@ type Watcher struct {
 
 // Start sets up the watches and brings the cache up to date, so that every
 // change after it returns is reported. The caller then calls Run.
-func Start(ctx context.Context, ix *index.Index, where query.Expr) (*Watcher, error) {
+func Start(ctx context.Context, ix *cache.Index, where query.Expr) (*Watcher, error) {
 	w := &Watcher{ix: ix, Queue: newQueue(), reporter: reporter{where: where}, dirty: map[string]bool{}, all: true, rewatch: true}
 	c, err := ix.Config()
 	if err == nil {
@@ -121,7 +121,7 @@ func (w *Watcher) Run(ctx context.Context) error {
 // catchUp runs a round if one is needed. Only the loss of the folder ends the watch.
 func (w *Watcher) catchUp(ctx context.Context) error {
 	c, err := w.ix.Config()
-	current := w.trouble == "" && !w.polling && !w.behind() && w.token != index.Token{}
+	current := w.trouble == "" && !w.polling && !w.behind() && w.token != cache.Token{}
 	if current && err == nil && c == w.config && c.Token() == w.token {
 		w.answer()
 		return nil
@@ -180,9 +180,10 @@ func (w *Watcher) round(ctx context.Context) error {
 		return err
 	}
 	clear(w.dirty)
-	if w.all = false; updateErr != nil {
-		w.token, w.cookies = index.Token{}, nil
-		if !disk.Denied(updateErr) {
+	w.all = false
+	if updateErr != nil {
+		w.token, w.cookies = cache.Token{}, nil
+		if !sys.Denied(updateErr) {
 			w.warnOnce(updateErr)
 		}
 	}
@@ -223,7 +224,7 @@ func (w *Watcher) drain(ctx context.Context) bool {
 	if err != nil {
 		return false
 	}
-	defer disk.Remove(cookie) //nolint:errcheck // the next round, or gc, removes it
+	defer sys.Remove(cookie) //nolint:errcheck // the next round, or gc, removes it
 	for timeout := time.After(lockWait); !w.rewatch; {
 		select {
 		case e, ok := <-w.notifier.events():
@@ -252,7 +253,7 @@ func (w *Watcher) answer() {
 		w.post, _ = w.config.Barrier.Claim() // without it, queries sweep
 	}
 	for i := 0; w.post != nil && i < len(w.cookies); i++ {
-		_ = disk.Remove(w.cookies[i]) // its query stops waiting soon
+		_ = sys.Remove(w.cookies[i]) // its query stops waiting soon
 	}
 	w.cookies = nil
 }

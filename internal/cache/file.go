@@ -1,0 +1,243 @@
+package cache
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/slotcache"
+)
+
+// unusable says why the cache cannot be read. Seen without the writer lock it
+// may pass; seen with it, the cache must be rebuilt.
+type unusable struct {
+	reason  string
+	cause   error
+	damaged []string // keys
+}
+
+func (u *unusable) Error() string {
+	if u.reason == SchemaChanged {
+		return fmt.Sprintf("the cache is out of date: %v", u.cause)
+	}
+	return fmt.Sprintf("the cache is %s: %v", u.reason, u.cause)
+}
+
+func (u *unusable) report() Report {
+	r := Report{Rebuild: u.reason}
+	for _, key := range u.damaged {
+		r.Changes = append(r.Changes, Change{key, Damaged})
+	}
+	return r
+}
+
+// classify turns what slotcache says of a file into an unusable.
+func classify(err error) error {
+	switch {
+	case errors.Is(err, slotcache.ErrInvalidated):
+		return &unusable{reason: Invalidated, cause: err}
+	case errors.Is(err, slotcache.ErrCorrupt), errors.Is(err, slotcache.ErrIncompatible), errors.Is(err, slotcache.ErrBusy):
+		// Busy under the writer lock means that a writer died.
+		return &unusable{reason: Corrupt, cause: err}
+	case errors.Is(err, slotcache.ErrClosed):
+		return errMoved
+	}
+	return err
+}
+
+// file is the cache, mapped for reading.
+type file struct {
+	*slotcache.Cache
+	path  string
+	info  fs.FileInfo
+	annex atomic.Pointer[parsedAnnex]
+	kept  atomic.Pointer[keptColumns]
+}
+
+type keptColumns struct {
+	table.Columns
+	of content
+}
+
+// content tells one state of the slots from another. The generation alone would
+// not, if another cache were copied over the file.
+type content struct {
+	generation uint64
+	totals     table.Totals
+	bytes      int
+}
+
+// columns returns those of a table that the file has lent. Any that were copied
+// while a writer was at work do no harm, since that generation has then passed.
+func (f *file) columns(generation uint64, t *table.Table) *table.Columns {
+	kept, now := f.kept.Load(), content{generation, t.Totals, len(t.Slots)}
+	if kept == nil || kept.of != now {
+		kept = &keptColumns{of: now}
+		f.kept.Store(kept)
+	}
+	return &kept.Columns
+}
+
+type parsedAnnex struct {
+	*table.Annex
+	crc uint32
+}
+
+// open returns the mapping of the file that the cache's path names now.
+func (ix *Index) open(c *Config) (*file, error) {
+	info, err := os.Lstat(c.CachePath)
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	if f := ix.file; err == nil && f != nil && f.path == c.CachePath && os.SameFile(f.info, info) && f.info.Size() == info.Size() {
+		return f, nil
+	}
+	_ = ix.closeFile() // it was only read
+	switch {
+	case ix.closed:
+		return nil, ErrClosed
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, &unusable{reason: Missing, cause: err}
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular():
+		return nil, settingsError("%s is not a regular file, so it was left alone; pass --cache FILE to keep the index elsewhere", c.CachePath)
+	}
+	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ReadOnly: true, ExternalLock: true})
+	if err != nil {
+		return nil, c.whyUnopened(err)
+	}
+	info, err = cache.Stat()
+	if err != nil {
+		return nil, errors.Join(err, cache.Close())
+	}
+	ix.file = &file{Cache: cache, path: c.CachePath, info: info}
+	return ix.file, nil
+}
+
+// whyUnopened protects the user's files from a mistyped path: only under its
+// usual name is a file that does not begin as a cache taken for a damaged one.
+func (c *Config) whyUnopened(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return &unusable{reason: Missing, cause: err}
+	}
+	if filepath.Base(c.CachePath) != CacheName {
+		if f, info, openErr := sys.OpenRegular(c.CachePath); openErr == nil {
+			defer f.Close() //nolint:errcheck // nothing was written
+			magic := []byte("SLC1")
+			if _, _ = f.ReadAt(magic, 0); string(magic) != "SLC1" && info.Size() > 0 {
+				return settingsError("%s is not a cache, so it was left alone; remove it, or pass --cache another path", c.CachePath)
+			}
+		} else if errors.Is(openErr, fs.ErrPermission) {
+			return openErr
+		}
+	}
+	if errors.Is(err, fs.ErrPermission) {
+		return &unusable{reason: Missing, cause: err}
+	}
+	return classify(err)
+}
+
+func (ix *Index) closeFile() error {
+	f := ix.file
+	ix.file = nil
+	if f == nil {
+		return nil
+	}
+	return f.Close()
+}
+
+// forget has the next open map the file afresh, which may mend what was wrong.
+func (ix *Index) forget(f *file) {
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	if ix.file == f {
+		_ = ix.closeFile() // it was only read
+	}
+}
+
+// table lends the file's slots, once its header and annex agree with c.
+func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
+	h := v.Header()
+	if h.UserVersion != c.Version {
+		return nil, &unusable{reason: SchemaChanged, cause: errors.New("it was built for another schema, other settings or another release")}
+	}
+	totals, crc := table.ParseUserData(h.UserData)
+	annex := f.annex.Load()
+	if annex == nil || annex.crc != crc {
+		data, err := v.Annex()
+		if err != nil {
+			return nil, err
+		}
+		parsed, err := table.ParseAnnex(data, crc)
+		if err != nil {
+			return nil, &unusable{reason: Corrupt, cause: err}
+		}
+		annex = &parsedAnnex{parsed, crc}
+		f.annex.Store(annex)
+	}
+	shape := table.Shape{KeySize: h.KeySize, IndexSize: h.IndexSize}
+	suffixFits := annex.Suffix == c.Widest().Suffix || c.Suffix == "" && annex.Suffix == folder.OwnSuffix
+	if shape != table.ShapeFor(h.KeySize, annex.Layout) || h.Ordered || totals.Live != h.Len || !suffixFits {
+		return nil, &unusable{reason: Corrupt, cause: errors.New("its header and its annex disagree")}
+	}
+	return &table.Table{Shape: shape, Annex: annex.Annex, Totals: totals, Slots: v.Slots(), Capacity: h.Capacity, Guard: v.Guard}, nil
+}
+
+// Token changes whenever the cache's file does, as far as its stat shows.
+type Token struct {
+	inode       uint64
+	size, mtime int64
+}
+
+// Token returns the present token; zero if there is no file.
+func (c *Config) Token() Token {
+	info, err := os.Lstat(c.CachePath)
+	if err != nil {
+		return Token{}
+	}
+	return Token{sys.Stat(info).Ino, info.Size(), info.ModTime().UnixNano()}
+}
+
+// source is where a table comes from: the file, or else memory.
+type source struct {
+	file       *file
+	generation uint64 // of the file, in the last view
+	memory     *table.Table
+}
+
+// view lends the table to fn, once. If a writer overlaps it, the error is an unusable.
+func (ix *Index) view(c *Config, s *source, fn func(*table.Table) error) error {
+	if s.file == nil {
+		return fn(s.memory)
+	}
+	err := classify(s.file.ViewOnce(func(v *slotcache.View) error {
+		s.generation = v.Header().Generation
+		t, err := s.file.table(c, v)
+		if err != nil {
+			return err
+		}
+		return fn(t)
+	}))
+	if _, ok := errors.AsType[*unusable](err); ok {
+		ix.forget(s.file)
+	}
+	return err
+}
+
+// unchanged reports whether the source is still what its last view saw.
+func (ix *Index) unchanged(c *Config, s *source) bool {
+	if s.file == nil {
+		return true
+	}
+	if f, err := ix.open(c); err != nil || f != s.file {
+		return false
+	}
+	generation, err := s.file.Generation()
+	return err == nil && generation == s.generation
+}

@@ -1,0 +1,199 @@
+package cache
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io/fs"
+	"strings"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/parallel"
+	"github.com/mddb-go/mddb/internal/table"
+)
+
+// statChunk is how many slots a worker takes at a time.
+const statChunk = 256
+
+// extent says how much of the folder a sweep looks at. The zero extent is the
+// usual sweep: every file's stat.
+type extent struct {
+	only       []string // with partial, the paths that a watcher heard of
+	partial    bool
+	everything bool // list every folder and read every document, whatever their stats say
+}
+
+// survey is the first half of a sweep: what needs reading, found without reading.
+type survey struct {
+	*table.Annex       // as it should become
+	suspects     []int // slots to read again
+	unlisted     []int // slots whose file is not in its folder
+	added        []string
+	damaged      []string // the keys in slots that fail their checksum
+	newest       int64    // the latest mtime, among the other slots, that the stamp must cover
+	listed       int      // how many names and folders were listed
+}
+
+func (c *Config) survey(ctx context.Context, t *table.Table, m locks.Moment, e extent) (*survey, error) {
+	annex := *t.Annex
+	s := &survey{Annex: &annex}
+	if e.partial && len(t.Strays) == 0 {
+		s.takePaths(t, e.only)
+		return s, s.checkSlots(ctx, t, nil)
+	}
+	// Listing one folder cannot be shared among cores, so it runs beside the stats.
+	var l *folder.Listing
+	var listErr error
+	var wg sync.WaitGroup
+	scope := c.scope(t.Suffix)
+	wg.Go(func() {
+		walk := folder.Walk{Known: t.Folders, Now: m.Now}
+		if e.everything {
+			walk.Known = nil
+		}
+		l, listErr = scope.List(ctx, walk)
+	})
+	// A strict caller needs the faults of invalid documents before it writes anything.
+	err := s.checkSlots(ctx, t, &statCheck{scope: scope, stamp: m.Stamp, all: e.everything, invalid: c.strict})
+	wg.Wait()
+	if err == nil {
+		err = listErr
+	}
+	if err == nil {
+		s.takeListing(t, l)
+	}
+	return s, err
+}
+
+// statCheck says which slots to suspect, beside those whose stat differs.
+type statCheck struct {
+	scope        folder.Scope
+	stamp        int64
+	all, invalid bool
+}
+
+// checkSlots tests each slot's checksum and, given a statCheck, its file's stat.
+func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statCheck) error {
+	var mu sync.Mutex
+	var totals table.Totals
+	chunk := statChunk
+	if check == nil {
+		chunk *= 16
+	}
+	err := t.Parallel(ctx, t.Len(), chunk, func(w *parallel.Work) (err error) {
+		var r *folder.Reader
+		if check != nil {
+			r, err = check.scope.NewReader()
+			if err != nil {
+				return err
+			}
+			defer r.Close()
+		}
+		var mine survey
+		var counted table.Totals
+		for i := range w.Items {
+			switch slot := t.Slot(i); {
+			case !table.Live(slot):
+			case !table.Intact(slot):
+				mine.damaged = append(mine.damaged, string(t.Key(slot)))
+			default:
+				counted.Add(t.Shape, slot)
+				if check != nil {
+					if err := mine.checkStat(t, i, r, check); err != nil {
+						return err
+					}
+				}
+			}
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		totals.Join(counted)
+		s.suspects, s.damaged = append(s.suspects, mine.suspects...), append(s.damaged, mine.damaged...)
+		s.newest = max(s.newest, mine.newest)
+		return nil
+	})
+	if err == nil && (len(s.damaged) > 0 || totals != t.Totals) {
+		return &unusable{reason: Corrupt, damaged: s.damaged, cause: errors.New("its slots do not match their checksums")}
+	}
+	return err
+}
+
+func (s *survey) checkStat(t *table.Table, i int, r *folder.Reader, check *statCheck) error {
+	slot := t.Slot(i)
+	e := t.Entry(slot)
+	stat, err := r.Stat(t.Key(slot))
+	switch {
+	case err != nil && !errors.Is(err, folder.ErrGone) && !errors.Is(err, fs.ErrPermission):
+		return err
+	case err != nil, stat.Fingerprint != e.Fingerprint, e.Flags&table.Racy != 0,
+		check.all, check.invalid && e.Flags&table.Invalid != 0:
+		s.suspects = append(s.suspects, i)
+	case e.Mtime <= check.stamp:
+		s.newest = max(s.newest, e.Mtime)
+	}
+	return nil
+}
+
+// takePaths leaves the folders' fingerprints as they are. Where that makes one
+// out of date, the next whole sweep lists the folder.
+func (s *survey) takePaths(t *table.Table, paths []string) {
+	var keys []string
+	for _, path := range paths {
+		if key, ok := strings.CutSuffix(path, t.Suffix); ok {
+			keys = append(keys, key)
+		}
+	}
+	for key, i := range t.FindAll(keys) {
+		if i < 0 {
+			s.added = append(s.added, key)
+		} else {
+			s.suspects = append(s.suspects, i)
+		}
+	}
+}
+
+// takeListing holds the slots against the listed names. A stat alone would not
+// do: it finds a file through a folder that has become a link and, where names
+// fold case, under its old spelling.
+func (s *survey) takeListing(t *table.Table, l *folder.Listing) {
+	s.Folders, s.Strays, s.listed = l.Folders, l.Strays, len(l.Keys)
+	for _, listed := range l.Listed {
+		if listed {
+			s.listed += 8
+		}
+	}
+	if s.listed == 0 {
+		return
+	}
+	finder, seen := t.NewFinder(), make([]bool, t.Len())
+	for _, key := range l.Keys {
+		if i := finder.Find(key); i < 0 {
+			s.added = append(s.added, key)
+		} else {
+			seen[i] = true
+		}
+	}
+	for i, slot := range t.All {
+		if seen[i] {
+			continue
+		}
+		key, folder := t.Key(slot), []byte(".")
+		if end := bytes.LastIndexByte(key, '/'); end >= 0 {
+			folder = key[:end]
+		}
+		if listed, present := l.Listed[string(folder)]; listed || !present {
+			s.unlisted = append(s.unlisted, i)
+		} else {
+			seen[i] = true
+		}
+	}
+	kept := s.suspects[:0]
+	for _, i := range s.suspects {
+		if seen[i] {
+			kept = append(kept, i)
+		}
+	}
+	s.suspects = kept
+}

@@ -1,0 +1,140 @@
+package cache
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+
+	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/table"
+)
+
+// pending is an update that has been worked out and not yet stored: a delta
+// against a source, or else a whole new table.
+type pending struct {
+	Report
+	moment locks.Moment
+	base   source
+	delta  *delta
+	built  *table.Table
+}
+
+// sweep diffs a source. The error is an unusable if the cache must be rebuilt.
+func (ix *Index) sweep(ctx context.Context, c *Config, base source, m locks.Moment, e extent) (*pending, error) {
+	p := &pending{moment: m, base: base}
+	err := ix.view(c, &p.base, func(t *table.Table) (err error) {
+		p.delta, err = ix.diff(ctx, c, t, m, e)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	p.Report = p.delta.Report
+	return p, nil
+}
+
+// plan works out an update, by a rebuild if nothing less will do. The caller
+// holds the writer lock, or will not write.
+func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m locks.Moment, e extent) (*pending, error) {
+	p, err := ix.sweepCurrent(ctx, c, current, m, e)
+	if u, ok := errors.AsType[*unusable](err); ok {
+		p = &pending{Report: u.report(), moment: m}
+	} else if err != nil {
+		return nil, err
+	} else if !p.delta.reread {
+		return p, c.Refuse(p.delta.faults)
+	}
+	built, err := ix.build(ctx, c, m.Now, nil)
+	p.built, p.delta = built.Table, nil
+	return p, err
+}
+
+// sweepCurrent starts again if another goroutine closes the mapping first.
+func (ix *Index) sweepCurrent(ctx context.Context, c *Config, current func(*Config) (source, error), m locks.Moment, e extent) (*pending, error) {
+	for {
+		base, err := current(c)
+		if err != nil {
+			return nil, err
+		}
+		if p, err := ix.sweep(ctx, c, base, m, e); !errors.Is(err, errMoved) {
+			return p, err
+		}
+	}
+}
+
+func (ix *Index) onDisk(c *Config) (source, error) {
+	f, err := ix.open(c)
+	return source{file: f}, err
+}
+
+// store writes an update and stamps it. It needs the writer lock.
+//
+// If no document differs, the stamp stays, unless it is below a document that
+// the cache holds or lies in the future.
+func (ix *Index) store(c *Config, p *pending) error {
+	if p.built != nil {
+		return ix.publish(c, p.built, p.moment.Stamp)
+	}
+	if p.delta.stale || p.misdated(c) {
+		return ix.apply(c, &p.base, p.delta, p.moment.Stamp)
+	}
+	if p.delta.writes() > 0 || p.delta.newAnnex {
+		if err := ix.patch(c, &p.base, p.delta, c.Token().mtime); !errors.Is(err, errRewrite) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *pending) misdated(c *Config) bool {
+	stamp := c.Token().mtime
+	return stamp < p.delta.newest || stamp > p.moment.Now
+}
+
+// memory is the table of a folder that cannot be written. It stands in for the
+// file until someone else changes that.
+type memory struct {
+	*table.Table
+	version uint64
+	token   Token
+}
+
+func (ix *Index) remember(m *memory) {
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	if !ix.closed {
+		ix.memory = m
+	}
+}
+
+// inMemory is onDisk for a caller that cannot write.
+func (ix *Index) inMemory(c *Config) (source, error) {
+	ix.mu.Lock()
+	m := ix.memory
+	ix.mu.Unlock()
+	if m != nil && m.version == c.Version && m.token == c.Token() {
+		return source{memory: m.Table}, nil
+	}
+	src, err := ix.onDisk(c)
+	if errors.Is(err, fs.ErrPermission) {
+		err = &unusable{reason: Missing, cause: err}
+	}
+	return src, err
+}
+
+// hold is store for a caller that cannot write: it returns the table as it should be.
+func (ix *Index) hold(c *Config, p *pending) (source, error) {
+	t := p.built
+	if t == nil {
+		if !p.delta.stale {
+			return p.base, nil
+		}
+		var err error
+		t, err = ix.merged(c, &p.base, p.delta)
+		if err != nil {
+			return source{}, err
+		}
+	}
+	ix.remember(&memory{t, c.Version, c.Token()})
+	return source{memory: t}, nil
+}

@@ -1,0 +1,170 @@
+package cache
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/slotcache"
+)
+
+// All in this file need the writer lock.
+
+// errRewrite says that a change cannot be made in place, and none of it was.
+var errRewrite = errors.New("the cache must be written anew")
+
+// publish writes a table as a new file, which has its stamp when it appears.
+func (ix *Index) publish(c *Config, t *table.Table, stamp int64) error {
+	b, err := slotcache.NewBuilder(c.CachePath, slotcache.Options{
+		KeySize: t.KeySize, IndexSize: t.IndexSize, Capacity: t.Len() + max(t.Len()/4, 64),
+		UserVersion: c.Version, Durable: !ix.NoSync, ExternalLock: true,
+	})
+	if err == nil {
+		defer b.Discard()
+		annex, crc := t.Marshal()
+		b.SetAnnex(annex)
+		b.SetUserHeader(0, t.UserData(crc))
+		b.SetModTime(time.Unix(0, stamp))
+		if err = b.AddSlots(t.Slots); err == nil {
+			err = b.Commit()
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", c.CachePath, err)
+	}
+	c.share(t)
+	return nil
+}
+
+// apply writes a delta: in place if it is small and the file is ours, else as a new file.
+func (ix *Index) apply(c *Config, s *source, d *delta, stamp int64) error {
+	if d.Rebuild == "" && d.writes() <= 64+d.totals.Live/4 {
+		if err := ix.patch(c, s, d, stamp); !errors.Is(err, errRewrite) {
+			return err
+		}
+	}
+	merged, err := ix.merged(c, s, d)
+	if err != nil {
+		return err
+	}
+	return ix.publish(c, merged, stamp)
+}
+
+// merged fails if the file has changed since it was swept: a patch that failed
+// late has left the delta in it already, and merging it again would double rows.
+func (ix *Index) merged(c *Config, s *source, d *delta) (merged *table.Table, err error) {
+	now := *s
+	err = ix.view(c, &now, func(t *table.Table) error {
+		if now.generation != s.generation {
+			return errMoved
+		}
+		merged = d.merge(t)
+		return nil
+	})
+	return merged, err
+}
+
+// ours reports whether the file can be changed in place. Only its owner can
+// stamp it, and a second name may be that of a copied folder's cache.
+func (f *file) ours() bool {
+	info, err := f.Stat()
+	return err == nil && sys.Stat(info).Nlink == 1 && (os.Geteuid() == 0 || int(sys.Stat(info).Uid) == os.Geteuid())
+}
+
+// patch writes a delta into the mapped file as one batch, then stamps it.
+func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
+	if !s.file.ours() || s.file.exposes(c, d.puts) {
+		return errRewrite
+	}
+	if d.writes() == 0 && !d.newAnnex {
+		return sys.Chtimes(c.CachePath, time.Unix(0, stamp))
+	}
+	// Other systems may date a mapped write as late as its flush, which must not follow the stamp.
+	flush := !ix.NoSync || runtime.GOOS != "linux"
+	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true, Durable: flush})
+	if err != nil {
+		return errRewrite
+	}
+	defer cache.Close() //nolint:errcheck // Commit has flushed
+	batch, err := cache.Begin()
+	if err != nil {
+		return errRewrite
+	}
+	defer batch.Discard()
+	// The buckets have no checksum, so each that the batch will use is first
+	// held against what the sweep found in the slots.
+	err = cache.ViewOnce(func(v *slotcache.View) error {
+		t, err := s.file.table(c, v)
+		if err != nil || v.Header().Generation != s.generation {
+			return errRewrite
+		}
+		return d.stage(t, v, batch)
+	})
+	if err != nil {
+		return errRewrite
+	}
+	if err = batch.Commit(); err == nil {
+		err = sys.Chtimes(c.CachePath, time.Unix(0, stamp))
+	}
+	if err != nil {
+		// Writing has moved the mtime past the stamp, where it would hide edits.
+		return fmt.Errorf("cannot write %s: %w", c.CachePath, errors.Join(err, sys.Remove(c.CachePath)))
+	}
+	return nil
+}
+
+func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch) error {
+	leadsTo := func(key []byte, want int) bool {
+		at, found, err := v.Find(key)
+		return err == nil && found == (want >= 0) && (!found || at == want)
+	}
+	for _, i := range d.removed {
+		if key := t.PaddedKey(t.Slot(i)); !leadsTo(key, i) || batch.Delete(key) != nil {
+			return errRewrite
+		}
+	}
+	totals, slot := d.totals, make([]byte, t.SlotSize())
+	for i, put := range d.puts.All {
+		// The key's padding may differ, and with it the checksum.
+		t.Adopt(slot, d.puts.Shape, put)
+		totals.Subtract(d.puts.Shape, put)
+		totals.Add(t.Shape, slot)
+		if key := t.PaddedKey(slot); !leadsTo(key, d.putAt[i]) || batch.Put(key, t.Entry(slot).Mtime, t.Index(slot)) != nil {
+			return errRewrite
+		}
+	}
+	annex, crc := d.puts.Marshal()
+	batch.SetUserHeader(0, totals.UserData(crc))
+	if d.newAnnex {
+		batch.SetAnnex(annex)
+	}
+	return nil
+}
+
+// retire removes the cache and marks it invalidated, for those who have it mapped.
+// The mark comes last: it moves the mtime, which would hide edits if the file stayed.
+func (ix *Index) retire(c *Config) error {
+	f, err := ix.open(c)
+	if _, ok := errors.AsType[*unusable](err); err != nil && !ok {
+		return err
+	}
+	var cache *slotcache.Cache
+	if err == nil && f.ours() {
+		// Those who miss the mark still see that the path no longer names their file.
+		cache, _ = slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true})
+	}
+	ix.forget(f)
+	ix.remember(nil)
+	err = sys.Remove(c.CachePath)
+	if cache != nil {
+		if err == nil {
+			_ = cache.Invalidate()
+		}
+		_ = cache.Close()
+	}
+	return err
+}

@@ -1,0 +1,166 @@
+package cache
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
+)
+
+// Writer holds the writer lock, until Unlock.
+type Writer struct {
+	*Config
+	ix     *Index
+	Unlock func() // may be called again
+}
+
+// Lock takes the writer lock, and first completes a commit that was cut short.
+func (ix *Index) Lock(ctx context.Context, wait time.Duration) (*Writer, error) {
+	if _, err := ix.Config(); err != nil {
+		return nil, err
+	}
+	unlock, err := ix.Locks.Lock(ctx, wait)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{ix: ix, Unlock: sync.OnceFunc(unlock)}
+	w.Config, err = ix.Config()
+	if err == nil {
+		err = ix.recover(w.Config)
+	}
+	if err != nil {
+		w.Unlock()
+		return nil, err
+	}
+	return w, nil
+}
+
+func (ix *Index) recover(c *Config) error {
+	notes, err := ix.Journal.Recover(c.Widest())
+	if err == nil {
+		for _, note := range notes {
+			ix.Warn(note)
+		}
+	}
+	return err
+}
+
+// Settle waits for a commit under way, and completes one that was cut short.
+func (ix *Index) Settle(ctx context.Context, c *Config) error {
+	if !ix.Journal.Pending() {
+		return nil
+	}
+	r := reader{Index: ix, c: c}
+	defer r.release()
+	return r.lock(ctx, ix.LockTimeout)
+}
+
+// Now reads the clock once it has passed every earlier write.
+func (w *Writer) Now(ctx context.Context) (locks.Moment, error) {
+	return w.ix.Locks.Now(ctx, sys.CoarsestTick)
+}
+
+// Read is Index.Read for the holder of the lock. Invalid documents do not stop it.
+func (w *Writer) Read(ctx context.Context, cached bool, fn func(*Snapshot) error) error {
+	return w.ix.read(ctx, w.Lenient(), cached, true, fn)
+}
+
+// Refresh sweeps, and brings the cache up to date.
+func (w *Writer) Refresh(ctx context.Context) (Report, error) { return w.refresh(ctx, w.Config) }
+
+func (w *Writer) refresh(ctx context.Context, c *Config) (Report, error) {
+	m, err := w.Now(ctx)
+	if err != nil {
+		return Report{}, err
+	}
+	return w.update(ctx, c, m, extent{})
+}
+
+func (w *Writer) update(ctx context.Context, c *Config, m locks.Moment, e extent) (Report, error) {
+	for {
+		p, err := w.ix.plan(ctx, c, w.ix.onDisk, m, e)
+		if err != nil {
+			return Report{}, err
+		}
+		if err := w.ix.store(c, p); !errors.Is(err, errMoved) {
+			return p.Report, err
+		}
+	}
+}
+
+// Catch is Refresh for a watcher, which knows that, up to the moment, only the
+// files at these paths have changed. With all, it makes no such claim.
+func (w *Writer) Catch(ctx context.Context, m locks.Moment, paths []string, all bool) (Report, error) {
+	report, err := w.update(ctx, w.Lenient(), m, extent{only: paths, partial: !all})
+	if err != nil {
+		return Report{}, err
+	}
+	return report, w.ix.Locks.Advance()
+}
+
+// Rebuild reads every document into a new cache.
+func (w *Writer) Rebuild(ctx context.Context) error {
+	// Opening refuses a path that holds something other than a cache.
+	if _, err := w.ix.open(w.Config); err != nil {
+		if _, ok := errors.AsType[*unusable](err); !ok {
+			return err
+		}
+	}
+	m, err := w.Now(ctx)
+	if err != nil {
+		return err
+	}
+	built, err := w.ix.build(ctx, w.Config, m.Now, nil)
+	if err != nil {
+		return err
+	}
+	return w.ix.publish(w.Config, built.Table, m.Stamp)
+}
+
+// Invalidate retires and removes the cache.
+func (w *Writer) Invalidate() error { return w.ix.retire(w.Config) }
+
+// Commit changes documents, updates and stamps the cache, and unlocks. Once the
+// documents are durable the commit has succeeded: the rest can be redone by
+// anyone, so its failure is only a warning.
+func (w *Writer) Commit(ctx context.Context, entries []commit.Entry) error {
+	defer w.Unlock()
+	if err := w.ix.Journal.Commit(entries); err != nil {
+		return err
+	}
+	ctx = context.WithoutCancel(ctx)
+	var err error
+	if w.Barrier.Watched() {
+		err = w.leaveToWatcher(ctx)
+	} else {
+		_, err = w.refresh(ctx, w.Lenient())
+		err = errors.Join(err, w.ix.Journal.Finish())
+	}
+	if err != nil {
+		w.ix.Warn(fmt.Sprintf("the commit succeeded, but tidying up after it is left to the next command: %v", err))
+	}
+	return nil
+}
+
+// leaveToWatcher unlocks first, since the watcher needs the lock to update the cache.
+func (w *Writer) leaveToWatcher(ctx context.Context) error {
+	if err := w.ix.Journal.Finish(); err != nil {
+		return err
+	}
+	w.Unlock()
+	if w.Barrier.Pass(ctx, w.barrierWait) {
+		return nil
+	}
+	again, err := w.ix.Lock(ctx, w.ix.LockTimeout)
+	if err != nil {
+		return err
+	}
+	defer again.Unlock()
+	_, err = again.refresh(ctx, again.Lenient())
+	return err
+}

@@ -1,0 +1,118 @@
+// Package commit changes several documents all together or not at all, by
+// recording the change in .wal first. docs/commits.md spells out the format.
+package commit
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io/fs"
+)
+
+const (
+	// Name is the journal's name in the folder.
+	Name = ".wal"
+
+	magic   = "MDDBWAL\n"
+	version = 1
+
+	flagExisted = 1
+	flagDelete  = 2
+)
+
+// errTorn says that the journal was never written whole, so that its commit never began.
+var errTorn = errors.New("the journal is torn")
+
+// Version identifies one content of a file, or its absence.
+type Version struct {
+	Exists bool
+	Sum    [sha256.Size]byte
+}
+
+// VersionOf returns the version of a file that holds data.
+func VersionOf(data []byte) Version { return Version{true, sha256.Sum256(data)} }
+
+// Entry is the change to one document.
+type Entry struct {
+	Path   string  // under the folder
+	Before Version // what the commit expects to find
+	Delete bool
+	Data   []byte      // the final bytes
+	Mode   fs.FileMode // of a file that existed
+}
+
+func (e *Entry) after() Version {
+	if e.Delete {
+		return Version{}
+	}
+	return VersionOf(e.Data)
+}
+
+var le = binary.LittleEndian
+
+func marshal(entries []Entry) []byte {
+	b := le.AppendUint32(le.AppendUint32([]byte(magic), version), uint32(len(entries)))
+	for _, e := range entries {
+		var flags uint32
+		if e.Before.Exists {
+			flags |= flagExisted
+		}
+		if e.Delete {
+			flags |= flagDelete
+		}
+		b = le.AppendUint32(le.AppendUint32(b, flags), uint32(e.Mode.Perm()))
+		b = append(b, e.Before.Sum[:]...)
+		b = append(le.AppendUint64(b, uint64(len(e.Path))), e.Path...)
+		b = append(le.AppendUint64(b, uint64(len(e.Data))), e.Data...)
+	}
+	sum := sha256.Sum256(b)
+	return append(b, sum[:]...)
+}
+
+// unmarshal returns entries whose Data points into b. Every version ends in the
+// same checksum, so a torn journal is told from a whole one of a later release.
+func unmarshal(b []byte) ([]Entry, error) {
+	const headerSize, fixedSize = len(magic) + 8, 8 + sha256.Size
+	end := len(b) - sha256.Size
+	if end < headerSize || !bytes.HasPrefix(b, []byte(magic)) || sha256.Sum256(b[:end]) != [sha256.Size]byte(b[end:]) {
+		return nil, errTorn
+	}
+	if v := le.Uint32(b[len(magic):]); v != version {
+		return nil, fmt.Errorf("it is in format %d, and this release reads format %d", v, version)
+	}
+	count, rest := le.Uint32(b[len(magic)+4:]), b[headerSize:end]
+	malformed := errors.New("it is malformed although its checksum holds")
+	counted := func() ([]byte, bool) {
+		if len(rest) < 8 || le.Uint64(rest) > uint64(len(rest)-8) {
+			return nil, false
+		}
+		field := rest[8 : 8+le.Uint64(rest)]
+		rest = rest[8+len(field):]
+		return field, true
+	}
+	var entries []Entry
+	for range count {
+		if len(rest) < fixedSize || le.Uint32(rest)&^(flagExisted|flagDelete) != 0 {
+			return nil, malformed
+		}
+		flags := le.Uint32(rest)
+		e := Entry{Delete: flags&flagDelete != 0, Mode: fs.FileMode(le.Uint32(rest[4:])).Perm()}
+		if flags&flagExisted != 0 {
+			e.Before = Version{true, [sha256.Size]byte(rest[8:])}
+		}
+		rest = rest[fixedSize:]
+		path, pathOK := counted()
+		data, dataOK := counted()
+		if !pathOK || !dataOK {
+			return nil, malformed
+		}
+		e.Path, e.Data = string(path), data
+		entries = append(entries, e)
+	}
+	if len(rest) > 0 {
+		return nil, malformed
+	}
+	return entries, nil
+}

@@ -1,0 +1,27 @@
+package folder
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// These take a name that already ends in NUL, where their namesakes in unix
+// would allocate a copy for each of a sweep's calls.
+
+func lstatAt(dir int, name []byte, st *unix.Stat_t) error {
+	_, _, errno := unix.Syscall6(unix.SYS_NEWFSTATAT, uintptr(dir), uintptr(unsafe.Pointer(&name[0])),
+		uintptr(unsafe.Pointer(st)), unix.AT_SYMLINK_NOFOLLOW, 0, 0)
+	if errno != 0 {
+		return errno
+	}
+	return nil
+}
+
+func openAt(dir int, name []byte, flags int) (int, error) {
+	fd, _, errno := unix.Syscall6(unix.SYS_OPENAT, uintptr(dir), uintptr(unsafe.Pointer(&name[0])), uintptr(flags), 0, 0, 0)
+	if errno != 0 {
+		return -1, errno
+	}
+	return int(fd), nil
+}

@@ -1,0 +1,53 @@
+package sys
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"syscall"
+)
+
+// ErrNotRegular says that a path names a link, a folder or a special file.
+var ErrNotRegular = errors.New("not a regular file")
+
+// OpenRegular opens a regular file for reading. It neither follows a link at
+// the path's last element nor waits on a pipe.
+func OpenRegular(path string) (*os.File, fs.FileInfo, error) {
+	if err := Before(Op{Verb: OpRead, Path: path}); err != nil {
+		return nil, nil, err
+	}
+	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err := f.Stat()
+	if err == nil && !info.Mode().IsRegular() {
+		err = &fs.PathError{Op: "open", Path: path, Err: ErrNotRegular}
+	}
+	if err != nil {
+		return nil, nil, errors.Join(err, f.Close())
+	}
+	return f, info, nil
+}
+
+// ReadRegular returns the bytes of a file that OpenRegular opens, and its stat
+// from before they were read.
+func ReadRegular(path string) ([]byte, fs.FileInfo, error) {
+	f, info, err := OpenRegular(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	buf := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	_, err = buf.ReadFrom(f)
+	return buf.Bytes(), info, errors.Join(err, f.Close())
+}
+
+// SyncFile makes durable what anyone has written to a file.
+func SyncFile(path string) error {
+	f, _, err := OpenRegular(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(File{f}.Sync(), f.Close())
+}
