@@ -9,6 +9,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Errors come wrapped with details; test for them with errors.Is. A bad schema
@@ -50,7 +51,7 @@ type Fault struct {
 }
 
 // Error spells the fault as "path:line: field: cause", which editors can follow.
-func (f *Fault) Error() string { return cache.Fault(*f).String() }
+func (f *Fault) Error() string { return (*value.Fault)(f).Error() }
 
 // Unwrap returns [ErrFieldValue].
 func (f *Fault) Unwrap() error { return ErrFieldValue }
@@ -77,7 +78,7 @@ func (fs Faults) Unwrap() []error {
 }
 
 // publicFaults is never nil, so that none is [] in JSON.
-func publicFaults(faults []cache.Fault) Faults {
+func publicFaults(faults []value.Fault) Faults {
 	converted := make(Faults, len(faults))
 	for i, f := range faults {
 		converted[i] = Fault(f)
@@ -87,8 +88,8 @@ func publicFaults(faults []cache.Fault) Faults {
 
 // public gives an error of the index the type that this package promises.
 func public(err error) error {
-	if invalid, ok := errors.AsType[*cache.InvalidError](err); ok {
-		return publicFaults(invalid.Faults)
+	if invalid, ok := errors.AsType[value.Faults](err); ok {
+		return publicFaults(invalid)
 	}
 	return err
 }

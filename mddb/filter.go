@@ -6,6 +6,7 @@ import (
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/decode"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Query asks for documents. The zero Query asks for all, with all their fields.
@@ -79,7 +80,7 @@ func filter(ctx context.Context, c *cache.Config, q Query, read func(func(*cache
 		return nil, err
 	}
 	var answer *query.Answer
-	var skipped []cache.Fault
+	var skipped []value.Fault
 	err = read(func(s *cache.Snapshot) (err error) {
 		skipped, err = s.Faults(ctx)
 		if err == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Document is a row with the rest of its file.
@@ -84,7 +85,7 @@ func newDocument(c *cache.Config, key, suffix string, data []byte) (*Document, e
 
 // headerFault locates an error of package header in its document.
 func headerFault(path string, err error) error {
-	if e, ok := errors.AsType[*header.Error](err); ok {
+	if e, ok := errors.AsType[*value.Fault](err); ok {
 		return Faults{{Path: path, Line: max(e.Line, 1), Field: e.Field, Cause: e.Cause}}
 	}
 	return err

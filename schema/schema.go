@@ -67,7 +67,7 @@ func (s *Schema) read(document []byte) (*value.Value, error) {
 	}
 	var faults []error
 	for _, fault := range s.rules().Apply(&h.Fields) {
-		faults = append(faults, &header.Error{Fault: fault})
+		faults = append(faults, &fault)
 	}
 	return &h.Fields, errors.Join(faults...)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 const (
@@ -73,8 +74,8 @@ func (ix *Index) eachKey(ctx context.Context, scope folder.Scope, keys []string,
 
 // reading is what comes of reading documents into slots.
 type reading struct {
-	*table.Table         // slot i is for key i, and dead if its file is gone
-	faults       []Fault // in order
+	*table.Table               // slot i is for key i, and dead if its file is gone
+	faults       []value.Fault // in order
 }
 
 // readAll reads documents into a new table. If keep is not nil it is given each
@@ -97,7 +98,7 @@ func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, key
 		if len(d.Faults) > 0 || keep != nil {
 			mu.Lock()
 			defer mu.Unlock()
-			t.faults = append(t.faults, locate(keys[i]+annex.Suffix, d.Faults...)...)
+			t.faults = append(t.faults, value.InFile(keys[i]+annex.Suffix, d.Faults...)...)
 			if keep != nil {
 				kept := d // so that d itself stays off the heap
 				keep(keys[i], &kept)
@@ -105,7 +106,7 @@ func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, key
 		}
 		return nil
 	})
-	sortFaults(t.faults)
+	value.SortFaults(t.faults)
 	return t, err
 }
 

@@ -19,7 +19,7 @@ import (
 type Findings struct {
 	Suffix           string
 	Documents        int
-	Faults, Warnings []Fault
+	Faults, Warnings []value.Fault
 }
 
 // Check reads every document.
@@ -37,7 +37,7 @@ func (ix *Index) Check(ctx context.Context, c *Config) (Findings, error) {
 	}
 	faults := strayFaults(l.Strays)
 	for _, link := range l.Links {
-		f.Warnings = append(f.Warnings, Fault{Path: link, Line: 1, Cause: "a link or a special file, which is not read"})
+		f.Warnings = append(f.Warnings, value.Fault{Path: link, Line: 1, Cause: "a link or a special file, which is not read"})
 	}
 	var mu sync.Mutex
 	err = ix.eachKey(ctx, scope, l.Keys, func(r *folder.Reader, i int, key []byte) error {
@@ -52,11 +52,11 @@ func (ix *Index) Check(ctx context.Context, c *Config) (Findings, error) {
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		faults = append(faults, locate(l.Keys[i]+scope.Suffix, d.Faults...)...)
-		f.Warnings = append(f.Warnings, locate(l.Keys[i]+scope.Suffix, d.Warnings...)...)
+		faults = append(faults, value.InFile(l.Keys[i]+scope.Suffix, d.Faults...)...)
+		f.Warnings = append(f.Warnings, value.InFile(l.Keys[i]+scope.Suffix, d.Warnings...)...)
 		return nil
 	})
-	for _, fault := range sortFaults(faults) {
+	for _, fault := range value.SortFaults(faults) {
 		if c.Tolerates(fault.Path) {
 			fault.Cause += " (skipped, as the schema's skipInvalid says)"
 			f.Warnings = append(f.Warnings, fault)
@@ -64,7 +64,7 @@ func (ix *Index) Check(ctx context.Context, c *Config) (Findings, error) {
 			f.Faults = append(f.Faults, fault)
 		}
 	}
-	sortFaults(f.Warnings)
+	value.SortFaults(f.Warnings)
 	return f, err
 }
 
@@ -89,7 +89,7 @@ func (c *Config) Sample(ctx context.Context, limit int, visit func(fields *value
 type Inferred struct {
 	JSON      []byte
 	Documents int
-	Faults    []Fault // of those whose headers cannot be read at all
+	Faults    []value.Fault // of those whose headers cannot be read at all
 }
 
 // Infer returns a schema that every document passes. Those that no schema could
@@ -108,11 +108,11 @@ func (ix *Index) Infer(ctx context.Context, c *Config) (Inferred, error) {
 			return nil
 		}
 		d, err := c.interpret(h, err)
-		faults = append(faults, locate(key+scope.Suffix, d.Faults...)...)
+		faults = append(faults, value.InFile(key+scope.Suffix, d.Faults...)...)
 		return err
 	})
 	settings := rules.Settings{Suffix: scope.Suffix, Exclude: scope.Exclude, SkipInvalid: ix.SkipInvalid}
-	for _, f := range sortFaults(faults) {
+	for _, f := range value.SortFaults(faults) {
 		settings.SkipPaths = append(settings.SkipPaths, f.Path)
 	}
 	settings.SkipPaths = slices.Compact(settings.SkipPaths)

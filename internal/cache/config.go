@@ -16,6 +16,7 @@ import (
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // The names of files in the folder.
@@ -165,9 +166,9 @@ func (c *Config) scope(suffix string) folder.Scope {
 func (c *Config) Tolerates(path string) bool { return slices.Contains(c.tolerated, path) }
 
 // Refuse returns the error with which faults stop a strict caller, or nil.
-func (c *Config) Refuse(faults []Fault) error {
-	if c.strict && slices.ContainsFunc(faults, func(f Fault) bool { return !c.Tolerates(f.Path) }) {
-		return &InvalidError{faults}
+func (c *Config) Refuse(faults []value.Fault) error {
+	if c.strict && slices.ContainsFunc(faults, func(f value.Fault) bool { return !c.Tolerates(f.Path) }) {
+		return value.Faults(faults)
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Why a document's slot changes.
@@ -54,7 +55,7 @@ type delta struct {
 	removed  []int
 	totals   table.Totals // afterwards
 	newAnnex bool
-	faults   []Fault // of the documents that were read
+	faults   []value.Fault // of the documents that were read
 }
 
 // diff sweeps the folder, and reads only what differs from the table.

@@ -1,9 +1,7 @@
 package cache
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"io/fs"
 	"slices"
 
@@ -15,46 +13,10 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Fault is something wrong with one document.
-type Fault struct {
-	Path  string
-	Line  int
-	Field string
-	Cause string
-}
-
-// String spells the fault as "path:line: field: cause".
-func (f Fault) String() string {
-	if f.Field == "" {
-		return fmt.Sprintf("%s:%d: %s", f.Path, f.Line, f.Cause)
-	}
-	return fmt.Sprintf("%s:%d: %s: %s", f.Path, f.Line, f.Field, f.Cause)
-}
-
-// InvalidError carries the faults that stopped a strict operation.
-type InvalidError struct{ Faults []Fault }
-
-func (e *InvalidError) Error() string {
-	return "invalid documents, the first of them " + e.Faults[0].String()
-}
-
-func locate(path string, faults ...value.Fault) []Fault {
-	located := make([]Fault, len(faults))
-	for i, f := range faults {
-		located[i] = Fault{path, max(f.Line, 1), f.Field, f.Cause}
-	}
-	return located
-}
-
-func strayFaults(strays []folder.Stray) (faults []Fault) {
+func strayFaults(strays []folder.Stray) (faults []value.Fault) {
 	for _, s := range strays {
-		faults = append(faults, Fault{Path: s.Path, Line: 1, Cause: s.Cause})
+		faults = append(faults, value.Fault{Path: s.Path, Line: 1, Cause: s.Cause})
 	}
-	return faults
-}
-
-func sortFaults(faults []Fault) []Fault {
-	slices.SortStableFunc(faults, func(a, b Fault) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.Line, b.Line)) })
 	return faults
 }
 
@@ -74,7 +36,7 @@ func (d *Document) Err(path string) error {
 	if len(d.Faults) == 0 {
 		return nil
 	}
-	return &InvalidError{locate(path, d.Faults...)}
+	return value.Faults(value.InFile(path, d.Faults...))
 }
 
 // Parse reads a document that is in memory.
@@ -99,8 +61,8 @@ func (c *Config) interpret(h header.Header, err error) (Document, error) {
 	d := Document{Fields: h.Fields, Warnings: h.Warnings, headerHash: xxhash.Sum64(h.Raw), headerless: err == nil && len(h.Raw) == 0}
 	switch {
 	case err != nil:
-		if fault, ok := errors.AsType[*header.Error](err); ok {
-			d.Faults = []value.Fault{fault.Fault}
+		if fault, ok := errors.AsType[*value.Fault](err); ok {
+			d.Faults = []value.Fault{*fault}
 		} else if d.unreadable = errors.Is(err, fs.ErrPermission); d.unreadable {
 			d.Faults = []value.Fault{{Cause: "cannot read the file: permission denied"}}
 		} else {

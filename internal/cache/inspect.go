@@ -98,7 +98,7 @@ type InspectedFile struct {
 	folder.Fingerprint
 	HeaderHash uint64
 	Fields     value.Value
-	Faults     []Fault
+	Faults     []value.Fault
 }
 
 // Inspect decodes a key's slot, damaged or not, and reads its document.
@@ -121,7 +121,7 @@ func (ix *Index) Inspect(ctx context.Context, c *Config, scope folder.Scope, key
 	return in, ix.eachKey(ctx, scope, []string{key}, func(r *folder.Reader, _ int, k []byte) error {
 		d, err := c.read(r, k)
 		if err == nil {
-			in.File = &InspectedFile{d.stat.Fingerprint, d.headerHash, d.Fields, locate(key+scope.Suffix, d.Faults...)}
+			in.File = &InspectedFile{d.stat.Fingerprint, d.headerHash, d.Fields, value.InFile(key+scope.Suffix, d.Faults...)}
 		}
 		return err
 	})

@@ -57,7 +57,7 @@ func (l *loader) Close() {
 
 // Faults says why each skipped document was skipped. A slot has no room for
 // that, so they are read again.
-func (s *Snapshot) Faults(ctx context.Context) ([]Fault, error) {
+func (s *Snapshot) Faults(ctx context.Context) ([]value.Fault, error) {
 	faults := strayFaults(s.Strays)
 	if s.Invalid == 0 {
 		return faults, nil
@@ -83,10 +83,10 @@ func (s *Snapshot) Faults(ctx context.Context) ([]Fault, error) {
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		faults = append(faults, locate(keys[i]+s.Suffix, held.faults...)...)
+		faults = append(faults, value.InFile(keys[i]+s.Suffix, held.faults...)...)
 		return nil
 	})
-	return sortFaults(faults), err
+	return value.SortFaults(faults), err
 }
 
 // Only returns a snapshot of just the documents with these keys.

@@ -170,21 +170,11 @@ func setScalar(from any, to reflect.Value) error {
 // writtenOut spells a whole number such as 2.0 or 1e3 in plain digits. It
 // returns "" for one beyond 64 bits, however large its exponent.
 func writtenOut(number string) string {
-	unsigned, negative := strings.CutPrefix(number, "-")
-	mantissa, _, _ := strings.Cut(strings.ToLower(unsigned), "e")
-	digits := strings.Trim(strings.Replace(mantissa, ".", "", 1), "0")
-	if digits == "" {
-		return "0"
+	d := value.ParseDecimal(number)
+	if d.Width() > int64(len("18446744073709551615")) {
+		return ""
 	}
-	for ; len(digits) <= len("18446744073709551615"); digits += "0" {
-		if value.CompareNumbers(digits, unsigned) == 0 {
-			if negative {
-				return "-" + digits
-			}
-			return digits
-		}
-	}
-	return ""
+	return d.Sign + "0" + d.Digits + strings.Repeat("0", int(d.Exponent))
 }
 
 // fieldsByType keeps the result of Fields, since rows are decoded by the thousand.

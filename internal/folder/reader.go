@@ -69,7 +69,7 @@ func (r *Reader) Stat(key []byte) (Stat, error) {
 // Read returns a document's stat and its header, which is valid until the next
 // call, reading no more than the header needs. The stat is taken first, so that
 // a write during the read shows in the next sweep. The error is ErrGone, a
-// *header.Error, with which the stat and Raw are still set, or the system's.
+// *value.Fault, with which the stat and Raw are still set, or the system's.
 func (r *Reader) Read(key []byte) (Stat, header.Header, error) {
 	r.aim(key)
 	if sys.Hooked() {

@@ -35,7 +35,7 @@ type Edit struct {
 
 // Apply makes the edits in order and returns the new document, or doc itself if
 // they change nothing. A document with no header gains a YAML one. The error is
-// an *Error.
+// an *value.Fault.
 func Apply(doc []byte, edits []Edit) ([]byte, error) {
 	original, err := open(doc)
 	if err != nil {
@@ -45,7 +45,7 @@ func Apply(doc []byte, edits []Edit) ([]byte, error) {
 	for _, edit := range edits {
 		d, err = d.apply(edit)
 		if err != nil {
-			if e, ok := errors.AsType[*Error](err); ok && e.Field == "" {
+			if e, ok := errors.AsType[*value.Fault](err); ok && e.Field == "" {
 				e.Field = edit.Field
 			}
 			return nil, err
@@ -154,7 +154,7 @@ func (d *document) apply(edit Edit) (*document, error) {
 		return d, nil
 	}
 	after, err := open(before.spliced(e.splices))
-	if bad, ok := errors.AsType[*Error](err); ok {
+	if bad, ok := errors.AsType[*value.Fault](err); ok {
 		return nil, e.refuse("the edit is refused, since the header would no longer read: %s", bad.Cause)
 	}
 	if !bytes.Equal(after.body(), before.body()) {

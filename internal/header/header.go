@@ -24,18 +24,8 @@ const MaxSize = 1 << 20
 // ErrShort says that a prefix is too short to decide: call again with more.
 var ErrShort = errors.New("header: more of the document is needed")
 
-// Error is a header that cannot be read, or an edit that cannot be made.
-type Error struct{ value.Fault }
-
-func (e *Error) Error() string {
-	if e.Field == "" {
-		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
-	}
-	return fmt.Sprintf("line %d: %s: %s", e.Line, e.Field, e.Cause)
-}
-
 func errorAt(line int, field, format string, args ...any) error {
-	return &Error{value.Fault{Line: line, Field: field, Cause: fmt.Sprintf(format, args...)}}
+	return &value.Fault{Line: line, Field: field, Cause: fmt.Sprintf(format, args...)}
 }
 
 func tooDeep(line int) error {
@@ -59,7 +49,7 @@ type Header struct {
 type Parser struct{ scanner scanner }
 
 // Parse reads the header at the start of a document; atEOF says that prefix is
-// all of it. The error is an *Error, or ErrShort if prefix is neither the whole
+// all of it. The error is an *value.Fault, or ErrShort if prefix is neither the whole
 // document nor longer than MaxSize. No other result depends on where prefix ends.
 //
 // The caller may modify Fields, whose slices are valid until the next Parse.

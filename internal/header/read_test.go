@@ -107,9 +107,9 @@ func checkFields(t *testing.T, doc, fields string) Header {
 
 func checkError(t *testing.T, err error, parts ...string) {
 	t.Helper()
-	e, ok := errors.AsType[*Error](err)
+	e, ok := errors.AsType[*value.Fault](err)
 	if !ok {
-		t.Errorf("got %v, want an *Error with %q", err, parts)
+		t.Errorf("got %v, want an *value.Fault with %q", err, parts)
 		return
 	}
 	message := fmt.Sprintf(":%d: %s: %s", e.Line, e.Field, e.Cause)

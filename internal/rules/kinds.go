@@ -71,7 +71,7 @@ func (k kinds) String() string {
 func identity(v *value.Value) string {
 	switch v.Kind {
 	case value.Number:
-		return parseDecimal(v.Text).String()
+		return value.ParseDecimal(v.Text).String()
 	case value.List, value.Map:
 		parts := make([]string, len(v.Items))
 		for i := range v.Items {

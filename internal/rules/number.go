@@ -21,39 +21,6 @@ func allDigits(s string) bool {
 	return true
 }
 
-// decimal is digits × 10^exponent, with no zero at either end of digits.
-type decimal struct {
-	sign     string // "-" or ""
-	digits   string // empty for zero
-	exponent int64
-}
-
-func parseDecimal(number string) decimal {
-	var d decimal
-	if rest, negative := strings.CutPrefix(number, "-"); negative {
-		d.sign, number = "-", rest
-	}
-	if i := strings.IndexAny(number, "eE"); i >= 0 {
-		d.exponent, _ = strconv.ParseInt(number[i+1:], 10, 62) // saturates
-		number = number[:i]
-	}
-	whole, fraction, _ := strings.Cut(number, ".")
-	significant := strings.TrimLeft(whole+fraction, "0")
-	d.digits = strings.TrimRight(significant, "0")
-	if d.digits == "" {
-		return decimal{}
-	}
-	d.exponent += int64(len(significant) - len(d.digits) - len(fraction))
-	return d
-}
-
-func (d decimal) String() string {
-	if d.digits == "" {
-		return "0"
-	}
-	return d.sign + d.digits + "e" + strconv.FormatInt(d.exponent, 10)
-}
-
 // modest reports whether exact arithmetic on a number is cheap.
 func modest(number string) bool {
 	if i := strings.IndexAny(number, "eE"); i >= 0 {
@@ -101,14 +68,14 @@ func readInteger(s string) (string, bool) {
 	if !ok {
 		return "", false
 	}
-	d := parseDecimal(number)
+	d := value.ParseDecimal(number)
 	switch {
-	case d.digits == "":
+	case d.Digits == "":
 		return "0", true
-	case d.exponent < 0 || d.exponent > int64(maxDigits+len(s)):
+	case d.Exponent < 0 || d.Exponent > int64(maxDigits+len(s)):
 		return "", false
 	}
-	return d.sign + d.digits + strings.Repeat("0", int(d.exponent)), true
+	return d.Sign + d.Digits + strings.Repeat("0", int(d.Exponent)), true
 }
 
 // bound is a minimum or a maximum, exclusive or not.

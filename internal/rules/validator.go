@@ -149,15 +149,15 @@ func (c *checker) instance(v *value.Value) any {
 		return members
 	case v.Kind == value.Number && !modest(v.Text):
 		const far = 5 * maxDigits
-		d := parseDecimal(v.Text)
-		if len(d.digits) > maxDigits {
+		d := value.ParseDecimal(v.Text)
+		if len(d.Digits) > maxDigits {
 			c.fail(v, "", fmt.Sprintf("%s is past the limit of %d digits", show(v), maxDigits))
 		}
 		// The remainder keeps most unequal numbers apart.
-		if d.exponent > far {
-			d.exponent = far + d.exponent%maxDigits
-		} else if d.exponent < -far {
-			d.exponent = -far + d.exponent%maxDigits
+		if d.Exponent > far {
+			d.Exponent = far + d.Exponent%maxDigits
+		} else if d.Exponent < -far {
+			d.Exponent = -far + d.Exponent%maxDigits
 		}
 		return json.Number(d.String())
 	}

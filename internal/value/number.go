@@ -49,42 +49,56 @@ func CompareNumbers(a, b string) int {
 	if digits(a, 0) == len(a) && digits(b, 0) == len(b) {
 		return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
 	}
-	x, y := parseDecimal(a), parseDecimal(b)
-	if x.sign != y.sign {
-		return cmp.Compare(x.sign, y.sign)
-	}
-	return x.sign * cmp.Or(cmp.Compare(x.exponent, y.exponent), strings.Compare(x.digits, y.digits))
+	x, y := ParseDecimal(a), ParseDecimal(b)
+	bySize := cmp.Or(cmp.Compare(x.Width(), y.Width()), strings.Compare(x.Digits, y.Digits))
+	return cmp.Or(cmp.Compare(x.signum(), y.signum()), x.signum()*bySize)
 }
 
 // IsInteger reports whether a spelling that passes IsNumber has no fraction.
-func IsInteger(s string) bool {
-	d := parseDecimal(s)
-	return d.exponent >= int64(len(d.digits))
+func IsInteger(s string) bool { return ParseDecimal(s).Exponent >= 0 }
+
+// Decimal is Digits × 10^Exponent, with no zero at either end of Digits.
+type Decimal struct {
+	Sign     string // "-" or ""
+	Digits   string // empty for zero
+	Exponent int64
 }
 
-// decimal is sign × 0.digits × 10^exponent, with no zero at either end of digits.
-type decimal struct {
-	sign     int
-	digits   string
-	exponent int64
-}
-
-func parseDecimal(s string) decimal {
-	d := decimal{sign: 1}
-	if rest, negative := strings.CutPrefix(s, "-"); negative {
-		d.sign, s = -1, rest
+// ParseDecimal reads a spelling that passes IsNumber.
+func ParseDecimal(number string) Decimal {
+	var d Decimal
+	if rest, negative := strings.CutPrefix(number, "-"); negative {
+		d.Sign, number = "-", rest
 	}
-	if i := strings.IndexAny(s, "eE"); i >= 0 {
+	if i := strings.IndexAny(number, "eE"); i >= 0 {
 		// Out of range, ParseInt returns the nearest bound, which is the best order there is.
-		d.exponent, _ = strconv.ParseInt(s[i+1:], 10, 62)
-		s = s[:i]
+		d.Exponent, _ = strconv.ParseInt(number[i+1:], 10, 62)
+		number = number[:i]
 	}
-	whole, fraction, _ := strings.Cut(s, ".")
+	whole, fraction, _ := strings.Cut(number, ".")
 	significant := strings.TrimLeft(whole+fraction, "0")
-	d.exponent += int64(len(significant) - len(fraction))
-	d.digits = strings.TrimRight(significant, "0")
-	if d.digits == "" {
-		return decimal{}
+	d.Digits = strings.TrimRight(significant, "0")
+	if d.Digits == "" {
+		return Decimal{}
 	}
+	d.Exponent += int64(len(significant) - len(d.Digits) - len(fraction))
 	return d
+}
+
+// String gives equal numbers one spelling.
+func (d Decimal) String() string {
+	if d.Digits == "" {
+		return "0"
+	}
+	return d.Sign + d.Digits + "e" + strconv.FormatInt(d.Exponent, 10)
+}
+
+// Width is the number of digits before the point; 0 or less for a number below 1.
+func (d Decimal) Width() int64 { return d.Exponent + int64(len(d.Digits)) }
+
+func (d Decimal) signum() int {
+	if d.Sign != "" {
+		return -1
+	}
+	return min(len(d.Digits), 1)
 }

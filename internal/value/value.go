@@ -38,13 +38,6 @@ type Value struct {
 	Items []Value // a list's items, or a map's members in document order
 }
 
-// Fault is something wrong, or worth a warning, at one place in a header.
-type Fault struct {
-	Line  int    // from 1
-	Field string // a dotted path; empty when no one field is at fault
-	Cause string
-}
-
 // Classify gives the kind that a plain scalar has when no schema declares one.
 func Classify(plain string) Kind {
 	if plain == "" {

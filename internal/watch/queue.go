@@ -4,13 +4,14 @@ import (
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Event is a change to one document.
 type Event struct {
 	Key, Reason string
 	Matches     bool
-	Faults      []cache.Fault
+	Faults      []value.Fault
 }
 
 // Queue holds events until they are taken. It never blocks the watcher, and

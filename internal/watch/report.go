@@ -11,6 +11,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // reporter turns rounds into events. It remembers each document for itself,
@@ -31,7 +32,7 @@ type state struct {
 type observation struct {
 	keys   []string // those looked for, if not all
 	states map[string]state
-	faults map[string][]cache.Fault // by path
+	faults map[string][]value.Fault // by path
 	suffix string
 	strays []folder.Stray
 }
@@ -88,7 +89,7 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 	for _, i := range matches {
 		matched[i] = true
 	}
-	o.states, o.faults = make(map[string]state, s.Live), map[string][]cache.Fault{}
+	o.states, o.faults = make(map[string]state, s.Live), map[string][]value.Fault{}
 	for i, slot := range s.All {
 		e := s.Entry(slot)
 		o.states[string(s.Key(slot))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched[i]}
@@ -103,7 +104,7 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 func (o *observation) warnOfInvalid(ix *cache.Index) {
 	for _, path := range slices.Sorted(maps.Keys(o.faults)) {
 		if o.states[strings.TrimSuffix(path, o.suffix)].invalid {
-			ix.Warn("skipped " + o.faults[path][0].String())
+			ix.Warn("skipped " + o.faults[path][0].Error())
 		}
 	}
 }

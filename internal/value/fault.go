@@ -1,0 +1,48 @@
+package value
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// Fault is something wrong, or worth a warning, at one place in a document. As
+// an error it is a header that cannot be read, or an edit that cannot be made.
+type Fault struct {
+	Path  string // under the folder; empty until InFile gives it
+	Line  int    // from 1
+	Field string // a dotted path; empty when no one field is at fault
+	Cause string
+}
+
+// Error spells the fault as "path:line: field: cause", or with no path as "line 3: field: cause".
+func (f *Fault) Error() string {
+	place := fmt.Sprintf("%s:%d", f.Path, f.Line)
+	if f.Path == "" {
+		place = fmt.Sprintf("line %d", f.Line)
+	}
+	if f.Field == "" {
+		return place + ": " + f.Cause
+	}
+	return place + ": " + f.Field + ": " + f.Cause
+}
+
+// InFile returns the faults with their document's path.
+func InFile(path string, faults ...Fault) []Fault {
+	located := make([]Fault, len(faults))
+	for i, f := range faults {
+		located[i] = Fault{path, max(f.Line, 1), f.Field, f.Cause}
+	}
+	return located
+}
+
+// SortFaults orders faults by path and line, in place, and returns them.
+func SortFaults(faults []Fault) []Fault {
+	slices.SortStableFunc(faults, func(a, b Fault) int { return cmp.Or(cmp.Compare(a.Path, b.Path), cmp.Compare(a.Line, b.Line)) })
+	return faults
+}
+
+// Faults is the error with which invalid documents stop an operation. It is not empty.
+type Faults []Fault
+
+func (fs Faults) Error() string { return "invalid documents, the first of them " + fs[0].Error() }

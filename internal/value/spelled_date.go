@@ -1,0 +1,70 @@
+package value
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// ReadDate reads what ParseDate does, and the same with the day written
+// as 2031/7/1, July 1, 2031 or 1 Jul 2031.
+func ReadDate(s string) (Date, bool) {
+	if d, ok := ParseDate(s); ok {
+		return d, true
+	}
+	parts, clock := splitDay(s)
+	var year, month, day string
+	switch first, second := monthNumber(parts[0]), monthNumber(parts[1]); {
+	case first != "":
+		month, day, year = first, parts[1], parts[2]
+	case second != "" && len(parts[0]) != 4:
+		day, month, year = parts[0], second, parts[2]
+	case second != "":
+		year, month, day = parts[0], second, parts[2]
+	default:
+		year, month, day = parts[0], parts[1], parts[2]
+	}
+	if len(year) != 4 || len(month) > 2 || len(day) > 2 {
+		return Date{}, false
+	}
+	return ParseDate(fmt.Sprintf("%s-%02s-%02s%s", year, month, day, strings.TrimPrefix(clock, ",")))
+}
+
+// splitDay cuts three words or numbers off the start of s.
+func splitDay(s string) (parts [3]string, rest string) {
+	const digits, letters = "0123456789", "abcdefghijklmnopqrstuvwxyz"
+	rest = strings.ToLower(s)
+	for i := range parts {
+		if i > 0 {
+			rest = strings.TrimLeft(rest, " ,./-")
+		}
+		after := strings.TrimLeft(rest, digits)
+		if len(after) == len(rest) {
+			after = strings.TrimLeft(rest, letters)
+		}
+		parts[i], rest = rest[:len(rest)-len(after)], after
+		switch rest[:min(len(rest), 2)] {
+		case "st", "nd", "rd", "th":
+			rest = rest[2:]
+		}
+	}
+	return parts, rest
+}
+
+// monthNumber reads an English month, whole or cut to three letters or more.
+func monthNumber(word string) string {
+	for m := time.January; m <= time.December && len(word) >= 3; m++ {
+		if name := m.String(); len(word) <= len(name) && strings.EqualFold(word, name[:len(word)]) {
+			return strconv.Itoa(int(m))
+		}
+	}
+	return ""
+}
+
+// IsAmbiguousDate reports whether s looks like 12/07/2031, in which the day or the month may come first.
+func IsAmbiguousDate(s string) bool {
+	parts, _ := splitDay(s)
+	all := parts[0] + parts[1] + parts[2]
+	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && parts[2] != "" && digits(all, 0) == len(all)
+}
