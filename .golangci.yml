@@ -5,6 +5,7 @@ linters:
   default: standard
   enable:
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - intrange
@@ -16,6 +17,28 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    depguard:
+      # The arrows of docs/architecture.md.
+      rules:
+        system-calls:
+          files: ["$all", "!$test", "!**/internal/sys/*.go", "!**/mmapfile/*.go"]
+          deny:
+            - {pkg: syscall, desc: system calls belong in internal/sys}
+            - {pkg: golang.org/x/sys, desc: system calls belong in internal/sys}
+            - {pkg: github.com/gofrs/flock, desc: sys.TryLock is the one flock}
+        command:
+          list-mode: lax
+          files: ["**/cmd/mddb/*.go", "!$test"]
+          allow:
+            - github.com/mddb-go/mddb/internal/mcp
+            - github.com/mddb-go/mddb/internal/render
+            - github.com/mddb-go/mddb/internal/sys
+          deny:
+            - {pkg: github.com/mddb-go/mddb/internal, desc: what the command can do belongs in package mddb}
+        storage:
+          files: ["**/internal/{cache,table,folder,commit}/*.go"]
+          deny:
+            - {pkg: github.com/mddb-go/mddb/internal/query, desc: storage knows nothing of queries}
     errcheck:
       # A failed message to a terminal has nowhere to be reported, and buffered
       # writers return their error from Flush.

@@ -27,6 +27,10 @@ type Options struct {
 	Exclude []string
 	// Cache is the cache's path: absolute, or relative to the folder.
 	Cache string
+	// WorkDir, if set, is where a person who types paths stands. A document can then
+	// also be named by its path from there, and a name that could mean two
+	// documents is refused with [ErrInvalidKey].
+	WorkDir string
 	// SkipInvalid has documents that break the schema reported in
 	// [Result.Skipped], where they would otherwise fail the call.
 	SkipInvalid bool
@@ -48,7 +52,8 @@ type Options struct {
 
 // DB is an open folder.
 type DB struct {
-	ix *cache.Index
+	ix      *cache.Index
+	workDir string
 
 	mu   sync.Mutex
 	open map[*child]bool // transactions and watchers; nil once closed
@@ -73,7 +78,7 @@ func Open(ctx context.Context, dir string, o Options) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db := &DB{ix: ix, open: map[*child]bool{}}
+	db := &DB{ix: ix, workDir: o.WorkDir, open: map[*child]bool{}}
 	if !o.Lazy {
 		if err := db.read(ctx, true, func(*cache.Snapshot) error { return nil }); err != nil {
 			_ = db.Close() // nothing is left to write
@@ -102,8 +107,8 @@ func (db *DB) write(ctx context.Context, fn func(*cache.Writer) error) error {
 	return public(fn(w))
 }
 
-// adopt has Close call end, until disown is called.
-func (db *DB) adopt(end func()) (disown func(), err error) {
+// endOnClose has Close call end, until forget is called.
+func (db *DB) endOnClose(end func()) (forget func(), err error) {
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	if db.open == nil {

@@ -65,7 +65,7 @@ type Input struct {
 // them, and so becomes a dependency.
 func (in *Input) Row() (Row, error) {
 	in.job.UseSchema()
-	doc, err := newDocument(in.config, in.Key, in.scope.Suffix, in.job.Source)
+	doc, err := newDocument(in.config, in.scope, in.Path, in.job.Source)
 	if err != nil {
 		return Row{}, err
 	}
@@ -75,17 +75,17 @@ func (in *Input) Row() (Row, error) {
 // Get reads another document as [DB.Get] does. It and the schema become dependencies.
 func (in *Input) Get(key string) (*Document, error) {
 	in.job.UseSchema()
-	key, err := resolve(in.scope, key, in.scope.Holds)
+	path, err := in.scope.Resolve(key, "", in.scope.Holds)
 	if err != nil {
 		return nil, err
 	}
-	data, err := in.job.ReadDocument(in.ctx, key+in.scope.Suffix)
+	data, err := in.job.ReadDocument(in.ctx, path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, notFound(in.scope, key)
+		return nil, notFound(in.scope, path)
 	} else if err != nil {
 		return nil, err
 	}
-	return newDocument(in.config, key, in.scope.Suffix, data)
+	return newDocument(in.config, in.scope, path, data)
 }
 
 // ReadFile reads a regular file, which becomes a dependency. The path is
@@ -104,39 +104,60 @@ func (in *Input) ReadFile(path string) ([]byte, error) { return in.job.ReadFile(
 // fn may call Derive with the context that it is given. The inner result's
 // inputs then become dependencies of the outer.
 func (db *DB) Derive(ctx context.Context, p Producer, key string, fn func(context.Context, *Input) ([]byte, error), o DeriveOptions) (*Derived, error) {
-	if p.Name == "" {
-		return nil, fmt.Errorf("%w: the producer needs a name", ErrSettings)
-	}
-	c, scope, err := db.scope(ctx)
+	c, scope, path, err := db.locate(ctx, key)
 	if err == nil {
-		err = db.ix.Settle(ctx, c)
-	}
-	if err == nil {
-		key, err = resolve(scope, key, scope.Holds)
+		err = errors.Join(p.check(), db.ix.AwaitCommit(ctx, c))
 	}
 	if err != nil {
 		return nil, err
 	}
-	r := derived.Request{Producer: p.Name, Version: p.Version, Key: key, Path: key + scope.Suffix, Schema: 1, Force: o.Force}
-	if c.Schema != nil {
-		r.Schema = c.Schema.Hash() | 2
-	}
-	outcome, err := derived.In(db.ix.Root).Derive(ctx, r, func(ctx context.Context, job *derived.Job) ([]byte, error) {
-		body, err := header.Body(job.Source)
-		if err != nil {
-			return nil, headerFault(r.Path, err)
-		}
-		return fn(ctx, &Input{Key: key, Path: r.Path, Body: body, Source: job.Source, ctx: ctx, job: job, config: c, scope: scope})
-	})
-	if errors.Is(err, derived.ErrNoDocument) {
-		return nil, notFound(scope, key)
-	} else if err != nil {
+	outcome, err := derivation{derived.In(db.ix.Root), c, scope, p, fn, nil, o.Force}.run(ctx, path)
+	if err != nil {
 		return nil, err
 	}
 	if outcome.Unstored != nil && !sys.Denied(outcome.Unstored) {
-		db.ix.Warn(fmt.Sprintf("%s: the result of %q was not stored: %v", r.Path, p.Name, outcome.Unstored))
+		db.ix.Warn(fmt.Sprintf("%s: the result of %q was not stored: %v", path, p.Name, outcome.Unstored))
 	}
 	return &Derived{Output: outcome.Output, Reason: outcome.Reason, Dependency: outcome.Dependency}, nil
+}
+
+func (p Producer) check() error {
+	if p.Name == "" {
+		return fmt.Errorf("%w: the producer needs a name", ErrSettings)
+	}
+	return nil
+}
+
+// derivation is what the documents of one call share.
+type derivation struct {
+	store        *derived.Store
+	config       *cache.Config
+	scope        folder.Scope
+	producer     Producer
+	fn           func(context.Context, *Input) ([]byte, error)
+	dependencies []string
+	force        bool
+}
+
+func (d derivation) run(ctx context.Context, path string) (derived.Outcome, error) {
+	r := derived.Request{
+		Producer: d.producer.Name, Version: d.producer.Version, Key: d.scope.Suffixes.Key(path), Path: path,
+		Dependencies: d.dependencies, Schema: 1, Force: d.force,
+	}
+	if d.config.Schema != nil {
+		r.Schema = d.config.Schema.Hash() | 2
+	}
+	outcome, err := d.store.Derive(ctx, r, func(ctx context.Context, job *derived.Job) ([]byte, error) {
+		body, err := header.Body(job.Source)
+		if err != nil {
+			return nil, headerFault(path, err)
+		}
+		return d.fn(ctx, &Input{Key: r.Key, Path: path, Body: body, Source: job.Source, ctx: ctx, job: job, config: d.config, scope: d.scope})
+	})
+	if errors.Is(err, derived.ErrNoDocument) {
+		return derived.Outcome{}, notFound(d.scope, path)
+	}
+	return outcome, err
 }
 
 // InvalidateDerived removes every derived result, and leaves the cache alone.

@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -51,11 +53,17 @@ func (db *DB) Describe(ctx context.Context) (*Description, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Description{Declared: c.Declared != nil, Fields: []FieldDescription{}}
+	scope, l, err := c.ListAll(ctx, sys.Moment{})
+	if err != nil {
+		return nil, err
+	}
+	d := &Description{Documents: len(l.Paths), Suffix: scope.Suffixes.First(), Declared: c.Declared != nil, Fields: []FieldDescription{}}
 	seen := map[string]*fieldSample{}
-	d.Suffix, d.Documents, err = c.Sample(ctx, describeSample, func(fields *value.Value) {
-		d.Sampled++
-		fields.Paths(func(path string, v *value.Value) {
+	err = c.ReadInOrder(ctx, l.Paths, describeSample, func(_ string, doc *cache.Document) {
+		if len(doc.Faults) == 0 {
+			d.Sampled++
+		}
+		doc.Fields.Paths(func(path string, v *value.Value) {
 			if seen[path] == nil {
 				seen[path] = &fieldSample{types: map[string]bool{}, tally: query.Tally{}}
 			}

@@ -13,12 +13,12 @@ import (
 )
 
 // eachChange visits the staged changes in key order.
-func (tx *Tx) eachChange(visit func(key string, s *staged)) {
+func (tx *Tx) eachChange(visit func(path string, s *staged)) {
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	for _, key := range slices.Sorted(maps.Keys(tx.docs)) {
-		if s := tx.docs[key]; s.changed() {
-			visit(key, s)
+	for _, path := range slices.SortedFunc(maps.Keys(tx.docs), tx.scope.Suffixes.CompareKeys) {
+		if s := tx.docs[path]; s.changed() {
+			visit(path, s)
 		}
 	}
 }
@@ -27,7 +27,7 @@ func (tx *Tx) eachChange(visit func(key string, s *staged)) {
 // byte is not among them.
 func (tx *Tx) Changes() []Change {
 	changes := []Change{}
-	tx.eachChange(func(key string, s *staged) {
+	tx.eachChange(func(path string, s *staged) {
 		reason := Frontmatter
 		switch {
 		case s.before == nil:
@@ -37,7 +37,7 @@ func (tx *Tx) Changes() []Change {
 		case bytes.Equal(rawHeader(s.before), rawHeader(s.after)):
 			reason = Touched
 		}
-		changes = append(changes, Change{key, reason})
+		changes = append(changes, Change{tx.scope.Suffixes.Key(path), reason})
 	})
 	return changes
 }
@@ -52,8 +52,8 @@ func rawHeader(doc []byte) []byte {
 // is shown in UTF-8.
 func (tx *Tx) Diff() string {
 	var diff strings.Builder
-	tx.eachChange(func(key string, s *staged) {
-		from, to := "a/"+key+tx.scope.Suffix, "b/"+key+tx.scope.Suffix
+	tx.eachChange(func(path string, s *staged) {
+		from, to := "a/"+path, "b/"+path
 		if s.before == nil {
 			from = "/dev/null"
 		} else if s.after == nil {

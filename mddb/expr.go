@@ -3,6 +3,7 @@ package mddb
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/value"
@@ -99,3 +100,9 @@ func compare[T any](op query.Op, field string, values ...T) Expr {
 	}
 	return Expr{e}
 }
+
+// Syntax is the language of [ParseExpr] in brief, for a program's help.
+const Syntax = query.Syntax
+
+// Builtins returns the names of the fields that every document has, such as file.key.
+func Builtins() []string { return slices.Clone(query.Builtins) }

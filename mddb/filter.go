@@ -90,7 +90,7 @@ func filter(ctx context.Context, c *cache.Config, q Query, read func(func(*cache
 			answer, err = plan.Run(ctx, s.Table, s.NewLoader)
 		}
 		if err == nil && s.Live == 0 {
-			answer.Warnings, err = c.SuffixHint(ctx, s.Suffix)
+			answer.Warnings, err = c.SuffixHint(ctx, s.Suffixes.First())
 		}
 		return err
 	})

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
@@ -29,24 +28,20 @@ type Document struct {
 // If the document is invalid, Get returns it with no fields, so that it can be
 // shown, and an [ErrFieldValue] as well.
 func (db *DB) Get(ctx context.Context, key string) (*Document, error) {
-	c, scope, err := db.scope(ctx)
+	c, scope, path, err := db.locate(ctx, key)
 	if err == nil {
-		err = db.ix.Settle(ctx, c)
+		err = db.ix.AwaitCommit(ctx, c)
 	}
 	if err != nil {
 		return nil, err
 	}
-	key, err = resolve(scope, key, scope.Holds)
-	if err != nil {
-		return nil, err
-	}
-	data, _, err := sys.ReadRegular(scope.Abs(key + scope.Suffix))
+	data, _, err := sys.ReadRegular(scope.Abs(path))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, notFound(scope, key)
+		return nil, notFound(scope, path)
 	} else if err != nil {
 		return nil, err
 	}
-	return newDocument(c, key, scope.Suffix, data)
+	return newDocument(c, scope, path, data)
 }
 
 func (db *DB) scope(ctx context.Context) (*cache.Config, folder.Scope, error) {
@@ -58,24 +53,25 @@ func (db *DB) scope(ctx context.Context) (*cache.Config, folder.Scope, error) {
 	return c, scope, err
 }
 
-// resolve returns the key that a key or a path stands for.
-func resolve(scope folder.Scope, name string, exists func(key string) bool) (string, error) {
-	if key, isPath := strings.CutSuffix(name, scope.Suffix); isPath && !exists(name) {
-		name = strings.TrimPrefix(key, "./")
+// locate returns the path that a name stands for, and the settings under which it does.
+func (db *DB) locate(ctx context.Context, name string) (c *cache.Config, scope folder.Scope, path string, err error) {
+	c, scope, err = db.scope(ctx)
+	if err == nil {
+		path, err = scope.Resolve(name, db.workDir, scope.Holds)
 	}
-	return name, scope.CheckKey(name)
+	return c, scope, path, err
 }
 
-func notFound(scope folder.Scope, key string) error {
-	return fmt.Errorf("%w %q: there is no file %s", ErrNotFound, key, key+scope.Suffix)
+func notFound(scope folder.Scope, path string) error {
+	return fmt.Errorf("%w %q: there is no file %s", ErrNotFound, scope.Suffixes.Key(path), path)
 }
 
-func newDocument(c *cache.Config, key, suffix string, data []byte) (*Document, error) {
+func newDocument(c *cache.Config, scope folder.Scope, path string, data []byte) (*Document, error) {
 	parsed, err := c.Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	doc := &Document{Row: Row{Key: key, Path: key + suffix, Fields: parsed.Fields.GoMap()}, Source: data}
+	doc := &Document{Row: Row{Key: scope.Suffixes.Key(path), Path: path, Fields: parsed.Fields.GoMap()}, Source: data}
 	doc.Body, err = header.Body(data)
 	if len(parsed.Faults) > 0 {
 		return doc, public(parsed.Err(doc.Path))
@@ -86,7 +82,7 @@ func newDocument(c *cache.Config, key, suffix string, data []byte) (*Document, e
 // headerFault locates an error of package header in its document.
 func headerFault(path string, err error) error {
 	if e, ok := errors.AsType[*value.Fault](err); ok {
-		return Faults{{Path: path, Line: max(e.Line, 1), Field: e.Field, Cause: e.Cause}}
+		return publicFaults(value.InFile(path, *e))
 	}
 	return err
 }

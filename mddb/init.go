@@ -15,7 +15,9 @@ import (
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/derived"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Setup is the result of [DB.Init].
@@ -34,7 +36,7 @@ type Setup struct {
 // our own files.
 func (db *DB) Init(ctx context.Context) (*Setup, error) {
 	path := filepath.Join(db.ix.Root, cache.SchemaName)
-	var setup *Setup
+	setup := &Setup{Written: []string{cache.SchemaName}}
 	err := db.write(ctx, func(w *cache.Writer) error {
 		absent := func() error {
 			if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
@@ -45,17 +47,16 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 		if err := absent(); err != nil {
 			return err
 		}
-		inferred, err := db.ix.Infer(ctx, w.Config)
+		text, err := db.inferSchema(ctx, w.Config, setup)
 		if err == nil {
 			err = absent()
 		}
 		if err == nil {
-			err = writeWhole(path, inferred.JSON)
+			err = sys.Replace(path, text, true, func(*os.File) {})
 		}
 		if err != nil {
 			return err
 		}
-		setup = &Setup{Documents: inferred.Documents, Written: []string{cache.SchemaName}, Skipped: publicFaults(inferred.Faults)}
 		if !inGitCheckout(db.ix.Root) {
 			return nil
 		}
@@ -71,20 +72,31 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 	return setup, nil
 }
 
-// writeWhole has a file appear all at once.
-func writeWhole(path string, data []byte) error {
-	f, err := sys.CreateTemp(filepath.Dir(path))
+// inferSchema returns a schema that every document passes. Those that no schema could
+// help are named in its skipInvalid, so that queries work and go on reporting them.
+func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([]byte, error) {
+	scope, l, err := c.ListAll(ctx, sys.Moment{})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	_, err = f.Write(data)
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
-		err = sys.Rename(f.Name(), path)
+	var inference rules.Inference
+	faults := cache.StrayFaults(l.Strays)
+	err = c.Schemaless().ReadInOrder(ctx, l.Paths, len(l.Paths), func(path string, d *cache.Document) {
+		faults = append(faults, value.InFile(path, d.Faults...)...)
+		if len(d.Faults) == 0 {
+			inference.Add(&d.Fields)
+		}
+	})
+	settings := rules.Settings{Suffix: scope.Suffixes.First(), Exclude: scope.Exclude, SkipInvalid: db.ix.SkipInvalid}
+	for _, f := range value.SortFaults(faults) {
+		settings.SkipPaths = append(settings.SkipPaths, f.Path)
 	}
-	if err != nil {
-		return errors.Join(err, sys.Remove(f.Name()))
+	settings.SkipPaths = slices.Compact(settings.SkipPaths)
+	if c.LocalCache() != cache.CacheName {
+		settings.Cache = c.LocalCache()
 	}
-	return nil
+	setup.Documents, setup.Skipped = len(l.Paths), publicFaults(faults)
+	return inference.JSON(settings), err
 }
 
 func inGitCheckout(dir string) bool {

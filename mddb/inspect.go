@@ -50,23 +50,19 @@ func newState(f folder.Fingerprint, headerHash uint64, invalid bool, fields map[
 // Inspect shows a key's slot as it is, without a sweep, and writes nothing. It
 // fails with [ErrNotFound] if there is neither a slot nor a file.
 func (db *DB) Inspect(ctx context.Context, key string) (*Inspection, error) {
-	c, scope, err := db.scope(ctx)
+	c, scope, path, err := db.locate(ctx, key)
 	if err != nil {
 		return nil, err
 	}
-	key, err = resolve(scope, key, scope.Holds)
-	if err != nil {
-		return nil, err
-	}
-	found, err := db.ix.Inspect(ctx, c, scope, key)
+	found, err := db.ix.Inspect(ctx, c, path)
 	if err != nil {
 		return nil, err
 	}
 	slot, file := found.Slot, found.File
 	if slot == nil && file == nil {
-		return nil, notFound(scope, key)
+		return nil, notFound(scope, path)
 	}
-	in := &Inspection{Key: key, Path: key + scope.Suffix, Reason: difference(found), Problem: found.Problem, SlotNumber: -1, Spilled: []string{}, Faults: Faults{}}
+	in := &Inspection{Key: scope.Suffixes.Key(path), Path: path, Reason: difference(found), Problem: found.Problem, SlotNumber: -1, Spilled: []string{}, Faults: Faults{}}
 	if slot != nil {
 		in.Slot = newState(slot.Fingerprint, slot.HeaderHash, slot.Flags&table.Invalid != 0, slot.Fields.GoMap())
 		in.SlotNumber, in.Racy, in.Spilled = slot.Number, slot.Flags&table.Racy != 0, append(in.Spilled, slot.Spilled...)

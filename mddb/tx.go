@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -32,7 +31,7 @@ type Tx struct {
 	scope  folder.Scope
 
 	mu     sync.Mutex
-	disown func()
+	forget func()
 	docs   map[string]*staged // nil once the transaction has ended
 	// Where names fold case, folded has the first spelling of each key, so that
 	// one file is staged once. Elsewhere it is nil.
@@ -69,7 +68,7 @@ func (db *DB) Begin(ctx context.Context) (*Tx, error) {
 		err = w.Compile()
 	}
 	if err == nil {
-		tx.disown, err = db.adopt(tx.Abort)
+		tx.forget, err = db.endOnClose(tx.Abort)
 	}
 	if err != nil {
 		w.Unlock()
@@ -80,72 +79,72 @@ func (db *DB) Begin(ctx context.Context) (*Tx, error) {
 
 // with runs fn on a copy of a document's staged state, and keeps the copy if fn
 // succeeds. From then on, a change to the file is a conflict.
-func (tx *Tx) with(name string, fn func(key string, s *staged) error) error {
+func (tx *Tx) with(name string, fn func(path string, s *staged) error) error {
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	if tx.docs == nil {
 		return ErrTxClosed
 	}
-	key, err := resolve(tx.scope, name, func(key string) bool { return tx.docs[key] != nil || tx.scope.Holds(key) })
+	path, err := tx.scope.Resolve(name, tx.db.workDir, func(path string) bool { return tx.docs[path] != nil || tx.scope.Holds(path) })
 	if err != nil {
 		return err
 	}
-	if other, ok := tx.folded[value.Fold(key)]; ok {
-		key = other
+	if other, ok := tx.folded[value.Fold(path)]; ok {
+		path = other
 	}
 	var s staged
-	if known := tx.docs[key]; known != nil {
+	if known := tx.docs[path]; known != nil {
 		s = *known
-	} else if data, info, err := sys.ReadRegular(tx.scope.Abs(key + tx.scope.Suffix)); err == nil {
+	} else if data, info, err := sys.ReadRegular(tx.scope.Abs(path)); err == nil {
 		s = staged{before: data, after: data, mode: info.Mode(), mtime: info.ModTime()}
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if err := fn(key, &s); err != nil {
+	if err := fn(path, &s); err != nil {
 		return err
 	}
-	tx.docs[key] = &s
+	tx.docs[path] = &s
 	if tx.folded != nil {
-		tx.folded[value.Fold(key)] = key
+		tx.folded[value.Fold(path)] = path
 	}
 	return nil
 }
 
 // withExisting is with for a document that must be there.
-func (tx *Tx) withExisting(name string, fn func(key string, s *staged) error) error {
-	return tx.with(name, func(key string, s *staged) error {
+func (tx *Tx) withExisting(name string, fn func(path string, s *staged) error) error {
+	return tx.with(name, func(path string, s *staged) error {
 		if s.after == nil {
-			return notFound(tx.scope, key)
+			return notFound(tx.scope, path)
 		}
-		return fn(key, s)
+		return fn(path, s)
 	})
 }
 
 // Create stages a new document, made by applying the edits to an empty one. It
 // fails with [ErrExists], or with [ErrFieldValue] if the result is invalid.
 func (tx *Tx) Create(key string, edits ...Edit) error {
-	return tx.with(key, func(key string, s *staged) error {
+	return tx.with(key, func(path string, s *staged) error {
 		if s.after != nil {
-			return fmt.Errorf("%s %w", key+tx.scope.Suffix, ErrExists)
+			return fmt.Errorf("%s %w", path, ErrExists)
 		}
-		if err := tx.admit(key); err != nil {
+		if err := tx.checkNew(path); err != nil {
 			return err
 		}
-		return tx.edit(key, s, edits)
+		return tx.edit(path, s, edits)
 	})
 }
 
-// admit refuses a new key that would make a document vanish.
-func (tx *Tx) admit(key string) error {
-	if path := key + tx.scope.Suffix; tx.writer.Suffix == "" && tx.scope.Suffix != folder.OwnSuffix && strings.HasSuffix(path, folder.OwnSuffix) {
+// checkNew refuses a new path that would make a document vanish.
+func (tx *Tx) checkNew(path string) error {
+	if tx.writer.GuessesSuffix() && !tx.scope.Suffixes.Equal(folder.Own) && folder.Own.Match(path) {
 		if l, err := tx.scope.List(context.Background(), folder.Walk{}); err != nil {
 			return err
-		} else if len(l.Keys) > 0 {
-			return fmt.Errorf("%w %q: with %s in the folder, its other .md files would no longer be documents; pass --suffix to say which you want", ErrInvalidKey, key, path)
+		} else if len(l.Paths) > 0 {
+			return fmt.Errorf("%w %q: with %s in the folder, its other .md files would no longer be documents; pass --suffix to say which you want", ErrInvalidKey, tx.scope.Suffixes.Key(path), path)
 		}
 	}
-	if tx.folded != nil && !tx.scope.Folded().Allows(value.Fold(key)) {
-		return fmt.Errorf("%w %q: in another letter case, which is the same here, it is excluded", ErrInvalidKey, key)
+	if tx.folded != nil && !tx.scope.AllowsFolded(path) {
+		return fmt.Errorf("%w %q: in another letter case, which is the same here, it is excluded", ErrInvalidKey, tx.scope.Suffixes.Key(path))
 	}
 	return nil
 }
@@ -153,11 +152,11 @@ func (tx *Tx) admit(key string) error {
 // Update stages edits to a document. It fails with [ErrNotFound], or with
 // [ErrFieldValue] if the result is invalid or would differ from what was asked.
 func (tx *Tx) Update(key string, edits ...Edit) error {
-	return tx.withExisting(key, func(key string, s *staged) error { return tx.edit(key, s, edits) })
+	return tx.withExisting(key, func(path string, s *staged) error { return tx.edit(path, s, edits) })
 }
 
-func (tx *Tx) edit(key string, s *staged, edits []Edit) (err error) {
-	path, doc := key+tx.scope.Suffix, s.after
+func (tx *Tx) edit(path string, s *staged, edits []Edit) (err error) {
+	doc := s.after
 	for _, e := range edits {
 		if slip := e.slip(tx.writer.Declared); slip != "" && !tx.warned[slip] {
 			tx.warned[slip] = true
@@ -192,8 +191,8 @@ func (tx *Tx) Delete(key string) error {
 func (tx *Tx) Get(ctx context.Context, key string) (*Document, error) {
 	var doc *Document
 	var invalid error
-	err := tx.withExisting(key, func(key string, s *staged) error {
-		doc, invalid = newDocument(tx.writer.Config, key, tx.scope.Suffix, bytes.Clone(s.after))
+	err := tx.withExisting(key, func(path string, s *staged) error {
+		doc, invalid = newDocument(tx.writer.Config, tx.scope, path, bytes.Clone(s.after))
 		return ctx.Err()
 	})
 	if err != nil {
@@ -209,17 +208,17 @@ func (tx *Tx) Require(key string, condition Expr) error {
 	if err != nil {
 		return err
 	}
-	return tx.withExisting(key, func(key string, s *staged) error {
+	return tx.withExisting(key, func(path string, s *staged) error {
 		parsed, err := tx.writer.Parse(s.after)
-		if err = errors.Join(err, parsed.Err(key+tx.scope.Suffix)); err != nil {
+		if err = errors.Join(err, parsed.Err(path)); err != nil {
 			return public(err)
 		}
-		file := query.File{Key: key, Suffix: tx.scope.Suffix, Mtime: s.mtime.UnixNano(), Size: int64(len(s.after))}
+		file := query.File{Key: tx.scope.Suffixes.Key(path), Path: path, Mtime: s.mtime.UnixNano(), Size: int64(len(s.after))}
 		if s.changed() {
 			file.Mtime = time.Now().UnixNano()
 		}
 		if !plan.Match(file, &parsed.Fields) {
-			return fmt.Errorf("%w for %s", ErrCondition, key)
+			return fmt.Errorf("%w for %s", ErrCondition, file.Key)
 		}
 		return nil
 	})
@@ -234,9 +233,9 @@ func (tx *Tx) Filter(ctx context.Context, q Query) (*Result, error) {
 		return nil, ErrTxClosed
 	}
 	changed := map[string][]byte{}
-	for key, s := range tx.docs {
+	for path, s := range tx.docs {
 		if s.changed() {
-			changed[key] = s.after
+			changed[path] = s.after
 		}
 	}
 	return filter(ctx, tx.writer.Lenient(), q, func(fn func(*cache.Snapshot) error) error {
@@ -262,9 +261,9 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	}
 	defer tx.end()
 	var writes, reads []commit.Entry
-	for _, key := range slices.Sorted(maps.Keys(tx.docs)) {
-		s := tx.docs[key]
-		e := commit.Entry{Path: key + tx.scope.Suffix, Delete: s.after == nil, Data: s.after, Mode: s.mode}
+	for _, path := range slices.Sorted(maps.Keys(tx.docs)) {
+		s := tx.docs[path]
+		e := commit.Entry{Path: path, Delete: s.after == nil, Data: s.after, Mode: s.mode}
 		if s.before != nil {
 			e.Before = commit.VersionOf(s.before)
 		}
@@ -293,5 +292,35 @@ func (tx *Tx) Abort() {
 func (tx *Tx) end() {
 	tx.docs = nil
 	tx.writer.Unlock()
-	tx.disown()
+	tx.forget()
+}
+
+// UpdateWhere stages edits to every document that matches where, and returns the
+// matches, keys only. It fails with [ErrCondition] unless each also meets condition,
+// which may be the zero Expr. Each match is tested again on the very bytes that
+// will be replaced, since an editor may have saved it after the query.
+func (tx *Tx) UpdateWhere(ctx context.Context, where, condition Expr, edits ...Edit) (*Result, error) {
+	res, err := tx.Filter(ctx, Query{Where: where, KeysOnly: true})
+	if err != nil {
+		return nil, err
+	}
+	matches := res.Rows[:0]
+	for _, row := range res.Rows {
+		name := tx.scope.Abs(row.Path)
+		if err = tx.Require(name, where); errors.Is(err, ErrCondition) || errors.Is(err, ErrNotFound) {
+			continue
+		}
+		if err == nil {
+			err = tx.Require(name, condition)
+		}
+		if err == nil {
+			err = tx.Update(name, edits...)
+		}
+		if err != nil {
+			return nil, err
+		}
+		matches = append(matches, row)
+	}
+	res.Rows, res.Total = matches, len(matches)
+	return res, nil
 }

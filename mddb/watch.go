@@ -35,14 +35,14 @@ type Watcher struct {
 func (db *DB) Watch(ctx context.Context, where Expr) (*Watcher, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	w := &Watcher{cancel: cancel, done: make(chan struct{})}
-	disown, err := db.adopt(w.Close)
+	forget, err := db.endOnClose(w.Close)
 	if err != nil {
 		cancel()
 		return nil, err
 	}
 	end := func(err error) {
 		w.err = err
-		disown()
+		forget()
 		cancel()
 		close(w.done)
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"sync/atomic"
+
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Batch holds changes until Commit. The last change to a key wins. A Batch is
@@ -12,7 +14,7 @@ import (
 // or discarded.
 type Batch struct {
 	c    *Cache
-	lock writerLock
+	lock *sys.Lock
 	done atomic.Bool // atomic because Cache.Close sets it too
 
 	changes []change       // in the order of each key's first change
@@ -44,7 +46,7 @@ func (c *Cache) Begin() (*Batch, error) {
 		return nil, err
 	}
 	if err := c.write(func([]byte, *View) error { return nil }); err != nil {
-		lock.release()
+		lock.Release()
 		return nil, err
 	}
 	c.batch = &Batch{c: c, lock: lock, byKey: map[string]int{}}
@@ -61,7 +63,7 @@ func (c *Cache) Invalidate() error {
 	if err != nil {
 		return err
 	}
-	defer lock.release()
+	defer lock.Release()
 	err = c.mapping.Access(func(data []byte) error {
 		v, err := c.current(data)
 		if err != nil {
@@ -76,14 +78,14 @@ func (c *Cache) Invalidate() error {
 }
 
 // becomeWriter needs c.mu held.
-func (c *Cache) becomeWriter() (writerLock, error) {
+func (c *Cache) becomeWriter() (*sys.Lock, error) {
 	switch {
 	case c.closed:
-		return writerLock{}, closed(c.path, "cache")
+		return nil, closed(c.path, "cache")
 	case c.options.ReadOnly:
-		return writerLock{}, fail(c.path, ErrInvalidInput, "cannot write; open the cache without ReadOnly")
+		return nil, fail(c.path, ErrInvalidInput, "cannot write; open the cache without ReadOnly")
 	case c.batch != nil:
-		return writerLock{}, fail(c.path, ErrBusy, "another batch is open")
+		return nil, fail(c.path, ErrBusy, "another batch is open")
 	}
 	return lockWriter(c.path, c.options)
 }
@@ -92,7 +94,7 @@ func (c *Cache) becomeWriter() (writerLock, error) {
 func (c *Cache) endBatch() {
 	if b := c.batch; b != nil {
 		b.done.Store(true)
-		b.lock.release()
+		b.lock.Release()
 		c.batch = nil
 	}
 }

@@ -25,7 +25,7 @@ const writeSize = 256 << 10
 type Builder struct {
 	path    string
 	durable bool
-	lock    writerLock
+	lock    *sys.Lock
 	temp    sys.File
 	err     error // a failed write, or ErrClosed
 	done    bool
@@ -60,7 +60,7 @@ func NewBuilder(path string, o Options) (*Builder, error) {
 	}
 	temp, err := sys.CreateTemp(filepath.Dir(path))
 	if err != nil {
-		lock.release()
+		lock.Release()
 		return nil, building(path, err)
 	}
 	return &Builder{path: path, durable: o.Durable, lock: lock, temp: temp, h: h}, nil

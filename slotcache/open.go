@@ -175,7 +175,7 @@ func notRegular(path string) error {
 
 func openRegular(path string, readOnly bool) (f sys.File, err error) {
 	if readOnly {
-		f.File, err = os.OpenFile(path, readFlags, 0)
+		f.File, err = sys.OpenForReading(path)
 	} else {
 		f, err = sys.OpenFile(path, os.O_RDWR, 0)
 	}
@@ -212,7 +212,7 @@ func ensureFile(path string, o Options) error {
 	if err != nil {
 		return err
 	}
-	defer lock.release()
+	defer lock.Release()
 
 	// Another process may have done it before we had the lock.
 	info, err := statRegular(path)

@@ -90,7 +90,7 @@ func (b *Builder) Discard() {
 		_ = b.temp.Close()
 		_ = sys.Remove(b.temp.Name())
 	}
-	b.lock.release()
+	b.lock.Release()
 }
 
 // openReplaced opens the file at path if it is ours to retire, and otherwise
@@ -106,7 +106,7 @@ func openReplaced(path string) (sys.File, error) {
 	}
 	info, err := f.Stat()
 	if err == nil {
-		if sys.Stat(info).Nlink == 1 && info.Size() >= headerSize {
+		if sys.Native(info).Nlink == 1 && info.Size() >= headerSize {
 			return f, nil
 		}
 	}

@@ -8,10 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
-	"path/filepath"
-	"slices"
-	"strings"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -81,7 +77,7 @@ func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
 
 // with runs a command's work on the open folder, with a context that a signal ends.
 func (a *app) with(work func(ctx context.Context, db *mddb.DB) error) error {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, sys.Terminate)
 	// A second signal is not caught, and a write to a stuck pipe does not hold us.
 	defer context.AfterFunc(ctx, func() {
 		stop()
@@ -101,48 +97,10 @@ func (a *app) runWith(work func(ctx context.Context, db *mddb.DB) error) func(*c
 	return func(*cobra.Command, []string) error { return a.with(work) }
 }
 
-// key turns a path that opens from here, as `--format paths` prints them, into
-// one under the folder. A key, or a path under the folder, stays as it is. A name
-// that could mean two files is refused, since the command may delete one.
-func (a *app) key(name string) (string, error) {
-	root, rootErr := sys.Abs(a.dir)
-	fromHere, hereErr := sys.Abs(name)
-	if err := errors.Join(rootErr, hereErr); err != nil {
-		return "", err
-	}
-	readings := []string{fromHere}
-	if filepath.IsLocal(name) {
-		readings = append(readings, filepath.Join(root, name))
-		// As a key, a.md would be the file a.md.md.
-		for i := range name {
-			if name[i] == '.' && !strings.Contains(name[i:], "/") {
-				readings = append(readings, filepath.Join(root, name+name[i:]))
-			}
-		}
-	}
-	var files []string
-	for _, path := range readings {
-		rel, inside := strings.CutPrefix(path, root+"/")
-		if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && inside && !slices.Contains(files, rel) {
-			files = append(files, rel)
-		}
-	}
-	switch {
-	case len(files) > 1:
-		return "", usage("%s could mean %s or %s under the folder; give the key of the one that you mean", name, files[0], files[1])
-	case len(files) == 1:
-		return files[0], nil
-	}
-	return name, nil
-}
-
 // withKey is with for a command whose one argument is a KEY.
 func (a *app) withKey(work func(ctx context.Context, db *mddb.DB, key string) error) func(*cobra.Command, []string) error {
 	return func(_ *cobra.Command, args []string) error {
-		key, err := a.key(args[0])
-		if err != nil {
-			return err
-		}
-		return a.with(func(ctx context.Context, db *mddb.DB) error { return work(ctx, db, key) })
+		a.options.WorkDir = "."
+		return a.with(func(ctx context.Context, db *mddb.DB) error { return work(ctx, db, args[0]) })
 	}
 }

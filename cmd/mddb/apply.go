@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/operation"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -38,11 +37,7 @@ Each operation is one line, and sees the ones before it.`,
 					if len(bytes.TrimSpace(line)) == 0 {
 						continue
 					}
-					o, err := operation.Parse(line)
-					if err == nil {
-						err = o.Stage(tx)
-					}
-					if err != nil {
+					if err := tx.Apply(line); err != nil {
 						a.verdict = func(int) string { return fmt.Sprintf("line %d was refused, and nothing was written", i+1) }
 						return fmt.Errorf("line %d: %w", i+1, err)
 					}

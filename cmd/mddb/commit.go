@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/operation"
+	"github.com/mddb-go/mddb/internal/mcp"
 	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -50,7 +50,7 @@ func (a *app) require(ctx context.Context, tx *mddb.Tx, f commitFlags, keys []st
 	if err != nil {
 		return err
 	}
-	a.warnOf(nil, operation.Slips(ctx, tx, condition)...)
+	a.warnOf(nil, mcp.Slips(ctx, tx, condition)...)
 	for _, key := range keys {
 		if err := tx.Require(key, condition); err != nil {
 			return err

@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -69,11 +68,11 @@ func (a *app) suggestFields(typed, prefix string, builtins ...string) []string {
 // completeFieldList completes the last name in a list such as a,-b.
 func (a *app) completeFieldList(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 	last := strings.TrimPrefix(typed[strings.LastIndexByte(typed, ',')+1:], "-")
-	return a.suggestFields(typed, strings.TrimSuffix(typed, last), query.Builtins...), wordStart
+	return a.suggestFields(typed, strings.TrimSuffix(typed, last), mddb.Builtins()...), wordStart
 }
 
 func (a *app) completeComparison(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return a.completePair(typed, query.Builtins...)
+	return a.completePair(typed, mddb.Builtins()...)
 }
 
 // completePair completes a field's name and, after an operator, its values.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -19,21 +20,24 @@ func (a *app) deleteCommand() *cobra.Command {
 		Example:           "  mddb delete tasks/t1 tasks/t2\n  mddb delete tasks/t3 --if status=closed",
 		Args:              cobra.MinimumNArgs(1),
 		ValidArgsFunction: a.completeKey,
-		RunE: func(_ *cobra.Command, args []string) (err error) {
-			keys := make([]string, len(args))
-			for i, name := range args {
-				keys[i], err = a.key(name)
-				if err != nil {
-					return err
-				}
-			}
-			keys = slices.Compact(slices.Sorted(slices.Values(keys)))
+		RunE: func(_ *cobra.Command, names []string) error {
+			a.options.WorkDir = "."
 			return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error {
-				if err := a.require(ctx, tx, f, keys); err != nil {
+				// Two names may stand for one document, which is deleted once.
+				byPath := map[string]string{}
+				for _, name := range names {
+					doc, err := tx.Get(ctx, name)
+					if doc == nil {
+						return err
+					}
+					byPath[doc.Path] = name
+				}
+				names = slices.Sorted(maps.Values(byPath))
+				if err := a.require(ctx, tx, f, names); err != nil {
 					return err
 				}
-				for _, key := range keys {
-					if err := tx.Delete(key); err != nil {
+				for _, name := range names {
+					if err := tx.Delete(name); err != nil {
 						return err
 					}
 				}

@@ -8,14 +8,12 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/derived"
 	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -28,9 +26,9 @@ type commandError struct{ error }
 
 // computer returns the function that runs the command on one document. The
 // program is looked for only when it is needed, so a warm run does without it.
-func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte, error) {
+func (d *derivation) computer() func(context.Context, *mddb.Input) ([]byte, error) {
 	program := sync.OnceValues(func() (string, error) { return exec.LookPath(d.command[0]) })
-	return func(ctx context.Context, row mddb.Row, source []byte) ([]byte, error) {
+	return func(ctx context.Context, in *mddb.Input) ([]byte, error) {
 		path, err := program()
 		if err != nil {
 			remedy := "install it, or give its path, such as ./script"
@@ -42,9 +40,9 @@ func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte,
 		var output cappedBuffer
 		cmd := exec.CommandContext(ctx, path)
 		cmd.Args = d.command
-		cmd.Env = append(os.Environ(), "MDDB_KEY="+row.Key, "MDDB_PATH="+d.openablePath(row))
-		cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(source), &output, d.commandStderr()
-		cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(syscall.SIGTERM) }, commandGrace
+		cmd.Env = append(os.Environ(), "MDDB_KEY="+in.Key, "MDDB_PATH="+d.openablePath(in.Path))
+		cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(in.Source), &output, d.commandStderr()
+		cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(sys.Terminate) }, commandGrace
 		output.full = func() { _ = cmd.Process.Kill() }
 		err = cmd.Run()
 		switch {
@@ -57,17 +55,8 @@ func (d *derivation) computer() func(context.Context, mddb.Row, []byte) ([]byte,
 		case err == nil:
 			return output.data, nil
 		}
-		return nil, commandError{fmt.Errorf("%s: %s failed: %w", row.Path, d.command[0], err)}
+		return nil, commandError{fmt.Errorf("%s: %s failed: %w", in.Path, d.command[0], err)}
 	}
-}
-
-// openablePath is a document's path as `filter --format paths` prints it.
-func (d *derivation) openablePath(row mddb.Row) string {
-	path := filepath.Join(d.dir, row.Path)
-	if path[0] == '-' {
-		return "./" + path
-	}
-	return path
 }
 
 func (d *derivation) commandStderr() io.Writer {
@@ -93,8 +82,8 @@ type cappedBuffer struct {
 }
 
 func (b *cappedBuffer) Write(p []byte) (int, error) {
-	if len(b.data)+len(p) > derived.MaxResult {
-		b.data, b.err = nil, fmt.Errorf("its output is larger than the limit of %d MiB", derived.MaxResult>>20)
+	if len(b.data)+len(p) > mddb.MaxDerived {
+		b.data, b.err = nil, fmt.Errorf("its output is larger than the limit of %d MiB", mddb.MaxDerived>>20)
 		b.full()
 		return 0, b.err
 	}

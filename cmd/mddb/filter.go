@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -24,7 +23,7 @@ func (a *app) filterCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:        "filter [EXPR...]",
 		Short:      "List the documents that match",
-		Long:       "List the documents that match, in key order. Of several arguments, all must hold.\nQuote < > ( ) and ! for the shell.\n\n" + query.Syntax,
+		Long:       "List the documents that match, in key order. Of several arguments, all must hold.\nQuote < > ( ) and ! for the shell.\n\n" + mddb.Syntax,
 		SuggestFor: []string{"query", "find", "list", "ls", "search"},
 		Example: `  mddb filter status=open 'priority>=2'
   mddb filter '(status=open or status=blocked) and not has assignee'
@@ -37,7 +36,7 @@ func (a *app) filterCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := f.settle(a.json); err != nil {
+			if err := f.validateFlags(a.json); err != nil {
 				return err
 			}
 			return a.with(func(ctx context.Context, db *mddb.DB) error {
@@ -70,8 +69,8 @@ func (a *app) filterCommand() *cobra.Command {
 	return cmd
 }
 
-// settle checks the flags against each other, and fills in what they imply.
-func (f *filterFlags) settle(json bool) error {
+// validateFlags checks the flags against each other, and fills in what they imply.
+func (f *filterFlags) validateFlags(json bool) error {
 	switch {
 	case f.format == "" && json:
 		f.format = "json"

@@ -91,16 +91,21 @@ func printJSONRows[T any](a *app, rows []T, format string) error {
 
 func (a *app) printPaths(rows []mddb.Row, null bool) {
 	for _, row := range rows {
-		path := filepath.Join(a.dir, row.Path)
-		if strings.HasPrefix(path, "-") {
-			path = "./" + path // so that no program takes it for a flag
-		}
 		if null {
-			fmt.Fprint(a.out, path, "\x00")
+			fmt.Fprint(a.out, a.openablePath(row.Path), "\x00")
 		} else {
-			fmt.Fprintln(a.out, render.Escape(path))
+			fmt.Fprintln(a.out, render.Escape(a.openablePath(row.Path)))
 		}
 	}
+}
+
+// openablePath returns a path under the folder as one that opens from here.
+func (a *app) openablePath(path string) string {
+	path = filepath.Join(a.dir, path)
+	if path[0] == '-' {
+		return "./" + path // so that no program takes it for a flag
+	}
+	return path
 }
 
 func (a *app) printCSV(heading []string, rows [][]string) error {

@@ -7,12 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"syscall"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sys/unix"
 
 	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 	"github.com/mddb-go/mddb/schema"
 )
@@ -37,7 +36,7 @@ func usage(format string, args ...any) error { return usageError{fmt.Errorf(form
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
-	a := &app{out: bufio.NewWriterSize(stdout(), 64<<10)}
+	a := &app{out: bufio.NewWriterSize(sys.Stdout(), 64<<10)}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	root.SetOut(a.out)
@@ -50,16 +49,6 @@ func run(args []string) int {
 		err = usageError{err} // cobra refused the command line
 	}
 	return a.exit(cmd, err)
-}
-
-// stdout returns standard output under another number. On that, a closed pipe
-// is an error to be handled, where on descriptor 1 the runtime would kill us.
-func stdout() *os.File {
-	fd, err := unix.FcntlInt(1, unix.F_DUPFD_CLOEXEC, 3)
-	if err != nil {
-		return os.Stdout
-	}
-	return os.NewFile(uintptr(fd), "standard output")
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -116,7 +105,7 @@ func (a *app) exit(cmd *cobra.Command, err error) int {
 		return false
 	}
 	switch {
-	case err == nil, isAny(syscall.EPIPE):
+	case err == nil, isAny(sys.ErrBrokenPipe):
 		return exitDone
 	case isAny(errNo):
 		return exitNo

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -55,11 +54,7 @@ func (a *app) set(f setFlags, args []string) error {
 		if len(args) == 0 {
 			return usage("give a KEY, or --where EXPR")
 		}
-		key, err := a.key(args[0])
-		if err != nil {
-			return err
-		}
-		keys, args = []string{key}, args[1:]
+		keys, args, a.options.WorkDir = args[:1], args[1:], "."
 	}
 	var edits []mddb.Edit
 	for _, field := range f.unset {
@@ -74,38 +69,17 @@ func (a *app) set(f setFlags, args []string) error {
 		return usage("nothing to change; give f=v, --unset or --body-file")
 	}
 	return a.commit(f.commitFlags, func(ctx context.Context, tx *mddb.Tx) error {
-		if len(f.where) > 0 {
-			keys, err = a.matches(ctx, tx, where)
-			if err != nil {
-				return err
-			}
-		}
 		if err := a.require(ctx, tx, f.commitFlags, keys); err != nil {
 			return err
 		}
-		for _, key := range keys {
-			if err := tx.Update(key, edits...); err != nil {
-				return err
-			}
+		if len(keys) > 0 {
+			return tx.Update(keys[0], edits...)
 		}
-		return nil
+		condition, _ := mddb.ParseExpr(f.condition...) // require has parsed it
+		res, err := tx.UpdateWhere(ctx, where, condition, edits...)
+		if err == nil {
+			a.warnOf(res.Skipped, res.Warnings...)
+		}
+		return err
 	})
-}
-
-// matches tests each match again on the bytes that the transaction will edit,
-// since an editor may have saved it after the query.
-func (a *app) matches(ctx context.Context, tx *mddb.Tx, where mddb.Expr) (keys []string, err error) {
-	res, err := tx.Filter(ctx, mddb.Query{Where: where, KeysOnly: true})
-	if err != nil {
-		return nil, err
-	}
-	a.warnOf(res.Skipped, res.Warnings...)
-	for _, row := range res.Rows {
-		if err := tx.Require(row.Key, where); err == nil {
-			keys = append(keys, row.Key)
-		} else if !errors.Is(err, mddb.ErrCondition) && !errors.Is(err, mddb.ErrNotFound) {
-			return nil, err
-		}
-	}
-	return keys, nil
 }

@@ -4,10 +4,8 @@ package cache
 
 import (
 	"errors"
-	"io/fs"
 	"os"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/commit"
@@ -61,7 +59,7 @@ func New(dir string, s Settings) (*Index, error) {
 		return nil, err
 	}
 	info, err := os.Stat(root)
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && !info.IsDir() {
+	if sys.Missing(err) || err == nil && !info.IsDir() {
 		return nil, settingsError("there is no folder %s", dir)
 	} else if err != nil {
 		return nil, err

@@ -27,7 +27,7 @@ const (
 
 // Config is the settings and the schema at one time. It is never changed.
 type Config struct {
-	// Scope's suffix is empty if the folder's content decides it.
+	// Scope has no suffixes if the folder's content decides them.
 	folder.Scope
 	Schema *rules.Schema // nil if there is none
 	// Declared is nil if no field is declared, and so all of them count.
@@ -92,13 +92,16 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	var schemaHash uint64
 	if schema != nil {
 		declared, schemaHash = schema.Settings(), schema.Hash()
-		declared.Suffix = cmp.Or(declared.Suffix, folder.OwnSuffix)
+		declared.Suffix = cmp.Or(declared.Suffix, folder.Own.First())
 		c.strict, c.tolerated = !ix.SkipInvalid && !declared.SkipInvalid, declared.SkipPaths
 		if len(schema.Root().Members) > 0 {
 			c.Declared, c.layout = schema.Root(), table.Declared(schema.Root())
 		}
 	}
-	c.Scope = folder.Scope{Root: ix.Root, Suffix: cmp.Or(ix.Suffix, declared.Suffix), Exclude: ix.Exclude}
+	c.Scope = folder.Scope{Root: ix.Root, Exclude: ix.Exclude}
+	if suffix := cmp.Or(ix.Suffix, declared.Suffix); suffix != "" {
+		c.Suffixes.List = []string{suffix}
+	}
 	if len(c.Exclude) == 0 {
 		c.Exclude = declared.Exclude
 	}
@@ -110,10 +113,10 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	if key, ok := strings.CutSuffix(c.LocalCache(), c.Widest().Suffix); ok && c.Widest().Allows(key) {
+	if c.Widest().Allows(c.LocalCache()) {
 		return nil, settingsError("the cache %s would count as a document; pass --cache another name", c.CachePath)
 	}
-	c.Version = xxhash.Sum64(fmt.Appendf(nil, "%d %x %q %q", table.EncodingVersion, schemaHash, c.Suffix, slices.Sorted(slices.Values(c.Exclude))))
+	c.Version = xxhash.Sum64(fmt.Appendf(nil, "%d %x %q %q", table.EncodingVersion, schemaHash, strings.Join(c.Suffixes.List, "/"), slices.Sorted(slices.Values(c.Exclude))))
 	c.Barrier = ix.Locks.Barrier(xxhash.Sum64(fmt.Appendf(nil, "%x %q", c.Version, cmp.Or(c.LocalCache(), c.CachePath))))
 	return c, nil
 }
@@ -154,13 +157,15 @@ func (c *Config) Lenient() *Config {
 }
 
 // Widest returns the scope that holds every file that could be a document.
-func (c *Config) Widest() folder.Scope { return c.scope(cmp.Or(c.Suffix, folder.MarkdownSuffix)) }
-
-func (c *Config) scope(suffix string) folder.Scope {
-	s := c.Scope
-	s.Suffix = suffix
-	return s
+func (c *Config) Widest() folder.Scope {
+	if c.GuessesSuffix() {
+		return c.With(folder.Markdown)
+	}
+	return c.Scope
 }
+
+// GuessesSuffix reports whether the folder's content decides the suffixes.
+func (c *Config) GuessesSuffix() bool { return len(c.Suffixes.List) == 0 }
 
 // Tolerates reports whether the schema names a path as one that may be invalid.
 func (c *Config) Tolerates(path string) bool { return slices.Contains(c.tolerated, path) }
@@ -172,3 +177,6 @@ func (c *Config) Refuse(faults []value.Fault) error {
 	}
 	return nil
 }
+
+// Schemaless returns a configuration that reads the same files, and types nothing.
+func (c *Config) Schemaless() *Config { return &Config{Scope: c.Scope} }

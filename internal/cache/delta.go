@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -41,7 +42,7 @@ type Report struct {
 // delta is what it takes to bring one table up to date.
 type delta struct {
 	Report
-	moment locks.Moment
+	moment sys.Moment
 	// reread says that the slots are of no further use: the layout or the suffix must change.
 	reread bool
 	// stale says that an answer could differ. Without it, what there is to write
@@ -59,20 +60,20 @@ type delta struct {
 }
 
 // diff sweeps the folder, and reads only what differs from the table.
-func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m locks.Moment, e extent) (*delta, error) {
+func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m sys.Moment, e extent) (*delta, error) {
 	s, err := c.survey(ctx, t, m, e)
 	if err != nil {
 		return nil, err
 	}
 	d := &delta{moment: m, newest: s.newest, totals: t.Totals, waste: s.listed + 8*len(s.suspects), putAt: s.suspects}
-	keys := make([]string, 0, len(s.suspects)+len(s.added))
+	paths := make([]string, 0, len(s.suspects)+len(s.added))
 	for _, i := range s.suspects {
-		keys = append(keys, string(t.Key(t.Slot(i))))
+		paths = append(paths, t.Path(t.Slot(i)))
 	}
-	for _, key := range s.added {
-		keys, d.putAt = append(keys, key), append(d.putAt, -1)
+	for _, path := range s.added {
+		paths, d.putAt = append(paths, path), append(d.putAt, -1)
 	}
-	read, err := ix.readAll(ctx, c, s.Annex, keys, m.Now, nil)
+	read, err := ix.readAll(ctx, c, s.Annex, paths, m, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -80,8 +81,8 @@ func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m locks.Mo
 	for _, i := range s.unlisted {
 		d.remove(t, i)
 	}
-	for i, key := range keys {
-		d.compare(t, key, d.puts.Slot(i), d.putAt[i])
+	for i, path := range paths {
+		d.compare(t, t.Suffixes.Key(path), d.puts.Slot(i), d.putAt[i])
 	}
 	slices.SortFunc(d.Changes, func(a, b Change) int { return strings.Compare(a.Key, b.Key) })
 	d.stale = len(d.Changes) > 0 || !slices.Equal(s.Strays, t.Strays)
@@ -138,14 +139,14 @@ func (d *delta) judge(c *Config, t *table.Table) {
 	for _, change := range d.Changes {
 		if change.Reason == Added {
 			added, longest = added+1, max(longest, len(change.Key))
-			ownSuffix = ownSuffix || hasOwnSuffix(change.Key)
+			ownSuffix = ownSuffix || folder.Own.Match(change.Key+t.Suffixes.First())
 		}
 	}
-	live := d.totals.Live
+	live, isOwn := d.totals.Live, t.Suffixes.Equal(folder.Own)
 	expectedSpills := t.PlannedSpills * live / max(t.PlannedLive, 1)
 	switch {
 	case !d.stale:
-	case c.Suffix == "" && (t.Suffix == c.Widest().Suffix && ownSuffix || t.Suffix != c.Widest().Suffix && live == 0):
+	case c.GuessesSuffix() && (!isOwn && ownSuffix || isOwn && live == 0):
 		d.Rebuild, d.reread = SchemaChanged, true
 	case t.Layout.Open && d.totals.Spills > expectedSpills+slack+live/4:
 		d.Rebuild, d.reread = Full, true

@@ -9,11 +9,13 @@ import (
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-func strayFaults(strays []folder.Stray) (faults []value.Fault) {
+// StrayFaults returns why each stray has no slot.
+func StrayFaults(strays []folder.Stray) (faults []value.Fault) {
 	for _, s := range strays {
 		faults = append(faults, value.Fault{Path: s.Path, Line: 1, Cause: s.Cause})
 	}
@@ -26,8 +28,9 @@ type Document struct {
 	Faults     []value.Fault
 	Warnings   []value.Fault
 	headerHash uint64
-	stat       folder.Stat
-	headerless bool
+	stat       sys.Stat
+	// Prefix is the start of the file, if it was read for a visit and has no header.
+	Prefix     []byte
 	unreadable bool
 }
 
@@ -47,23 +50,27 @@ func (c *Config) Parse(data []byte) (Document, error) {
 
 // read returns folder.ErrGone, or the system's error, only for what is no fault
 // of the document's. Its items are valid until the reader's next call.
-func (c *Config) read(r *folder.Reader, key []byte) (Document, error) {
-	stat, h, err := r.Read(key)
-	d, err := c.interpret(h, err)
+func (c *Config) read(r *folder.Reader, path string) (Document, error) {
+	stat, h, readErr := r.Read(path)
+	d, err := c.interpret(h, readErr)
 	d.stat = stat
 	if d.unreadable {
-		d.stat, _ = r.Stat(key) // zero if that is denied too
+		d.stat, _ = r.Stat([]byte(path)) // zero if that is denied too
+	}
+	if readErr == nil && len(h.Raw) == 0 {
+		d.Prefix = r.Prefix()
 	}
 	return d, err
 }
 
 func (c *Config) interpret(h header.Header, err error) (Document, error) {
-	d := Document{Fields: h.Fields, Warnings: h.Warnings, headerHash: xxhash.Sum64(h.Raw), headerless: err == nil && len(h.Raw) == 0}
+	d := Document{Fields: h.Fields, Warnings: h.Warnings, headerHash: xxhash.Sum64(h.Raw)}
 	switch {
 	case err != nil:
 		if fault, ok := errors.AsType[*value.Fault](err); ok {
 			d.Faults = []value.Fault{*fault}
-		} else if d.unreadable = errors.Is(err, fs.ErrPermission); d.unreadable {
+		} else if errors.Is(err, fs.ErrPermission) {
+			d.unreadable = true
 			d.Faults = []value.Fault{{Cause: "cannot read the file: permission denied"}}
 		} else {
 			return Document{}, err
@@ -88,15 +95,16 @@ func (c *Config) dropUndeclared(fields *value.Value) {
 	fields.Items = slices.DeleteFunc(fields.Items, func(m value.Value) bool { return c.layout.Cell(m.Name) == nil })
 }
 
-// fill makes a slot, whose key is written and whose other bytes are zero, hold a document.
-func fill(t *table.Table, slot []byte, d *Document, now int64) {
-	e := table.Entry{Fingerprint: d.stat.Fingerprint, HeaderHash: d.headerHash}
+// fill makes a slot, whose bytes are zero, hold a document.
+func fill(t *table.Table, slot []byte, path string, d *Document, m sys.Moment) {
+	copy(t.PaddedKey(slot), t.Suffixes.Key(path))
+	e := table.Entry{Fingerprint: folder.FingerprintOf(&d.stat), HeaderHash: d.headerHash}
 	e.Spills = uint8(min(t.Layout.Encode(t.Cells(slot), &d.Fields), 255))
 	if len(d.Faults) > 0 {
 		e.Flags |= table.Invalid
 	}
 	// What one user cannot read, the next may.
-	if d.unreadable || d.stat.Racy(now) {
+	if d.unreadable || folder.Racy(&d.stat, m) {
 		e.Flags |= table.Racy
 	}
 	t.Seal(slot, e)

@@ -29,6 +29,11 @@ func (u *unusable) Error() string {
 	return fmt.Sprintf("the cache is %s: %v", u.reason, u.cause)
 }
 
+func isUnusable(err error) bool {
+	_, is := errors.AsType[*unusable](err)
+	return is
+}
+
 func (u *unusable) report() Report {
 	r := Report{Rebuild: u.reason}
 	for _, key := range u.damaged {
@@ -182,7 +187,7 @@ func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
 		f.annex.Store(annex)
 	}
 	shape := table.Shape{KeySize: h.KeySize, IndexSize: h.IndexSize}
-	suffixFits := annex.Suffix == c.Widest().Suffix || c.Suffix == "" && annex.Suffix == folder.OwnSuffix
+	suffixFits := annex.Suffixes.Equal(c.Widest().Suffixes) || c.GuessesSuffix() && annex.Suffixes.Equal(folder.Own)
 	if shape != table.ShapeFor(h.KeySize, annex.Layout) || h.Ordered || totals.Live != h.Len || !suffixFits {
 		return nil, &unusable{reason: Corrupt, cause: errors.New("its header and its annex disagree")}
 	}
@@ -201,7 +206,7 @@ func (c *Config) Token() Token {
 	if err != nil {
 		return Token{}
 	}
-	return Token{sys.Stat(info).Ino, info.Size(), info.ModTime().UnixNano()}
+	return Token{sys.Native(info).Ino, info.Size(), info.ModTime().UnixNano()}
 }
 
 // source is where a table comes from: the file, or else memory.
@@ -224,7 +229,7 @@ func (ix *Index) view(c *Config, s *source, fn func(*table.Table) error) error {
 		}
 		return fn(t)
 	}))
-	if _, ok := errors.AsType[*unusable](err); ok {
+	if isUnusable(err) {
 		ix.forget(s.file)
 	}
 	return err

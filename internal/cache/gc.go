@@ -2,7 +2,6 @@ package cache
 
 import (
 	"context"
-	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -38,7 +37,7 @@ func (ix *Index) Garbage(ctx context.Context, c *Config) (g Garbage, err error) 
 			return nil
 		})
 	}
-	if _, ok := errors.AsType[*unusable](err); err != nil && !ok {
+	if err != nil && !isUnusable(err) {
 		return g, err
 	}
 	l, err := c.Widest().List(ctx, folder.Walk{})
@@ -102,7 +101,7 @@ func (w *Writer) Collect(ctx context.Context) (Garbage, error) {
 			return new(survey).checkSlots(ctx, t, nil)
 		})
 	}
-	if _, damaged := errors.AsType[*unusable](err); damaged {
+	if isUnusable(err) {
 		_, err = w.refresh(ctx, w.Lenient())
 		return g, err
 	} else if err != nil {

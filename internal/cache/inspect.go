@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/mddb-go/mddb/internal/folder"
-	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 	"github.com/mddb-go/mddb/slotcache"
@@ -20,7 +20,7 @@ import (
 // cache unusable: it may only have been caught in the middle of an update.
 func (ix *Index) steady(ctx context.Context, look func() error) error {
 	err := look()
-	if _, ok := errors.AsType[*unusable](err); !ok && !errors.Is(err, errMoved) {
+	if !isUnusable(err) && !errors.Is(err, errMoved) {
 		return err
 	}
 	unlock, lockErr := ix.Locks.LockExisting(ctx, min(queryLockWait, ix.LockTimeout))
@@ -34,7 +34,7 @@ func (ix *Index) steady(ctx context.Context, look func() error) error {
 // Status says what a refresh would do.
 func (ix *Index) Status(ctx context.Context, c *Config) (report Report, err error) {
 	err = ix.steady(ctx, func() error {
-		p, err := ix.sweepCurrent(ctx, c.Lenient(), ix.onDisk, locks.Guess(), extent{})
+		p, err := ix.sweepCurrent(ctx, c.Lenient(), ix.onDisk, sys.Guess(), extent{})
 		if err == nil {
 			report = p.Report
 		}
@@ -59,7 +59,7 @@ func (ix *Index) Verify(ctx context.Context, c *Config) (v Verification, err err
 		// A mapping of its own, so that the annex too is read afresh.
 		alone := &Index{Root: ix.Root, Settings: ix.Settings}
 		defer alone.Close() //nolint:errcheck // nothing was written
-		p, err := alone.sweepCurrent(ctx, c.Lenient(), alone.onDisk, locks.Guess(), extent{everything: true})
+		p, err := alone.sweepCurrent(ctx, c.Lenient(), alone.onDisk, sys.Guess(), extent{everything: true})
 		if err != nil {
 			return err
 		}
@@ -102,14 +102,14 @@ type InspectedFile struct {
 }
 
 // Inspect decodes a key's slot, damaged or not, and reads its document.
-func (ix *Index) Inspect(ctx context.Context, c *Config, scope folder.Scope, key string) (in Inspection, err error) {
+func (ix *Index) Inspect(ctx context.Context, c *Config, path string) (in Inspection, err error) {
 	err = ix.steady(ctx, func() error {
 		src, err := ix.onDisk(c)
 		if err != nil {
 			return err
 		}
 		return ix.view(c, &src, func(t *table.Table) error {
-			in.Slot = inspectSlot(t, t.FindAll([]string{key})[key])
+			in.Slot = inspectSlot(t, t.FindAll([]string{path})[path])
 			return nil
 		})
 	})
@@ -118,13 +118,10 @@ func (ix *Index) Inspect(ctx context.Context, c *Config, scope folder.Scope, key
 	} else if err != nil {
 		return in, err
 	}
-	return in, ix.eachKey(ctx, scope, []string{key}, func(r *folder.Reader, _ int, k []byte) error {
-		d, err := c.read(r, k)
-		if err == nil {
-			in.File = &InspectedFile{d.stat.Fingerprint, d.headerHash, d.Fields, value.InFile(key+scope.Suffix, d.Faults...)}
-		}
-		return err
+	err = ix.ReadEach(ctx, c, []string{path}, func(_ int, d *Document) {
+		in.File = &InspectedFile{folder.FingerprintOf(&d.stat), d.headerHash, d.Fields, value.InFile(path, d.Faults...)}
 	})
+	return in, err
 }
 
 func inspectSlot(t *table.Table, i int) *InspectedSlot {

@@ -4,16 +4,37 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
-	"github.com/mddb-go/mddb/internal/value"
 )
+
+// A read passes through these states, each a method of reader that returns the next.
+//
+//	state      when                                         next
+//	begin      a commit was cut short, or is under way      underLock
+//	           no sweep was asked for                       asItIs
+//	           otherwise                                    vouched
+//	asItIs     the cache can be read                        answer
+//	           it cannot                                    underLock
+//	vouched    a watcher vouches for an undamaged cache     answer
+//	           otherwise                                    swept
+//	swept      no document differs                          answer
+//	           some do, and nobody has written meanwhile    answer, once stored
+//	           someone has, or the cache must be rebuilt    underLock
+//	underLock  always, once the cache is up to date         answer
+//	answer     the caller's function has returned           the end
+//	cold       likewise                                     the end
+//
+// In any state the folder may move, or the cache turn out to be damaged. The
+// read then starts again, each time in a way that less can disturb:
+//
+//	first   at begin, with a sweep, even if asked not to or beside a watcher
+//	second  at underLock, and it keeps the lock while it answers
+//	third   at cold, which reads each document just once, and so defeats outside editors too
+type state func(*reader) (state, error)
 
 const (
 	// A query with a usable cache waits no longer for the lock, since it can
@@ -24,19 +45,26 @@ const (
 	queryPatience = 20 * time.Millisecond
 	// A sweep that wasted more than this, in about the time that listing one name
 	// takes, is worth a write that spares the next.
-	worthSettling = 512
+	worthRecording = 512
 )
 
-// The attempts of a read, each tried when the folder moved under the one before.
-const (
-	firstAttempt  = iota
-	secondAttempt // sweeps, even if asked not to or beside a watcher
-	lockedAttempt // keeps commits and updates out
-	coldAttempt   // also reads each document just once, which defeats outside editors too
-)
+// reader is one attempt at a read.
+type reader struct {
+	*Index
+	ctx context.Context
+	c   *Config
+	fn  func(*Snapshot) error
 
-// errNeedLock says that the way without the lock leads no further.
-var errNeedLock = errors.New("the writer lock is needed")
+	cached    bool // it may skip the sweep
+	watchable bool // it may take a watcher's word
+	keepsLock bool // while it answers
+
+	epoch    uint64 // from before the sweep
+	source   source // what to answer from
+	locked   bool   // by this reader or its caller
+	unlock   func() // if by this reader
+	readOnly bool   // nothing can be written, or not now
+}
 
 // Read lends fn the table as a sweep leaves it or, if cached, as it is. It may
 // call fn several times; only the last counts.
@@ -44,157 +72,53 @@ func (ix *Index) Read(ctx context.Context, c *Config, cached bool, fn func(*Snap
 	return ix.read(ctx, c, cached, false, fn)
 }
 
-func (ix *Index) read(ctx context.Context, c *Config, cached, locked bool, fn func(*Snapshot) error) error {
-	for attempt := firstAttempt; ; attempt++ {
-		r := reader{Index: ix, c: c, attempt: attempt, cached: cached && attempt == firstAttempt, locked: locked}
-		err := r.read(ctx, fn)
-		_, damaged := errors.AsType[*unusable](err)
-		if attempt == coldAttempt || !damaged && !errors.Is(err, errMoved) {
-			return err
+func (ix *Index) read(ctx context.Context, c *Config, cached, locked bool, fn func(*Snapshot) error) (err error) {
+	for attempt, next := range []state{(*reader).begin, (*reader).begin, (*reader).underLock, (*reader).cold} {
+		r := reader{
+			Index: ix, ctx: ctx, c: c, fn: fn, locked: locked,
+			cached: cached && attempt == 0, watchable: attempt == 0, keepsLock: attempt == 2,
+		}
+		if err = r.run(next); !isUnusable(err) && !errors.Is(err, errMoved) {
+			break
 		}
 	}
+	return err
 }
 
-// reader is one attempt at a read.
-type reader struct {
-	*Index
-	c       *Config
-	attempt int
-	cached  bool
-
-	locked   bool   // by this reader or its caller
-	unlock   func() // if by this reader
-	readOnly bool   // nothing can be written, or not now
-}
-
-func (r *reader) release() {
-	if r.unlock != nil {
-		r.unlock()
-		r.locked, r.unlock = false, nil
-	}
-}
-
-func (r *reader) read(ctx context.Context, fn func(*Snapshot) error) error {
+func (r *reader) run(next state) (err error) {
 	defer r.release()
-	if r.attempt == coldAttempt {
-		return r.readCold(ctx, fn)
+	for next != nil && err == nil {
+		next, err = next(r)
 	}
-	src, err := source{}, errNeedLock
-	if r.attempt < lockedAttempt {
-		src, err = r.withoutLock(ctx)
-	}
-	if errors.Is(err, errNeedLock) {
-		src, err = r.withLock(ctx)
-	}
-	if err != nil {
-		return err
-	}
-	if r.attempt < lockedAttempt {
-		r.release()
-	}
-	return r.view(r.c, &src, func(t *table.Table) error {
-		// No checksum covers a column, and beside a sweep it would save little.
-		if r.cached && src.file != nil {
-			t.Columns = src.file.columns(src.generation, t)
-		}
-		return fn(&Snapshot{Table: t, ix: r.Index, c: r.c})
-	})
+	return err
 }
 
-// now reads the clock, and learns by that whether anything can be written.
-func (r *reader) now(ctx context.Context, patience time.Duration) locks.Moment {
-	if !r.readOnly && !r.denied() {
-		if m, err := r.Locks.Now(ctx, patience); err == nil {
-			return m
-		}
-	}
-	r.readOnly = true
-	return locks.Guess()
-}
-
-// denied also holds for a file that is not replaced because it cannot be read,
-// and so cannot be told from one that is no cache.
-func (r *reader) denied() bool {
-	return sys.Denied(unix.Access(filepath.Dir(r.c.CachePath), unix.W_OK)) ||
-		filepath.Base(r.c.CachePath) != CacheName && sys.Denied(unix.Access(r.c.CachePath, unix.R_OK))
-}
-
-func (r *reader) current(c *Config) (source, error) {
-	if r.readOnly || r.cached && r.denied() {
-		return r.inMemory(c)
-	}
-	return r.onDisk(c)
-}
-
-// withoutLock is the usual way: it takes the lock only to store what it found.
-func (r *reader) withoutLock(ctx context.Context) (source, error) {
+func (r *reader) begin() (state, error) {
 	// In this order: a commit that changes documents after both has changed the epoch.
-	var epoch uint64
 	if !r.cached {
-		epoch = r.Locks.Epoch()
+		r.epoch = r.Locks.Epoch()
 	}
-	if r.Journal.Pending() && (!r.cached || !r.committing(ctx)) {
+	switch {
+	case r.Journal.Pending() && (!r.cached || !r.committing()):
 		r.cached = false
-		return source{}, errNeedLock
+		return (*reader).underLock, nil
+	case r.cached:
+		return (*reader).asItIs, nil
 	}
-	if r.cached {
-		return r.asItIs()
-	}
-	if r.attempt == firstAttempt {
-		if src, ok := r.watched(ctx); ok {
-			return src, nil
-		}
-	}
-	p, err := r.sweepCurrent(ctx, r.c, r.current, r.now(ctx, 0), extent{})
-	if _, ok := errors.AsType[*unusable](err); ok || err == nil && p.delta.reread {
-		return source{}, errNeedLock
-	} else if err != nil {
-		return source{}, err
-	}
-	valid := func() bool { return r.Locks.Epoch() == epoch && !r.Journal.Pending() && r.unchanged(r.c, &p.base) }
-	if err := r.c.Refuse(p.delta.faults); err != nil {
-		if valid() {
-			return source{}, err
-		}
-		return source{}, errNeedLock
-	}
-	if !p.delta.stale {
-		r.settle(ctx, p, valid)
-		return p.base, nil
-	}
-	if err := r.lock(ctx, min(queryLockWait, r.LockTimeout)); err != nil {
-		return source{}, err
-	}
-	if !valid() {
-		return source{}, errNeedLock // whoever came first has probably done the work
-	}
-	return r.keep(p)
+	return (*reader).vouched, nil
 }
 
-// committing reports whether a pending journal's writer still lives.
-func (r *reader) committing(ctx context.Context) bool {
-	unlock, err := r.Locks.LockExisting(ctx, 0)
-	if err == nil {
-		unlock()
+func (r *reader) asItIs() (state, error) {
+	err := r.openSource()
+	if isUnusable(err) {
+		return (*reader).underLock, nil
 	}
-	return errors.Is(err, locks.ErrTimeout)
+	return (*reader).answer, err
 }
 
-func (r *reader) asItIs() (source, error) {
-	src, err := r.current(r.c)
-	if err == nil {
-		err = r.view(r.c, &src, func(*table.Table) error { return nil })
-	}
-	if _, ok := errors.AsType[*unusable](err); ok {
-		return source{}, errNeedLock
-	}
-	return src, err
-}
-
-// watched returns the cache if a watcher vouches for it and it is undamaged.
-func (r *reader) watched(ctx context.Context) (source, bool) {
-	if !r.c.Barrier.Pass(ctx, r.c.barrierWait) {
-		return source{}, false
+func (r *reader) vouched() (state, error) {
+	if !r.watchable || !r.c.Barrier.Pass(r.ctx, r.c.barrierWait) {
+		return (*reader).swept, nil
 	}
 	src, err := r.onDisk(r.c)
 	if err == nil {
@@ -202,125 +126,93 @@ func (r *reader) watched(ctx context.Context) (source, bool) {
 			if len(t.Strays) > 0 {
 				return errMoved // what the watcher's user cannot list, this one perhaps can
 			}
-			return new(survey).checkSlots(ctx, t, nil)
+			return new(survey).checkSlots(r.ctx, t, nil)
 		})
 	}
-	return src, err == nil
+	if err != nil {
+		return (*reader).swept, nil
+	}
+	r.source = src
+	return (*reader).answer, nil
 }
 
-// barrierWait is about what sweeping would cost, plus a watcher's flushes.
-func (c *Config) barrierWait() time.Duration {
-	const bytesSweptAMicrosecond = 256
-	return 25*time.Millisecond + time.Duration(c.Token().size/bytesSweptAMicrosecond)*time.Microsecond
+// swept is the usual way: it takes the lock only to store what it found.
+func (r *reader) swept() (state, error) {
+	p, err := r.sweepCurrent(r.ctx, r.c, r.current, r.now(0), extent{})
+	if isUnusable(err) || err == nil && p.delta.reread {
+		return (*reader).underLock, nil
+	} else if err != nil {
+		return nil, err
+	}
+	refusal := r.c.Refuse(p.delta.faults)
+	if refusal == nil && !p.delta.stale {
+		r.clearRacyFlags(p)
+		r.source = p.base
+		return (*reader).answer, nil
+	}
+	if refusal == nil {
+		if err := r.lock(min(queryLockWait, r.LockTimeout)); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case !r.undisturbed(p):
+		return (*reader).underLock, nil // whoever came first has probably done the work
+	case refusal != nil:
+		return nil, refusal
+	}
+	return (*reader).answer, r.keep(p)
 }
 
-// settle records what a sweep that found no change has learnt, if that is worth
-// a write and the lock is free. The answer does not depend on it.
-func (r *reader) settle(ctx context.Context, p *pending, valid func() bool) {
-	if r.readOnly || p.delta.waste < worthSettling && !p.misdated(r.c) {
-		return
-	}
-	if !r.locked {
-		unlock, err := r.Locks.Lock(ctx, 0)
-		if err != nil {
-			return
-		}
-		defer unlock()
-	}
-	if valid() {
-		_ = r.store(r.c, p)
-	}
-}
-
-// lock takes the writer lock and recovers a commit that was cut short. If the
-// lock cannot be had and no commit is under way, the read goes on in memory.
-func (r *reader) lock(ctx context.Context, wait time.Duration) (err error) {
-	if !r.locked {
-		take := r.Locks.Lock
-		if r.readOnly {
-			take = r.Locks.LockExisting
-		}
-		r.unlock, err = take(ctx, wait)
-		if errors.Is(err, locks.ErrTimeout) && r.Journal.Pending() {
-			r.unlock, err = take(ctx, r.LockTimeout-wait)
-		}
-		r.locked = err == nil
-	}
-	if r.locked {
-		err = r.recover(r.c)
-	}
-	if err == nil || ctx.Err() != nil {
-		return ctx.Err()
-	}
-	r.readOnly = true
-	if r.Journal.Pending() && !r.Journal.Torn() {
-		if r.locked {
-			return err
-		}
-		return fmt.Errorf("a commit in %s is not complete: %w", r.Root, err)
-	}
-	return nil
-}
-
-func (r *reader) withLock(ctx context.Context) (source, error) {
-	epoch := r.Locks.Epoch()
+func (r *reader) underLock() (state, error) {
+	r.epoch = r.Locks.Epoch()
 	if !r.readOnly || r.Journal.Pending() {
-		if err := r.lock(ctx, r.LockTimeout); err != nil {
-			return source{}, err
+		if err := r.lock(r.LockTimeout); err != nil {
+			return nil, err
 		}
 	}
 	if r.cached {
-		if src, err := r.asItIs(); !errors.Is(err, errNeedLock) {
-			return src, err
+		if err := r.openSource(); !isUnusable(err) {
+			return (*reader).answer, err
 		}
 	}
-	p, err := r.plan(ctx, r.c, r.current, r.now(ctx, queryPatience), extent{})
-	if !r.locked && r.Locks.Epoch() != epoch {
-		return source{}, errMoved
+	p, err := r.plan(r.ctx, r.c, r.current, r.now(queryPatience), extent{})
+	if r.overtaken() {
+		return nil, errMoved
 	} else if err != nil {
-		return source{}, err
+		return nil, err
 	}
-	return r.keep(p)
+	return (*reader).answer, r.keep(p)
 }
 
-// keep stores an update, or failing that holds it in memory: a query needs no disk.
-func (r *reader) keep(p *pending) (source, error) {
-	if r.readOnly {
-		return r.hold(r.c, p)
+func (r *reader) answer() (state, error) {
+	if !r.keepsLock {
+		r.release()
 	}
-	err := r.store(r.c, p)
-	if err == nil {
-		r.remember(nil)
-		return r.onDisk(r.c)
-	}
-	if _, damaged := errors.AsType[*unusable](err); !damaged && !sys.Denied(err) && !errors.Is(err, errMoved) {
-		r.Warn(fmt.Sprintf("answering from memory: %v", err))
-	}
-	return r.hold(r.c, p)
+	return nil, r.view(r.c, &r.source, func(t *table.Table) error {
+		// No checksum covers a column, and beside a sweep it would save little.
+		if r.cached && r.source.file != nil {
+			t.Columns = r.source.file.columns(r.source.generation, t)
+		}
+		return r.fn(&Snapshot{Table: t, ix: r.Index, c: r.c})
+	})
 }
 
-// readCold answers from the documents alone.
-func (r *reader) readCold(ctx context.Context, fn func(*Snapshot) error) error {
-	epoch := r.Locks.Epoch()
-	if err := r.lock(ctx, r.LockTimeout); err != nil {
-		return err
+func (r *reader) cold() (state, error) {
+	r.epoch = r.Locks.Epoch()
+	if err := r.lock(r.LockTimeout); err != nil {
+		return nil, err
 	}
 	s := &Snapshot{ix: r.Index, c: r.c, held: map[string]heldDocument{}}
-	built, err := r.build(ctx, r.c, 0, func(key string, d *Document) {
-		s.held[key] = heldDocument{d.Fields.Clone(), d.Faults}
+	built, err := r.build(r.ctx, r.c, sys.Moment{}, func(path string, d *Document) {
+		s.held[path] = heldDocument{d.Fields.Clone(), d.Faults}
 	})
-	if !r.locked && r.Locks.Epoch() != epoch {
-		return fmt.Errorf("%w: %w", locks.ErrTimeout, errMoved)
+	if r.overtaken() {
+		return nil, fmt.Errorf("%w: %w", locks.ErrTimeout, errMoved)
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	r.release()
 	s.Table = built.Table
-	return fn(s)
-}
-
-// heldDocument is a document that a snapshot has in memory.
-type heldDocument struct {
-	fields value.Value
-	faults []value.Fault
+	return nil, r.fn(s)
 }

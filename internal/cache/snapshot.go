@@ -5,11 +5,10 @@ import (
 	"errors"
 	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/folder"
-	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -20,12 +19,12 @@ type Snapshot struct {
 	*table.Table
 	ix   *Index
 	c    *Config
-	held map[string]heldDocument // by key: those not to be read from their files
+	held map[string]heldDocument // by path: those not to be read from their files
 }
 
 // NewLoader returns a loader that fails, so that the read starts again, if a
 // document is no longer the one in its slot: no answer mixes two versions.
-func (s *Snapshot) NewLoader() query.Loader { return &loader{Snapshot: s} }
+func (s *Snapshot) NewLoader() table.Loader { return &loader{Snapshot: s} }
 
 type loader struct {
 	*Snapshot
@@ -33,16 +32,16 @@ type loader struct {
 }
 
 func (l *loader) Load(slot []byte) (_ value.Value, err error) {
-	if d, ok := l.held[string(l.Key(slot))]; ok {
+	if d, ok := l.held[l.Path(slot)]; ok {
 		return d.fields, nil
 	}
 	if l.reader == nil {
-		l.reader, err = l.c.scope(l.Suffix).NewReader()
+		l.reader, err = folder.NewReader(l.c.Root)
 		if err != nil {
 			return value.Value{}, err
 		}
 	}
-	d, err := l.c.read(l.reader, l.Key(slot))
+	d, err := l.c.read(l.reader, l.Path(slot))
 	if errors.Is(err, folder.ErrGone) || err == nil && (len(d.Faults) > 0 || d.headerHash != l.Entry(slot).HeaderHash) {
 		err = errMoved
 	}
@@ -58,43 +57,35 @@ func (l *loader) Close() {
 // Faults says why each skipped document was skipped. A slot has no room for
 // that, so they are read again.
 func (s *Snapshot) Faults(ctx context.Context) ([]value.Fault, error) {
-	faults := strayFaults(s.Strays)
+	faults := StrayFaults(s.Strays)
 	if s.Invalid == 0 {
 		return faults, nil
 	}
-	var keys []string
+	var paths []string
 	for _, slot := range s.All {
-		if s.Entry(slot).Flags&table.Invalid != 0 {
-			keys = append(keys, string(s.Key(slot)))
+		if s.Entry(slot).Flags&table.Invalid == 0 {
+			continue
+		}
+		if held, ok := s.held[s.Path(slot)]; ok {
+			faults = append(faults, value.InFile(s.Path(slot), held.faults...)...)
+		} else {
+			paths = append(paths, s.Path(slot))
 		}
 	}
-	var mu sync.Mutex
-	err := s.ix.eachKey(ctx, s.c.scope(s.Suffix), keys, func(r *folder.Reader, i int, key []byte) error {
-		held, ok := s.held[keys[i]]
-		if !ok {
-			d, err := s.c.read(r, key)
-			if err != nil && !errors.Is(err, folder.ErrGone) {
-				return err
-			}
-			held.faults = d.Faults
-		}
-		if len(held.faults) == 0 {
-			return errMoved
-		}
-		mu.Lock()
-		defer mu.Unlock()
-		faults = append(faults, value.InFile(keys[i]+s.Suffix, held.faults...)...)
-		return nil
-	})
-	return value.SortFaults(faults), err
+	found := make([][]value.Fault, len(paths))
+	err := s.ix.ReadEach(ctx, s.c, paths, func(i int, d *Document) { found[i] = value.InFile(paths[i], d.Faults...) })
+	if err == nil && slices.ContainsFunc(found, func(faults []value.Fault) bool { return len(faults) == 0 }) {
+		err = errMoved
+	}
+	return value.SortFaults(append(faults, slices.Concat(found...)...)), err
 }
 
-// Only returns a snapshot of just the documents with these keys.
-func (s *Snapshot) Only(keys []string) *Snapshot {
+// Only returns a snapshot of just the documents at these paths.
+func (s *Snapshot) Only(paths []string) *Snapshot {
 	annex, part := *s.Annex, *s
 	annex.Strays = nil
 	part.Table = table.New(s.Shape, &annex, 0)
-	for _, i := range s.FindAll(keys) {
+	for _, i := range s.FindAll(paths) {
 		if i >= 0 {
 			part.Slots = append(part.Slots, s.Slot(i)...)
 		}
@@ -112,22 +103,27 @@ func (s *Snapshot) With(documents map[string][]byte) (*Snapshot, error) {
 	changed := *s
 	changed.held = make(map[string]heldDocument, len(s.held)+len(documents))
 	maps.Copy(changed.held, s.held)
-	keys := slices.Collect(maps.Keys(documents))
-	puts := table.New(table.ShapeFor(folder.MaxKey, s.Layout), s.Annex, len(keys))
-	for i, key := range keys {
-		if documents[key] == nil {
+	paths := slices.Collect(maps.Keys(documents))
+	puts := table.New(table.ShapeFor(folder.MaxKey, s.Layout), s.Annex, len(paths))
+	for i, path := range paths {
+		if documents[path] == nil {
 			continue
 		}
-		d, err := s.c.Parse(documents[key])
+		d, err := s.c.Parse(documents[path])
 		if err != nil {
 			return nil, err
 		}
-		d.stat.Mtime, d.stat.Size = time.Now().UnixNano(), int64(len(documents[key]))
-		copy(puts.PaddedKey(puts.Slot(i)), key)
-		fill(puts, puts.Slot(i), &d, 0)
-		changed.held[key] = heldDocument{d.Fields, d.Faults}
+		d.stat.Mtime, d.stat.Size = time.Now().UnixNano(), int64(len(documents[path]))
+		fill(puts, puts.Slot(i), path, &d, sys.Moment{})
+		changed.held[path] = heldDocument{d.Fields, d.Faults}
 	}
-	drop := slices.DeleteFunc(slices.Collect(maps.Values(s.FindAll(keys))), func(i int) bool { return i < 0 })
+	drop := slices.DeleteFunc(slices.Collect(maps.Values(s.FindAll(paths))), func(i int) bool { return i < 0 })
 	changed.Table = s.Merge(drop, puts)
 	return &changed, nil
+}
+
+// heldDocument is a document that a snapshot has in memory.
+type heldDocument struct {
+	fields value.Value
+	faults []value.Fault
 }

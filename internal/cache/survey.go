@@ -5,12 +5,11 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"strings"
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/folder"
-	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/parallel"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -27,16 +26,17 @@ type extent struct {
 
 // survey is the first half of a sweep: what needs reading, found without reading.
 type survey struct {
-	*table.Annex       // as it should become
-	suspects     []int // slots to read again
-	unlisted     []int // slots whose file is not in its folder
-	added        []string
+	*table.Annex          // as it should become
+	suspects     []int    // slots to read again
+	unlisted     []int    // slots whose file is not in its folder
+	added        []string // paths
 	damaged      []string // the keys in slots that fail their checksum
 	newest       int64    // the latest mtime, among the other slots, that the stamp must cover
 	listed       int      // how many names and folders were listed
+	path         []byte   // scratch
 }
 
-func (c *Config) survey(ctx context.Context, t *table.Table, m locks.Moment, e extent) (*survey, error) {
+func (c *Config) survey(ctx context.Context, t *table.Table, m sys.Moment, e extent) (*survey, error) {
 	annex := *t.Annex
 	s := &survey{Annex: &annex}
 	if e.partial && len(t.Strays) == 0 {
@@ -47,16 +47,16 @@ func (c *Config) survey(ctx context.Context, t *table.Table, m locks.Moment, e e
 	var l *folder.Listing
 	var listErr error
 	var wg sync.WaitGroup
-	scope := c.scope(t.Suffix)
+	scope := c.With(t.Suffixes)
 	wg.Go(func() {
-		walk := folder.Walk{Known: t.Folders, Now: m.Now}
+		walk := folder.Walk{Known: t.Folders, Moment: m}
 		if e.everything {
 			walk.Known = nil
 		}
 		l, listErr = scope.List(ctx, walk)
 	})
 	// A strict caller needs the faults of invalid documents before it writes anything.
-	err := s.checkSlots(ctx, t, &statCheck{scope: scope, stamp: m.Stamp, all: e.everything, invalid: c.strict})
+	err := s.checkSlots(ctx, t, &statCheck{root: c.Root, stamp: m.Stamp, all: e.everything, invalid: c.strict})
 	wg.Wait()
 	if err == nil {
 		err = listErr
@@ -69,7 +69,7 @@ func (c *Config) survey(ctx context.Context, t *table.Table, m locks.Moment, e e
 
 // statCheck says which slots to suspect, beside those whose stat differs.
 type statCheck struct {
-	scope        folder.Scope
+	root         string
 	stamp        int64
 	all, invalid bool
 }
@@ -85,7 +85,7 @@ func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statChec
 	err := t.Parallel(ctx, t.Len(), chunk, func(w *parallel.Work) (err error) {
 		var r *folder.Reader
 		if check != nil {
-			r, err = check.scope.NewReader()
+			r, err = folder.NewReader(check.root)
 			if err != nil {
 				return err
 			}
@@ -123,11 +123,12 @@ func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statChec
 func (s *survey) checkStat(t *table.Table, i int, r *folder.Reader, check *statCheck) error {
 	slot := t.Slot(i)
 	e := t.Entry(slot)
-	stat, err := r.Stat(t.Key(slot))
+	s.path = t.AppendPath(s.path[:0], slot)
+	stat, err := r.Stat(s.path)
 	switch {
 	case err != nil && !errors.Is(err, folder.ErrGone) && !errors.Is(err, fs.ErrPermission):
 		return err
-	case err != nil, stat.Fingerprint != e.Fingerprint, e.Flags&table.Racy != 0,
+	case err != nil, folder.FingerprintOf(&stat) != e.Fingerprint, e.Flags&table.Racy != 0,
 		check.all, check.invalid && e.Flags&table.Invalid != 0:
 		s.suspects = append(s.suspects, i)
 	case e.Mtime <= check.stamp:
@@ -139,17 +140,11 @@ func (s *survey) checkStat(t *table.Table, i int, r *folder.Reader, check *statC
 // takePaths leaves the folders' fingerprints as they are. Where that makes one
 // out of date, the next whole sweep lists the folder.
 func (s *survey) takePaths(t *table.Table, paths []string) {
-	var keys []string
-	for _, path := range paths {
-		if key, ok := strings.CutSuffix(path, t.Suffix); ok {
-			keys = append(keys, key)
-		}
-	}
-	for key, i := range t.FindAll(keys) {
-		if i < 0 {
-			s.added = append(s.added, key)
-		} else {
+	for path, i := range t.FindAll(paths) {
+		if i >= 0 {
 			s.suspects = append(s.suspects, i)
+		} else if t.Suffixes.Match(path) {
+			s.added = append(s.added, path)
 		}
 	}
 }
@@ -158,7 +153,7 @@ func (s *survey) takePaths(t *table.Table, paths []string) {
 // do: it finds a file through a folder that has become a link and, where names
 // fold case, under its old spelling.
 func (s *survey) takeListing(t *table.Table, l *folder.Listing) {
-	s.Folders, s.Strays, s.listed = l.Folders, l.Strays, len(l.Keys)
+	s.Folders, s.Strays, s.listed = l.Folders, l.Strays, len(l.Paths)
 	for _, listed := range l.Listed {
 		if listed {
 			s.listed += 8
@@ -168,9 +163,9 @@ func (s *survey) takeListing(t *table.Table, l *folder.Listing) {
 		return
 	}
 	finder, seen := t.NewFinder(), make([]bool, t.Len())
-	for _, key := range l.Keys {
-		if i := finder.Find(key); i < 0 {
-			s.added = append(s.added, key)
+	for _, path := range l.Paths {
+		if i := finder.Find(t.Suffixes.Key(path)); i < 0 {
+			s.added = append(s.added, path)
 		} else {
 			seen[i] = true
 		}

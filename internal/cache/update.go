@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io/fs"
 
-	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -13,14 +13,14 @@ import (
 // against a source, or else a whole new table.
 type pending struct {
 	Report
-	moment locks.Moment
+	moment sys.Moment
 	base   source
 	delta  *delta
 	built  *table.Table
 }
 
 // sweep diffs a source. The error is an unusable if the cache must be rebuilt.
-func (ix *Index) sweep(ctx context.Context, c *Config, base source, m locks.Moment, e extent) (*pending, error) {
+func (ix *Index) sweep(ctx context.Context, c *Config, base source, m sys.Moment, e extent) (*pending, error) {
 	p := &pending{moment: m, base: base}
 	err := ix.view(c, &p.base, func(t *table.Table) (err error) {
 		p.delta, err = ix.diff(ctx, c, t, m, e)
@@ -35,7 +35,7 @@ func (ix *Index) sweep(ctx context.Context, c *Config, base source, m locks.Mome
 
 // plan works out an update, by a rebuild if nothing less will do. The caller
 // holds the writer lock, or will not write.
-func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m locks.Moment, e extent) (*pending, error) {
+func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
 	p, err := ix.sweepCurrent(ctx, c, current, m, e)
 	if u, ok := errors.AsType[*unusable](err); ok {
 		p = &pending{Report: u.report(), moment: m}
@@ -44,13 +44,13 @@ func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (sou
 	} else if !p.delta.reread {
 		return p, c.Refuse(p.delta.faults)
 	}
-	built, err := ix.build(ctx, c, m.Now, nil)
+	built, err := ix.build(ctx, c, m, nil)
 	p.built, p.delta = built.Table, nil
 	return p, err
 }
 
 // sweepCurrent starts again if another goroutine closes the mapping first.
-func (ix *Index) sweepCurrent(ctx context.Context, c *Config, current func(*Config) (source, error), m locks.Moment, e extent) (*pending, error) {
+func (ix *Index) sweepCurrent(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
 	for {
 		base, err := current(c)
 		if err != nil {

@@ -72,7 +72,7 @@ func (ix *Index) merged(c *Config, s *source, d *delta) (merged *table.Table, er
 // stamp it, and a second name may be that of a copied folder's cache.
 func (f *file) ours() bool {
 	info, err := f.Stat()
-	return err == nil && sys.Stat(info).Nlink == 1 && (os.Geteuid() == 0 || int(sys.Stat(info).Uid) == os.Geteuid())
+	return err == nil && sys.Native(info).Nlink == 1 && (os.Geteuid() == 0 || int(sys.Native(info).Uid) == os.Geteuid())
 }
 
 // patch writes a delta into the mapped file as one batch, then stamps it.
@@ -130,7 +130,7 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 	totals, slot := d.totals, make([]byte, t.SlotSize())
 	for i, put := range d.puts.All {
 		// The key's padding may differ, and with it the checksum.
-		t.Adopt(slot, d.puts.Shape, put)
+		t.CopySlot(slot, d.puts.Shape, put)
 		totals.Subtract(d.puts.Shape, put)
 		totals.Add(t.Shape, slot)
 		if key := t.PaddedKey(slot); !leadsTo(key, d.putAt[i]) || batch.Put(key, t.Entry(slot).Mtime, t.Index(slot)) != nil {
@@ -149,7 +149,7 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 // The mark comes last: it moves the mtime, which would hide edits if the file stayed.
 func (ix *Index) retire(c *Config) error {
 	f, err := ix.open(c)
-	if _, ok := errors.AsType[*unusable](err); err != nil && !ok {
+	if err != nil && !isUnusable(err) {
 		return err
 	}
 	var cache *slotcache.Cache

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/mddb-go/mddb/internal/commit"
-	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -31,7 +30,7 @@ func (ix *Index) Lock(ctx context.Context, wait time.Duration) (*Writer, error) 
 	w := &Writer{ix: ix, Unlock: sync.OnceFunc(unlock)}
 	w.Config, err = ix.Config()
 	if err == nil {
-		err = ix.recover(w.Config)
+		err = ix.recoverJournal(w.Config)
 	}
 	if err != nil {
 		w.Unlock()
@@ -40,7 +39,7 @@ func (ix *Index) Lock(ctx context.Context, wait time.Duration) (*Writer, error) 
 	return w, nil
 }
 
-func (ix *Index) recover(c *Config) error {
+func (ix *Index) recoverJournal(c *Config) error {
 	notes, err := ix.Journal.Recover(c.Widest())
 	if err == nil {
 		for _, note := range notes {
@@ -50,18 +49,18 @@ func (ix *Index) recover(c *Config) error {
 	return err
 }
 
-// Settle waits for a commit under way, and completes one that was cut short.
-func (ix *Index) Settle(ctx context.Context, c *Config) error {
+// AwaitCommit waits for a commit under way, and completes one that was cut short.
+func (ix *Index) AwaitCommit(ctx context.Context, c *Config) error {
 	if !ix.Journal.Pending() {
 		return nil
 	}
-	r := reader{Index: ix, c: c}
+	r := reader{Index: ix, ctx: ctx, c: c}
 	defer r.release()
-	return r.lock(ctx, ix.LockTimeout)
+	return r.lock(ix.LockTimeout)
 }
 
 // Now reads the clock once it has passed every earlier write.
-func (w *Writer) Now(ctx context.Context) (locks.Moment, error) {
+func (w *Writer) Now(ctx context.Context) (sys.Moment, error) {
 	return w.ix.Locks.Now(ctx, sys.CoarsestTick)
 }
 
@@ -81,7 +80,7 @@ func (w *Writer) refresh(ctx context.Context, c *Config) (Report, error) {
 	return w.update(ctx, c, m, extent{})
 }
 
-func (w *Writer) update(ctx context.Context, c *Config, m locks.Moment, e extent) (Report, error) {
+func (w *Writer) update(ctx context.Context, c *Config, m sys.Moment, e extent) (Report, error) {
 	for {
 		p, err := w.ix.plan(ctx, c, w.ix.onDisk, m, e)
 		if err != nil {
@@ -95,7 +94,7 @@ func (w *Writer) update(ctx context.Context, c *Config, m locks.Moment, e extent
 
 // Catch is Refresh for a watcher, which knows that, up to the moment, only the
 // files at these paths have changed. With all, it makes no such claim.
-func (w *Writer) Catch(ctx context.Context, m locks.Moment, paths []string, all bool) (Report, error) {
+func (w *Writer) Catch(ctx context.Context, m sys.Moment, paths []string, all bool) (Report, error) {
 	report, err := w.update(ctx, w.Lenient(), m, extent{only: paths, partial: !all})
 	if err != nil {
 		return Report{}, err
@@ -106,16 +105,14 @@ func (w *Writer) Catch(ctx context.Context, m locks.Moment, paths []string, all 
 // Rebuild reads every document into a new cache.
 func (w *Writer) Rebuild(ctx context.Context) error {
 	// Opening refuses a path that holds something other than a cache.
-	if _, err := w.ix.open(w.Config); err != nil {
-		if _, ok := errors.AsType[*unusable](err); !ok {
-			return err
-		}
+	if _, err := w.ix.open(w.Config); err != nil && !isUnusable(err) {
+		return err
 	}
 	m, err := w.Now(ctx)
 	if err != nil {
 		return err
 	}
-	built, err := w.ix.build(ctx, w.Config, m.Now, nil)
+	built, err := w.ix.build(ctx, w.Config, m, nil)
 	if err != nil {
 		return err
 	}

@@ -66,7 +66,9 @@ func (b *batch) prepare() error {
 	}
 	for _, e := range b.entries {
 		if !e.Delete {
-			if err := b.mkdirAll(path.Dir(e.Path)); err != nil {
+			made, err := sys.MkdirAll(b.abs(path.Dir(e.Path)))
+			b.made = append(b.made, made...)
+			if err != nil {
 				return err
 			}
 		}
@@ -81,17 +83,6 @@ func (b *batch) prepare() error {
 		}
 		return nil
 	})
-}
-
-func (b *batch) mkdirAll(rel string) error {
-	if _, err := os.Lstat(b.abs(rel)); !errors.Is(err, fs.ErrNotExist) || rel == "." {
-		return err
-	}
-	if err := b.mkdirAll(path.Dir(rel)); err != nil {
-		return err
-	}
-	b.made = append(b.made, rel)
-	return sys.Mkdir(b.abs(rel), 0o777)
 }
 
 func (b *batch) writeTemp(e *Entry) error {
@@ -117,7 +108,7 @@ func (b *batch) writeTemp(e *Entry) error {
 		}
 		_ = f.Chmod(mode) // a filesystem with no modes refuses
 	}
-	return b.fill(f, e.Data)
+	return f.Fill(e.Data, !b.NoSync)
 }
 
 func (b *batch) replace() (err error) {
@@ -140,8 +131,8 @@ func (b *batch) discard() {
 	for _, e := range b.entries {
 		_ = sys.Remove(b.temp(e.Path))
 	}
-	for _, rel := range slices.Backward(b.made) {
-		_ = sys.Remove(b.abs(rel))
+	for _, dir := range slices.Backward(b.made) {
+		_ = sys.Remove(dir)
 	}
 }
 

@@ -7,8 +7,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -59,7 +57,7 @@ func (j Journal) Commit(entries []Entry) error {
 		return fmt.Errorf("nothing was written: %w", err)
 	}
 	record, b := marshal(entries), batch{Journal: j, entries: entries}
-	if err = j.fill(f, record); err == nil {
+	if err = f.Fill(record, !j.NoSync); err == nil {
 		err = j.syncDir(j.Root)
 	}
 	if err == nil {
@@ -105,12 +103,12 @@ func (j Journal) create(entries []Entry) (sys.File, error) {
 		if e.Before.Exists {
 			mode &= e.Mode | 0o600 // no more readable than the documents in it
 			if path := j.abs(e.Path); pinned(path) {
-				return sys.File{}, fmt.Errorf("%s is another user's, in a sticky folder: %w", path, unix.EPERM)
+				return sys.File{}, fmt.Errorf("%s is another user's, in a sticky folder: %w", path, fs.ErrPermission)
 			}
 		}
 		// A removal needs no temporary file, which would show this in time.
 		if dir := filepath.Dir(filepath.Join(j.Root, e.Path)); e.Delete {
-			if err := unix.Access(dir, unix.W_OK); err != nil {
+			if err := sys.CanWrite(dir); err != nil {
 				return sys.File{}, &fs.PathError{Op: "delete from", Path: dir, Err: err}
 			}
 		}
@@ -127,12 +125,11 @@ func (j Journal) create(entries []Entry) (sys.File, error) {
 // pinned reports whether a sticky folder keeps this user from replacing or
 // removing a file, which would otherwise show only halfway through a commit.
 func pinned(path string) bool {
-	var dir, file unix.Stat_t
-	if unix.Stat(filepath.Dir(path), &dir) != nil || dir.Mode&unix.S_ISVTX == 0 || unix.Lstat(path, &file) != nil {
-		return false
-	}
+	const sticky = 0o1000
+	dir, dirErr := sys.StatPath(filepath.Dir(path), true)
+	file, fileErr := sys.StatPath(path, false)
 	user := uint32(os.Geteuid())
-	return user != 0 && user != dir.Uid && user != file.Uid
+	return dirErr == nil && fileErr == nil && dir.Mode&sticky != 0 && user != 0 && user != dir.UID && user != file.UID
 }
 
 // share opens the journal to the folder's other writers, whom it would stop
@@ -152,15 +149,6 @@ func (j Journal) share(f sys.File, entries []Entry) {
 		}
 	}
 	s.Admit(f.File)
-}
-
-// fill writes a new file, syncs it and closes it.
-func (j Journal) fill(f sys.File, data []byte) error {
-	_, err := f.Write(data)
-	if err == nil && !j.NoSync {
-		err = f.Sync()
-	}
-	return errors.Join(err, f.Close())
 }
 
 func (j Journal) syncDir(path string) error {

@@ -26,7 +26,7 @@ func (j Journal) Recover(scope folder.Scope) (notes []string, err error) {
 		return j.drop()
 	}
 	if err == nil {
-		err = admit(entries, scope)
+		err = checkPaths(entries, scope)
 	}
 	if err == nil {
 		notes, err = j.replay(entries)
@@ -78,11 +78,10 @@ func (j Journal) read() ([]Entry, error) {
 	return entries, err
 }
 
-func admit(entries []Entry, scope folder.Scope) error {
+func checkPaths(entries []Entry, scope folder.Scope) error {
 	seen := map[string]bool{}
 	for _, e := range entries {
-		key, ok := strings.CutSuffix(e.Path, scope.Suffix)
-		if !ok || seen[e.Path] || !scope.Allows(key) {
+		if seen[e.Path] || !scope.Allows(e.Path) {
 			return fmt.Errorf("%q is not a document under these settings; use those of the commit, or remove the journal if it is not yours", e.Path)
 		}
 		seen[e.Path] = true

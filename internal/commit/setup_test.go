@@ -64,7 +64,7 @@ func journalIn(t testing.TB, content files) Journal {
 func (j Journal) plant(t testing.TB, data []byte) { files{Name: string(data)}.write(t, j.Root) }
 
 func (j Journal) scope() folder.Scope {
-	return folder.Scope{Root: j.Root, Suffix: ".md", Exclude: []string{"drafts"}}
+	return folder.Scope{Root: j.Root, Suffixes: folder.Markdown, Exclude: []string{"drafts"}}
 }
 
 func creation(path, data string) Entry { return Entry{Path: path, Data: []byte(data)} }

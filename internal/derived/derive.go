@@ -9,7 +9,7 @@ import (
 	"os"
 	"slices"
 
-	"golang.org/x/sys/unix"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // The reasons to compute a result, in the order in which they are looked for.
@@ -75,9 +75,9 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 			return Outcome{}, fmt.Errorf("%s: the result of %q is needed to compute itself; break the cycle", r.Path, r.Producer)
 		}
 	}
-	claim, err := await(ctx, func() (lock, error) { return s.tryClaim(id) })
+	claim, err := sys.Await(ctx, func() (*sys.Lock, error) { return s.tryClaim(id) })
 	if err == nil {
-		defer claim.unclaim()
+		defer unclaim(claim)
 		// Whoever had the claim before has probably done the work.
 		o, ok = s.fetch(ctx, id, &r, outer)
 		if ok {
@@ -112,7 +112,7 @@ func (s *Store) fetch(ctx context.Context, id hash, r *Request, outer *Job) (o O
 	}
 	e, err := s.loadEntry(id)
 	switch {
-	case missing(err) || errors.Is(err, errNotFolder):
+	case sys.Missing(err) || errors.Is(err, sys.ErrObstructed):
 		return Outcome{Reason: New}, false
 	case err != nil:
 		return Outcome{Reason: Damaged}, false
@@ -138,7 +138,7 @@ func (s *Store) fetch(ctx context.Context, id hash, r *Request, outer *Job) (o O
 		return Outcome{Reason: Damaged}, false
 	}
 	if !moved || !s.restat(e, inputs) {
-		s.markUsed(id)
+		_ = sys.Touch(s.file(id, entryExt)) // for gc, which removes the least recently used
 	}
 	outer.inherit(inputs, e.schema != 0, nil)
 	return o, true
@@ -169,12 +169,12 @@ func (s *Store) restat(e *entry, inputs []input) (written bool) {
 	if err != nil {
 		return false
 	}
-	defer claim.unclaim()
-	gate, err := s.tryGate(unix.LOCK_SH)
+	defer unclaim(claim)
+	gate, err := sys.TryLock(s.path, true)
 	if err != nil {
 		return false
 	}
-	defer gate.release()
+	defer gate.Release()
 	if now, err := s.loadEntry(e.id()); err != nil || !slices.Equal(now.encode(), e.encode()) {
 		return false
 	}
@@ -208,14 +208,14 @@ func (s *Store) record(ctx context.Context, e *entry, output []byte) error {
 	}
 	e.result = sha256.Sum256(output)
 	data := encodeResult(output)
-	gate, err := s.enter(ctx)
+	gate, err := s.shareGate(ctx)
 	if err != nil {
 		return err
 	}
-	defer gate.release()
+	defer gate.Release()
 	if _, err = s.loadResult(e.result); err != nil {
 		if err = s.prepare(e.result); err == nil {
-			err = replace(s.file(e.result, resultExt), data, func(f *os.File) { restrictLike(f, e.inputs) })
+			err = sys.Replace(s.file(e.result, resultExt), data, false, func(f *os.File) { restrictLike(f, e.inputs) })
 		}
 	}
 	if err == nil {

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 
 	"github.com/cespare/xxhash/v2"
-	"golang.org/x/sys/unix"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -69,7 +68,7 @@ func (e *entry) encode() []byte {
 	b = append(le.AppendUint64(append(b, e.version[:]...), e.schema), e.result[:]...)
 	for _, in := range e.inputs {
 		b = append(append(appendText(b, in.path), in.flags), in.sum[:]...)
-		for _, n := range []int64{in.stat.Size, in.stat.Mtime, in.stat.Ctime, int64(in.stat.Identity)} {
+		for _, n := range []int64{in.stat.Size, in.stat.Mtime, in.stat.Ctime, int64(in.stat.Inode)} {
 			b = le.AppendUint64(b, uint64(n))
 		}
 	}
@@ -108,7 +107,7 @@ func decodeEntry(data []byte) (*entry, error) {
 	e := &entry{producer: c.text(), key: c.text(), version: c.hash(), schema: c.number(), result: c.hash()}
 	for len(c.rest) > 0 {
 		in := input{path: c.text(), flags: c.take(1)[0], sum: c.hash()}
-		in.stat.Size, in.stat.Mtime, in.stat.Ctime, in.stat.Identity = int64(c.number()), int64(c.number()), int64(c.number()), c.number()
+		in.stat.Size, in.stat.Mtime, in.stat.Ctime, in.stat.Inode = int64(c.number()), int64(c.number()), int64(c.number()), c.number()
 		e.inputs = append(e.inputs, in)
 	}
 	if c.short || len(e.inputs) == 0 || e.inputs[0].flags&^isSettled != isDocument || !filepath.IsLocal(e.inputs[0].path) {
@@ -137,14 +136,5 @@ func (s *Store) saveEntry(e *entry) error {
 	if len(data) > maxEntry {
 		return fmt.Errorf("the list of its %d dependencies is over the limit of %d MiB", len(e.inputs)-1, maxEntry>>20)
 	}
-	return replace(s.file(e.id(), entryExt), data, s.share)
-}
-
-// markUsed dates an entry for gc, where it may. Asking for the present time
-// takes write access only, not ownership.
-func (s *Store) markUsed(id hash) {
-	path := s.file(id, entryExt)
-	if sys.Before(sys.Op{Verb: sys.OpChtimes, Path: path}) == nil {
-		_ = unix.UtimesNanoAt(unix.AT_FDCWD, path, nil, unix.AT_SYMLINK_NOFOLLOW)
-	}
+	return sys.Replace(s.file(e.id(), entryExt), data, false, s.share)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io/fs"
 	"slices"
-	"syscall"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -22,13 +21,13 @@ type kept struct {
 func (s *Store) Collect(ctx context.Context, maxSize int64, dryRun bool) (removed Usage, err error) {
 	s.clock.locks = nil // no stat is recorded, so the clock need not be touched
 	if !dryRun {
-		gate, err := s.shut(ctx)
+		gate, err := s.shutGate(ctx)
 		if absent(err) {
 			return removed, nil
 		} else if err != nil {
 			return removed, err
 		}
-		defer gate.release()
+		defer gate.Release()
 	}
 	files, err := s.files(ctx)
 	if err != nil && !absent(err) {
@@ -54,8 +53,8 @@ func remove(f stored) error {
 	if f.ext != lockExt {
 		return removeAll(f.path)
 	}
-	if claim, err := tryLockFile(f.path); err == nil {
-		claim.unclaim()
+	if claim, err := sys.TryLock(f.path, false); err == nil {
+		unclaim(claim)
 	}
 	return nil
 }
@@ -122,13 +121,13 @@ func (s *Store) current(ctx context.Context, doc *input) bool {
 // Clear removes the store. A computation under way keeps its claim, and stores
 // its result afterwards.
 func (s *Store) Clear(ctx context.Context) error {
-	gate, err := s.shut(ctx)
-	if missing(err) {
+	gate, err := s.shutGate(ctx)
+	if sys.Missing(err) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	defer gate.release()
+	defer gate.Release()
 	files, err := s.files(ctx)
 	if err != nil {
 		return err
@@ -146,7 +145,7 @@ func (s *Store) Clear(ctx context.Context) error {
 func (s *Store) removeFolders() error {
 	busy := false
 	for first := range 256 {
-		if err := sys.Remove(s.shard(hash{byte(first)})); errors.Is(err, syscall.ENOTEMPTY) {
+		if err := sys.Remove(s.shard(hash{byte(first)})); errors.Is(err, sys.ErrNotEmpty) {
 			busy = true
 		} else if err != nil {
 			return err
@@ -159,9 +158,8 @@ func (s *Store) removeFolders() error {
 	if err == nil {
 		err = sys.Remove(s.path)
 	}
-	if errors.Is(err, syscall.ENOTEMPTY) {
-		s.ignoreInGit()
-		return nil
+	if errors.Is(err, sys.ErrNotEmpty) {
+		return sys.MakeSelfIgnoring(s.path, s.root)
 	}
 	return err
 }

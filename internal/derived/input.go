@@ -10,8 +10,6 @@ import (
 	"path/filepath"
 	"sync"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -30,11 +28,15 @@ type input struct {
 	path  string // relative to the folder
 	flags uint8
 	sum   hash
-	stat  folder.Stat // Identity is the inode
-	owner owner       // not stored
+	stat  fingerprint
+	owner sys.Stat // not stored
 }
 
-type owner struct{ uid, gid, mode uint32 }
+// fingerprint is the part of a stat that an entry keeps.
+type fingerprint struct {
+	Size, Mtime, Ctime int64
+	Inode              uint64
+}
 
 func (in *input) is(flag uint8) bool { return in.flags&flag != 0 }
 
@@ -42,12 +44,8 @@ func (in *input) sameContent(other *input) bool {
 	return in.is(isMissing) == other.is(isMissing) && in.sum == other.sum
 }
 
-func (in *input) setStat(st *unix.Stat_t) {
-	in.stat = folder.Stat{
-		Fingerprint: folder.Fingerprint{Mtime: sys.FileTime(st.Mtim.Nano()), Size: st.Size, Identity: st.Ino},
-		Ctime:       sys.FileTime(st.Ctim.Nano()),
-	}
-	in.owner = owner{st.Uid, st.Gid, uint32(st.Mode)} //nolint:unconvert // it has 16 bits on macOS
+func (in *input) setStat(st sys.Stat) {
+	in.stat, in.owner = fingerprint{st.Size, st.Mtime, st.Ctime, st.Inode}, st
 }
 
 // relative returns the form in which a dependency's path is stored.
@@ -63,39 +61,32 @@ func (s *Store) relative(path string) string {
 // path from someone else's store may name a device, on which open has effects.
 func (s *Store) stat(path string, flags uint8) (input, error) {
 	in, abs := input{path: path, flags: flags &^ (isMissing | isSettled)}, filepath.Join(s.root, path)
-	var st unix.Stat_t
-	_, err := sys.Retry(func() (int, error) {
-		if in.is(isDocument) {
-			return 0, unix.Lstat(abs, &st)
-		}
-		return 0, unix.Stat(abs, &st)
-	})
+	st, err := sys.StatPath(abs, !in.is(isDocument))
 	switch {
-	case missing(err):
+	case sys.Missing(err):
 		in.flags |= isMissing | isSettled
-		return in, nil
-	case err == nil && regular(&st):
-		in.setStat(&st)
-		return in, nil
-	case err == nil:
-		err = sys.ErrNotRegular
+	case err != nil:
+		return in, err
+	case !st.IsRegular():
+		return in, &fs.PathError{Op: "read", Path: abs, Err: sys.ErrNotRegular}
+	default:
+		in.setStat(st)
 	}
-	return in, &fs.PathError{Op: "read", Path: abs, Err: err}
+	return in, nil
 }
 
 // read hashes a file that stat found, and copies it to content if that is set.
 // The stat and the clock are read before the bytes, so that a write which the
 // sum misses either shows in the next stat or leaves the input unsettled.
 func (s *Store) read(ctx context.Context, in *input, content *bytes.Buffer) error {
-	var st unix.Stat_t
 	abs := filepath.Join(s.root, in.path)
-	d, err := openRegular(abs, !in.is(isDocument), &st)
+	d, st, err := sys.Open(abs, !in.is(isDocument))
 	if err != nil {
 		return err
 	}
-	defer d.close()
-	in.setStat(&st)
-	if s.clock.settled(ctx, in.stat, &st) {
+	defer d.Close()
+	in.setStat(st)
+	if s.clock.settled(ctx, &st) {
 		in.flags |= isSettled
 	}
 	sum := sha256.New()
@@ -158,38 +149,36 @@ type clock struct {
 	locks *locks.Dir // nil if nothing may be written
 
 	mu     sync.Mutex
-	now    int64
-	device unix.Stat_t // of a file on the clock's filesystem
+	moment sys.Moment
 }
 
 // settled reports whether every write from now on will change a file's stat.
-func (c *clock) settled(ctx context.Context, stat folder.Stat, st *unix.Stat_t) bool {
+func (c *clock) settled(ctx context.Context, stat *sys.Stat) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.locks != nil && (c.now == 0 || stat.Racy(c.now)) {
-		if m, err := c.locks.Now(ctx, 0); err == nil && unix.Stat(c.locks.Path(), &c.device) == nil {
-			c.now = m.Now
-		} else {
-			c.locks = nil
+	if folder.Racy(stat, c.moment) {
+		c.moment = sys.Guess()
+		if c.locks == nil {
+			return !folder.Racy(stat, c.moment)
+		}
+		if m, err := c.locks.Now(ctx, 0); err == nil {
+			c.moment = m
 		}
 	}
-	if c.locks == nil || st.Dev != c.device.Dev {
-		return !stat.Racy(locks.Guess().Now) // another filesystem may tick more slowly
-	}
-	return !stat.Racy(c.now)
+	return !folder.Racy(stat, c.moment)
 }
 
 // restrictLike lets only those read a result who may read all its inputs, of
 // which the first is the document.
 func restrictLike(f *os.File, inputs []input) {
 	doc, mode := inputs[0].owner, uint32(0o644)
-	grouped := f.Chown(int(doc.uid), int(doc.gid)) == nil || f.Chown(-1, int(doc.gid)) == nil
+	grouped := f.Chown(int(doc.UID), int(doc.GID)) == nil || f.Chown(-1, int(doc.GID)) == nil
 	for _, in := range inputs {
 		if in.is(isMissing) {
 			continue
 		}
-		mode &= in.owner.mode
-		if (!grouped || in.owner.gid != doc.gid) && in.owner.mode&0o004 == 0 {
+		mode &= in.owner.Mode
+		if (!grouped || in.owner.GID != doc.GID) && in.owner.Mode&0o004 == 0 {
 			mode &^= 0o040
 		}
 	}

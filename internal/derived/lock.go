@@ -4,10 +4,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"os"
-	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -19,50 +15,8 @@ import (
 // still to come, or a temporary file that is in use. Nobody waits for a claim
 // while holding the gate.
 
-var errBusy = errors.New("the lock is taken")
-
-// lock is a held flock.
-type lock struct{ f *os.File }
-
-// release unlocks before it closes, since a child between fork and exec shares the descriptor.
-func (l lock) release() {
-	_ = unix.Flock(int(l.f.Fd()), unix.LOCK_UN)
-	_ = l.f.Close()
-}
-
-// tryLock takes over an open file. It fails with errBusy also if the file has
-// lost its name, since a lock on that excludes nobody.
-func tryLock(f *os.File, how int) (lock, error) {
-	_, err := sys.Retry(func() (int, error) { return 0, unix.Flock(int(f.Fd()), how|unix.LOCK_NB) })
-	if err == nil {
-		held, heldErr := f.Stat()
-		if there, err := os.Lstat(f.Name()); errors.Join(heldErr, err) == nil && os.SameFile(held, there) {
-			return lock{f}, nil
-		}
-	}
-	lock{f}.release()
-	if err == nil || errors.Is(err, unix.EWOULDBLOCK) {
-		return lock{}, errBusy
-	}
-	return lock{}, &fs.PathError{Op: "lock", Path: f.Name(), Err: err}
-}
-
-// await has no timeout: a computation may take any time.
-func await(ctx context.Context, try func() (lock, error)) (lock, error) {
-	for pause := 200 * time.Microsecond; ; pause = min(2*pause, 20*time.Millisecond) {
-		if l, err := try(); !errors.Is(err, errBusy) {
-			return l, err
-		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-			return lock{}, ctx.Err()
-		}
-	}
-}
-
 // again repeats what failed because Clear took its folder away meanwhile.
-func again(try func() (lock, error)) (l lock, err error) {
+func again(try func() (*sys.Lock, error)) (l *sys.Lock, err error) {
 	for range 8 {
 		l, err = try()
 		if !errors.Is(err, fs.ErrNotExist) {
@@ -72,62 +26,41 @@ func again(try func() (lock, error)) (l lock, err error) {
 	return l, err
 }
 
-func (s *Store) tryClaim(id hash) (lock, error) {
-	return again(func() (lock, error) {
-		if err := s.prepare(id); err != nil {
-			return lock{}, err
-		}
+func (s *Store) tryClaim(id hash) (*sys.Lock, error) {
+	return again(func() (*sys.Lock, error) {
 		path := s.file(id, lockExt)
-		f, err := sys.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
-		if errors.Is(err, fs.ErrExist) {
-			return tryLockFile(path)
-		} else if err != nil {
-			return lock{}, err
+		if err := s.prepare(id); err != nil {
+			return nil, err
 		}
-		s.share(f.File)
-		return tryLock(f.File, unix.LOCK_EX)
+		if err := sys.CreateShared(path, s.root, nil); err != nil && !errors.Is(err, fs.ErrExist) {
+			return nil, err
+		}
+		return sys.TryLock(path, false)
 	})
 }
 
-// tryLockFile claims through a lock file that someone else made.
-func tryLockFile(path string) (lock, error) {
-	f, _, err := sys.OpenRegular(path)
-	if err != nil {
-		return lock{}, err
-	}
-	return tryLock(f, unix.LOCK_EX)
-}
-
 // unclaim removes the file while it is still locked, so that only a crash leaves one.
-func (l lock) unclaim() {
-	_ = sys.Remove(l.f.Name())
-	l.release()
+func unclaim(claim *sys.Lock) {
+	_ = sys.Remove(claim.Path())
+	claim.Release()
 }
 
-func (s *Store) tryGate(how int) (lock, error) {
-	f, err := openFolder(s.path)
-	if err != nil {
-		return lock{}, err
-	}
-	return tryLock(f, how)
-}
-
-// enter shares the gate of a store that it creates if need be.
-func (s *Store) enter(ctx context.Context) (lock, error) {
-	return await(ctx, func() (lock, error) {
-		return again(func() (lock, error) {
-			if err := s.makeFolder(s.path); err != nil {
-				return lock{}, err
+// shareGate creates the store if need be.
+func (s *Store) shareGate(ctx context.Context) (*sys.Lock, error) {
+	return sys.Await(ctx, func() (*sys.Lock, error) {
+		return again(func() (*sys.Lock, error) {
+			if err := sys.MakeShared(s.path, s.root); err != nil {
+				return nil, err
 			}
-			return s.tryGate(unix.LOCK_SH)
+			return sys.TryLock(s.path, true)
 		})
 	})
 }
 
-// shut holds the gate alone.
-func (s *Store) shut(ctx context.Context) (lock, error) {
-	if err := checkFolder(s.path); err != nil {
-		return lock{}, err
+// shutGate holds the gate alone.
+func (s *Store) shutGate(ctx context.Context) (*sys.Lock, error) {
+	if err := sys.CheckFolder(s.path); err != nil {
+		return nil, err
 	}
-	return await(ctx, func() (lock, error) { return s.tryGate(unix.LOCK_EX) })
+	return sys.Await(ctx, func() (*sys.Lock, error) { return sys.TryLock(s.path, false) })
 }

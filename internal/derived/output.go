@@ -24,30 +24,16 @@ func WriteOutput(dir, rel string, output []byte) error {
 		return fmt.Errorf("cannot write %s: %s; move that away, or choose another --out", path, cause)
 	}
 	if err == nil {
-		err = makeFolders(filepath.Dir(path))
+		_, err = sys.MkdirAll(filepath.Dir(path))
 	}
 	if err != nil {
 		return err
 	}
 	// Inside the folder, a gc at the same time takes the temporary file for a leftover.
 	for range 4 {
-		if err = replace(path, output, func(*os.File) {}); !errors.Is(err, fs.ErrNotExist) {
+		if err = sys.Replace(path, output, false, func(*os.File) {}); !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
-	}
-	return err
-}
-
-func makeFolders(path string) error {
-	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || path == filepath.Dir(path) {
-		return err
-	}
-	err := makeFolders(filepath.Dir(path))
-	if err == nil {
-		err = sys.Mkdir(path, 0o777)
-	}
-	if errors.Is(err, fs.ErrExist) {
-		return nil
 	}
 	return err
 }

@@ -10,13 +10,12 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -31,8 +30,6 @@ const (
 	resultExt = ".result"
 	lockExt   = ".lock"
 )
-
-var errNotFolder = errors.New("is not a folder")
 
 // hash is a SHA-256.
 type hash [sha256.Size]byte
@@ -62,25 +59,16 @@ func (s *Store) file(h hash, ext string) string {
 	return s.shard(h) + "/" + hex.EncodeToString(h[1:]) + ext
 }
 
-// checkFolder fails unless a folder is at the path, and no link to one.
-func checkFolder(path string) error {
-	info, err := os.Lstat(path)
-	if err == nil && !info.IsDir() {
-		return fmt.Errorf("%s %w; remove it", path, errNotFolder)
-	}
-	return err
-}
-
 // reach fails unless a hash's shard is there, and inside the store.
 func (s *Store) reach(h hash) error {
 	if !s.topSeen.Load() {
-		if err := checkFolder(s.path); err != nil {
+		if err := sys.CheckFolder(s.path); err != nil {
 			return err
 		}
 		s.topSeen.Store(true)
 	}
 	if !s.shardSeen[h[0]].Load() {
-		if err := checkFolder(s.shard(h)); err != nil {
+		if err := sys.CheckFolder(s.shard(h)); err != nil {
 			return err
 		}
 		s.shardSeen[h[0]].Store(true)
@@ -90,69 +78,17 @@ func (s *Store) reach(h hash) error {
 
 // prepare creates the store and a hash's shard, if need be.
 func (s *Store) prepare(h hash) error {
-	if err := s.makeFolder(s.path); err != nil {
+	if err := sys.MakeSelfIgnoring(s.path, s.root); err != nil {
 		return err
 	}
-	s.ignoreInGit()
-	return s.makeFolder(s.shard(h))
-}
-
-func (s *Store) makeFolder(path string) error {
-	if err := checkFolder(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := sys.Mkdir(path, 0o777); errors.Is(err, fs.ErrExist) {
-		return checkFolder(path)
-	} else if err != nil {
-		return err
-	}
-	if dir, err := openFolder(path); err == nil {
-		s.share(dir)
-		_ = dir.Close()
-	}
-	return nil
-}
-
-func openFolder(path string) (*os.File, error) {
-	return os.OpenFile(path, os.O_RDONLY|syscall.O_DIRECTORY|syscall.O_NOFOLLOW, 0)
+	return sys.MakeShared(s.shard(h), s.root)
 }
 
 func (s *Store) share(f *os.File) { sys.ShareLike(f, s.root) }
 
-// ignoreInGit is a courtesy. It looks each time, since whoever made the store
-// may have been killed before this.
-func (s *Store) ignoreInGit() {
-	path := s.path + "/.gitignore"
-	if info, err := os.Lstat(path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) {
-		return
-	}
-	if f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666); err == nil {
-		s.share(f.File)
-		_, _ = f.Write([]byte("*\n"))
-		_ = f.Close()
-	}
-}
-
-// replace puts a file in place by rename. Its mode is set before it holds anything.
-func replace(path string, data []byte, permit func(*os.File)) error {
-	f, err := sys.CreateTemp(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	permit(f.File)
-	_, err = f.Write(data)
-	if err = errors.Join(err, f.Close()); err == nil {
-		err = sys.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = sys.Remove(f.Name()) // else gc will
-	}
-	return err
-}
-
 // removeAll removes a file or a tree, and follows no link.
 func removeAll(path string) error {
-	if checkFolder(path) == nil {
+	if sys.CheckFolder(path) == nil {
 		entries, err := os.ReadDir(path)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -164,4 +100,19 @@ func removeAll(path string) error {
 		}
 	}
 	return sys.Remove(path)
+}
+
+// readSmall reads a regular file that is only ever replaced, unless it is over the limit.
+func readSmall(path string, limit int64) ([]byte, error) {
+	d, stat, err := sys.Open(path, false)
+	if err != nil {
+		return nil, err
+	}
+	defer d.Close()
+	if stat.Size > limit {
+		return nil, errors.New("it is larger than any that is written")
+	}
+	data := make([]byte, stat.Size)
+	_, err = io.ReadFull(d, data)
+	return data, err
 }

@@ -43,7 +43,7 @@ func (f stored) temporary() bool { return strings.HasPrefix(filepath.Base(f.path
 
 // files lists what is in the shards, and what stands in a shard's place.
 func (s *Store) files(ctx context.Context) (files []stored, err error) {
-	if err := checkFolder(s.path); err != nil {
+	if err := sys.CheckFolder(s.path); err != nil {
 		return nil, err
 	}
 	for first := range 256 {
@@ -52,18 +52,18 @@ func (s *Store) files(ctx context.Context) (files []stored, err error) {
 		}
 		shard := s.shard(hash{byte(first)})
 		var entries []os.DirEntry
-		if err = checkFolder(shard); err == nil {
+		if err = sys.CheckFolder(shard); err == nil {
 			entries, err = os.ReadDir(shard)
 		}
-		if errors.Is(err, errNotFolder) {
+		if errors.Is(err, sys.ErrObstructed) {
 			files = append(files, stored{path: shard})
-		} else if err != nil && !missing(err) {
+		} else if err != nil && !sys.Missing(err) {
 			return nil, err
 		}
 		for _, e := range entries {
 			if info, err := e.Info(); err == nil {
 				files = append(files, s.identify(shard, info))
-			} else if !missing(err) {
+			} else if !sys.Missing(err) {
 				return nil, err
 			}
 		}
@@ -83,7 +83,7 @@ func (s *Store) identify(shard string, info fs.FileInfo) stored {
 }
 
 // absent reports whether err says that there is no store.
-func absent(err error) bool { return missing(err) || errors.Is(err, errNotFolder) }
+func absent(err error) bool { return sys.Missing(err) || errors.Is(err, sys.ErrObstructed) }
 
 // Usage measures the store, and opens none of its files.
 func (s *Store) Usage(ctx context.Context) (u Usage, err error) {
@@ -99,16 +99,18 @@ func (s *Store) Usage(ctx context.Context) (u Usage, err error) {
 
 // damage reports whether an error in loading a file shows that the file is bad.
 // Another user's private result is not, nor is one that gc has just removed.
-func damage(err error) bool { return err != nil && !missing(err) && !errors.Is(err, fs.ErrPermission) }
+func damage(err error) bool {
+	return err != nil && !sys.Missing(err) && !errors.Is(err, fs.ErrPermission)
+}
 
 // Verify checks every entry and result, and returns the number of entries. It
 // takes no lock and writes nothing. What a crash leaves is no problem, and nor
 // is an entry that is out of date.
 func (s *Store) Verify(ctx context.Context) (entries int, problems []string, err error) {
 	files, err := s.files(ctx)
-	if errors.Is(err, errNotFolder) {
+	if errors.Is(err, sys.ErrObstructed) {
 		return 0, []string{Name + " is not a folder, so no result is stored; remove it"}, nil
-	} else if err != nil && !missing(err) {
+	} else if err != nil && !sys.Missing(err) {
 		return 0, nil, err
 	}
 	for _, f := range files {
@@ -146,7 +148,7 @@ func (s *Store) verifyEntry(id hash) error {
 	if err != nil {
 		return err
 	}
-	if _, err := os.Lstat(s.file(e.result, resultExt)); !missing(err) {
+	if _, err := os.Lstat(s.file(e.result, resultExt)); !sys.Missing(err) {
 		return nil
 	}
 	if after, err := os.Lstat(path); err != nil || !os.SameFile(before, after) {

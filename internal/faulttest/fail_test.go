@@ -103,7 +103,7 @@ func (tr *trial) outcomes(err error) []tree {
 // every edit from before the sweep, or else be one that no query will use.
 func (tr *trial) checkStamp(diedPatching bool) {
 	tr.t.Helper()
-	info, err := os.Lstat(tr.path(cache.CacheName))
+	stamp, err := os.Lstat(tr.path(cache.CacheName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return
 	}
@@ -120,7 +120,7 @@ func (tr *trial) checkStamp(diedPatching bool) {
 		}
 		info, err := os.Lstat(tr.path(name))
 		tr.must(err)
-		if !info.ModTime().After(info.ModTime()) {
+		if !info.ModTime().After(stamp.ModTime()) {
 			tr.fatalf("the stamp hides the change to %s (%s)", name, change.Reason)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )

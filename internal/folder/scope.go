@@ -1,44 +1,30 @@
-// Package folder lists a folder, stats its documents and reads their headers.
+// Package folder says which files are documents and what their keys are, lists
+// them, stats them and reads their headers.
 package folder
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path"
 	"path/filepath"
 	"strings"
-	"syscall"
 
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// MaxKey is the longest key, in bytes.
-const MaxKey = 512
-
-// The suffixes between which a folder with no schema is chosen.
-const (
-	OwnSuffix      = ".mddb.md"
-	MarkdownSuffix = ".md"
-)
-
-// ErrInvalidKey is wrapped by every refusal of CheckKey.
-var ErrInvalidKey = errors.New("invalid key")
-
 // Scope says which files of a folder are documents.
 type Scope struct {
-	Root    string // absolute
-	Suffix  string
-	Exclude []string
+	Root     string // absolute
+	Suffixes Suffixes
+	Exclude  []string
 }
 
 // Check refuses a suffix or a glob that could never work.
 func (s Scope) Check() error {
-	if strings.ContainsAny(s.Suffix, "/\x00") {
-		return fmt.Errorf("the suffix %q must be the end of a file name, such as .md", s.Suffix)
+	for _, suffix := range s.Suffixes.List {
+		if suffix == "" || strings.ContainsAny(suffix, "/\x00") {
+			return fmt.Errorf("the suffix %q must be the end of a file name, such as .md", suffix)
+		}
 	}
 	for _, glob := range s.Exclude {
 		if !doublestar.ValidatePattern(glob) {
@@ -85,81 +71,17 @@ func (s Scope) Ignores(rel string) bool {
 	return false
 }
 
-// CheckKey refuses a key that a sweep could never yield, so that no key leads
-// out of the folder or to a file that is no document.
-func (s Scope) CheckKey(key string) (err error) {
-	cause := s.keyFault(key)
-	if cause == "" {
-		cause, err = Obstacle(s.Root, key+s.Suffix)
-	}
-	if cause != "" {
-		return fmt.Errorf("%w %.600q: %s", ErrInvalidKey, key, cause)
-	}
-	return err
+// With returns the scope under other suffixes.
+func (s Scope) With(suffixes Suffixes) Scope {
+	s.Suffixes = suffixes
+	return s
 }
 
-// Folded returns the scope for keys that value.Fold has been applied to.
-func (s Scope) Folded() Scope {
-	folded := Scope{Root: s.Root, Suffix: value.Fold(s.Suffix)}
+// AllowsFolded is Allows where names that differ in letter case are one.
+func (s Scope) AllowsFolded(path string) bool {
+	folded := Scope{Suffixes: Suffixes{List: s.Suffixes.List, AnyCase: true}}
 	for _, glob := range s.Exclude {
 		folded.Exclude = append(folded.Exclude, value.Fold(glob))
 	}
-	return folded
-}
-
-// Holds reports whether a document with that key is there.
-func (s Scope) Holds(key string) bool {
-	if s.CheckKey(key) != nil {
-		return false
-	}
-	_, err := os.Lstat(s.Abs(key + s.Suffix))
-	return err == nil
-}
-
-// Allows is the part of CheckKey that does not look at the folder.
-func (s Scope) Allows(key string) bool { return s.keyFault(key) == "" }
-
-func (s Scope) keyFault(key string) string {
-	switch {
-	case key == "":
-		return "it is empty"
-	case len(key) > MaxKey:
-		return fmt.Sprintf("it is longer than the limit of %d bytes", MaxKey)
-	case strings.ContainsRune(key, 0):
-		return "it holds a NUL"
-	case path.IsAbs(key):
-		return "it is absolute; give the path under the folder"
-	case path.Clean(key) != key || !filepath.IsLocal(key) || key == ".":
-		return `it holds "..", "." or an empty name`
-	}
-	for rel := key + s.Suffix; rel != "."; rel = path.Dir(rel) {
-		if s.Ignores(rel) {
-			return rel + " is hidden or excluded"
-		}
-	}
-	return ""
-}
-
-// Obstacle says why a regular file cannot stand at rel under root without
-// following a link, or returns "" if one does or could.
-func Obstacle(root, rel string) (cause string, err error) {
-	var walked string
-	for name := range strings.SplitSeq(rel, "/") {
-		walked = path.Join(walked, name)
-		info, err := os.Lstat(filepath.Join(root, walked))
-		switch {
-		case len(name) > 255 || errors.Is(err, syscall.ENAMETOOLONG):
-			return "a name in it is longer than the filesystem's limit", nil
-		case errors.Is(err, fs.ErrNotExist):
-		case err != nil:
-			return "", err
-		case info.Mode()&fs.ModeSymlink != 0:
-			return walked + " is a link, and links are not followed", nil
-		case walked != rel && !info.IsDir():
-			return walked + " is not a folder", nil
-		case walked == rel && !info.Mode().IsRegular():
-			return walked + " is not a regular file", nil
-		}
-	}
-	return "", nil
+	return folded.Allows(value.Fold(path))
 }

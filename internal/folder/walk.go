@@ -12,8 +12,6 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -33,7 +31,7 @@ type Stray struct{ Path, Cause string }
 type Listing struct {
 	Folders []Folder        // all of them, by path
 	Listed  map[string]bool // for each folder, whether it was listed
-	Keys    []string        // of the documents in the listed folders, in no order
+	Paths   []string        // of the documents in the listed folders, in no order
 	Strays  []Stray         // by path
 	Links   []string        // in the listed folders: links and special files named as documents, links to folders
 }
@@ -42,8 +40,8 @@ type Listing struct {
 type Walk struct {
 	// Known is an earlier walk's Folders. One whose fingerprint still holds is not listed again.
 	Known []Folder
-	// Now is the time against which Stat.Racy judges folders.
-	Now int64
+	// Moment is that against which Racy judges folders.
+	Moment sys.Moment
 	// Enter, if set, is called with each folder before it is looked at, from any goroutine.
 	Enter func(folder string) error
 }
@@ -91,9 +89,9 @@ func (s Scope) List(ctx context.Context, walk Walk) (*Listing, error) {
 // contents is what one folder adds to a listing.
 type contents struct {
 	Folder
-	listed                  bool
-	keys, links, subfolders []string
-	strays                  []Stray
+	listed                   bool
+	paths, links, subfolders []string
+	strays                   []Stray
 }
 
 func (w *walker) visit(folder string) error {
@@ -105,9 +103,9 @@ func (w *walker) visit(folder string) error {
 	c := contents{Folder: Folder{Path: folder}}
 	switch err := w.look(&c); {
 	case err == nil:
-	case folder != "." && gone(err):
+	case folder != "." && sys.Gone(err):
 		return nil
-	case folder != "." && (errors.Is(err, fs.ErrPermission) || errors.Is(err, unix.ENAMETOOLONG)):
+	case folder != "." && (errors.Is(err, fs.ErrPermission) || errors.Is(err, sys.ErrNameTooLong)):
 		c = contents{Folder: c.Folder, listed: true}
 		c.strays = []Stray{{folder, fmt.Sprintf("cannot list the folder: %v; mend that, or exclude it", errors.Unwrap(err))}}
 	default:
@@ -120,10 +118,10 @@ func (w *walker) visit(folder string) error {
 	defer w.mu.Unlock()
 	l := &w.listing
 	l.Folders, l.Listed[folder] = append(l.Folders, c.Folder), c.listed
-	if l.Keys == nil {
-		l.Keys = c.keys // a flat folder's keys need no copy
+	if l.Paths == nil {
+		l.Paths = c.paths // a flat folder's paths need no copy
 	} else {
-		l.Keys = append(l.Keys, c.keys...)
+		l.Paths = append(l.Paths, c.paths...)
 	}
 	l.Strays, l.Links = append(l.Strays, c.strays...), append(l.Links, c.links...)
 	w.next = append(w.next, c.subfolders...)
@@ -137,24 +135,23 @@ func (w *walker) look(c *contents) error {
 	if c.Path == "." {
 		abs += "/." // the root itself may be a link
 	}
-	var st unix.Stat_t
-	if _, err := sys.Retry(func() (int, error) { return 0, unix.Lstat(abs, &st) }); err != nil {
-		return &fs.PathError{Op: "stat", Path: abs, Err: err}
+	stat, err := sys.StatPath(abs, false)
+	if err != nil {
+		return err
 	}
-	if st.Mode&unix.S_IFMT != unix.S_IFDIR {
-		return &fs.PathError{Op: "list", Path: abs, Err: unix.ENOTDIR}
+	if !stat.IsFolder() {
+		return &fs.PathError{Op: "list", Path: abs, Err: sys.ErrNotFolder}
 	}
-	stat := statOf(&st)
-	fingerprint := mix(mix(stat.Identity, uint64(stat.Mtime)), uint64(stat.Size)) | 1
+	fingerprint := mix(mix(FingerprintOf(&stat).Identity, uint64(stat.Mtime)), uint64(stat.Size)) | 1
 	if fingerprint == w.fingerprints[c.Path] {
 		c.Fingerprint, c.subfolders = fingerprint, w.children[c.Path]
 		return nil
 	}
 	c.listed = true
-	if !stat.Racy(w.Now) {
+	if !Racy(&stat, w.Moment) {
 		c.Fingerprint = fingerprint
 	}
-	dir, err := os.OpenFile(abs, os.O_RDONLY|unix.O_DIRECTORY|unix.O_NOFOLLOW, 0)
+	dir, err := sys.OpenForListing(abs)
 	if err != nil {
 		return err
 	}
@@ -162,7 +159,7 @@ func (w *walker) look(c *contents) error {
 	for {
 		entries, err := dir.ReadDir(1024)
 		for _, e := range entries {
-			w.sort(c, e.Name(), e.Type())
+			w.classify(c, e.Name(), e.Type())
 		}
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -172,9 +169,9 @@ func (w *walker) look(c *contents) error {
 	}
 }
 
-// sort files one entry of a folder under what it is.
-func (w *walker) sort(c *contents, name string, kind fs.FileMode) {
-	named := strings.HasSuffix(name, w.Suffix)
+// classify files one entry of a folder under what it is.
+func (w *walker) classify(c *contents, name string, kind fs.FileMode) {
+	named := w.Suffixes.Match(name)
 	if !named && kind&(fs.ModeDir|fs.ModeSymlink) == 0 {
 		return
 	}
@@ -190,12 +187,12 @@ func (w *walker) sort(c *contents, name string, kind fs.FileMode) {
 		if named || w.leadsToFolder(rel) {
 			c.links = append(c.links, rel)
 		}
-	case name == w.Suffix:
+	case name == w.Suffixes.First():
 		c.strays = append(c.strays, Stray{rel, "its whole name is the suffix, which leaves no key; use a shorter suffix, such as .md, and ask for file.path"})
-	case len(rel)-len(w.Suffix) > MaxKey:
+	case len(w.Suffixes.Key(rel)) > MaxKey:
 		c.strays = append(c.strays, Stray{rel, fmt.Sprintf("its key is longer than the limit of %d bytes; shorten its path", MaxKey)})
 	default:
-		c.keys = append(c.keys, rel[:len(rel)-len(w.Suffix)])
+		c.paths = append(c.paths, rel)
 	}
 }
 

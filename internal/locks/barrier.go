@@ -12,9 +12,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofrs/flock"
-	"golang.org/x/sys/unix"
-
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -41,10 +38,9 @@ func (b Barrier) Watched() bool {
 	if runtime.GOOS != "linux" {
 		return false
 	}
-	f := newFlock(filepath.Join(b.dir.path, b.postName()))
-	free, err := f.TryRLock()
-	_ = f.Unlock()
-	return !free && err == nil
+	l, err := sys.TryLock(filepath.Join(b.dir.path, b.postName()), true)
+	l.Release()
+	return errors.Is(err, sys.ErrBusy)
 }
 
 // Pass reports whether a watcher vouched, within the wait, that the cache holds
@@ -59,9 +55,7 @@ func (b Barrier) Pass(ctx context.Context, wait func() time.Duration) bool {
 	}
 	deadline := time.Now().Add(wait())
 	for pause := 20 * time.Microsecond; ctx.Err() == nil && time.Now().Before(deadline); pause = min(pause*3/2, 2*time.Millisecond) {
-		// The runtime's timers would round so short a pause up to a millisecond.
-		timeout := unix.NsecToTimeval(int64(pause))
-		_, _ = unix.Select(0, nil, nil, nil, &timeout)
+		sys.Nap(pause)
 		if _, err := os.Lstat(cookie); errors.Is(err, fs.ErrNotExist) {
 			return b.Watched() // if not, someone removed the whole folder
 		}
@@ -75,7 +69,7 @@ func (b Barrier) Pass(ctx context.Context, wait func() time.Duration) bool {
 
 // NewCookie creates a cookie and returns its path.
 func (b Barrier) NewCookie() (string, error) {
-	if err := b.dir.present(); err != nil {
+	if err := sys.CheckFolder(b.dir.path); err != nil {
 		return "", err
 	}
 	path := filepath.Join(b.dir.path, fmt.Sprintf("%s%s-%016x", cookiePrefix, b.id, rand.Uint64()))
@@ -105,34 +99,18 @@ func (b Barrier) Cookies() (paths []string) {
 // IsCookieName reports whether a file in .locks is a cookie of any barrier.
 func IsCookieName(name string) bool { return strings.HasPrefix(name, cookiePrefix) }
 
-// Post is a watcher's claim to answer a barrier's cookies.
-type Post struct{ lock *flock.Flock }
-
-// Claim takes the post, or returns nil if another watcher has it.
-func (b Barrier) Claim() (*Post, error) {
+// Claim takes the post, the right to answer cookies. It returns nil if that cannot be had.
+func (b Barrier) Claim() *sys.Lock {
 	path, err := b.dir.file(b.postName())
 	if err != nil {
-		return nil, err
+		return nil
 	}
 	// A query that asks whether the post is held takes it for an instant.
 	for range 5 {
-		held, err := tryLock(path)
-		if held != nil {
-			return &Post{held}, nil
-		} else if err != nil {
-			return nil, err
+		if post, err := sys.TryLock(path, false); !errors.Is(err, sys.ErrBusy) {
+			return post
 		}
-		time.Sleep(100 * time.Microsecond)
+		sys.Nap(100 * time.Microsecond)
 	}
-	return nil, nil
-}
-
-// Held reports whether queries can still see the claim. A nil Post is not held.
-func (p *Post) Held() bool { return p != nil && named(p.lock) }
-
-// Release gives the post up.
-func (p *Post) Release() {
-	if p != nil {
-		_ = p.lock.Unlock()
-	}
+	return nil
 }

@@ -4,13 +4,14 @@ package locks
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -42,20 +43,11 @@ func (d *Dir) FoldsNames() bool {
 	return lowerErr == nil && upperErr == nil && os.SameFile(lower, upper)
 }
 
-// present fails unless the folder is there, and is no link.
-func (d *Dir) present() error {
-	info, err := os.Lstat(d.path)
-	if err == nil && !info.IsDir() {
-		return fmt.Errorf("%s is not a folder, so nothing can be written; remove it", d.path)
-	}
-	return err
-}
-
 // file returns the path of a regular file in the folder, creating both if need be.
 func (d *Dir) file(name string) (string, error) {
-	err := d.present()
+	err := sys.CheckFolder(d.path)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = d.create()
+		err = sys.MakeSelfIgnoring(d.path, d.root)
 	}
 	if err != nil {
 		return "", err
@@ -63,11 +55,11 @@ func (d *Dir) file(name string) (string, error) {
 	path := filepath.Join(d.path, name)
 	info, err := os.Lstat(path)
 	// These two are written to, and another name for one may be anyone's file.
-	if err == nil && (name == clockName || name == epochName) && info.Mode().IsRegular() && sys.Stat(info).Nlink > 1 {
+	if err == nil && (name == clockName || name == epochName) && info.Mode().IsRegular() && sys.Native(info).Nlink > 1 {
 		err = cmp.Or(sys.Remove(path), fs.ErrNotExist)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = d.createFile(path, ""); errors.Is(err, fs.ErrExist) {
+		if err = sys.CreateShared(path, d.root, nil); errors.Is(err, fs.ErrExist) {
 			err = nil
 		}
 	} else if err == nil && !info.Mode().IsRegular() {
@@ -76,28 +68,13 @@ func (d *Dir) file(name string) (string, error) {
 	return path, err
 }
 
-func (d *Dir) create() error {
-	if err := sys.Mkdir(d.path, 0o777); errors.Is(err, fs.ErrExist) {
-		return d.present()
-	} else if err != nil {
-		return err
-	}
-	if dir, err := os.OpenFile(d.path, os.O_RDONLY|syscall.O_DIRECTORY|syscall.O_NOFOLLOW, 0); err == nil {
-		sys.ShareLike(dir, d.root)
-		_ = dir.Close()
-	}
-	_ = d.createFile(filepath.Join(d.path, ".gitignore"), "*\n") // a courtesy
-	return nil
-}
+const clockName = "clock"
 
-func (d *Dir) createFile(path, content string) error {
-	f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+// Now is sys.ReadClock for the folder's filesystem.
+func (d *Dir) Now(ctx context.Context, patience time.Duration) (sys.Moment, error) {
+	path, err := d.file(clockName)
 	if err != nil {
-		return err
+		return sys.Moment{}, err
 	}
-	sys.ShareLike(f.File, d.root)
-	if content != "" {
-		_, err = f.Write([]byte(content))
-	}
-	return errors.Join(err, f.Close())
+	return sys.ReadClock(ctx, path, patience)
 }

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"syscall"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -18,7 +17,7 @@ const epochName = "epoch"
 // the epoch is still the one from before it began: else it may have seen half a
 // commit, or be older than what a watcher has vouched for.
 func (d *Dir) Epoch() uint64 {
-	f, err := os.OpenFile(filepath.Join(d.path, epochName), os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+	f, err := sys.OpenForReading(filepath.Join(d.path, epochName))
 	if err != nil {
 		return 0
 	}

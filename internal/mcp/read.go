@@ -7,7 +7,6 @@ import (
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
-	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -92,7 +91,7 @@ func describe(ctx context.Context, db *mddb.DB) (*description, error) {
 	}
 	total := len(d.Fields)
 	d.Fields = head(d.Fields, maxFields)
-	return &description{d, total, query.Syntax}, nil
+	return &description{d, total, mddb.Syntax}, nil
 }
 
 type filterArguments struct {

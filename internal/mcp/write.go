@@ -1,11 +1,13 @@
 package mcp
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
+	"fmt"
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 
-	"github.com/mddb-go/mddb/internal/operation"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -18,7 +20,7 @@ type outcome struct {
 func addWriteTools(s *sdk.Server, db *mddb.DB) {
 	condition := text(`a condition, tested just before writing, such as: not has owner; if it is false nothing is written`)
 	for _, t := range []tool{{
-		name: operation.Create, effect: adds,
+		name: "create", effect: adds,
 		description: "Create a document. Fails if the key is taken or the fields break the schema.",
 		arguments: map[string]property{
 			"key":    keyArgument,
@@ -26,7 +28,7 @@ func addWriteTools(s *sdk.Server, db *mddb.DB) {
 			"body":   text("its markdown"),
 		},
 	}, {
-		name: operation.Update, effect: destroys,
+		name: "update", effect: destroys,
 		description: "Change a document's fields or body. All else in the file, comments and formatting too, stays as it is.",
 		arguments: map[string]property{
 			"key":    keyArgument,
@@ -38,33 +40,46 @@ func addWriteTools(s *sdk.Server, db *mddb.DB) {
 			"if":     condition,
 		},
 	}, {
-		name: operation.Delete, effect: destroys,
+		name: "delete", effect: destroys,
 		description: "Delete a document's file.",
 		arguments:   map[string]property{"key": keyArgument, "if": condition},
 	}} {
 		t.required = []string{"key"}
-		add(s, t, func(ctx context.Context, o operation.Operation) (*outcome, error) {
-			o.Op = t.name
-			return commit(ctx, db, o)
+		add(s, t, func(ctx context.Context, arguments json.RawMessage) (*outcome, error) {
+			// The arguments are an object with a key, and lack only "op" to be an operation.
+			return commit(ctx, db, fmt.Appendf(nil, `{"op": %q, %s`, t.name, bytes.TrimSpace(arguments)[1:]))
 		})
 	}
 }
 
-func commit(ctx context.Context, db *mddb.DB, o operation.Operation) (*outcome, error) {
+func commit(ctx context.Context, db *mddb.DB, operation []byte) (*outcome, error) {
 	tx, err := db.Begin(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer tx.Abort()
 	var warnings []string
-	if o.If != nil {
-		if condition, err := mddb.ParseExpr(*o.If); err == nil {
-			warnings = operation.Slips(ctx, tx, condition)
+	var o struct{ If string }
+	if json.Unmarshal(operation, &o) == nil && o.If != "" {
+		if condition, err := mddb.ParseExpr(o.If); err == nil {
+			warnings = Slips(ctx, tx, condition)
 		}
 	}
-	if err := o.Stage(tx); err != nil {
+	if err := tx.Apply(operation); err != nil {
 		return nil, err
 	}
 	changes := tx.Changes()
 	return &outcome{changes, warnings}, tx.Commit(ctx)
+}
+
+// Slips returns warnings about a condition, such as of a field that no document
+// has: "not has" of a mistyped one always holds. It is a courtesy, so it does not
+// sweep, and has nothing to say if the cache cannot be read.
+func Slips(ctx context.Context, tx *mddb.Tx, condition mddb.Expr) []string {
+	// With Or of nothing, no document is tested, and the fields are still looked for.
+	res, err := tx.Filter(ctx, mddb.Query{Where: mddb.And(mddb.Or(), condition), CountOnly: true, Cached: true})
+	if err != nil {
+		return nil
+	}
+	return res.Warnings
 }

@@ -13,7 +13,7 @@ type cursor struct {
 	slot, cells []byte
 	scratch     table.Decoder
 	lasting     table.Decoder
-	loader      Loader
+	loader      table.Loader
 	header      value.Value // of the present slot, once it has been needed whole
 }
 
@@ -32,7 +32,7 @@ func (c *cursor) moveTo(i int) {
 
 func (c *cursor) file() File {
 	e := c.table.Entry(c.slot)
-	return File{Key: string(c.table.Key(c.slot)), Suffix: c.table.Suffix, Mtime: e.Mtime, Size: e.Size}
+	return File{Key: string(c.table.Key(c.slot)), Path: c.table.Path(c.slot), Mtime: e.Mtime, Size: e.Size}
 }
 
 // inline returns a field's value, if the slot holds it.

@@ -28,7 +28,7 @@ var Builtins = []string{"file.key", "file.path", "file.folder", "file.mtime", "f
 
 // File is what the built-in fields are made from.
 type File struct {
-	Key, Suffix string
+	Key, Path   string
 	Mtime, Size int64
 }
 
@@ -36,7 +36,7 @@ func (b builtin) of(f File) value.Value {
 	v := value.Value{Kind: value.Text, Text: f.Key}
 	switch b {
 	case filePath:
-		v.Text += f.Suffix
+		v.Text = f.Path
 	case fileFolder:
 		v.Text = path.Dir(f.Key)
 	case fileMtime:

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -103,13 +104,13 @@ func FuzzQuery(f *testing.F) {
 		var sample table.Sample
 		sample.Add(&value.Value{Items: fields.Items[:(len(fields.Items)+1)/2]})
 		l := sample.Layout(int(room))
-		slots := table.New(table.ShapeFor(1, l), &table.Annex{Layout: l, Suffix: ".md"}, 1)
+		slots := table.New(table.ShapeFor(1, l), &table.Annex{Layout: l, Suffixes: folder.Markdown}, 1)
 		copy(slots.PaddedKey(slots.Slot(0)), "k")
 		l.Encode(slots.Cells(slots.Slot(0)), &fields)
 		slots.Seal(slots.Slot(0), table.Entry{})
 		slots.Compact()
-		answer, err := plan.Run(t.Context(), slots, func() Loader { return heldLoader{fields} })
-		if want := plan.Match(File{Key: "k", Suffix: ".md"}, &fields); err != nil || (answer.Total == 1) != want {
+		answer, err := plan.Run(t.Context(), slots, func() table.Loader { return heldLoader{fields} })
+		if want := plan.Match(File{Key: "k", Path: "k.md"}, &fields); err != nil || (answer.Total == 1) != want {
 			t.Fatalf("the cells gave %v, %v; the document gives %v", answer, err, want)
 		}
 	})

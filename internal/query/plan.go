@@ -202,7 +202,7 @@ func (n *node) match(file File, fields *value.Value) bool {
 	case Not:
 		return !n.operands[0].match(file, fields)
 	case Func:
-		return n.fn(Row{Key: file.Key, Path: file.Key + file.Suffix, Fields: fields.GoMap()})
+		return n.fn(Row{Key: file.Key, Path: file.Path, Fields: fields.GoMap()})
 	default:
 		v := n.test.field.of(file, fields)
 		return n.test.holds(&v)

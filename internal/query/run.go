@@ -8,14 +8,6 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Loader reads the headers that slots do not hold whole, for one goroutine.
-type Loader interface {
-	// Load returns the typed header that the slot was made from. Its items are
-	// valid until the next call.
-	Load(slot []byte) (value.Value, error)
-	Close()
-}
-
 // Answer is the result of a query. None of it points into the table.
 type Answer struct {
 	Rows     []Row
@@ -30,11 +22,11 @@ type run struct {
 	ctx               context.Context
 	table             *table.Table
 	slotSize, cellsAt int
-	newLoader         func() Loader
+	newLoader         func() table.Loader
 	paths             []*table.Path // by field number; nil for a built-in
 }
 
-func (p *Plan) on(ctx context.Context, t *table.Table, newLoader func() Loader) *run {
+func (p *Plan) on(ctx context.Context, t *table.Table, newLoader func() table.Loader) *run {
 	r := &run{Plan: p, ctx: ctx, table: t, slotSize: t.SlotSize(), cellsAt: t.CellsAt(), newLoader: newLoader}
 	r.paths = make([]*table.Path, len(p.fields))
 	for i, f := range p.fields {
@@ -46,7 +38,7 @@ func (p *Plan) on(ctx context.Context, t *table.Table, newLoader func() Loader) 
 }
 
 // Run answers the query from a table.
-func (p *Plan) Run(ctx context.Context, t *table.Table, newLoader func() Loader) (*Answer, error) {
+func (p *Plan) Run(ctx context.Context, t *table.Table, newLoader func() table.Loader) (*Answer, error) {
 	if p.CountOnly && len(p.fields) == 0 && p.where.op == And && len(p.where.operands) == 0 {
 		return &Answer{Total: t.Live - t.Invalid}, ctx.Err()
 	}
@@ -72,7 +64,7 @@ func (p *Plan) Run(ctx context.Context, t *table.Table, newLoader func() Loader)
 }
 
 // Matching returns the numbers of the slots that match, in no order.
-func (p *Plan) Matching(ctx context.Context, t *table.Table, newLoader func() Loader) ([]int, error) {
+func (p *Plan) Matching(ctx context.Context, t *table.Table, newLoader func() table.Loader) ([]int, error) {
 	return p.on(ctx, t, newLoader).scan()
 }
 
@@ -82,13 +74,13 @@ func (r *run) rows(slots []int) ([]Row, error) {
 	var paths strings.Builder
 	for place, i := range slots {
 		key := r.table.Key(r.table.Slot(i))
-		if size := len(key) + len(r.table.Suffix); paths.Cap()-paths.Len() < size {
+		if size := len(key) + len(r.table.Suffixes.First()); paths.Cap()-paths.Len() < size {
 			paths.Reset()
 			paths.Grow(size * min(len(slots)-place, 1024))
 		}
 		start := paths.Len()
 		paths.Write(key)
-		paths.WriteString(r.table.Suffix)
+		paths.WriteString(r.table.Suffixes.First())
 		path := paths.String()[start:]
 		rows[place] = Row{Key: path[:len(key)], Path: path}
 	}

@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"strings"
-	"syscall"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -57,26 +55,17 @@ func readSource(name, path string) (*source, error) {
 // readFile reads at most one byte more than the limit. A failure of the system
 // says nothing about the schema, so it is not ErrSchema.
 func readFile(name, path string) ([]byte, error) {
-	if err := sys.Before(sys.Op{Verb: sys.OpRead, Path: path}); err != nil {
-		return nil, err
-	}
-	// Without O_NONBLOCK, opening a pipe would wait for its writer.
-	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if errors.Is(err, fs.ErrNotExist) {
+	f, stat, err := sys.Open(path, true)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%w: %s: %w", ErrSchema, name, fs.ErrNotExist)
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close() //nolint:errcheck // nothing was written
-	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if !info.Mode().IsRegular() {
+	case errors.Is(err, sys.ErrNotRegular):
 		return nil, fmt.Errorf("%w: %s is not a regular file", ErrSchema, name)
+	case err != nil:
+		return nil, err
 	}
-	buf := bytes.NewBuffer(make([]byte, 0, min(info.Size(), maxFileSize)+bytes.MinRead))
+	defer f.Close()
+	buf := bytes.NewBuffer(make([]byte, 0, min(stat.Size, maxFileSize)+bytes.MinRead))
 	_, err = buf.ReadFrom(io.LimitReader(f, maxFileSize+1))
 	return buf.Bytes(), err
 }

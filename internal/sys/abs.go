@@ -1,6 +1,8 @@
 package sys
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,4 +27,22 @@ func Abs(path string) (string, error) {
 		through = resolved // else the path leads nowhere, which its user will report
 	}
 	return filepath.Join(through, rest), nil
+}
+
+// RealPath makes a path absolute, and resolves the links in as much of it as exists.
+func RealPath(path string) (string, error) {
+	if !filepath.IsAbs(path) {
+		wd, err := os.Getwd()
+		if err != nil {
+			return "", err
+		}
+		path = wd + "/" + path // Join would drop a ".." that follows a link
+	}
+	resolved, err := filepath.EvalSymlinks(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		dir, name := filepath.Split(strings.TrimRight(path, "/"))
+		resolved, err = RealPath(dir)
+		resolved = filepath.Join(resolved, name)
+	}
+	return resolved, err
 }

@@ -5,19 +5,19 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // ErrNotRegular says that a path names a link, a folder or a special file.
 var ErrNotRegular = errors.New("not a regular file")
 
-// OpenRegular opens a regular file for reading. It neither follows a link at
-// the path's last element nor waits on a pipe.
+// OpenRegular opens a regular file as OpenForReading does.
 func OpenRegular(path string) (*os.File, fs.FileInfo, error) {
 	if err := Before(Op{Verb: OpRead, Path: path}); err != nil {
 		return nil, nil, err
 	}
-	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+	f, err := OpenForReading(path)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -50,4 +50,14 @@ func SyncFile(path string) error {
 		return err
 	}
 	return errors.Join(File{f}.Sync(), f.Close())
+}
+
+// OpenForReading neither follows a link at the path's last element nor waits on a pipe.
+func OpenForReading(path string) (*os.File, error) {
+	return os.OpenFile(path, readFlags|unix.O_NOFOLLOW, 0)
+}
+
+// OpenForListing opens a folder, and no link to one.
+func OpenForListing(path string) (*os.File, error) {
+	return os.OpenFile(path, readFlags|unix.O_NOFOLLOW|unix.O_DIRECTORY, 0)
 }

@@ -1,6 +1,6 @@
-// Package sys is the one seam through which the project changes files. Each
-// function mirrors its namesake in os, and first tells the hook, with which a
-// test fails the Nth operation or learns what a power cut could lose.
+// Package sys makes the project's system calls. It is the one seam through which
+// files change: most functions mirror their namesakes in os, and first tell the
+// hook, with which a test fails the Nth operation or learns what a power cut could lose.
 package sys
 
 import (
@@ -149,4 +149,45 @@ func Mkdir(path string, perm fs.FileMode) error {
 // Chtimes sets a file's mtime.
 func Chtimes(path string, mtime time.Time) error {
 	return do(Op{Verb: OpChtimes, Path: path}, func() error { return os.Chtimes(path, time.Time{}, mtime) })
+}
+
+// Replace has a file appear whole, by way of a temporary file and a rename.
+// prepare is called before the file holds anything, to set its mode.
+func Replace(path string, data []byte, durable bool, prepare func(*os.File)) error {
+	f, err := CreateTemp(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	prepare(f.File)
+	if err = f.Fill(data, durable); err == nil {
+		err = Rename(f.Name(), path)
+	}
+	if err != nil {
+		_ = Remove(f.Name()) // else gc will
+	}
+	return err
+}
+
+// Fill writes a new file, syncs it if it is to be durable, and closes it.
+func (f File) Fill(data []byte, durable bool) error {
+	_, err := f.Write(data)
+	if err == nil && durable {
+		err = f.Sync()
+	}
+	return errors.Join(err, f.Close())
+}
+
+// MkdirAll mirrors os.MkdirAll, and returns the folders that it made, parents first.
+func MkdirAll(path string) (made []string, err error) {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || path == filepath.Dir(path) {
+		return nil, err
+	}
+	made, err = MkdirAll(filepath.Dir(path))
+	if err == nil {
+		err = Mkdir(path, 0o777)
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return made, nil
+	}
+	return append(made, path), err
 }

@@ -2,9 +2,10 @@ package sys
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
-	"syscall"
+	"path/filepath"
 )
 
 // ShareLike opens a new file or folder to whoever may use dir, whatever the
@@ -27,10 +28,64 @@ func ShareLike(f *os.File, dir string) {
 // OwnLike gives f the owner and group of another file, or as much of that as
 // this user may.
 func OwnLike(f *os.File, like fs.FileInfo) {
-	if st := Stat(like); f.Chown(int(st.Uid), int(st.Gid)) != nil {
+	if st := Native(like); f.Chown(int(st.Uid), int(st.Gid)) != nil {
 		_ = f.Chown(-1, int(st.Gid))
 	}
 }
 
-// Denied reports whether err says that this user may not write there.
-func Denied(err error) bool { return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) }
+// CheckFolder fails unless a folder is at the path, and no link to one.
+func CheckFolder(path string) error {
+	info, err := os.Lstat(path)
+	if err == nil && !info.IsDir() {
+		return fmt.Errorf("%s is %w; remove it", path, ErrObstructed)
+	}
+	return err
+}
+
+// ErrObstructed says that something else stands where one of our folders belongs.
+var ErrObstructed = errors.New("not a folder")
+
+// MakeShared makes a folder of ours, unless it is there, for all who may use root.
+func MakeShared(path, root string) error {
+	if err := CheckFolder(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := Mkdir(path, 0o777); errors.Is(err, fs.ErrExist) {
+		return CheckFolder(path)
+	} else if err != nil {
+		return err
+	}
+	if dir, err := OpenForListing(path); err == nil {
+		ShareLike(dir, root)
+		_ = dir.Close()
+	}
+	return nil
+}
+
+// MakeSelfIgnoring is MakeShared for a folder that git should pass over. It looks
+// for the .gitignore each time, since whoever made the folder may have been killed.
+func MakeSelfIgnoring(path, root string) error {
+	if err := MakeShared(path, root); err != nil {
+		return err
+	}
+	ignore := filepath.Join(path, ".gitignore")
+	if info, err := os.Lstat(ignore); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) {
+		return nil
+	}
+	_ = Remove(ignore)                            // an empty one may be a second name of someone's file
+	_ = CreateShared(ignore, root, []byte("*\n")) // a courtesy
+	return nil
+}
+
+// CreateShared makes a new file for all who may use root.
+func CreateShared(path, root string, content []byte) error {
+	f, err := OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	ShareLike(f.File, root)
+	if len(content) == 0 {
+		return f.Close()
+	}
+	return f.Fill(content, false)
+}

@@ -22,7 +22,7 @@ func SharersOf(root string) *Sharers {
 	if err != nil || info.Mode()&0o022 == 0 {
 		return nil
 	}
-	s := &Sharers{root: root, gid: Stat(info).Gid, read: 0o040, entered: map[string]bool{".": true}}
+	s := &Sharers{root: root, gid: Native(info).Gid, read: 0o040, entered: map[string]bool{".": true}}
 	if info.Mode()&0o002 != 0 {
 		s.read = 0o044
 	}
@@ -32,7 +32,7 @@ func SharersOf(root string) *Sharers {
 // CanRead reports whether a file's own mode lets all of them read it.
 func (s *Sharers) CanRead(info fs.FileInfo) bool {
 	need := s.read
-	if Stat(info).Gid != s.gid {
+	if Native(info).Gid != s.gid {
 		need = 0o044
 	}
 	if info.IsDir() {

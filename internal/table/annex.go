@@ -14,8 +14,8 @@ const annexMagic = "MDBA"
 
 // Annex is what the cache holds beside its slots. Once shared it is never changed.
 type Annex struct {
-	Suffix string
-	Layout *Layout
+	Suffixes folder.Suffixes
+	Layout   *Layout
 	// PlannedSpills and PlannedLive are the totals when the layout was chosen.
 	PlannedSpills, PlannedLive int
 	Folders                    []folder.Folder
@@ -30,7 +30,7 @@ func (a *Annex) Marshal() ([]byte, uint32) {
 		number(uint64(len(s)))
 		b = append(b, s...)
 	}
-	text(a.Suffix)
+	text(a.Suffixes.First())
 	text(string(a.Layout.Marshal()))
 	number(uint64(a.PlannedSpills))
 	number(uint64(a.PlannedLive))
@@ -56,7 +56,7 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 		return nil, errors.New("the annex does not match its checksum")
 	}
 	r := annexReader{rest: b[len(annexMagic):end]}
-	a := &Annex{Suffix: r.text()}
+	a := &Annex{Suffixes: folder.Suffixes{List: []string{r.text()}}}
 	var err error
 	a.Layout, err = UnmarshalLayout([]byte(r.text()))
 	if err != nil {

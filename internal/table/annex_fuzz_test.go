@@ -29,7 +29,7 @@ func FuzzAnnex(f *testing.F) {
 		f.Fatal(err)
 	}
 	seed, _ := (&Annex{
-		Suffix: ".md", Layout: l, PlannedSpills: 1, PlannedLive: 300,
+		Suffixes: folder.Markdown, Layout: l, PlannedSpills: 1, PlannedLive: 300,
 		Folders: []folder.Folder{{Path: ".", Fingerprint: 7}, {Path: "a/b"}},
 		Strays:  []folder.Stray{{Path: "c", Cause: "cannot list the folder"}},
 	}).Marshal()

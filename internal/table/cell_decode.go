@@ -60,7 +60,8 @@ func (l *Layout) Inline(cells []byte) (fields value.Value, spilled []string) {
 	for _, c := range l.Cells {
 		if v, inline := d.Cell(c, cells); !inline {
 			spilled = append(spilled, c.Name)
-		} else if v.Name = c.Name; v.Kind != value.Absent {
+		} else if v.Kind != value.Absent {
+			v.Name = c.Name
 			fields.Items = append(fields.Items, v)
 		}
 	}

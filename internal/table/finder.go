@@ -39,15 +39,17 @@ func (f *Finder) Find(key string) int {
 	return -1
 }
 
-// FindAll returns the slot number, or -1, of each of a few keys, in one pass.
-func (t *Table) FindAll(keys []string) map[string]int {
-	found := make(map[string]int, len(keys))
-	for _, key := range keys {
-		found[key] = -1
+// FindAll returns the slot number, or -1, of each of a few paths, in one pass.
+func (t *Table) FindAll(paths []string) map[string]int {
+	found := make(map[string]int, len(paths))
+	for _, path := range paths {
+		found[path] = -1
 	}
+	var path []byte
 	for i, slot := range t.All {
-		if _, ok := found[string(t.Key(slot))]; ok {
-			found[string(t.Key(slot))] = i
+		path = t.AppendPath(path[:0], slot)
+		if _, ok := found[string(path)]; ok {
+			found[string(path)] = i
 		}
 	}
 	return found

@@ -116,8 +116,8 @@ func (s Shape) Seal(slot []byte, e Entry) {
 	le.PutUint32(slot[end:], crc32.Checksum(slot[:end], castagnoli()))
 }
 
-// Adopt makes slot a copy of one whose shape may differ in its key size.
-func (s Shape) Adopt(slot []byte, from Shape, other []byte) {
+// CopySlot makes slot a copy of one whose shape may differ in its key size.
+func (s Shape) CopySlot(slot []byte, from Shape, other []byte) {
 	clear(s.PaddedKey(slot)[copy(s.PaddedKey(slot), from.Key(other)):])
 	copy(s.Index(slot), from.Index(other))
 	s.Seal(slot, from.Entry(other))

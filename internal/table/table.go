@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mddb-go/mddb/internal/parallel"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Table is an array of slots with all that is needed to read them. Its slots
@@ -48,7 +49,12 @@ func (t *Table) All(yield func(int, []byte) bool) {
 }
 
 // Path returns the path, under the folder, of a slot's document.
-func (t *Table) Path(slot []byte) string { return string(t.Key(slot)) + t.Suffix }
+func (t *Table) Path(slot []byte) string { return string(t.Key(slot)) + t.Suffixes.First() }
+
+// AppendPath is Path for a loop that must not allocate.
+func (t *Table) AppendPath(b, slot []byte) []byte {
+	return append(append(b, t.Key(slot)...), t.Suffixes.First()...)
+}
 
 // Parallel is parallel.Run for workers that read the slots.
 func (t *Table) Parallel(ctx context.Context, n, chunk int, worker func(*parallel.Work) error) error {
@@ -101,7 +107,7 @@ func (t *Table) Merge(drop []int, puts *Table) *Table {
 	slices.SortFunc(sources, func(a, b source) int { return bytes.Compare(a.Key(a.slot), b.Key(b.slot)) })
 	merged := New(ShapeFor(longest, t.Layout), puts.Annex, len(sources))
 	for i, s := range sources {
-		merged.Adopt(merged.Slot(i), s.Shape, s.slot)
+		merged.CopySlot(merged.Slot(i), s.Shape, s.slot)
 	}
 	merged.Compact()
 	return merged
@@ -146,4 +152,12 @@ func (t Totals) UserData(annexCRC uint32) (data [64]byte) {
 func ParseUserData(data [64]byte) (t Totals, annexCRC uint32) {
 	word := func(i int) uint64 { return le.Uint64(data[8*i:]) }
 	return Totals{int(word(0)), int(word(1)), int(word(2)), word(3)}, uint32(word(4))
+}
+
+// Loader reads the headers that slots do not hold whole, for one goroutine.
+type Loader interface {
+	// Load returns the typed header that the slot was made from. Its items are
+	// valid until the next call.
+	Load(slot []byte) (value.Value, error)
+	Close()
 }

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 
 	"github.com/fsnotify/fsnotify"
 
@@ -113,18 +112,18 @@ func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifi
 func (n *notifier) add(path string) error {
 	err := sys.Before(sys.Op{Verb: sys.OpWatch, Path: path})
 	if err == nil {
-		err = watchable(path)
+		err = sys.Watchable(path)
 	}
 	if err == nil {
 		err = n.Add(path)
 	}
 	switch {
-	case err == nil, errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
+	case err == nil, sys.Missing(err):
 		return nil
 	case errors.Is(err, fs.ErrPermission):
 		n.blind = true
 		return nil
-	case errors.Is(err, syscall.ENOSPC):
+	case errors.Is(err, sys.ErrNoSpace):
 		return fmt.Errorf("%w: the limit fs.inotify.max_user_watches is reached", errNoWatches)
 	}
 	return fmt.Errorf("%w: %w", errNoWatches, err)
@@ -160,9 +159,9 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 		return nothing
 	case e.Has(fsnotify.Create) && isFolder(path):
 		w.rewatch = true
-	case !strings.HasSuffix(rel, scope.Suffix):
+	case !scope.Suffixes.Match(rel):
 		return nothing
-	case len(rel) > folder.MaxKey, filepath.Base(rel) == scope.Suffix:
+	case len(rel) > folder.MaxKey, filepath.Base(rel) == scope.Suffixes.First():
 		w.all = true // only a listing can tell of a key that has no slot
 	default:
 		w.dirty[rel] = true

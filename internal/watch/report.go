@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
@@ -30,11 +29,11 @@ type state struct {
 
 // observation is the present state of the documents that a round touched.
 type observation struct {
-	keys   []string // those looked for, if not all
-	states map[string]state
-	faults map[string][]value.Fault // by path
-	suffix string
-	strays []folder.Stray
+	paths    []string // those looked for, if not all
+	states   map[string]state
+	faults   map[string][]value.Fault // by path
+	suffixes folder.Suffixes
+	strays   []folder.Stray
 }
 
 func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config, q *Queue, paths []string, all, cached bool) error {
@@ -44,14 +43,9 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 	}
 	var o observation
 	err = ix.Read(ctx, c.Lenient(), cached, func(s *cache.Snapshot) (err error) {
-		o = observation{suffix: s.Suffix, strays: s.Strays}
+		o = observation{suffixes: s.Suffixes, strays: s.Strays, paths: paths}
 		if !all {
-			for _, path := range paths {
-				if key, ok := strings.CutSuffix(path, s.Suffix); ok {
-					o.keys = append(o.keys, key)
-				}
-			}
-			s = s.Only(o.keys)
+			s = s.Only(paths)
 		}
 		return o.observe(ctx, s, plan)
 	})
@@ -70,12 +64,12 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 		return nil
 	}
 	if all {
-		o.keys = slices.AppendSeq(slices.Collect(maps.Keys(r.known)), maps.Keys(o.states))
+		o.paths = slices.AppendSeq(slices.Collect(maps.Keys(r.known)), maps.Keys(o.states))
 	}
-	o.keys = slices.DeleteFunc(o.keys, func(key string) bool { return r.known[key] == o.states[key] })
-	slices.Sort(o.keys)
-	for _, key := range slices.Compact(o.keys) {
-		r.compare(key, &o, q)
+	o.paths = slices.DeleteFunc(o.paths, func(path string) bool { return r.known[path] == o.states[path] })
+	slices.SortFunc(o.paths, o.suffixes.CompareKeys)
+	for _, path := range slices.Compact(o.paths) {
+		r.compare(path, &o, q)
 	}
 	return nil
 }
@@ -92,7 +86,7 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 	o.states, o.faults = make(map[string]state, s.Live), map[string][]value.Fault{}
 	for i, slot := range s.All {
 		e := s.Entry(slot)
-		o.states[string(s.Key(slot))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched[i]}
+		o.states[s.Path(slot)] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched[i]}
 	}
 	faults, err := s.Faults(ctx)
 	for _, f := range faults {
@@ -103,21 +97,21 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 
 func (o *observation) warnOfInvalid(ix *cache.Index) {
 	for _, path := range slices.Sorted(maps.Keys(o.faults)) {
-		if o.states[strings.TrimSuffix(path, o.suffix)].invalid {
+		if o.states[path].invalid {
 			ix.Warn("skipped " + o.faults[path][0].Error())
 		}
 	}
 }
 
 // compare queues a document's change, if it matches, just stopped matching or is invalid.
-func (r *reporter) compare(key string, o *observation, q *Queue) {
-	old, existed := r.known[key]
-	now, exists := o.states[key]
-	e := Event{Key: key, Reason: cache.Touched, Matches: now.matches, Faults: o.faults[key+o.suffix]}
-	r.known[key] = now
+func (r *reporter) compare(path string, o *observation, q *Queue) {
+	old, existed := r.known[path]
+	now, exists := o.states[path]
+	e := Event{Key: o.suffixes.Key(path), Reason: cache.Touched, Matches: now.matches, Faults: o.faults[path]}
+	r.known[path] = now
 	switch {
 	case !exists:
-		delete(r.known, key)
+		delete(r.known, path)
 		e.Reason = cache.Removed
 	case !existed:
 		e.Reason = cache.Added

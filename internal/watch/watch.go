@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/mddb-go/mddb/internal/cache"
-	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -36,7 +35,7 @@ type Watcher struct {
 
 	notifier *notifier // nil while polling
 	polling  bool      // for good
-	post     *locks.Post
+	post     *sys.Lock
 	token    cache.Token // the cache as the last round left it
 	trouble  string      // the last failure that was warned of
 
@@ -250,7 +249,7 @@ func (w *Watcher) answer() {
 		w.resign() // it cannot vouch for a folder that it does not hear
 	} else if w.notifier != nil && !w.post.Held() {
 		w.resign()
-		w.post, _ = w.config.Barrier.Claim() // without it, queries sweep
+		w.post = w.config.Barrier.Claim() // without it, queries sweep
 	}
 	for i := 0; w.post != nil && i < len(w.cookies); i++ {
 		_ = sys.Remove(w.cookies[i]) // its query stops waiting soon

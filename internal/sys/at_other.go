@@ -1,6 +1,6 @@
 //go:build !linux
 
-package folder
+package sys
 
 import "golang.org/x/sys/unix"
 

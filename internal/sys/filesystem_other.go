@@ -1,9 +1,10 @@
 //go:build !linux
 
-package watch
+package sys
 
 import "errors"
 
-func watchable(string) error {
+// Watchable refuses every filesystem.
+func Watchable(string) error {
 	return errors.New("on this system that takes a descriptor for every file")
 }

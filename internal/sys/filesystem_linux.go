@@ -1,4 +1,4 @@
-package watch
+package sys
 
 import (
 	"fmt"
@@ -6,9 +6,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// watchable refuses filesystems whose files can change without this kernel
+// Watchable refuses filesystems whose files can change without this kernel
 // knowing, where a watcher would vouch for a stale cache.
-func watchable(path string) error {
+func Watchable(path string) error {
 	var st unix.Statfs_t
 	if err := unix.Statfs(path, &st); err != nil {
 		return err

@@ -1,0 +1,62 @@
+package cache
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/parallel"
+)
+
+// ReadEach reads documents on all cores, reports progress, and calls visit for each
+// that is still there, with its place among the paths. The document lasts until
+// visit returns.
+func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit func(i int, d *Document)) error {
+	var mu sync.Mutex
+	done := 0
+	return parallel.Run(ctx, len(paths), readChunk, func(w *parallel.Work) error {
+		r, err := folder.NewReader(c.Root)
+		if err != nil {
+			return err
+		}
+		defer r.Close()
+		var d Document
+		for from, to := range w.Chunks {
+			for i := from; i < to; i++ {
+				d, err = c.read(r, paths[i])
+				if err == nil {
+					visit(i, &d)
+				} else if !errors.Is(err, folder.ErrGone) {
+					return err
+				}
+			}
+			if ix.Progress != nil {
+				mu.Lock()
+				done += to - from
+				ix.Progress(done, len(paths))
+				mu.Unlock()
+			}
+		}
+		return nil
+	})
+}
+
+// ReadInOrder is ReadEach on one core, for at most limit documents spread over the paths.
+func (c *Config) ReadInOrder(ctx context.Context, paths []string, limit int, visit func(path string, d *Document)) error {
+	r, err := folder.NewReader(c.Root)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	n := min(len(paths), limit)
+	for i := 0; i < n && ctx.Err() == nil; i++ {
+		path := paths[i*len(paths)/n]
+		if d, err := c.read(r, path); err == nil {
+			visit(path, &d)
+		} else if !errors.Is(err, folder.ErrGone) {
+			return err
+		}
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,159 @@
+package folder
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/sys"
+)
+
+// MaxKey is the longest key, in bytes.
+const MaxKey = 512
+
+// ErrInvalidKey is wrapped by every refusal of a name.
+var ErrInvalidKey = errors.New("invalid key")
+
+// Resolve returns the path, under the folder, of the document that a name stands
+// for, whether or not that exists. No name leads out of the folder, or to a file
+// that could be no document.
+//
+// A name is a key, or else a path: under the folder, or absolute. Given a working
+// directory, it may also be a path from there. A person then typed it, perhaps to
+// delete a file, so one that could mean two documents is refused.
+func (s Scope) Resolve(name, workDir string, exists func(path string) bool) (string, error) {
+	readings := s.readings(name, workDir)
+	chosen := readings[len(readings)-1]
+	found := slices.DeleteFunc(readings, func(path string) bool { return len(readings) == 1 || !exists(path) })
+	if len(found) > 1 && workDir != "" {
+		return "", fmt.Errorf("%w: %s could mean %s or %s under the folder; give the key of the one that you mean", ErrInvalidKey, name, found[1], found[0])
+	}
+	if len(found) > 0 {
+		chosen = found[0]
+	}
+	return chosen, s.checkPath(chosen)
+}
+
+// readings returns the paths that a name could mean, the likeliest first. The
+// last is where a new document goes.
+func (s Scope) readings(name, workDir string) []string {
+	paths := []string{name + s.Suffixes.First()}
+	if !s.Suffixes.Match(name) {
+		return paths
+	}
+	if filepath.IsAbs(name) {
+		if rel, inside := s.under(name); inside {
+			return []string{rel}
+		}
+		return []string{name}
+	}
+	if filepath.IsLocal(name) && (workDir != "" || strings.HasPrefix(name, "./")) {
+		name = path.Clean(name)
+		paths[0] = name + s.Suffixes.First()
+	}
+	paths = append(paths, name)
+	if workDir == "" {
+		return paths
+	}
+	rel, inside := s.under(workDir + "/" + name)
+	if !inside || rel == name {
+		return paths
+	}
+	// A new document goes under the folder, unless the name plainly leads into it from outside.
+	_, startsInside := s.under(workDir + "/name")
+	if _, err := os.Lstat(s.Abs(path.Dir(name))); filepath.IsLocal(name) && (startsInside || err == nil) {
+		return []string{paths[0], rel, name}
+	}
+	return append(paths, rel)
+}
+
+// under returns a path as seen from the folder, if it lies inside. It goes by
+// identity too, since the folder may be reached through a link.
+func (s Scope) under(path string) (rel string, inside bool) {
+	abs, err := sys.Abs(path)
+	if err != nil {
+		return "", false
+	}
+	if rel, inside := strings.CutPrefix(abs, s.Root+"/"); inside {
+		return rel, true
+	}
+	root, err := os.Stat(s.Root)
+	for above := filepath.Dir(abs); err == nil && above != "/"; above = filepath.Dir(above) {
+		if info, err := os.Stat(above); err == nil && os.SameFile(info, root) {
+			return abs[len(above)+1:], true
+		}
+	}
+	return "", false
+}
+
+func (s Scope) checkPath(path string) (err error) {
+	cause := s.pathFault(path)
+	if cause == "" {
+		cause, err = Obstacle(s.Root, path)
+	}
+	if cause != "" {
+		return fmt.Errorf("%w %.600q: %s", ErrInvalidKey, s.Suffixes.Key(path), cause)
+	}
+	return err
+}
+
+// Holds reports whether a document is at the path.
+func (s Scope) Holds(path string) bool {
+	_, err := os.Lstat(s.Abs(path))
+	return err == nil && s.checkPath(path) == nil
+}
+
+// Allows reports whether a file at the path would be a document. It does not look at the folder.
+func (s Scope) Allows(path string) bool { return s.pathFault(path) == "" }
+
+func (s Scope) pathFault(rel string) string {
+	switch key := s.Suffixes.Key(rel); {
+	case !s.Suffixes.Match(rel):
+		return "it does not end in a document's suffix"
+	case key == "":
+		return "it is empty"
+	case len(key) > MaxKey:
+		return fmt.Sprintf("it is longer than the limit of %d bytes", MaxKey)
+	case strings.ContainsRune(key, 0):
+		return "it holds a NUL"
+	case path.IsAbs(key):
+		return "it is absolute, and no document's path in the folder"
+	case path.Clean(key) != key || !filepath.IsLocal(key) || key == ".":
+		return `it holds "..", "." or an empty name`
+	}
+	for ; rel != "."; rel = path.Dir(rel) {
+		if s.Ignores(rel) {
+			return rel + " is hidden or excluded"
+		}
+	}
+	return ""
+}
+
+// Obstacle says why a regular file cannot stand at rel under root without
+// following a link, or returns "" if one does or could.
+func Obstacle(root, rel string) (cause string, err error) {
+	var walked string
+	for name := range strings.SplitSeq(rel, "/") {
+		walked = path.Join(walked, name)
+		info, err := os.Lstat(filepath.Join(root, walked))
+		switch {
+		case len(name) > 255 || errors.Is(err, sys.ErrNameTooLong):
+			return "a name in it is longer than the filesystem's limit", nil
+		case errors.Is(err, fs.ErrNotExist):
+		case err != nil:
+			return "", err
+		case info.Mode()&fs.ModeSymlink != 0:
+			return walked + " is a link, and links are not followed", nil
+		case walked != rel && !info.IsDir():
+			return walked + " is not a folder", nil
+		case walked == rel && !info.Mode().IsRegular():
+			return walked + " is not a regular file", nil
+		}
+	}
+	return "", nil
+}
