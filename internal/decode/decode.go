@@ -6,6 +6,7 @@
 package decode
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/base64"
 	"encoding/json"
@@ -47,16 +48,16 @@ func decodeAt(name string, from, target any) error {
 	if err != nil {
 		return err
 	}
-	var located *mapstructure.DecodeError
-	if err = decoder.Decode(from); !errors.As(err, &located) {
+	err = decoder.Decode(from)
+	located, ok := errors.AsType[*mapstructure.DecodeError](err)
+	if !ok {
 		return err
 	}
-	var inner *fieldError
 	err = located.Unwrap()
-	switch {
-	case located.Name() == "":
+	if located.Name() == "" {
 		return err
-	case errors.As(err, &inner):
+	}
+	if inner, ok := errors.AsType[*fieldError](err); ok {
 		return &fieldError{located.Name() + "." + inner.path, inner.err}
 	}
 	return &fieldError{located.Name(), err}
@@ -123,7 +124,6 @@ func convertList(from any, to reflect.Value) (any, error) {
 func setScalar(from any, to reflect.Value) error {
 	text, isScalar := spelling(from)
 	_, isNumber := from.(json.Number)
-	var err error
 	switch {
 	case to.Kind() == reflect.String:
 		if !isScalar {
@@ -140,29 +140,21 @@ func setScalar(from any, to reflect.Value) error {
 		return fmt.Errorf("cannot decode into %s", to.Type())
 	case !isNumber:
 		return mismatch(from, "a number")
-	case to.CanFloat():
-		var f float64
-		f, err = strconv.ParseFloat(text, to.Type().Bits())
-		if err == nil {
-			to.SetFloat(f)
-		}
-	case !value.IsInteger(text):
+	case !to.CanFloat() && !value.IsInteger(text):
 		return mismatch(from, "an integer")
-	case to.CanInt():
-		var n int64
-		n, err = strconv.ParseInt(writtenOut(text), 10, to.Type().Bits())
-		if err == nil {
-			to.SetInt(n)
-		}
 	default:
-		var n uint64
-		n, err = strconv.ParseUint(writtenOut(text), 10, to.Type().Bits())
-		if err == nil {
-			to.SetUint(n)
-		}
+		return setNumber(text, to)
 	}
-	if err != nil {
-		return fmt.Errorf("%s does not fit in %s", text, to.Type())
+	return nil
+}
+
+func setNumber(number string, to reflect.Value) error {
+	digits := number
+	if !to.CanFloat() {
+		digits = writtenOut(number)
+	}
+	if json.Unmarshal([]byte(digits), to.Addr().Interface()) != nil {
+		return fmt.Errorf("%s does not fit in %s", number, to.Type())
 	}
 	return nil
 }
@@ -174,7 +166,7 @@ func writtenOut(number string) string {
 	if d.Width() > int64(len("18446744073709551615")) {
 		return ""
 	}
-	return d.Sign + "0" + d.Digits + strings.Repeat("0", int(d.Exponent))
+	return d.Sign + cmp.Or(d.Digits, "0") + strings.Repeat("0", int(d.Exponent))
 }
 
 // fieldsByType keeps the result of Fields, since rows are decoded by the thousand.

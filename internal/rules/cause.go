@@ -10,12 +10,9 @@ import (
 // show spells a value for a message: on one line, and cut short if long.
 func show(v *value.Value) string {
 	const longest = 80
-	s, count := string(appendJSON(nil, v, " ")), 0
-	for i := range s {
-		count++
-		if count > longest {
-			return s[:i] + "…"
-		}
+	s := string(appendJSON(nil, v, " "))
+	if start := fmt.Sprintf("%.*s", longest, s); start != s {
+		return start + "…"
 	}
 	return s
 }

@@ -107,8 +107,8 @@ func appendQuoted(b []byte, s string) []byte {
 
 // diagnose finds the first syntax error in text. The cause is empty if there is none.
 func diagnose(text []byte) (line int32, cause string) {
-	var syntax *json.SyntaxError
-	if err := json.Unmarshal(text, new(json.RawMessage)); !errors.As(err, &syntax) {
+	syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage)))
+	if !ok {
 		return 0, ""
 	}
 	at := max(0, int(syntax.Offset)-1)

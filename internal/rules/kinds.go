@@ -23,18 +23,17 @@ const (
 	allKinds = objects<<1 - 1
 )
 
-// typeNames has "number" before "integer", which it includes.
-var typeNames = [...]struct {
-	keyword, noun string
-	kinds         kinds
+var kindsByType = map[string]kinds{
+	"string": strs, "number": numbers, "integer": integers, "boolean": booleans, "array": arrays, "object": objects, "null": nulls,
+}
+
+// kindNouns has numbers before the integers, which they include.
+var kindNouns = [...]struct {
+	kinds kinds
+	noun  string
 }{
-	{"string", "text", strs},
-	{"number", "a number", numbers},
-	{"integer", "an integer", integers},
-	{"boolean", "a boolean (true or false)", booleans},
-	{"array", "a list", arrays},
-	{"object", "a map", objects},
-	{"null", "null", nulls},
+	{strs, "text"}, {numbers, "a number"}, {integers, "an integer"}, {booleans, "a boolean (true or false)"},
+	{arrays, "a list"}, {objects, "a map"}, {nulls, "null"},
 }
 
 func kindOf(v *value.Value) kinds {
@@ -59,7 +58,7 @@ func kindOf(v *value.Value) kinds {
 
 func (k kinds) String() string {
 	var nouns []string
-	for _, t := range typeNames {
+	for _, t := range kindNouns {
 		if k&t.kinds == t.kinds {
 			nouns, k = append(nouns, t.noun), k&^t.kinds
 		}

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -131,7 +132,8 @@ func (n *node) readAssertion(m *value.Value) (err error) {
 	case "uniqueItems":
 		n.unique, err = m.Text == "true", n.want(m, m.Kind == value.Bool, "true or false")
 	case "pattern":
-		if err = n.want(m, m.Kind == value.Text, "text"); err == nil {
+		err = n.want(m, m.Kind == value.Text, "text")
+		if err == nil {
 			n.pattern, err = n.readPattern(m.Text, m.Line)
 		}
 	case "required":
@@ -164,19 +166,11 @@ func (n *node) readType(m *value.Value) error {
 	}
 	n.kinds = 0
 	for _, name := range given {
-		var named kinds
-		known := make([]string, 0, len(typeNames))
-		for _, t := range typeNames {
-			known = append(known, t.keyword)
-			if t.keyword == name.Text {
-				named = t.kinds
-			}
-		}
-		if named != 0 {
+		if named := kindsByType[name.Text]; named != 0 {
 			n.kinds |= named
 			continue
 		}
-		hint := hintOrList(name.Text, known)
+		hint := hintOrList(name.Text, slices.Sorted(maps.Keys(kindsByType)))
 		if strings.HasPrefix(name.Text, "date") {
 			hint = `; write "type": "string" with "format": "date" or "date-time"`
 		}

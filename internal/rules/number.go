@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"math/big"
 	"strconv"
 	"strings"
@@ -48,10 +49,7 @@ func readNumber(s string) (string, bool) {
 	if len(whole)+len(fraction) == 0 || !allDigits(whole) || !allDigits(fraction) {
 		return "", false
 	}
-	whole = strings.TrimLeft(whole, "0")
-	if whole == "" {
-		whole = "0"
-	}
+	whole = cmp.Or(strings.TrimLeft(whole, "0"), "0")
 	if fraction != "" {
 		whole += "." + fraction
 	}

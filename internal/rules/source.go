@@ -7,9 +7,12 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/santhosh-tekuri/jsonschema/v5"
 
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
@@ -22,6 +25,10 @@ const (
 	maxPathLength = 2048
 	maxObjects    = 2 * maxSubschemas
 )
+
+var drafts = map[int]*jsonschema.Draft{
+	4: jsonschema.Draft4, 6: jsonschema.Draft6, 7: jsonschema.Draft7, 2019: jsonschema.Draft2019, 2020: jsonschema.Draft2020,
+}
 
 // source is one file of a schema, or the bytes given to Parse.
 type source struct {
@@ -117,28 +124,20 @@ func (s *source) decode() error {
 	return s.errorf(line, "the text is neither UTF-8 nor UTF-16; save the file as UTF-8")
 }
 
-// fromUTF16 ends its result with a byte that is not UTF-8 where the input
-// stops being UTF-16, so that one check locates both faults.
+// fromUTF16 puts a byte that is not UTF-8 where the input stops being UTF-16,
+// so that one check locates both faults.
 func fromUTF16(data []byte, order binary.ByteOrder) []byte {
-	text := make([]byte, 0, len(data)/2)
-	for ; len(data) >= 2; data = data[2:] {
-		r := rune(order.Uint16(data))
-		if utf16.IsSurrogate(r) {
-			if len(data) < 4 {
-				break
-			}
-			r = utf16.DecodeRune(r, rune(order.Uint16(data[2:])))
-			if r == utf8.RuneError {
-				break
-			}
-			data = data[2:]
-		}
-		text = utf8.AppendRune(text, r)
+	units := make([]uint16, len(data)/2)
+	for i := range units {
+		units[i] = order.Uint16(data[2*i:])
 	}
-	if len(data) > 0 {
-		text = append(text, 0xff)
+	runes := utf16.Decode(units)
+	text := string(runes)
+	if len(data)%2 != 0 || !slices.Equal(utf16.Encode(runes), units) {
+		sound, _, _ := strings.Cut(text, string(utf8.RuneError))
+		text = sound + "\xff"
 	}
-	return text
+	return []byte(text)
 }
 
 // syntaxError names the habits of other JSON dialects, which the decoder
@@ -148,7 +147,7 @@ func (s *source) syntaxError(err error) error {
 		return s.errorf(1, "the schema is empty; the smallest one is {}")
 	}
 	line := int32(1)
-	if located := (*value.JSONError)(nil); errors.As(err, &located) {
+	if located, ok := errors.AsType[*value.JSONError](err); ok {
 		line, err = int32(located.Line), located.Err
 	}
 	// The decoder gives the line of the last good token, so it is only a fallback.
@@ -195,20 +194,16 @@ func (s *source) readDraft() error {
 		return nil
 	}
 	url := strings.TrimSuffix(strings.Replace(m.Text, "http://", "https://", 1), "#")
-	switch url {
-	case "https://json-schema.org/schema", draftURL:
-	case "https://json-schema.org/draft/2019-09/schema":
-		s.draft = 2019
-	case "https://json-schema.org/draft-07/schema":
-		s.draft = 7
-	case "https://json-schema.org/draft-06/schema":
-		s.draft = 6
-	case "https://json-schema.org/draft-04/schema":
-		s.draft = 4
-	default:
-		return s.errorf(m.Line, "$schema: %s is not a known draft, and nothing is fetched from the network; use %q", show(m), draftURL)
+	for year, draft := range drafts {
+		if url == draft.URL() {
+			s.draft = year
+			return nil
+		}
 	}
-	return nil
+	if url == "https://json-schema.org/schema" { // the latest
+		return nil
+	}
+	return s.errorf(m.Line, "$schema: %s is not a known draft, and nothing is fetched from the network; use %q", show(m), draftURL)
 }
 
 // exactMember is value.Member for keywords, which have one letter case.
