@@ -2,6 +2,7 @@ package header
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"slices"
 	"unicode/utf8"
@@ -44,14 +45,12 @@ func Apply(doc []byte, edits []Edit) ([]byte, error) {
 	d := original
 	for _, edit := range edits {
 		d, err = d.apply(edit)
-		if err != nil {
-			if e, ok := errors.AsType[*value.Fault](err); ok && e.Field == "" {
-				e.Field = edit.Field
-			}
-			return nil, err
+		if fault, ok := errors.AsType[*value.Fault](err); ok {
+			fault.Field = cmp.Or(fault.Field, edit.Field)
+			return nil, fault
 		}
 	}
-	if value.Equal(&d.fields, &original.fields) {
+	if value.Equal(&d.Fields, &original.Fields) {
 		return doc, nil
 	}
 	return d.bytes, nil
@@ -100,26 +99,10 @@ func lineEnding(text []byte) string {
 	return "\r"
 }
 
-// document is a whole document whose header has been read.
-type document struct {
-	head
-	bytes  []byte
-	src    source
-	fields value.Value
-}
-
+// open reads the header of a whole document.
 func open(doc []byte) (*document, error) {
-	var p Parser
-	header, err := p.Parse(doc, true)
-	if err != nil {
-		return nil, err
-	}
-	d := &document{bytes: doc, fields: header.Fields}
-	if err := d.locate(doc, true); err != nil || d.dialect == nil {
-		return d, err
-	}
-	d.src, err = d.source()
-	return d, err
+	d := new(document)
+	return d, new(Parser).read(d, doc, true)
 }
 
 func (d *document) body() []byte { return d.bytes[d.bodyOffset(d.bytes):] }
@@ -144,7 +127,7 @@ func (d *document) apply(edit Edit) (*document, error) {
 	e := editor{
 		writer: writer{syntax: before.dialect.syntax, text: before.src.text},
 		root:   root,
-		want:   before.fields.Clone(),
+		want:   before.Fields.Clone(),
 		line:   before.fenceLine,
 	}
 	if err := e.plan(edit); err != nil {
@@ -160,7 +143,7 @@ func (d *document) apply(edit Edit) (*document, error) {
 	if !bytes.Equal(after.body(), before.body()) {
 		return nil, e.refuse("the edit is refused, since the header would then be taken for prose; give it a first field with a short name")
 	}
-	return after, e.verify(after.fields.Clone())
+	return after, e.verify(after.Fields.Clone())
 }
 
 // spliced makes the splices, whose offsets and text have LF line ends, in the

@@ -10,38 +10,31 @@ import (
 
 const bom = "\uFEFF"
 
-type encoding uint8
+// encoding is UTF-8, or UTF-16 in one byte order.
+type encoding struct{ order binary.ByteOrder }
 
-const (
-	utf8Encoding encoding = iota
-	utf16LE
-	utf16BE
-)
+var utf8Encoding, utf16LE, utf16BE = encoding{}, encoding{binary.LittleEndian}, encoding{binary.BigEndian}
 
 // detectEncoding needs the first four bytes of a document, or all of it.
 func detectEncoding(b []byte) (encoding, error) {
 	if len(b) < 2 || b[0] != 0 && b[1] != 0 && b[0] < 0xFE {
 		return utf8Encoding, nil
 	}
-	switch start := string(b[:min(4, len(b))]); {
+	start := string(b[:min(4, len(b))])
+	switch {
 	case start == "\xFF\xFE\x00\x00", strings.HasPrefix(start, "\x00\x00"), start[1:] == "\x00\x00\x00":
-		return 0, errorAt(1, "", "the file is in UTF-32, or is not text; save it as UTF-8")
+		return utf8Encoding, errorAt(1, "", "the file is in UTF-32, or is not text; save it as UTF-8")
 	case start[:2] == "\xFF\xFE":
 		return utf16LE, nil
 	case start[:2] == "\xFE\xFF":
 		return utf16BE, nil
 	case start[0] == 0 || start[1] == 0:
-		return 0, errorAt(1, "", "the file is in UTF-16 with no byte-order mark, or is not text; save it as UTF-8")
+		return utf8Encoding, errorAt(1, "", "the file is in UTF-16 with no byte-order mark, or is not text; save it as UTF-8")
 	}
 	return utf8Encoding, nil
 }
 
-func (e encoding) unit(b []byte) rune {
-	if e == utf16BE {
-		return rune(binary.BigEndian.Uint16(b))
-	}
-	return rune(binary.LittleEndian.Uint16(b))
-}
+func (e encoding) unit(b []byte) rune { return rune(e.order.Uint16(b)) }
 
 // decode returns b in UTF-8. A broken UTF-16 unit becomes one invalid byte, so
 // that it is a fault in a header and none in a body. A character that the end
@@ -77,13 +70,10 @@ func (e encoding) encode(text []byte) []byte {
 	if e == utf8Encoding {
 		return text
 	}
-	var order binary.AppendByteOrder = binary.LittleEndian
-	if e == utf16BE {
-		order = binary.BigEndian
-	}
-	b := make([]byte, 0, 2*len(text))
-	for _, unit := range utf16.Encode(bytes.Runes(text)) {
-		b = order.AppendUint16(b, unit)
+	units := utf16.Encode(bytes.Runes(text))
+	b := make([]byte, 2*len(units))
+	for i, unit := range units {
+		e.order.PutUint16(b[2*i:], unit)
 	}
 	return b
 }
@@ -91,12 +81,7 @@ func (e encoding) encode(text []byte) []byte {
 // source copies out the text between the fences, with LF line ends, and checks
 // its characters.
 func (h *head) source() (source, error) {
-	src := source{line: h.fenceLine + 1}
-	if h.hasCR {
-		src.text = toLF(h.text[h.start:h.end])
-	} else {
-		src.text = string(h.text[h.start:h.end])
-	}
+	src := source{text: toLF(h.text[h.start:h.end]), line: h.fenceLine + 1}
 	if h.dialect.bare {
 		src.line--
 	}
@@ -125,18 +110,8 @@ func needsEscape(r rune) bool {
 }
 
 func toLF(text []byte) string {
-	var b strings.Builder
-	b.Grow(len(text))
-	for {
-		i := bytes.IndexByte(text, '\r')
-		if i < 0 {
-			b.Write(text)
-			return b.String()
-		}
-		b.Write(text[:i])
-		text = text[i+1:]
-		if len(text) == 0 || text[0] != '\n' {
-			b.WriteByte('\n')
-		}
+	if bytes.IndexByte(text, '\r') < 0 {
+		return string(text)
 	}
+	return strings.ReplaceAll(strings.ReplaceAll(string(text), "\r\n", "\n"), "\r", "\n")
 }

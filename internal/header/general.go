@@ -4,8 +4,6 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/adrg/frontmatter"
-
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -33,42 +31,15 @@ var (
 		{open: ";;;", close: ";;;", syntax: jsonSyntax},
 		{open: "---json", close: "---", syntax: jsonSyntax},
 	}
-	bareJSON = dialect{open: "---json", close: "---", syntax: jsonSyntax, bare: true}
+	bareJSON = dialect{syntax: jsonSyntax, bare: true}
 )
 
 func (d *dialect) closedBy(line []byte) bool {
 	return len(line) == 3 && (string(line) == d.close || d.syntax == yamlSyntax && string(line) == "...")
 }
 
-// reading is what a header holds.
-type reading struct {
-	fields   []value.Value
-	warnings []value.Fault
-}
-
-// readGeneral reads any header: the frontmatter library picks the format by its
-// fence and calls that format's reader.
-//
-// The library trims a line before it compares it with the closing fence, and
-// knows neither "..." nor an object on one line. So it is given the header
-// between plain fences, with a guard in front of each line.
-func readGeneral(d *dialect, src source) (reading, error) {
-	const guard = "|"
-	var r reading
-	formats := make([]*frontmatter.Format, len(dialects))
-	for i, each := range dialects {
-		formats[i] = frontmatter.NewFormat(each.open, each.close, func(data []byte, _ any) (err error) {
-			text := strings.ReplaceAll(string(data[len(guard):len(data)-1]), "\n"+guard, "\n")
-			r, err = each.syntax.read(source{text: text, line: src.line})
-			return err
-		})
-	}
-	fenced := d.open + "\n" + guard + strings.ReplaceAll(src.text, "\n", "\n"+guard) + "\n" + d.close + "\n"
-	_, err := frontmatter.MustParse(strings.NewReader(fenced), nil, formats...)
-	return r, err
-}
-
-func (s syntax) read(src source) (reading, error) {
+// read is the general path: it reads any header, with a library.
+func (s syntax) read(src source) (Header, error) {
 	switch s {
 	case tomlSyntax:
 		return readTOML(src)
@@ -79,30 +50,30 @@ func (s syntax) read(src source) (reading, error) {
 	}
 }
 
-func readJSON(src source) (reading, error) {
+func readJSON(src source) (Header, error) {
 	if skipSpace(src.text, 0) == len(src.text) {
-		return reading{}, nil
+		return Header{}, nil
 	}
 	root, err := value.FromJSON([]byte(src.text))
 	if bad, ok := errors.AsType[*value.JSONError](err); ok {
-		return reading{}, errorAt(src.line+bad.Line-1, "", "the header is not valid JSON: %v", bad.Err)
+		return Header{}, errorAt(src.line+bad.Line-1, "", "the header is not valid JSON: %v", bad.Err)
 	}
 	if root.Kind != value.Map {
-		return reading{}, errorAt(src.line, "", "the header is not a JSON object; put its fields between { and }")
+		return Header{}, errorAt(src.line, "", "the header is not a JSON object; put its fields between { and }")
 	}
-	return reading{fields: root.Items}, settleJSON(&root, int32(src.line-1), nil)
+	return Header{Fields: root}, shiftLinesAndCheckNames(&root, int32(src.line-1), nil)
 }
 
-// settleJSON moves lines from the header's count to the document's, and refuses
+// shiftLinesAndCheckNames moves lines from the header's count to the document's, and refuses
 // a name given twice.
-func settleJSON(v *value.Value, shift int32, path []string) error {
+func shiftLinesAndCheckNames(v *value.Value, shift int32, path []string) error {
 	v.Line += shift
 	for i := range v.Items {
 		inner := path
 		if v.Kind == value.Map {
 			inner = append(inner, v.Items[i].Name)
 		}
-		if err := settleJSON(&v.Items[i], shift, inner); err != nil {
+		if err := shiftLinesAndCheckNames(&v.Items[i], shift, inner); err != nil {
 			return err
 		}
 	}
@@ -113,11 +84,10 @@ func settleJSON(v *value.Value, shift int32, path []string) error {
 }
 
 func checkNames(members []value.Value, path []string) error {
-	first, second := findTwice(members)
-	if second == nil {
-		return nil
+	if first, second := findTwice(members); second != nil {
+		return givenTwice(int(first.Line), int(second.Line), append(path, second.Name))
 	}
-	return givenTwice(int(first.Line), int(second.Line), append(path, second.Name))
+	return nil
 }
 
 func givenTwice(first, second int, path []string) error {

@@ -28,9 +28,9 @@ func errorAt(line int, field, format string, args ...any) error {
 	return &value.Fault{Line: line, Field: field, Cause: fmt.Sprintf(format, args...)}
 }
 
-func tooDeep(line int) error {
-	return errorAt(line, "", "the header is nested deeper than the limit of %d levels; flatten it", value.MaxDepth)
-}
+const tooDeepCause = "the header is nested deeper than the limit of 64 levels; flatten it"
+
+func tooDeep(line int) error { return errorAt(line, "", tooDeepCause) }
 
 // Header is the frontmatter of one document.
 type Header struct {
@@ -49,36 +49,45 @@ type Header struct {
 type Parser struct{ scanner scanner }
 
 // Parse reads the header at the start of a document; atEOF says that prefix is
-// all of it. The error is an *value.Fault, or ErrShort if prefix is neither the whole
+// all of it. The error is a *value.Fault, or ErrShort if prefix is neither the whole
 // document nor longer than MaxSize. No other result depends on where prefix ends.
 //
 // The caller may modify Fields, whose slices are valid until the next Parse.
 // Its strings do not alias prefix.
 func (p *Parser) Parse(prefix []byte, atEOF bool) (Header, error) {
-	var h head
-	err := h.locate(prefix, atEOF)
-	result := Header{Fields: value.Value{Kind: value.Map, Line: 1}}
-	if h.dialect == nil {
-		return result, err
+	var d document
+	err := p.read(&d, prefix, atEOF)
+	return d.Header, err
+}
+
+// document is the start of a document, or all of it, with its header read.
+type document struct {
+	head
+	Header
+	bytes []byte
+	src   source
+}
+
+func (p *Parser) read(d *document, prefix []byte, atEOF bool) error {
+	d.bytes, d.Fields = prefix, value.Value{Kind: value.Map, Line: 1}
+	err := d.locate(prefix, atEOF)
+	if err != nil || d.dialect == nil {
+		return err
 	}
-	result.Raw = h.text[:h.end]
+	d.Raw, d.Fields.Line = d.text[:d.end], int32(d.fenceLine)
+	d.src, err = d.source()
 	if err != nil {
-		return result, err
+		return err
 	}
-	result.Fields.Line = int32(h.fenceLine)
-	src, err := h.source()
-	if err != nil {
-		return result, err
+	if d.dialect.syntax == yamlSyntax && p.scanner.scan(d.src) {
+		d.Fields.Items, d.Warnings = p.scanner.fields(), p.scanner.warnings
+		return nil
 	}
-	if h.dialect.syntax == yamlSyntax && p.scanner.scan(src) {
-		result.Fields.Items, result.Warnings = p.scanner.fields(), p.scanner.warnings
-		return result, nil
-	}
-	r, err := readGeneral(h.dialect, src)
+	r, err := d.dialect.syntax.read(d.src)
 	if err == nil {
-		result.Fields.Items, result.Warnings = r.fields, r.warnings
+		d.Fields.Items, d.Warnings = r.Fields.Items, r.Warnings
 	}
-	return result, err
+	return err
 }
 
 // Body returns what follows the header of a whole document, in UTF-8 if the
@@ -93,6 +102,16 @@ func Body(doc []byte) (string, error) {
 		return string(body), nil
 	}
 	return strings.ToValidUTF8(string(h.encoding.decode(body, true)), "\uFFFD"), nil
+}
+
+// Text returns the header of a whole document with its fences, in UTF-8 with LF
+// line ends, and the line on which it starts. It is empty if there is no header.
+func Text(doc []byte) (text []byte, line int, err error) {
+	d, err := open(doc)
+	if err != nil || d.dialect == nil {
+		return nil, 0, err
+	}
+	return []byte(toLF(d.text[d.top:d.last]) + "\n"), d.fenceLine, nil
 }
 
 // source is the text between the fences.

@@ -1,6 +1,7 @@
 package header
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -43,6 +44,7 @@ type node struct {
 	// TOML only, whose values are read from its layout.
 	text        string
 	line, depth int
+	dotted      bool // the key of a pair made it, and not a [table] line
 }
 
 func (n *node) tree() value.Value {
@@ -182,7 +184,8 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 		after := entry
 		if n.kind == value.Map {
 			key := t.layout(y.Content[i], column, entry)
-			name, after = t.keyName(y.Content[i], key), key.end
+			name = cmp.Or(t.masks[key.start].text, cmp.Or(y.Content[i].Alias, y.Content[i]).Value)
+			after = key.end
 			if colon := skipComments(t.text, after); strings.HasPrefix(t.text[colon:], ":") {
 				after = colon + 1
 			}
@@ -196,14 +199,4 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 	if bracketed {
 		n.end = min(pastComma(t.text, n.end)+1, len(t.text))
 	}
-}
-
-func (t *yamlTree) keyName(y *yaml.Node, key *node) string {
-	if m, ok := t.masks[key.start]; ok {
-		return m.text
-	}
-	if y.Kind == yaml.AliasNode {
-		return y.Alias.Value
-	}
-	return y.Value
 }

@@ -187,6 +187,9 @@ func endsToken(s string, i int) bool { return i >= len(s) || isSpace(s[i]) }
 
 // keyEnd returns the offset of the colon if rest starts with a key, or -1.
 func keyEnd(rest string) int {
+	if rest == "" {
+		return -1
+	}
 	var end int
 	switch rest[0] {
 	case '"', '\'':
@@ -201,11 +204,8 @@ func keyEnd(rest string) int {
 		}
 		return plainKeyEnd(rest)
 	}
-	if end < 0 {
-		return -1
-	}
-	end = skipBlanks(rest, end)
-	if end < len(rest) && rest[end] == ':' && endsToken(rest, end+1) {
+	end = skipBlanks(rest, max(end, 0))
+	if strings.HasPrefix(rest[end:], ":") && endsToken(rest, end+1) {
 		return end
 	}
 	return -1

@@ -14,11 +14,11 @@ type head struct {
 	atEOF    bool
 	encoding encoding
 	dialect  *dialect // nil when there is no header
-	hasCR    bool     // a line that was passed ends in CR or CRLF
-	unusual  bool     // such a line holds more than printable ASCII
+	unusual  bool     // a line that was passed holds more than printable ASCII
 
 	fenceLine  int
 	first      int // past the byte-order mark
+	top        int // the opening fence
 	start, end int // between the fences
 	last       int // the line end of the closing fence
 }
@@ -38,11 +38,8 @@ func (h *head) locate(prefix []byte, atEOF bool) (err error) {
 		return err
 	}
 	h.text, h.atEOF = h.encoding.decode(prefix, atEOF), atEOF
-	if err = h.find(); err == nil || !errors.Is(err, ErrShort) {
-		return err
-	}
-	h.dialect = nil
-	if pastLimit {
+	err = h.find()
+	if pastLimit && errors.Is(err, ErrShort) {
 		return errorAt(h.fenceLine, "", "the header does not end within the limit of 1 MiB; close it, or move long text to the body")
 	}
 	return err
@@ -62,21 +59,21 @@ func (h *head) find() error {
 			h.fenceLine++
 		}
 	}
+	h.top = at
 	rest := text[at:]
 	if !h.atEOF && (len(rest) < len(bom) || len(trimBlanks(rest)) == 0) {
 		return ErrShort
 	}
 	switch {
-	case len(rest) == 0:
-		return nil
-	case rest[0] == '{':
+	case bytes.HasPrefix(rest, []byte("{")):
 		return h.findObject(at)
-	case rest[0] != '-' && rest[0] != '+' && rest[0] != ';':
+	case len(rest) == 0, rest[0] != '-' && rest[0] != '+' && rest[0] != ';':
 		return nil
 	}
 	line, next, whole := h.line(at)
 	for i := range dialects {
-		switch d := &dialects[i]; {
+		d := &dialects[i]
+		switch {
 		case !whole && len(line) <= len(d.open) && d.open[:len(line)] == string(line):
 			return ErrShort
 		case whole && d.open == string(line):
@@ -100,7 +97,6 @@ func (h *head) findFenced(d *dialect, start int) error {
 			}
 			return nil
 		case at == len(h.text) && s.certain:
-			h.dialect = d
 			return errorAt(h.fenceLine, "", "the header is never closed; add a line %s after its last field", d.close)
 		case at == len(h.text), !s.certain && !s.add(d.syntax, line):
 			return nil
@@ -143,7 +139,7 @@ func (h *head) findObject(start int) error {
 		}
 		if len(rest) == 0 {
 			h.dialect, h.start, h.end, h.last = &bareJSON, start, i+1, h.lineEnd(i)
-			h.hasCR, h.unusual = true, true // its lines were not looked at
+			h.unusual = true // its lines were not looked at
 		}
 		return nil
 	}
@@ -187,11 +183,7 @@ func (h *head) lineEnd(i int) int {
 			i += 8
 		}
 		c := text[i]
-		if c == '\n' {
-			break
-		}
-		if c == '\r' {
-			h.hasCR = true
+		if c == '\n' || c == '\r' {
 			break
 		}
 		h.unusual = h.unusual || c < ' ' || c > '~'

@@ -1,6 +1,7 @@
 package header
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -19,22 +20,25 @@ type mask struct {
 type masker struct {
 	source
 	masked   []byte
-	masks    map[int]mask // by offset
-	tabLines []int        // the offset of the first line of each run indented by tabs
-	parent   int          // the column of the key or dash that owns the next value
-	indent   string       // of the last line that held a key or a dash
+	masks    map[int]mask  // by offset
+	warnings []value.Fault // of the first line of each run that tabs indent
+	parent   int           // the column of the key or dash that owns the next value
+	indent   string        // of the last line that held a key or a dash
+	err      error         // the first fault, which ends the masking
 }
 
 func newMasker(src source) (*masker, error) {
 	m := &masker{source: src, masked: []byte(src.text), masks: map[int]mask{}, parent: -1}
-	for at := 0; at < len(src.text); {
-		var err error
-		at, err = m.maskLine(at)
-		if err != nil {
-			return nil, err
-		}
+	for at := 0; at < len(src.text) && m.err == nil; {
+		at = m.maskLine(at)
 	}
-	return m, nil
+	return m, m.err
+}
+
+// fail records a fault, and returns the end of the text, at which every loop stops.
+func (m *masker) fail(at int, format string, args ...any) int {
+	m.err = cmp.Or(m.err, errorAt(m.lineAt(at), "", format, args...))
+	return len(m.text)
 }
 
 func (m *masker) fill(start, end int, c byte) {
@@ -49,16 +53,14 @@ func (m *masker) hide(at int, text string, lenient bool) {
 }
 
 // maskLine takes a line and any further lines of its value, and returns the next.
-func (m *masker) maskLine(start int) (next int, err error) {
+func (m *masker) maskLine(start int) (next int) {
 	end := endOfLine(m.text, start)
 	line, i := m.text[:end], skipBlanks(m.text, start)
 	m.fill(start, i, ' ')
 	if i == end || line[i] == '#' {
-		return nextLine(m.text, end), nil
+		return nextLine(m.text, end)
 	}
-	if err := m.checkStart(start, i); err != nil {
-		return 0, err
-	}
+	m.checkStart(start, i)
 	for i < end && strings.IndexByte("-?:", line[i]) >= 0 && endsToken(line, i+1) {
 		m.parent = i - start
 		after := skipBlanks(line, i+1)
@@ -66,47 +68,38 @@ func (m *masker) maskLine(start int) (next int, err error) {
 		i = after
 	}
 	column := i - start
-	i, err = m.properties(line, i)
-	if err != nil {
-		return 0, err
-	}
-	if i < end {
-		if colon := keyEnd(line[i:]); colon >= 0 {
-			if line[i] == '@' {
-				m.hide(i, trimBlanks(line[i:i+colon]), true)
-			}
-			m.parent = column
-			i, err = m.properties(line, skipBlanks(line, i+colon+1))
-			if err != nil {
-				return 0, err
-			}
+	i = m.properties(line, i)
+	if colon := keyEnd(line[min(i, end):]); colon >= 0 {
+		if line[i] == '@' {
+			m.hide(i, trimBlanks(line[i:i+colon]), true)
 		}
+		m.parent = column
+		i = m.properties(line, skipBlanks(line, i+colon+1))
 	}
-	if i == end || line[i] == '#' {
-		return nextLine(m.text, end), nil
+	if i >= end || line[i] == '#' {
+		return nextLine(m.text, end)
 	}
 	return m.maskValue(i, line[i:])
 }
 
 // checkStart judges the start of a line whose indentation ends at i.
-func (m *masker) checkStart(start, i int) error {
+func (m *masker) checkStart(start, i int) {
 	rest, indent := m.text[start:], m.text[start:i]
 	if (strings.HasPrefix(rest, "---") || strings.HasPrefix(rest, "...")) && endsToken(rest, 3) {
 		// The library would end the document here, and drop the fields below.
-		return errorAt(m.lineAt(start), "", "text follows the fence %s; a closing fence has its line to itself", rest[:3])
+		m.fail(start, "text follows the fence %s; a closing fence has its line to itself", rest[:3])
 	}
 	if !strings.HasPrefix(indent, m.indent) && !strings.HasPrefix(m.indent, indent) {
-		return errorAt(m.lineAt(start), "", "tabs indent one line and spaces the next, so their nesting is unclear; indent with spaces")
+		m.fail(start, "tabs indent one line and spaces the next, so their nesting is unclear; indent with spaces")
 	}
-	if strings.Contains(indent, "\t") && !strings.Contains(m.indent, "\t") {
-		m.tabLines = append(m.tabLines, start)
+	if strings.Contains(indent, "\t") && !strings.Contains(m.indent, "\t") && len(m.warnings) < mostWarnings {
+		m.warnings = append(m.warnings, value.Fault{Line: m.lineAt(start), Cause: "a tab indents this line, which other YAML readers refuse; indent with spaces"})
 	}
 	m.indent = indent
-	return nil
 }
 
 // properties passes over an anchor and a tag.
-func (m *masker) properties(s string, i int) (int, error) {
+func (m *masker) properties(s string, i int) int {
 	for i < len(s) && (s[i] == '&' && !endsToken(s, i+1) || isTag(s[i:])) {
 		end := i
 		for !endsToken(s, end) {
@@ -114,29 +107,29 @@ func (m *masker) properties(s string, i int) (int, error) {
 		}
 		// The library ends an anchor at the first other character, and reads on from there.
 		if s[i] == '&' && nameEnd(s, i+1) != end {
-			return 0, errorAt(m.lineAt(i), "", "%q starts an anchor, whose name may hold only letters, digits, - and _; if it is text, put it in quotes", excerpt(s[i:end]))
+			return m.fail(i, "%q starts an anchor, whose name may hold only letters, digits, - and _; if it is text, put it in quotes", excerpt(s[i:end]))
 		}
 		i = skipBlanks(s, end)
 	}
-	return i, nil
+	return i
 }
 
-func (m *masker) maskValue(i int, rest string) (next int, err error) {
+func (m *masker) maskValue(i int, rest string) (next int) {
 	if text := lenientValue(rest); text != "" {
 		m.hide(i, text, true)
-		return m.pastPlain(i), nil
+		return m.pastPlain(i)
 	}
 	switch rest[0] {
 	case '|', '>':
 		return m.pastBlock(i, withoutComment(rest))
 	case '"', '\'':
-		i, err = m.pastQuoted(i)
+		i = m.pastQuoted(i)
 	case '[', '{':
-		i, err = m.maskFlow(i)
+		i = m.maskFlow(i)
 	default:
-		return m.pastPlain(i), nil
+		return m.pastPlain(i)
 	}
-	return nextLine(m.text, i), err
+	return nextLine(m.text, i)
 }
 
 func spacesAt(s string, i int) int {
@@ -163,18 +156,18 @@ func (m *masker) pastPlain(i int) int {
 	return i
 }
 
-func (m *masker) pastBlock(i int, indicator string) (next int, err error) {
+func (m *masker) pastBlock(i int, indicator string) (next int) {
 	end, next := blockEnd(m.text, i, m.parent)
 	first := skipBlanks(m.text, next)
 	if first-next > m.parent && strings.Contains(m.text[next:first], "\t") {
-		return 0, errorAt(m.lineAt(next), "", "a tab indents the text under %s; indent it with spaces", indicator)
+		return m.fail(next, "a tab indents the text under %s; indent it with spaces", indicator)
 	}
 	// With no text below it, >5 is a comparison and not an empty block.
 	if digit, _ := blockIndicator(indicator); digit > 0 && end == endOfLine(m.text, i) {
 		m.hide(i, indicator, true)
-		return m.pastPlain(i), nil
+		return m.pastPlain(i)
 	}
-	return next, nil
+	return next
 }
 
 // blockEnd measures the block scalar whose indicator is at i: the end of its
@@ -201,16 +194,16 @@ func blockEnd(s string, i, parent int) (end, next int) {
 	return end, next
 }
 
-func (m *masker) pastQuoted(i int) (int, error) {
+func (m *masker) pastQuoted(i int) int {
 	end := quotedEnd(m.text, i)
 	if end < 0 {
-		return 0, errorAt(m.lineAt(i), "", "the quote %c is never closed; close it, or put the whole value in the other kind of quotes", m.text[i])
+		return m.fail(i, "the quote %c is never closed; close it, or put the whole value in the other kind of quotes", m.text[i])
 	}
-	return end, nil
+	return end
 }
 
 // maskFlow takes the list or map in brackets at start, and returns its end.
-func (m *masker) maskFlow(start int) (i int, err error) {
+func (m *masker) maskFlow(start int) (i int) {
 	s, depth := m.text, 0
 	var afterPlain, afterNode bool
 	for i = skipSpace(s, start); i < len(s); i = skipSpace(s, i) {
@@ -222,22 +215,19 @@ func (m *masker) maskFlow(start int) (i int, err error) {
 		case c == ']' || c == '}':
 			depth--
 			if depth == 0 {
-				return i + 1, nil
+				return i + 1
 			}
 			i, afterNode = i+1, true
 		case (c == '[' || c == '{') && (depth == 0 || !isWikilink(s[i:]) && !isPlaceholder(s[i:])):
 			depth++
 			if depth > value.MaxDepth {
-				return 0, tooDeep(m.lineAt(i))
+				return m.fail(i, tooDeepCause)
 			}
 			i++
 		case c == ',', c == ':' && wasNode, (c == ':' || c == '?') && endsToken(s, i+1):
 			i++
 		case (c == '"' || c == '\'') && !wasPlain:
-			i, err = m.pastQuoted(i)
-			if err != nil {
-				return 0, err
-			}
+			i = m.pastQuoted(i)
 			afterNode = true
 		case (c == '&' || isTag(s[i:])) && !wasPlain:
 			for !endsToken(s, i) && strings.IndexByte(",]}", s[i]) < 0 {
@@ -246,7 +236,7 @@ func (m *masker) maskFlow(start int) (i int, err error) {
 		default:
 			item, lenient := flowItem(s[i:])
 			if item == "" {
-				return 0, errorAt(m.lineAt(i), "", "a bracket inside an item is not closed on its line; close it, or put the item in quotes")
+				return m.fail(i, "a bracket inside an item is not closed on its line; close it, or put the item in quotes")
 			}
 			// Between brackets the library ends a scalar at any ?, and starts none with a colon.
 			if !wasPlain && (lenient || c == ':' || strings.Contains(item, "?")) {
@@ -255,5 +245,5 @@ func (m *masker) maskFlow(start int) (i int, err error) {
 			i, afterPlain = i+len(item), true
 		}
 	}
-	return 0, errorAt(m.lineAt(start), "", "the bracket %c is never closed; close it, or put the value in quotes (a # after a blank or a bracket starts a comment)", s[start])
+	return m.fail(start, "the bracket %c is never closed; close it, or put the value in quotes (a # after a blank or a bracket starts a comment)", s[start])
 }

@@ -106,6 +106,8 @@ func (e *editor) plan(edit Edit) error {
 
 func list(items ...value.Value) value.Value { return value.Value{Kind: value.List, Items: items} }
 
+func mapOf(members ...value.Value) value.Value { return value.Value{Kind: value.Map, Items: members} }
+
 // prepare checks a new value, and types its plain scalars where the syntax has none.
 func (e *editor) prepare(v *value.Value, onlyCompared bool, depth int) error {
 	if v.Kind == value.Plain && e.syntax != yamlSyntax {
@@ -140,20 +142,21 @@ func isNull(v *value.Value) bool {
 func nest(names []string, v value.Value) value.Value {
 	for i := len(names) - 1; i > 0; i-- {
 		v.Name = names[i]
-		v = value.Value{Kind: value.Map, Items: []value.Value{v}}
+		v = mapOf(v)
 	}
 	v.Name = names[0]
 	return v
 }
 
 func (e *editor) create(parent target, names []string, v value.Value) error {
-	switch name := strings.Join(parent.names, "."); {
+	name := strings.Join(parent.names, ".")
+	switch {
 	case slices.Contains(names, ""):
 		return e.refuse("the path has an empty name; remove the stray dot")
 	case len(names) > value.MaxDepth:
 		return tooDeep(e.line)
 	case isNull(parent.value):
-		e.set(parent, value.Value{Kind: value.Map, Items: []value.Value{nest(names, v)}})
+		e.set(parent, mapOf(nest(names, v)))
 	case parent.value.Kind == value.List:
 		return e.refuse("%s is a list, and an edit cannot reach inside its items; set the whole list", name)
 	case parent.value.Kind != value.Map:
@@ -236,11 +239,8 @@ func (e *editor) unset(t target) error {
 	for e.vanishesWith(n) {
 		n, names = n.parent, names[:len(names)-1]
 	}
-	parent := &e.want
-	for _, name := range names[:len(names)-1] {
-		parent = parent.Member(name)
-	}
-	parent.Items = slices.DeleteFunc(parent.Items, func(m value.Value) bool { return m.Name == n.name })
+	parent, _ := e.find(names[:len(names)-1]) // it was passed on the way to t
+	parent.value.Items = slices.DeleteFunc(parent.value.Items, func(m value.Value) bool { return m.Name == n.name })
 	e.delete(n.parent, []*node{n})
 	return nil
 }

@@ -20,13 +20,13 @@ func checkScanner(t *testing.T, doc []byte) bool {
 	if err != nil {
 		return false
 	}
-	general, err := readGeneral(h.dialect, src)
+	general, err := readYAML(src)
 	checkValidYAMLStands(t, src, general, err)
 	var s scanner
 	if !s.scan(src) {
 		return false
 	}
-	got, want := fmt.Sprintf("%+v", reading{s.fields(), s.warnings}), fmt.Sprintf("%+v", general)
+	got, want := fmt.Sprintf("%+v %+v", s.fields(), s.warnings), fmt.Sprintf("%+v %+v", general.Fields.Items, general.Warnings)
 	if err != nil || got != want {
 		t.Fatalf("%q:\nscanner %s\ngeneral %s, %v", src.text, got, want, err)
 	}
@@ -35,9 +35,9 @@ func checkScanner(t *testing.T, doc []byte) bool {
 
 // checkValidYAMLStands holds leniency to what the library refuses, and to the
 // few forms that it is known to misread.
-func checkValidYAMLStands(t *testing.T, src source, r reading, err error) {
+func checkValidYAMLStands(t *testing.T, src source, r Header, err error) {
 	t.Helper()
-	if err != nil || len(r.warnings) == 0 || yaml.Unmarshal([]byte(src.text), new(yaml.Node)) != nil {
+	if err != nil || len(r.Warnings) == 0 || yaml.Unmarshal([]byte(src.text), new(yaml.Node)) != nil {
 		return
 	}
 	m, _ := newMasker(src)

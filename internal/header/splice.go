@@ -73,7 +73,7 @@ func (w *writer) insert(n *node, names []string, v value.Value) {
 		}
 		w.appendFlow(n, w.key(member.Name, true)+colon+w.inline(member, 0, true))
 	case w.syntax == jsonSyntax:
-		w.put(len(w.text), len(w.text), w.inline(value.Value{Kind: value.Map, Items: []value.Value{member}}, 0, true)+"\n")
+		w.put(len(w.text), len(w.text), w.inline(mapOf(member), 0, true)+"\n")
 	case len(n.items) == 0:
 		w.put(len(w.text), len(w.text), w.blockMember(member, ""))
 	default:

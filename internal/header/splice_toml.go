@@ -15,16 +15,21 @@ func (w *writer) dottedKey(names []string) string {
 	return strings.Join(keys, ".")
 }
 
+// pathTo returns the names that lead to n from a table above it; nil is the top.
+func pathTo(n, from *node) []string {
+	if n == from || n.parent == nil {
+		return nil
+	}
+	return append(pathTo(n.parent, from), n.name)
+}
+
 func isKeyValue(n *node) bool { return n.form == scalar || n.form == flow }
 
 // insertTOML writes a dotted key in the nearest table that has a place of its
 // own, below the fields that n has there.
 func (w *writer) insertTOML(n *node, names []string, v value.Value) {
-	owner := n
-	for ; owner.form == implied; owner = owner.parent {
-		names = append([]string{owner.name}, names...)
-	}
-	entry := w.dottedKey(names) + " = " + w.inline(v, 0, true)
+	owner := ownerOf(n)
+	entry := w.dottedKey(append(pathTo(n, owner), names...)) + " = " + w.inline(v, 0, true)
 	if owner.form == flow {
 		w.appendFlow(owner, entry)
 		return
@@ -54,12 +59,8 @@ func (w *writer) tableLines(v value.Value, indent string) string {
 
 // appendTable adds a table to a [[list]], below the last one and its subtables.
 func (w *writer) appendTable(n *node, item value.Value) {
-	var names []string
-	for each := n; each.parent != nil; each = each.parent {
-		names = append([]string{each.name}, names...)
-	}
 	indent := w.indentAt(n.lastItem().entry)
-	w.addLines(lastEnd(n), indent+"[["+w.dottedKey(names)+"]]\n"+w.tableLines(item, indent))
+	w.addLines(lastEnd(n), indent+"[["+w.dottedKey(pathTo(n, nil))+"]]\n"+w.tableLines(item, indent))
 }
 
 func lastEnd(n *node) int {
@@ -81,10 +82,7 @@ func (w *writer) replaceTOML(n *node, v value.Value) {
 		w.deleteTOML(n, n.items)
 	case ownerOf(n).form == flow:
 		// Of the dotted keys that spell n between braces, the first takes the new value.
-		keys, names := entries(n.items), []string{}
-		for each := n; each.form == implied; each = each.parent {
-			names = append([]string{each.name}, names...)
-		}
+		keys, names := entries(n.items), pathTo(n, ownerOf(n))
 		w.put(keys[0].entry, keys[0].end, w.dottedKey(names)+" = "+w.inline(v, 0, true))
 		w.deleteFlow(ownerOf(n), keys[1:])
 	default:
@@ -118,10 +116,7 @@ func (w *writer) deleteTOML(n *node, gone []*node) {
 
 // isTOMLDate reports whether text can be written bare, as a TOML date or time.
 func isTOMLDate(text string) bool {
-	if _, ok := value.ParseDate(text); !ok {
-		return false
-	}
-	_, err := readTOML(source{text: "date = " + text})
+	_, isDate := value.ParseDate(text)
 	// A time with no seconds is too new for most TOML readers.
-	return err == nil && (len(text) == len("2031-07-01") || len(text) > 16 && text[16] == ':')
+	return isDate && checkTOMLScalar(text) == nil && (len(text) == len("2031-07-01") || len(text) > 16 && text[16] == ':')
 }

@@ -29,18 +29,23 @@ func spaced(text string) string {
 func (w *writer) blockMember(m value.Value, indent string) string {
 	key := indent + w.key(m.Name, false) + ":"
 	if needsLines(&m) {
-		return key + "\n" + w.blockLines(m, indent+indentStep)
+		return key + "\n" + w.newBlock(m, indent+indentStep)
 	}
 	return key + spaced(w.inline(m, 0, false)) + "\n"
 }
 
-func (w *writer) blockLines(v value.Value, indent string) string {
+func (w *writer) newBlock(v value.Value, indent string) string {
+	return w.blockLines(v, indent, indent+"- ", 0)
+}
+
+// blockLines writes a map's members after indent, or a list's items after dash.
+func (w *writer) blockLines(v value.Value, indent, dash string, quote byte) string {
 	var lines strings.Builder
 	for _, item := range v.Items {
 		if v.Kind == value.Map {
 			lines.WriteString(w.blockMember(item, indent))
 		} else {
-			lines.WriteString(w.blockItem(item, indent+"- ", 0))
+			lines.WriteString(w.blockItem(item, dash, quote))
 		}
 	}
 	return lines.String()
@@ -49,7 +54,7 @@ func (w *writer) blockLines(v value.Value, indent string) string {
 // blockItem writes an item after dash, which holds the blanks around it too.
 func (w *writer) blockItem(item value.Value, dash string, quote byte) string {
 	if needsLines(&item) {
-		return dash + w.blockLines(item, strings.Replace(dash, "-", " ", 1))[len(dash):]
+		return dash + w.newBlock(item, strings.Replace(dash, "-", " ", 1))[len(dash):]
 	}
 	return dash + w.inline(item, quote, false) + "\n"
 }
@@ -77,7 +82,7 @@ func (w *writer) replaceYAML(n *node, old *value.Value, v value.Value) {
 	var text, lines string
 	switch {
 	case !inFlow && needsLines(&v):
-		lines = w.blockLines(v, indent)
+		lines = w.newBlock(v, indent)
 	case n.form == blockScalar && isText(&v):
 		text, lines = w.blockText(n, v.Text, indent)
 	}
@@ -156,20 +161,12 @@ func (w *writer) replaceLines(n *node, old *value.Value, v value.Value) {
 	for first < min(oldEnd, newEnd) && stays(oldEnd-1, newEnd-1) {
 		oldEnd, newEnd = oldEnd-1, newEnd-1
 	}
-	var lines strings.Builder
-	indent, dash := w.indentAt(n.lastItem().entry), w.dashOf(n)
-	for _, item := range v.Items[first:newEnd] {
-		if v.Kind == value.Map {
-			lines.WriteString(w.blockMember(item, indent))
-		} else {
-			lines.WriteString(w.blockItem(item, dash, n.itemQuote()))
-		}
-	}
+	v.Items = v.Items[first:newEnd]
 	at := startOfLine(w.text, n.items[0].entry)
 	if first > 0 {
 		at = nextLine(w.text, n.items[first-1].end)
 	}
-	w.put(at, at, lines.String())
+	w.put(at, at, w.blockLines(v, w.indentAt(n.lastItem().entry), w.dashOf(n), n.itemQuote()))
 	for _, item := range n.items[first:oldEnd] {
 		w.deleteLines(item.entry, item.end)
 	}

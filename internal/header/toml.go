@@ -6,15 +6,16 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/BurntSushi/toml"
+	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
 
 // tomlBuilder lays out a TOML header. The parser of go-toml gives order, spelling
-// and positions, but checks only syntax. A decoder judges the rest, and it is the
-// other library's, since go-toml's takes time quadratic in the number of keys.
+// and positions, but checks only syntax. Its decoder checks the rest in time
+// quadratic in the number of keys, so it is asked only about single values, and
+// the rules for defining a table are kept here.
 type tomlBuilder struct {
 	source
 	lineStarts []int
@@ -27,19 +28,12 @@ type tomlMember struct {
 	name  string
 }
 
-func readTOML(src source) (reading, error) {
+func readTOML(src source) (Header, error) {
 	root, err := layoutTOML(src)
 	if err != nil {
-		return reading{}, err
+		return Header{}, err
 	}
-	var decoded map[string]any
-	if _, err := toml.Decode(src.text, &decoded); err != nil {
-		if bad, ok := errors.AsType[toml.ParseError](err); ok {
-			return reading{}, tomlError(src.line+max(bad.Position.Line-1, 0), bad.Message)
-		}
-		return reading{}, tomlError(src.line, err.Error())
-	}
-	return reading{fields: root.tree().Items}, nil
+	return Header{Fields: root.tree()}, nil
 }
 
 func tomlError(line int, problem string) error {
@@ -57,11 +51,7 @@ func layoutTOML(src source) (*node, error) {
 	for p.Reset([]byte(src.text)); p.NextExpression(); {
 		var err error
 		if e := p.Expression(); e.Kind == unstable.KeyValue {
-			var member *node
-			member, err = b.keyValue(current, e)
-			if err == nil {
-				current.end = member.end
-			}
+			err = b.keyValue(current, e)
 		} else {
 			current, err = b.table(root, e)
 		}
@@ -90,18 +80,20 @@ func (b *tomlBuilder) add(parent *node, entry int) *node {
 	return n
 }
 
-// walk follows a dotted key, adding the tables that it implies.
-func (b *tomlBuilder) walk(n *node, key unstable.Iterator) (last *node, isNew bool, err error) {
+// walk follows the dotted key of an expression, adding the tables that it implies.
+func (b *tomlBuilder) walk(n *node, e *unstable.Node) (last *node, isNew bool, err error) {
+	inPair := e.Kind == unstable.KeyValue
 	entry := -1
-	for key.Next() {
-		if n.form == tableList {
-			n = n.items[len(n.items)-1]
-		}
+	for key := e.Key(); key.Next(); {
 		part := key.Node()
 		if entry < 0 {
 			entry = int(part.Raw.Offset)
-		} else if isKeyValue(n) {
+		} else if isKeyValue(n) || inPair && !n.dotted {
+			// Nothing adds to a value, and a pair adds only to tables that pairs made.
 			return nil, false, givenTwice(n.line, b.lineOf(entry), b.path)
+		}
+		if n.form == tableList {
+			n = n.lastItem()
 		}
 		if n.depth > value.MaxDepth {
 			return nil, false, tooDeep(b.lineOf(entry))
@@ -111,7 +103,7 @@ func (b *tomlBuilder) walk(n *node, key unstable.Iterator) (last *node, isNew bo
 		n, isNew = b.members[id], false
 		if n == nil {
 			n, isNew = b.add(id.table, entry), true
-			n.name, b.members[id] = id.name, n
+			n.name, n.dotted, b.members[id] = id.name, inPair, n
 		}
 		n.after = int(part.Raw.Offset + part.Raw.Length)
 	}
@@ -120,7 +112,7 @@ func (b *tomlBuilder) walk(n *node, key unstable.Iterator) (last *node, isNew bo
 
 func (b *tomlBuilder) table(root *node, e *unstable.Node) (*node, error) {
 	b.path = b.path[:0]
-	n, isNew, err := b.walk(root, e.Key())
+	n, isNew, err := b.walk(root, e)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +121,7 @@ func (b *tomlBuilder) table(root *node, e *unstable.Node) (*node, error) {
 	case e.Kind == unstable.ArrayTable && (isNew || n.form == tableList):
 		n.kind, n.form = value.List, tableList
 		n = b.add(n, at)
-	case e.Kind == unstable.ArrayTable || n.form != implied:
+	case e.Kind == unstable.ArrayTable || n.form != implied || n.dotted:
 		return nil, givenTwice(n.line, b.lineOf(at), b.path)
 	}
 	if n.depth > value.MaxDepth {
@@ -139,19 +131,20 @@ func (b *tomlBuilder) table(root *node, e *unstable.Node) (*node, error) {
 	return n, nil
 }
 
-func (b *tomlBuilder) keyValue(parent *node, e *unstable.Node) (*node, error) {
+// keyValue adds a pair to a table, which then ends where the pair does.
+func (b *tomlBuilder) keyValue(parent *node, e *unstable.Node) error {
 	outer := len(b.path)
-	n, isNew, err := b.walk(parent, e.Key())
+	n, isNew, err := b.walk(parent, e)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if !isNew {
-		return nil, givenTwice(n.line, b.lineOf(n.after), b.path)
+		return givenTwice(n.line, b.lineOf(n.after), b.path)
 	}
 	n.after = skipBlanks(b.text, n.after) + len("=")
 	err = b.value(n, e.Value(), skipBlanks(b.text, n.after))
-	b.path = b.path[:outer]
-	return n, err
+	b.path, parent.end = b.path[:outer], n.end
+	return err
 }
 
 func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
@@ -161,6 +154,8 @@ func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
 		n.kind, n.text = tomlScalar(e.Kind, string(e.Data))
 		if e.Kind == unstable.String {
 			n.quote = b.text[start]
+		} else if err := checkTOMLScalar(string(e.Data)); err != nil {
+			return tomlError(b.lineOf(start), strings.TrimPrefix(err.Error(), "toml: "))
 		}
 		return nil
 	}
@@ -173,18 +168,17 @@ func (b *tomlBuilder) value(n *node, e *unstable.Node, start int) error {
 	}
 	at := skipComments(b.text, start+1)
 	for children := e.Children(); children.Next(); {
-		var item *node
 		var err error
 		if n.kind == value.Map {
-			item, err = b.keyValue(n, children.Node())
+			err = b.keyValue(n, children.Node())
 		} else {
-			item = b.add(n, at)
-			err = b.value(item, children.Node(), at)
+			err = b.value(b.add(n, at), children.Node(), at)
+			n.end = n.lastItem().end
 		}
 		if err != nil {
 			return err
 		}
-		at = pastComma(b.text, item.end)
+		at = pastComma(b.text, n.end)
 	}
 	n.end = at + 1
 	return nil
@@ -197,6 +191,11 @@ func pastComma(s string, i int) int {
 		return skipComments(s, i+1)
 	}
 	return i
+}
+
+// checkTOMLScalar refuses a number that is out of range, or a date that does not exist.
+func checkTOMLScalar(spelling string) error {
+	return toml.Unmarshal([]byte("v = "+spelling), new(struct{ V any }))
 }
 
 func tomlScalar(kind unstable.Kind, text string) (value.Kind, string) {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -140,35 +141,27 @@ type converter struct {
 	size     int                        // of the header, with the aliases so far expanded
 }
 
-func readYAML(src source) (reading, error) {
+func readYAML(src source) (Header, error) {
 	t, err := parseYAML(src)
 	if err != nil || t.root == nil {
-		return reading{}, err
+		return Header{}, err
 	}
 	if t.root.Kind != yaml.MappingNode {
-		return reading{}, cmp.Or[error](falseBlank(src),
+		return Header{}, cmp.Or[error](falseBlank(src),
 			errorAt(t.lineOf(t.root), "", `the header holds no fields; write each as "name: value", with a space after the colon (TOML goes between +++ lines)`))
 	}
 	c := converter{yamlTree: t, anchored: map[*yaml.Node]value.Value{}, size: len(src.text)}
 	root, err := c.convert(t.root, 1)
 	if err != nil {
-		return reading{}, err
+		return Header{}, err
 	}
 	// A mask that no scalar began with has overwritten part of something else.
 	if len(t.masks) > 0 {
-		at := len(src.text)
-		for offset := range t.masks {
-			at = min(at, offset)
-		}
-		return reading{}, errorAt(src.lineAt(at), "", "it is unclear what %q belongs to; put the value in quotes", excerpt(t.masks[at].text))
+		at := slices.Min(slices.Collect(maps.Keys(t.masks)))
+		return Header{}, errorAt(src.lineAt(at), "", "it is unclear what %q belongs to; put the value in quotes", excerpt(t.masks[at].text))
 	}
-	line, counted := src.line, 0
-	for _, at := range t.tabLines {
-		line, counted = line+strings.Count(src.text[counted:at], "\n"), at
-		c.warnings = append(c.warnings, value.Fault{Line: line, Cause: "a tab indents this line, which other YAML readers refuse; indent with spaces"})
-	}
-	slices.SortStableFunc(c.warnings, func(a, b value.Fault) int { return cmp.Compare(a.Line, b.Line) })
-	return reading{root.Items, c.warnings[:min(len(c.warnings), mostWarnings)]}, nil
+	warnings := value.SortFaults(append(c.warnings, t.warnings...))
+	return Header{Fields: root, Warnings: warnings[:min(len(warnings), mostWarnings)]}, nil
 }
 
 func (c *converter) fail(n *yaml.Node, format string, args ...any) error {
@@ -177,7 +170,7 @@ func (c *converter) fail(n *yaml.Node, format string, args ...any) error {
 
 func (c *converter) convert(n *yaml.Node, depth int) (v value.Value, err error) {
 	v.Line = int32(c.lineOf(n))
-	if n.Style&yaml.TaggedStyle != 0 && !isStandardTag(n.Tag) {
+	if n.Style&yaml.TaggedStyle != 0 && !slices.Contains(standardTags, n.Tag) {
 		return v, c.fail(n, "YAML takes %s for a tag, and it is none of the standard ones; if it is text, put the value in quotes", excerpt(n.Tag))
 	}
 	switch {
@@ -202,13 +195,7 @@ func (c *converter) convert(n *yaml.Node, depth int) (v value.Value, err error) 
 	return v, err
 }
 
-func isStandardTag(tag string) bool {
-	switch tag {
-	case "!!str", "!!binary", "!!int", "!!float", "!!bool", "!!null", "!!timestamp", "!!map", "!!seq", "!!set", "!!omap", "!!pairs", "!!merge":
-		return true
-	}
-	return false
-}
+var standardTags = []string{"!!str", "!!binary", "!!int", "!!float", "!!bool", "!!null", "!!timestamp", "!!map", "!!seq", "!!set", "!!omap", "!!pairs", "!!merge"}
 
 func (c *converter) scalar(n *yaml.Node) (value.Kind, string) {
 	kind, text := value.Plain, n.Value
