@@ -116,7 +116,7 @@ func (s *fieldSample) add(v *value.Value, document int) {
 	}
 	for i := range scalars {
 		if item := &scalars[i]; item.Text != "" && len(item.Text) <= longestCommon {
-			s.tally.Add(item)
+			s.tally.Add(item, 1)
 		}
 	}
 }

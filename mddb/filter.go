@@ -87,7 +87,7 @@ func filter(ctx context.Context, c *cache.Config, q Query, read func(func(*cache
 			err = c.Refuse(skipped)
 		}
 		if err == nil {
-			answer, err = plan.Run(ctx, s.Table, s.NewLoader)
+			answer, err = plan.Run(ctx, s.Table)
 		}
 		if err == nil && s.Live == 0 {
 			answer.Warnings, err = c.SuffixHint(ctx, s.Suffixes.First())

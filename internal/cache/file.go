@@ -66,7 +66,7 @@ type file struct {
 }
 
 type keptColumns struct {
-	table.Columns
+	table.Segments
 	of content
 }
 
@@ -80,13 +80,13 @@ type content struct {
 
 // columns returns those of a table that the file has lent. Any that were copied
 // while a writer was at work do no harm, since that generation has then passed.
-func (f *file) columns(generation uint64, t *table.Table) *table.Columns {
+func (f *file) columns(generation uint64, t *table.Table) *table.Segments {
 	kept, now := f.kept.Load(), content{generation, t.Totals, len(t.Slots)}
 	if kept == nil || kept.of != now {
 		kept = &keptColumns{of: now}
 		f.kept.Store(kept)
 	}
-	return &kept.Columns
+	return &kept.Segments
 }
 
 type parsedAnnex struct {

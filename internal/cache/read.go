@@ -192,9 +192,9 @@ func (r *reader) answer() (state, error) {
 	return nil, r.view(r.c, &r.source, func(t *table.Table) error {
 		// No checksum covers a column, and beside a sweep it would save little.
 		if r.cached && r.source.file != nil {
-			t.Columns = r.source.file.columns(r.source.generation, t)
+			t.Kept = r.source.file.columns(r.source.generation, t)
 		}
-		return r.fn(&Snapshot{Table: t, ix: r.Index, c: r.c})
+		return r.fn((&Snapshot{ix: r.Index, c: r.c}).lend(t))
 	})
 }
 
@@ -213,6 +213,5 @@ func (r *reader) cold() (state, error) {
 		return nil, err
 	}
 	r.release()
-	s.Table = built.Table
-	return nil, r.fn(s)
+	return nil, r.fn(s.lend(built.Table))
 }

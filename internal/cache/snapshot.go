@@ -22,9 +22,13 @@ type Snapshot struct {
 	held map[string]heldDocument // by path: those not to be read from their files
 }
 
-// NewLoader returns a loader that fails, so that the read starts again, if a
-// document is no longer the one in its slot: no answer mixes two versions.
-func (s *Snapshot) NewLoader() table.Loader { return &loader{Snapshot: s} }
+// lend gives the snapshot a table, and that a loader. The loader fails, so that the read
+// starts again, if a document is no longer the one in its slot: no answer mixes two versions.
+func (s *Snapshot) lend(t *table.Table) *Snapshot {
+	lent := *t
+	s.Table, lent.NewLoader = &lent, func() table.Loader { return &loader{Snapshot: s} }
+	return s
+}
 
 type loader struct {
 	*Snapshot
@@ -91,7 +95,7 @@ func (s *Snapshot) Only(paths []string) *Snapshot {
 		}
 	}
 	part.Compact()
-	return &part
+	return part.lend(part.Table)
 }
 
 // With returns a snapshot in which documents have new bytes, or, where those are
@@ -118,8 +122,7 @@ func (s *Snapshot) With(documents map[string][]byte) (*Snapshot, error) {
 		changed.held[path] = heldDocument{d.Fields, d.Faults}
 	}
 	drop := slices.DeleteFunc(slices.Collect(maps.Values(s.FindAll(paths))), func(i int) bool { return i < 0 })
-	changed.Table = s.Merge(drop, puts)
-	return &changed, nil
+	return changed.lend(s.Merge(drop, puts)), nil
 }
 
 // heldDocument is a document that a snapshot has in memory.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -19,14 +20,14 @@ type Count struct {
 type Tally map[string]*Count
 
 // Add counts a value, or each item of a list. Absent and null do not count.
-func (t Tally) Add(v *value.Value) {
+func (t Tally) Add(v *value.Value, times int) {
 	spelling := value.NFC(v.Text)
 	switch v.Kind {
 	case value.Absent, value.Null:
 		return
 	case value.List:
 		for i := range v.Items {
-			t.Add(&v.Items[i])
+			t.Add(&v.Items[i], times)
 		}
 		return
 	case value.Map:
@@ -39,7 +40,7 @@ func (t Tally) Add(v *value.Value) {
 		count = &Count{Value: strings.Clone(spelling)}
 		t[count.Value] = count
 	}
-	count.Count++
+	count.Count += times
 }
 
 // Counts returns the tally, the commonest value first.
@@ -53,27 +54,34 @@ func (t Tally) Counts() []Count {
 }
 
 // count tallies a field's values among the matches. Offset and Limit apply to the tally.
-func (r *run) count(matches []int) ([]Count, error) {
-	c := r.newCursor()
-	defer c.close()
+func (r *run) count() ([]Count, error) {
+	var mu sync.Mutex
 	tally := Tally{}
-	for _, i := range matches {
-		c.moveTo(i)
-		c.scratch.Reset()
-		v, inline := c.inline(&c.scratch, r.countBy)
-		if !inline {
-			var err error
-			v, err = c.value(r.countBy)
-			if err != nil || r.ctx.Err() != nil {
-				return nil, cmp.Or(err, r.ctx.Err())
+	err := r.eachSegment(func(w *worker, i int) {
+		groups, n := w.groups(r.countBy)
+		sizes := make([]int, n)
+		for _, row := range r.matches[i] {
+			sizes[groups[row]]++
+		}
+		mine := Tally{}
+		for _, row := range r.matches[i] {
+			if size := &sizes[groups[row]]; *size > 0 {
+				w.moveTo(row)
+				v := w.value(r.countBy)
+				mine.Add(&v, *size)
+				*size = 0
 			}
 		}
-		tally.Add(&v)
-	}
+		mu.Lock()
+		defer mu.Unlock()
+		for _, count := range mine {
+			tally.Add(&value.Value{Kind: value.Text, Text: count.Value}, count.Count)
+		}
+	})
 	counts := tally.Counts()
 	counts = counts[min(r.Offset, len(counts)):]
 	if r.Limit > 0 {
 		counts = counts[:min(r.Limit, len(counts))]
 	}
-	return counts, nil
+	return counts, err
 }

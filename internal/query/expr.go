@@ -1,7 +1,7 @@
 // Package query parses an expression, binds it to a schema and runs it on a table.
 //
 // What a comparison means is decided in one place, test.holds, which takes a
-// value. The tests on raw cells in compile.go are shortcuts to the same answer.
+// value. A run asks it once for each value in a column, and not for each row.
 package query
 
 import (

@@ -109,7 +109,8 @@ func FuzzQuery(f *testing.F) {
 		l.Encode(slots.Cells(slots.Slot(0)), &fields)
 		slots.Seal(slots.Slot(0), table.Entry{})
 		slots.Compact()
-		answer, err := plan.Run(t.Context(), slots, func() table.Loader { return heldLoader{fields} })
+		slots.NewLoader = func() table.Loader { return heldLoader{fields} }
+		answer, err := plan.Run(t.Context(), slots)
 		if want := plan.Match(File{Key: "k", Path: "k.md"}, &fields); err != nil || (answer.Total == 1) != want {
 			t.Fatalf("the cells gave %v, %v; the document gives %v", answer, err, want)
 		}

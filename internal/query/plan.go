@@ -45,6 +45,7 @@ type node struct {
 	operands []*node
 	test     *test
 	fn       func(Row) bool
+	cost     int
 }
 
 // Bind checks a request against the declared fields; root is nil if there are none.

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/table"
@@ -19,53 +20,88 @@ type Answer struct {
 // run is a plan at work on one table.
 type run struct {
 	*Plan
-	ctx               context.Context
-	table             *table.Table
-	slotSize, cellsAt int
-	newLoader         func() table.Loader
-	paths             []*table.Path // by field number; nil for a built-in
+	ctx      context.Context
+	table    *table.Table
+	paths    []*table.Path // by field number; nil for a built-in
+	segments []*table.Segment
+	matches  [][]uint16 // by segment
 }
 
-func (p *Plan) on(ctx context.Context, t *table.Table, newLoader func() table.Loader) *run {
-	r := &run{Plan: p, ctx: ctx, table: t, slotSize: t.SlotSize(), cellsAt: t.CellsAt(), newLoader: newLoader}
-	r.paths = make([]*table.Path, len(p.fields))
+// scan finds the matches.
+func (p *Plan) scan(ctx context.Context, t *table.Table) (*run, error) {
+	r := &run{Plan: p, ctx: ctx, table: t, paths: make([]*table.Path, len(p.fields)), segments: t.Segments()}
 	for i, f := range p.fields {
 		if f.builtin == inHeader {
 			r.paths[i] = t.Layout.Path(f.path)
 		}
 	}
-	return r
+	r.order(p.where)
+	r.matches = make([][]uint16, len(r.segments))
+	return r, r.eachSegment(func(w *worker, i int) { r.matches[i] = w.filter(p.where, t.Rows(w.segment)) })
+}
+
+func (r *run) eachSegment(work func(w *worker, i int)) error {
+	return r.each(len(r.segments), 1, func(w *worker, i int) {
+		w.segment = r.segments[i]
+		work(w, i)
+	})
+}
+
+// slots returns the matches' slot numbers, in order.
+func (r *run) slots() []int {
+	var slots []int
+	for i, rows := range r.matches {
+		slots = slices.Grow(slots, len(rows))
+		for _, row := range rows {
+			slots = append(slots, r.segments[i].First+int(row))
+		}
+	}
+	return slots
 }
 
 // Run answers the query from a table.
-func (p *Plan) Run(ctx context.Context, t *table.Table, newLoader func() table.Loader) (*Answer, error) {
-	if p.CountOnly && len(p.fields) == 0 && p.where.op == And && len(p.where.operands) == 0 {
-		return &Answer{Total: t.Live - t.Invalid}, ctx.Err()
-	}
-	r := p.on(ctx, t, newLoader)
-	matches, err := r.scan()
+func (p *Plan) Run(ctx context.Context, t *table.Table) (*Answer, error) {
+	r, err := p.scan(ctx, t)
 	if err != nil {
 		return nil, err
 	}
-	a := &Answer{Total: len(matches)}
+	a := new(Answer)
+	for _, rows := range r.matches {
+		a.Total += len(rows)
+	}
 	switch {
 	case p.countBy != nil:
-		a.Counts, err = r.count(matches)
+		a.Counts, err = r.count()
 	case !p.CountOnly:
-		matches, err = r.page(matches)
+		var page []int
+		page, err = r.page()
 		if err == nil {
-			a.Rows, err = r.rows(matches)
+			a.Rows, err = r.rows(page)
 		}
 	}
 	if err == nil && p.root == nil {
-		a.Warnings, err = r.unknownFields()
+		err = r.each(1, 1, func(w *worker, _ int) { a.Warnings = w.unknownFields() })
 	}
 	return a, err
 }
 
-// Matching returns the numbers of the slots that match, in no order.
-func (p *Plan) Matching(ctx context.Context, t *table.Table, newLoader func() table.Loader) ([]int, error) {
-	return p.on(ctx, t, newLoader).scan()
+// Matching returns the numbers of the slots that match.
+func (p *Plan) Matching(ctx context.Context, t *table.Table) ([]int, error) {
+	r, err := p.scan(ctx, t)
+	return r.slots(), err
+}
+
+func (w *worker) shownFields() map[string]any {
+	if len(w.shown) == 0 {
+		return w.row.Fields().GoMap()
+	}
+	fields := make(map[string]any, len(w.shown))
+	for _, f := range w.shown {
+		if v := w.value(f); v.Kind != value.Absent {
+			fields[f.name] = v.Go()
+		}
+	}
+	return fields
 }
 
 func (r *run) rows(slots []int) ([]Row, error) {
@@ -87,26 +123,9 @@ func (r *run) rows(slots []int) ([]Row, error) {
 	if r.KeysOnly {
 		return rows, nil
 	}
-	return rows, r.each(slots, func(c *cursor, place int) (err error) {
-		rows[place].Fields, err = c.shownFields()
-		return err
+	return rows, r.each(len(slots), 64, func(w *worker, place int) {
+		w.row.KeepStrings()
+		w.row.MoveTo(slots[place])
+		rows[place].Fields = w.shownFields()
 	})
-}
-
-func (c *cursor) shownFields() (map[string]any, error) {
-	if len(c.shown) == 0 {
-		header, err := c.whole()
-		return header.GoMap(), err
-	}
-	fields := make(map[string]any, len(c.shown))
-	for _, f := range c.shown {
-		v, err := c.value(f)
-		if err != nil {
-			return nil, err
-		}
-		if v.Kind != value.Absent {
-			fields[f.name] = v.Go()
-		}
-	}
-	return fields, nil
 }

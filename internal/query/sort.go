@@ -17,7 +17,8 @@ type sortField struct {
 type class uint8
 
 const (
-	ranked class = iota
+	unknown class = iota
+	ranked
 	number
 	date
 	text
@@ -77,7 +78,8 @@ func (f sortField) compare(a, b *sortKey) int {
 
 // page orders the matches and cuts out those asked for. It decodes only the
 // fields sorted by.
-func (r *run) page(matches []int) ([]int, error) {
+func (r *run) page() ([]int, error) {
+	matches := r.slots()
 	if r.Offset >= len(matches) {
 		return nil, nil
 	}
@@ -90,24 +92,30 @@ func (r *run) page(matches []int) ([]int, error) {
 		return smallest(matches, end, r.table.CompareKeys)[r.Offset:], nil
 	}
 	width := len(r.sort)
-	keys, places := make([]sortKey, len(matches)*width), make([]int, len(matches))
-	err := r.each(matches, func(c *cursor, place int) error {
-		places[place] = place
+	keys, places := make([]*sortKey, len(matches)*width), make([]int, len(matches))
+	err := r.eachSegment(func(w *worker, segment int) {
+		first, _ := slices.BinarySearch(matches, w.segment.First)
+		w.row.KeepStrings()
 		for i, f := range r.sort {
-			v, err := c.value(f.field)
-			if err != nil {
-				return err
+			groups, n := w.groups(f.field)
+			byGroup := make([]sortKey, n)
+			for at, row := range r.matches[segment] {
+				key := &byGroup[groups[row]]
+				if key.class == unknown {
+					w.moveTo(row)
+					v := w.value(f.field)
+					*key = f.sortKey(&v)
+				}
+				keys[(first+at)*width+i], places[first+at] = key, first+at
 			}
-			keys[place*width+i] = f.sortKey(&v)
 		}
-		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	places = smallest(places, end, func(a, b int) int {
 		for i, f := range r.sort {
-			if order := f.compare(&keys[a*width+i], &keys[b*width+i]); order != 0 {
+			if order := f.compare(keys[a*width+i], keys[b*width+i]); order != 0 {
 				return order
 			}
 		}

@@ -4,8 +4,6 @@ import (
 	"strconv"
 	"unsafe"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -130,18 +128,6 @@ func (d *Decoder) enumList(c *Cell, n int, indexes []byte) (value.Value, bool) {
 	}
 	return v, ok
 }
-
-// Digest returns a general cell's tag or, if it holds short text, that text's TextDigest.
-func Digest(cell []byte) byte {
-	tag := cell[0]
-	if end := 1 + int(tag) - TagText; end >= 1 && end <= len(cell) {
-		return TextDigest(cell[1:end])
-	}
-	return tag
-}
-
-// TextDigest hashes text to one of the tags of short text.
-func TextDigest(text []byte) byte { return byte(TagText + xxhash.Sum64(text)%(MaxShortText+1)) }
 
 // Int reads a signed little-endian integer of one to eight bytes.
 func Int(b []byte) int64 {

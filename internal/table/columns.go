@@ -1,44 +1,124 @@
 package table
 
 import (
+	"bytes"
+	"cmp"
+	"hash/maphash"
+	"math"
+	"math/bits"
+	"runtime"
 	"sync"
 )
 
-// Span is a general cell's place in a slot or, with no Width, a single byte's.
-type Span struct{ Offset, Width int }
+const (
+	// A segment's rows are numbered in sixteen bits. Below the least size, the work
+	// is over before a second core has woken.
+	leastSegment, largestSegment = 256, 1 << 15
+	// mostKept bounds the columns that a segment keeps.
+	mostKept = 64
+)
 
-// Columns keeps a byte about every slot, side by side. Testing a cell in each
-// slot costs a cache line a slot; testing its column costs a sixty-fourth of
-// that. One Columns serves one unchanging array of slots.
-type Columns struct {
-	mu     sync.Mutex
-	bySpan map[Span][]byte // nil for one that has been asked for once
+// Segment is a run of slots that one goroutine works through.
+type Segment struct {
+	First int // the number of its first slot, from which its rows count
+	size  int
+
+	mu      sync.Mutex
+	rows    []uint16
+	columns map[string]*Column
 }
 
-// Column returns, for each slot, the byte or the Digest of the cell; or
-// nil, if the caller should read the slots instead. Making a column costs more
-// than that, so it is made only when it is asked for again.
-func (t *Table) Column(s Span) []byte {
-	c := t.Columns
-	if c == nil {
-		return nil
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	column, asked := c.bySpan[s]
-	if asked && column == nil {
-		column = make([]byte, t.Len())
-		for i := range column {
-			cell := t.Slot(i)[s.Offset:]
-			column[i] = cell[0]
-			if s.Width > 0 {
-				column[i] = Digest(cell[:s.Width])
+// Column groups a segment's rows by their value of one field, so that a query
+// judges each value once and not each row. Rows of one group have equal values.
+type Column struct {
+	Groups []uint16 // by row
+	// Of each group, one of its rows and the number of them.
+	Examples []uint16
+	Sizes    []int32
+}
+
+// Segments divides one unchanging array of slots, and keeps its columns for as
+// long as it lives. The zero value is ready.
+type Segments struct {
+	once sync.Once
+	all  []*Segment
+}
+
+// Segments returns a few segments for each core.
+func (t *Table) Segments() []*Segment {
+	s := cmp.Or(t.Kept, new(Segments))
+	s.once.Do(func() {
+		size := min(max(t.Len()/(2*runtime.GOMAXPROCS(0))+1, leastSegment), largestSegment)
+		for first := 0; first < t.Len(); first += size {
+			s.all = append(s.all, &Segment{First: first, size: min(size, t.Len()-first), columns: map[string]*Column{}})
+		}
+	})
+	return s.all
+}
+
+// Rows returns the rows of a segment that hold a valid document, in order. The caller must not change them.
+func (t *Table) Rows(s *Segment) []uint16 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.rows == nil {
+		rows, all := make([]uint16, 0, s.size), t.Live == t.Len() && t.Invalid == 0
+		for row := range s.size {
+			if all || t.Valid(s.First+row) {
+				rows = append(rows, uint16(row))
 			}
 		}
+		s.rows = rows
 	}
-	if c.bySpan == nil {
-		c.bySpan = map[Span][]byte{}
+	return s.rows
+}
+
+// Valid reports whether slot i holds a valid document.
+func (t *Table) Valid(i int) bool {
+	slot := t.Slot(i)
+	return Live(slot) && Flags(t.Index(slot)[flagsAt])&Invalid == 0
+}
+
+// Column returns a segment's column for a path.
+func (t *Table) Column(s *Segment, p *Path) *Column {
+	rows := t.Rows(s)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.columns[p.path] == nil {
+		if len(s.columns) == mostKept {
+			clear(s.columns)
+		}
+		s.columns[p.path] = t.group(s, rows, p)
 	}
-	c.bySpan[s] = column
-	return column
+	return s.columns[p.path]
+}
+
+var groupSeed = maphash.MakeSeed()
+
+func (t *Table) group(s *Segment, rows []uint16, p *Path) *Column {
+	c := &Column{Groups: make([]uint16, s.size)}
+	size := t.SlotSize()
+	cells := t.Slots[s.First*size+t.CellsAt():]
+	places := make([]uint16, 2<<bits.Len(uint(len(rows)-1)&math.MaxUint16)) // a group's number plus one, by open addressing
+	mask := uint64(len(places) - 1)
+	var spellings [][]byte
+	for _, row := range rows {
+		group := uint16(len(c.Sizes))
+		spelling, known := p.spelling(cells[int(row)*size:])
+		if known {
+			at := maphash.Bytes(groupSeed, spelling) & mask
+			for places[at] != 0 && !bytes.Equal(spellings[places[at]-1], spelling) {
+				at = (at + 1) & mask
+			}
+			if places[at] == 0 {
+				places[at] = group + 1
+			}
+			group = places[at] - 1
+		}
+		if int(group) == len(c.Sizes) {
+			c.Examples, c.Sizes, spellings = append(c.Examples, row), append(c.Sizes, 0), append(spellings, spelling)
+		}
+		c.Groups[row] = group
+		c.Sizes[group]++
+	}
+	return c
 }

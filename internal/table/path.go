@@ -1,6 +1,7 @@
 package table
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -8,10 +9,10 @@ import (
 
 // Path is where a dotted path's value lies in a layout.
 type Path struct {
-	// Direct, if not nil, is the cell that holds the value whenever its tag is
-	// not TagAbsent. With Sole, it does so then too.
-	Direct *Cell
-	Sole   bool
+	// direct, if not nil, is the cell that holds the value whenever its tag is
+	// not TagAbsent. With sole, it does so then too.
+	direct *Cell
+	sole   bool
 
 	layout *Layout
 	path   string
@@ -21,13 +22,13 @@ type Path struct {
 
 // Path locates a dotted path.
 func (l *Layout) Path(path string) *Path {
-	p := &Path{layout: l, path: path, cells: relevant(l.Cells, path), Direct: l.Cell(path)}
+	p := &Path{layout: l, path: path, cells: relevant(l.Cells, path), direct: l.Cell(path)}
 	if l.Open {
 		for _, prefix := range prefixes(path) {
 			p.rest = append(p.rest, RestBits(prefix))
 		}
-	} else if c := sole(l.Cells, path); c != nil {
-		p.Direct, p.Sole = c, true
+	} else if c := soleCell(l.Cells, path); c != nil {
+		p.direct, p.sole = c, true
 	}
 	return p
 }
@@ -50,8 +51,8 @@ func relevant(cells []*Cell, path string) (found []*Cell) {
 	return found
 }
 
-// sole returns the one cell that can answer for path, if there is just one.
-func sole(cells []*Cell, path string) *Cell {
+// soleCell returns the one cell that can answer for path, if there is just one.
+func soleCell(cells []*Cell, path string) *Cell {
 	found := relevant(cells, path)
 	if len(found) != 1 {
 		return nil
@@ -60,7 +61,7 @@ func sole(cells []*Cell, path string) *Cell {
 		return found[0]
 	}
 	if below, ok := strings.CutPrefix(path, found[0].Name+"."); ok {
-		return sole(found[0].Members, below)
+		return soleCell(found[0].Members, below)
 	}
 	return nil
 }
@@ -68,15 +69,42 @@ func sole(cells []*Cell, path string) *Cell {
 // Lookup equals value.Lookup on the whole header, unless it returns false: the
 // value then has to be read from the document.
 func (d *Decoder) Lookup(p *Path, cells []byte) (value.Value, bool) {
-	if c := p.Direct; c != nil && (p.Sole || cells[c.Offset] != TagAbsent) {
+	if c := p.direct; c != nil && (p.sole || cells[c.Offset] != TagAbsent) {
 		return d.Cell(c, cells)
 	}
-	rest := p.layout.Rest(cells)
-	for _, bits := range p.rest {
-		if rest&bits == bits {
-			return value.Value{}, false
-		}
+	if p.mayBeUncelled(cells) {
+		return value.Value{}, false
 	}
 	part, ok := d.members(p.cells, cells)
 	return part.Lookup(p.path), ok
+}
+
+func (p *Path) mayBeUncelled(cells []byte) bool {
+	rest := p.layout.Rest(cells)
+	return rest != 0 && slices.ContainsFunc(p.rest, func(bits uint64) bool { return rest&bits == bits })
+}
+
+// spelling returns bytes that only rows with equal values share, if it cheaply can.
+func (p *Path) spelling(cells []byte) (_ []byte, known bool) {
+	if c := p.direct; c != nil && cells[c.Offset] != TagAbsent {
+		tag := cells[c.Offset]
+		return cells[c.Offset : c.Offset+c.Width], tag == TagNull || tag >= TagInline && c.Type != Object
+	}
+	for _, c := range p.cells {
+		if cells[c.Offset] != TagAbsent {
+			return nil, p.sole
+		}
+	}
+	return nil, !p.mayBeUncelled(cells)
+}
+
+// Cost ranks the work of decoding a path's values, from 0 to 2.
+func (p *Path) Cost() int {
+	switch {
+	case p.direct == nil:
+		return 2
+	case p.direct.Type == General:
+		return 1
+	}
+	return 0
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/mddb-go/mddb/internal/parallel"
-	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Table is an array of slots with all that is needed to read them. Its slots
@@ -21,8 +20,10 @@ type Table struct {
 	// Guard runs a function that reads Slots on another goroutine, and turns a
 	// fault into an error. It is nil for slots in memory.
 	Guard func(func()) error
-	// Columns, if not nil, outlives the Table for as long as its slots do not change.
-	Columns *Columns
+	// Kept, if not nil, outlives the Table for as long as its slots do not change.
+	Kept *Segments
+	// NewLoader gives each Row the means to read what the slots do not hold.
+	NewLoader func() Loader
 }
 
 // New returns a table in memory with n dead slots.
@@ -152,12 +153,4 @@ func (t Totals) UserData(annexCRC uint32) (data [64]byte) {
 func ParseUserData(data [64]byte) (t Totals, annexCRC uint32) {
 	word := func(i int) uint64 { return le.Uint64(data[8*i:]) }
 	return Totals{int(word(0)), int(word(1)), int(word(2)), word(3)}, uint32(word(4))
-}
-
-// Loader reads the headers that slots do not hold whole, for one goroutine.
-type Loader interface {
-	// Load returns the typed header that the slot was made from. Its items are
-	// valid until the next call.
-	Load(slot []byte) (value.Value, error)
-	Close()
 }

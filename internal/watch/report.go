@@ -75,7 +75,7 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 }
 
 func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *query.Plan) error {
-	matches, err := plan.Matching(ctx, s.Table, s.NewLoader)
+	matches, err := plan.Matching(ctx, s.Table)
 	if err != nil {
 		return err
 	}
