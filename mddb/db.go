@@ -79,22 +79,18 @@ func Open(ctx context.Context, dir string, o Options) (*DB, error) {
 		return nil, err
 	}
 	db := &DB{ix: ix, workDir: o.WorkDir, open: map[*child]bool{}}
-	if !o.Lazy {
-		if err := db.read(ctx, true, func(*cache.Snapshot) error { return nil }); err != nil {
-			_ = db.Close() // nothing is left to write
-			return nil, err
-		}
+	if o.Lazy {
+		return db, nil
+	}
+	c, err := ix.Config()
+	if err == nil {
+		err = ix.Read(ctx, c, true, func(*cache.Snapshot) error { return nil })
+	}
+	if err != nil {
+		_ = db.Close() // nothing is left to write
+		return nil, public(err)
 	}
 	return db, nil
-}
-
-// read lends fn the table, under the present schema.
-func (db *DB) read(ctx context.Context, cached bool, fn func(*cache.Snapshot) error) error {
-	c, err := db.ix.Config()
-	if err != nil {
-		return err
-	}
-	return public(db.ix.Read(ctx, c, cached, fn))
 }
 
 // write runs fn under the writer lock.

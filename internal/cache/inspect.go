@@ -34,7 +34,7 @@ func (ix *Index) steady(ctx context.Context, look func() error) error {
 // Status says what a refresh would do.
 func (ix *Index) Status(ctx context.Context, c *Config) (report Report, err error) {
 	err = ix.steady(ctx, func() error {
-		p, err := ix.sweepCurrent(ctx, c.Lenient(), ix.onDisk, sys.Guess(), extent{})
+		p, err := ix.sweep(ctx, c.Lenient(), ix.onDisk, sys.Guess(), extent{})
 		if err == nil {
 			report = p.Report
 		}
@@ -59,7 +59,7 @@ func (ix *Index) Verify(ctx context.Context, c *Config) (v Verification, err err
 		// A mapping of its own, so that the annex too is read afresh.
 		alone := &Index{Root: ix.Root, Settings: ix.Settings}
 		defer alone.Close() //nolint:errcheck // nothing was written
-		p, err := alone.sweepCurrent(ctx, c.Lenient(), alone.onDisk, sys.Guess(), extent{everything: true})
+		p, err := alone.sweep(ctx, c.Lenient(), alone.onDisk, sys.Guess(), extent{everything: true})
 		if err != nil {
 			return err
 		}

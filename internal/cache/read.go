@@ -138,7 +138,7 @@ func (r *reader) vouched() (state, error) {
 
 // swept is the usual way: it takes the lock only to store what it found.
 func (r *reader) swept() (state, error) {
-	p, err := r.sweepCurrent(r.ctx, r.c, r.current, r.now(0), extent{})
+	p, err := r.sweep(r.ctx, r.c, r.current, r.now(0), extent{})
 	if isUnusable(err) || err == nil && p.delta.reread {
 		return (*reader).underLock, nil
 	} else if err != nil {

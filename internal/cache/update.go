@@ -19,24 +19,10 @@ type pending struct {
 	built  *table.Table
 }
 
-// sweep diffs a source. The error is an unusable if the cache must be rebuilt.
-func (ix *Index) sweep(ctx context.Context, c *Config, base source, m sys.Moment, e extent) (*pending, error) {
-	p := &pending{moment: m, base: base}
-	err := ix.view(c, &p.base, func(t *table.Table) (err error) {
-		p.delta, err = ix.diff(ctx, c, t, m, e)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	p.Report = p.delta.Report
-	return p, nil
-}
-
 // plan works out an update, by a rebuild if nothing less will do. The caller
 // holds the writer lock, or will not write.
 func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
-	p, err := ix.sweepCurrent(ctx, c, current, m, e)
+	p, err := ix.sweep(ctx, c, current, m, e)
 	if u, ok := errors.AsType[*unusable](err); ok {
 		p = &pending{Report: u.report(), moment: m}
 	} else if err != nil {
@@ -49,17 +35,24 @@ func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (sou
 	return p, err
 }
 
-// sweepCurrent starts again if another goroutine closes the mapping first.
-func (ix *Index) sweepCurrent(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
-	for {
-		base, err := current(c)
-		if err != nil {
-			return nil, err
-		}
-		if p, err := ix.sweep(ctx, c, base, m, e); !errors.Is(err, errMoved) {
-			return p, err
-		}
+// sweep diffs the current source, and starts again if another goroutine closes the
+// mapping first. The error is an unusable if the cache must be rebuilt.
+func (ix *Index) sweep(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
+	base, err := current(c)
+	if err != nil {
+		return nil, err
 	}
+	var d *delta
+	err = ix.view(c, &base, func(t *table.Table) (err error) {
+		d, err = ix.diff(ctx, c, t, m, e)
+		return err
+	})
+	if errors.Is(err, errMoved) {
+		return ix.sweep(ctx, c, current, m, e)
+	} else if err != nil {
+		return nil, err
+	}
+	return &pending{Report: d.Report, moment: m, base: base, delta: d}, nil
 }
 
 func (ix *Index) onDisk(c *Config) (source, error) {
