@@ -121,7 +121,8 @@ func (e Edit) apply(doc []byte, declared *rules.Field) ([]byte, error) {
 			}
 		}
 	}
-	return header.Apply(doc, []header.Edit{e.edit})
+	doc, _, err := header.Apply(doc, []header.Edit{e.edit})
+	return doc, err
 }
 
 // typeAs gives the edit's value its declared type, and reports whether there is

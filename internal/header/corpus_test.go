@@ -40,6 +40,12 @@ func TestPublicFolders(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%s: %v", path, err)
 				}
+				body, _ := Body(doc)
+				for _, sound := range [][]byte{doc, []byte("# Title\n" + body)} {
+					if fault, ok := Hazard(sound); ok {
+						t.Errorf("%s: %v", path, &fault)
+					}
+				}
 				if len(h.Raw) == 0 {
 					if bytes.HasPrefix(doc, []byte("---")) {
 						t.Errorf("%s: the header was taken for prose", path)

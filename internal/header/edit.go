@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -19,6 +21,7 @@ const (
 	Unset            // take the field out
 	Add              // append an item, unless an equal one is there
 	Remove           // take out every equal item
+	Rename           // give the field another name, where it stands
 )
 
 // Edit is one change to a header.
@@ -32,28 +35,95 @@ type Edit struct {
 	Value value.Value
 	// Split says that a plain `a, b` in the header is two items, for Add and Remove.
 	Split bool
+	// Untyped says that no schema declares the field's type. A Plain value then
+	// keeps the kind that is there, and Add and Remove judge whether `a, b` is a list.
+	Untyped bool
+	// Holds may be nil. A Set is skipped if the field is there and Holds says true
+	// of a copy of its value, as the edits before have left it.
+	Holds func(old value.Value) bool
+	// To is the new path, for Rename. It differs from Field in its last name only.
+	To string
 }
 
+// parsers spares a bulk write the growing of new storage for each document.
+var parsers = sync.Pool{New: func() any { return new(Parser) }}
+
 // Apply makes the edits in order and returns the new document, or doc itself if
-// they change nothing. A document with no header gains a YAML one. The error is
-// an *value.Fault.
-func Apply(doc []byte, edits []Edit) ([]byte, error) {
-	original, err := open(doc)
-	if err != nil {
-		return nil, err
+// they change nothing. A document with no header gains a YAML one. The warnings
+// tell of edits that may not do what was meant. The error is a *value.Fault.
+func Apply(doc []byte, edits []Edit) (result []byte, warnings []value.Fault, err error) {
+	parser := parsers.Get().(*Parser)
+	defer parsers.Put(parser)
+	d, err := parser.open(doc)
+	if err == nil {
+		d, err = d.withHeader()
 	}
-	d := original
+	if err != nil {
+		return nil, nil, err
+	}
+	root := d.layoutScalars(edits)
+	if root == nil {
+		root, err = d.dialect.syntax.layout(d.src)
+	}
+	if err == nil {
+		result, warnings, err = d.apply(root, edits)
+	}
+	if err == nil && result == nil {
+		result = doc
+	}
+	return result, warnings, err
+}
+
+// apply returns no bytes if the edits change nothing.
+func (d *document) apply(root *node, edits []Edit) ([]byte, []value.Fault, error) {
+	e := editor{
+		writer: writer{syntax: d.dialect.syntax, text: d.src.text},
+		root:   &draft{Value: d.Fields, old: &d.Fields, node: root},
+	}
 	for _, edit := range edits {
-		d, err = d.apply(edit)
-		if fault, ok := errors.AsType[*value.Fault](err); ok {
-			fault.Field = cmp.Or(fault.Field, edit.Field)
-			return nil, fault
+		if err := e.plan(edit); err != nil {
+			return nil, nil, inField(edit.Field, err)
 		}
 	}
-	if value.Equal(&d.Fields, &original.Fields) {
-		return doc, nil
+	want, splices := e.root.current(), e.splicesFor(e.root)
+	if len(splices) == 0 {
+		return nil, e.warnings, nil
 	}
-	return d.bytes, nil
+	parser := parsers.Get().(*Parser)
+	defer parsers.Put(parser)
+	after, cause := d.readBack(parser, d.spliced(splices), want)
+	switch {
+	case cause != "" && len(edits) == 1:
+		return nil, nil, errorAt(e.line, edits[0].Field, "the edit is refused, since %s", cause)
+	case cause != "":
+		return nil, nil, errorAt(d.fenceLine, "", "the edits are refused, since %s", cause)
+	case sameInAnyOrder(&after.Fields, &d.Fields):
+		return nil, e.warnings, nil
+	}
+	return after.bytes, append(e.warnings, e.loneWarnings()...), nil
+}
+
+func inField(field string, err error) error {
+	if fault, ok := errors.AsType[*value.Fault](err); ok {
+		fault.Field = cmp.Or(fault.Field, field)
+	}
+	return err
+}
+
+// readBack reads an edited d, and gives the cause if it is not want above the same body.
+func (d *document) readBack(p *Parser, edited []byte, want value.Value) (after *document, cause string) {
+	after, err := p.open(edited)
+	if fault, ok := errors.AsType[*value.Fault](err); ok {
+		return nil, "the header would no longer read: " + fault.Cause
+	}
+	if !bytes.Equal(after.body(), d.body()) {
+		return nil, "the header would then be taken for prose; give it a first field with a short name"
+	}
+	if differing := differingFields(after.Fields, want); len(differing) > 0 {
+		return nil, "that would leave " + excerpt(strings.Join(differing, ", ")) +
+			" other than intended, as happens when an alias or a merge key shares the value; edit the file by hand"
+	}
+	return after, ""
 }
 
 // SetBody returns doc with another body, which is given in UTF-8. The header,
@@ -100,9 +170,9 @@ func lineEnding(text []byte) string {
 }
 
 // open reads the header of a whole document.
-func open(doc []byte) (*document, error) {
+func (p *Parser) open(doc []byte) (*document, error) {
 	d := new(document)
-	return d, new(Parser).read(d, doc, true)
+	return d, p.read(d, doc, true)
 }
 
 func (d *document) body() []byte { return d.bytes[d.bodyOffset(d.bytes):] }
@@ -112,55 +182,29 @@ func (d *document) withHeader() (*document, error) {
 		return d, nil
 	}
 	empty := d.encoding.encode([]byte(emptyHeader(lineEnding(d.text))))
-	return open(slices.Concat(d.bytes[:d.bodyOffset(d.bytes)], empty, d.body()))
+	return new(Parser).open(slices.Concat(d.bytes[:d.bodyOffset(d.bytes)], empty, d.body()))
 }
 
-func (d *document) apply(edit Edit) (*document, error) {
-	before, err := d.withHeader()
-	if err != nil {
-		return nil, err
-	}
-	root, err := before.dialect.syntax.layout(before.src)
-	if err != nil {
-		return nil, err
-	}
-	e := editor{
-		writer: writer{syntax: before.dialect.syntax, text: before.src.text},
-		root:   root,
-		want:   before.Fields.Clone(),
-		line:   before.fenceLine,
-	}
-	if err := e.plan(edit); err != nil {
-		return nil, err
-	}
-	if len(e.splices) == 0 {
-		return d, nil
-	}
-	after, err := open(before.spliced(e.splices))
-	if bad, ok := errors.AsType[*value.Fault](err); ok {
-		return nil, e.refuse("the edit is refused, since the header would no longer read: %s", bad.Cause)
-	}
-	if !bytes.Equal(after.body(), before.body()) {
-		return nil, e.refuse("the edit is refused, since the header would then be taken for prose; give it a first field with a short name")
-	}
-	return after, e.verify(after.Fields.Clone())
-}
-
-// spliced makes the splices, whose offsets and text have LF line ends, in the
+// spliced makes the splices, which are in order and whose offsets and text have LF line ends, in the
 // document's own line ends and encoding.
 func (d *document) spliced(splices []splice) []byte {
-	slices.SortStableFunc(splices, func(a, b splice) int { return a.start - b.start })
 	eol := []byte(lineEnding(d.text[max(d.first, d.start-len("\r\n")):]))
-	text := slices.Clone(d.text[:d.start])
+	text := append(make([]byte, 0, d.end), d.text[:d.start]...)
 	at, offset := d.start, 0 // the same place, in d.text and in d.src.text
 	advance := func(to int) []byte {
 		from := at
+		if to > offset && d.end-d.start == len(d.src.text) { // there is no CRLF
+			at, offset = at+to-offset, to
+		}
 		for ; offset < to; offset++ {
 			at = d.pastLineEnd(at)
 		}
 		return d.text[from:at]
 	}
 	for _, s := range splices {
+		if s.start < s.end && s.end <= offset {
+			continue
+		}
 		text = append(text, advance(s.start)...)
 		text = append(text, bytes.ReplaceAll([]byte(s.text), []byte("\n"), eol)...)
 		advance(s.end)

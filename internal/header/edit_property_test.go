@@ -2,6 +2,7 @@ package header
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -11,7 +12,7 @@ import (
 
 func mustApply(t *testing.T, doc string, edit Edit) string {
 	t.Helper()
-	result, err := Apply([]byte(doc), []Edit{edit})
+	result, _, err := Apply([]byte(doc), []Edit{edit})
 	if err != nil {
 		t.Fatalf("%q with %+v: %v", doc, edit, err)
 	}
@@ -90,6 +91,90 @@ func TestOrdinaryEditsAreNeverRefused(t *testing.T) {
 	}
 }
 
+// edit makes an edit that fits the fields.
+func (g generator) edit(fields *value.Value) Edit {
+	edit := Edit{Op: Op(g.IntN(5)), Field: g.field(fields), Value: g.value(1)}
+	old := fields.Lookup(edit.Field)
+	switch {
+	case edit.Op == Rename:
+		edit.To = edit.Field + g.pick("x", " y", ":")
+	case old.Kind == value.Map && edit.Op >= Add:
+		edit.Op = Unset
+	case edit.Op == Remove && len(old.Items) > 0:
+		edit.Value = old.Items[g.IntN(len(old.Items))]
+	}
+	return edit
+}
+
+// dropEmptyMaps takes out what is left of a map after its last field, which
+// depends on how the map was written at the time.
+func dropEmptyMaps(v *value.Value) {
+	for i := range v.Items {
+		dropEmptyMaps(&v.Items[i])
+	}
+	v.Items = slices.DeleteFunc(v.Items, func(m value.Value) bool { return m.Kind == value.Map && len(m.Items) == 0 })
+}
+
+func TestEditsTogetherEqualEditsInTurn(t *testing.T) {
+	g := newGenerator()
+	for range 3000 {
+		doc := g.document()
+		inTurn, edits := doc, []Edit(nil)
+		for range 2 + g.IntN(5) {
+			fields := mustParse(t, inTurn)
+			dropEmptyMaps(&fields)
+			edit := g.edit(&fields)
+			result, _, err := Apply([]byte(inTurn), []Edit{edit})
+			if err != nil || edit.Op >= Add && strings.HasPrefix(edit.Field, "new") {
+				continue
+			}
+			inTurn, edits = string(result), append(edits, edit)
+		}
+		together, _, err := Apply([]byte(doc), edits)
+		if err != nil {
+			t.Fatalf("%q with %+v: %v", doc, edits, err)
+		}
+		got, want := mustParse(t, string(together)), mustParse(t, inTurn)
+		dropEmptyMaps(&got)
+		dropEmptyMaps(&want)
+		if differing := differingFields(got, want); differing != nil {
+			t.Fatalf("%q with %+v:\ntogether %q\n in turn %q", doc, edits, together, inTurn)
+		}
+	}
+}
+
+func TestScalarLayoutEqualsFullLayout(t *testing.T) {
+	const headers = 8000
+	g, taken := newGenerator(), 0
+	for range headers {
+		d, err := new(Parser).open([]byte(savings[g.pick("LF", "LF", "CRLF", "UTF-16BE")](g.damaged())))
+		if err != nil || d.dialect == nil {
+			continue
+		}
+		edits := make([]Edit, 1+g.IntN(2))
+		for i := range edits {
+			edits[i] = Edit{Field: g.field(&d.Fields), Value: g.value(3), Untyped: g.IntN(2) == 0}
+		}
+		few := d.layoutScalars(edits)
+		if few == nil {
+			continue
+		}
+		taken++
+		full, err := yamlSyntax.layout(d.src)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, _, gotErr := d.apply(few, edits)
+		want, _, wantErr := d.apply(full, edits)
+		if !bytes.Equal(got, want) || fmt.Sprint(gotErr) != fmt.Sprint(wantErr) {
+			t.Fatalf("%q with %+v:\n got %q, %v\nwant %q, %v", d.src.text, edits, got, gotErr, want, wantErr)
+		}
+	}
+	if taken < headers/20 {
+		t.Errorf("the fast path took only %d of %d headers, so the test shows little", taken, headers)
+	}
+}
+
 func TestSetThenUnsetRestores(t *testing.T) {
 	g := newGenerator()
 	for range 1000 {
@@ -110,14 +195,18 @@ func FuzzEdit(f *testing.F) {
 	}
 	f.Add([]byte("---\na: &x\n  ? b\n  : !!str c\nk0:\n  <<: *x\nd: [e: f, *x]\n---\n"), uint8(0), "k0.b", "x")
 	f.Fuzz(func(t *testing.T, doc []byte, op uint8, field, spelling string) {
-		edit := Edit{Op: Op(op & 3), Field: field, Value: text(spelling), Split: op&4 != 0}
+		edit := Edit{Op: Op(op & 3), Field: field, Value: text(spelling), Split: op&4 != 0, Untyped: op&32 != 0}
 		if v, err := value.FromJSON([]byte(spelling)); op&8 != 0 && err == nil {
 			edit.Value = v
 		} else if op&16 != 0 {
 			edit.Value = plain(spelling)
 		}
 		before := bytes.Clone(doc)
-		if after, err := Apply(doc, []Edit{edit}); err == nil {
+		Hazard(doc)
+		if _, _, err := Apply(doc, []Edit{edit, {Op: Rename, Field: field, To: spelling}, edit}); err != nil {
+			checkError(t, err)
+		}
+		if after, _, err := Apply(doc, []Edit{edit}); err == nil {
 			checkRestStays(t, string(doc), string(after), field)
 		} else {
 			checkError(t, err)

@@ -10,14 +10,23 @@ import (
 func plain(s string) value.Value { return value.Value{Kind: value.Plain, Text: s} }
 func text(s string) value.Value  { return value.Value{Kind: value.Text, Text: s} }
 
-// editsOf reads arguments as the set command takes them. Every list splits at commas.
+// editsOf reads arguments as the set command takes them. Every list splits at
+// commas, as if a schema declared it, until the argument --untyped.
 func editsOf(t *testing.T, args []string) []Edit {
 	t.Helper()
 	var edits []Edit
+	untyped := false
 	for i := 0; i < len(args); i++ {
 		field, v, _ := strings.Cut(args[i], "=")
-		edit := Edit{Field: strings.TrimRight(field, "+-:"), Value: plain(v), Split: true}
+		edit := Edit{Field: strings.TrimRight(field, "+-:"), Value: plain(v), Split: !untyped, Untyped: untyped}
 		switch {
+		case args[i] == "--untyped":
+			untyped = true
+			continue
+		case args[i] == "--rename":
+			i++
+			edit.Op = Rename
+			edit.Field, edit.To, _ = strings.Cut(args[i], "=")
 		case args[i] == "--unset":
 			i++
 			edit = Edit{Op: Unset, Field: args[i]}
@@ -36,7 +45,7 @@ func editsOf(t *testing.T, args []string) []Edit {
 
 func checkEdit(t *testing.T, before, after string, args []string) {
 	t.Helper()
-	if got, err := Apply([]byte(before), editsOf(t, args)); err != nil || string(got) != after {
+	if got, _, err := Apply([]byte(before), editsOf(t, args)); err != nil || string(got) != after {
 		t.Errorf("%q with %q:\n got %q, %v\nwant %q", before, args, got, err, after)
 	}
 }
@@ -119,6 +128,9 @@ func TestEditYAML(t *testing.T) {
 		{"a: x, y", "a: x, y, z", "a+=z"},
 		{"a: 1, 2, 3", "a: 1, 3", "a-=2"},
 		{"a: x, y", `a: [x, y, "p, q"]`, "a+=p, q"},
+		{"a:\n  - old # note\nn: 1", "a:\n  - new\nn: 1", "a-=old", "a+=new"},
+		{"a: [\n  x, # one\n  y, # two\n]", "a: [\n  x, # one\n  p,\n  q,\n]", "a-=y", "a+=p", "a+=q"},
+		{"a: x, y", "a: x, z", "a-=y", "a+=z"},
 	})
 }
 
@@ -134,6 +146,7 @@ func TestEditTOML(t *testing.T) {
 		{"a = [\n  'x',\n]", "a = [\n  'x',\n  'y',\n]", "a+=y"},
 		{"a = 1\n[t]\nb = 1\n[u]\n[t.v]\nc = 1", "a = 1\n[u]", "--unset", "t"},
 		{"[t] # note\na = 1", "[t] # note\nb = 2", `t:={"b":2}`},
+		{"[a.b.c]\n[a]", "[a.b]\nx = 1\n[a.b.c]\n[a]", "a.b.x=1"},
 		{"[[l]]\na = 1\n[u]", "[[l]]\na = 2\n[u]", `l+:={"a":2}`, `l-:={"a":1}`},
 	})
 }
@@ -146,6 +159,94 @@ func TestEditJSON(t *testing.T) {
 		{`{"a": 1}`, `{}`, "--unset", "a"},
 		{"{\"a\": [\n  1,\n  2\n]}", "{\"a\": [\n  3,\n  4\n]}", "a:=[3,4]"},
 	})
+}
+
+func TestRename(t *testing.T) {
+	const r = "--rename"
+	checkEdits(t, "---\n", [][]string{
+		{"a: 7 # mine\nn: 1", "b: 7 # mine\nn: 1", r, "a=b"},
+		{"a:\nn: 1", "A:\nn: 1", r, "a=A"},
+		{"n: 1", "n: 1", r, "a=n"},
+		{"'a':\n- x", "'b c':\n- x", r, "A=b c"},
+		{"a: 1", `"b: c": 1`, r, "a=b: c"},
+		{"og.a: 1", "og.b: 1", r, "og.a=og.b"},
+		{"p:\n  a: {b: 1, c}", "p:\n  a: {x: 1, y}", r, "p.a.b=P.a.x", r, "p.a.c=p.a.y"},
+		{"a: 1\nb: 2", "b: 1\na: 3", r, "a=t", r, "b=a", r, "t=b", "a=3"},
+	})
+	checkEdits(t, "+++\n", [][]string{
+		{"a = 1 # mine", `"b c" = 1 # mine`, r, "a=b c"},
+		{"a.x = 1\na.y = 2", "b.y = 2\nb.z = 3", r, "a=b", "--unset", "b.x", "b.z=3"},
+		{"[t]\nx = 1\n[t.u]\n[[t.l]]\n[[t.l]]", "[s]\nx = 1\n[s.u]\n[[s.m]]\n[[s.m]]", r, "t=s", r, "s.l=s.m"},
+	})
+	checkEdits(t, "", [][]string{{`{"a": {"b": 1}}`, `{"x": {"y\"": 1}}`, r, `a.b=a.y"`, r, "a=x"}})
+}
+
+func TestUntypedEditsKeepTheKind(t *testing.T) {
+	const u = "--untyped"
+	checkEdits(t, "---\n", [][]string{
+		{`a: "1.9"`, `a: "1.10"`, u, "a=1.10"},
+		{"a: 'x'", "a: '1984'", u, "a=1984"},
+		{"a: 'x'", "a: 1984", u, "a:=1984"},
+		{"a: ''", "a: 1984", u, "a=1984"},
+		{"a: |-\n  x", "a: |-\n  true", u, "a=true"},
+		{"a: @sam", "a: 5", u, "a=5"},
+		{"a: [z]", `a: [x, 1, "@y"]`, u, "a=[x, 1, @y]"},
+		{"a:\n- z", "a:\n- x\n- y", u, "a=[x, y]"},
+		{"a: [z]", `a: "[[A note]]"`, u, "a=[[A note]]"},
+		{"a: z", `a: "[x, y]"`, u, "a=[x, y]"},
+		{"a: p, q", "a: [x, y]", u, "a=[x, y]"},
+		{"a: *.ts # note", "a: **/*.{go,mod} # note", u, "a=**/*.{go,mod}"},
+		{"a: src/*.ts", "a: *.go, *.c", u, "a=*.go, *.c"},
+		{"a: '*.ts'", "a: '*.go'", u, "a=*.go"},
+		{"a: x", `a: "*.go"`, u, "a=*.go"},
+		{"a: *.{ts,js},*.c", "a: *.{ts,js},*.go", u, "a+=*.go", "a-=*.c"},
+		{"tags: tea, milk", "tags: tea, milk, jam", u, "tags+=jam", "tags+=tea"},
+		{`tags: "tea, milk"`, `tags: "milk, jam"`, u, "tags+=jam", "tags-=tea"},
+		{"a: [[Lee, Sam]], [[B]]", "a: [[Lee, Sam]], [[C]]", u, "a+=[[C]]", "a-=[[B]]"},
+		{`by: "Lee, Sam"`, `by: ["Lee, Sam", "Kim"]`, u, "by+=Kim"},
+		{"a: July 1, 2031", `a: ["July 1, 2031", x]`, u, "a+=x"},
+		{"a: $1,000", `a: ["$1,000", x]`, u, "a+=x"},
+		{"a: Well, no.", `a: ["Well, no.", x]`, u, "a+=x"},
+		{"a: x, y", "a: x, y", u, "a+=x, y"},
+	})
+	checkEdits(t, "+++\n", [][]string{
+		{"a = '1.9'\nb = 1", "a = '1.10'\nb = 2", u, "a=1.10", "b=2"},
+		{"a = 2031-07-01\nb = []", "a = 2031-07-02\nb = [\"x\", 1]", u, "a=2031-07-02", "b=[x, 1]"},
+		{"tags = 'x, y'", "tags = 'x, y, 1'", u, "tags+=1"},
+	})
+	checkEdits(t, "", [][]string{{`{"a": "1"}`, `{"a": "2"}`, u, "a=2"}})
+}
+
+func TestEditWarnings(t *testing.T) {
+	const doc = "---\ncount: 4\ntags: x, y\nby: 'Lee, Sam'\nnone:\n---\n"
+	for _, c := range [][]string{ // part of the warning, arguments
+		{"line 2: count: the value \"4\" has become a list", "--untyped", "count+=1", "count+=2"},
+		{"type count=VALUE", "--untyped", "count-=4"},
+		{"is one value and not a list", "--untyped", "by-=Sam"},
+		{"", "--untyped", "count+=4", "count-=1", "tags+=z", "none+=1", "new+=1"},
+		{"", "--untyped", "count+=1", "count=5"},
+		{"", "count+=1"},
+	} {
+		_, warnings, err := Apply([]byte(doc), editsOf(t, c[1:]))
+		if err != nil || len(warnings) != min(len(c[0]), 1) || c[0] != "" && !strings.Contains(warnings[0].Error(), c[0]) {
+			t.Errorf("%q: %v, %v", c[1:], warnings, err)
+		}
+	}
+}
+
+func TestHoldsSkipsASet(t *testing.T) {
+	isYes := func(old value.Value) bool {
+		clear(old.Items) // it is a copy
+		return old.Text == "yes"
+	}
+	var edits []Edit
+	for _, field := range []string{"a", "b", "c"} {
+		edits = append(edits, Edit{Field: field, Value: plain("true"), Holds: isYes})
+	}
+	got, _, err := Apply([]byte("---\nA: yes\nb: [x]\n---\n"), edits)
+	if want := "---\nA: yes\nb: true\nc: true\n---\n"; err != nil || string(got) != want {
+		t.Errorf("got %q, %v", got, err)
+	}
 }
 
 func TestEditThatChangesNothing(t *testing.T) {
@@ -172,9 +273,16 @@ func TestEditRefusals(t *testing.T) {
 		{"---\na: 1\n---\n", "empty name", "b..c=2"},
 		{"---\na: 1\n---\n", "UTF-8", "a=\xff"},
 		{"---\na: 1\na: 2\n---\n", "twice", "b=2"},
+		{"---\na: 1\nb: 2\n---\n", ":3: a: the name b is taken", "--rename", "a=B"},
+		{"---\na: 1\nA: 2\n---\n", "taken", "--rename", "a=A"},
+		{"---\na: {b: 1}\n---\n", "rename it to a.c", "--rename", "a.b=c"},
+		{"---\na: 1\n---\n", "another map", "--rename", "a=b.c"},
+		{"---\na: 1\n---\n", "empty", "--rename", "a="},
+		{"---\na: [{b: 1}]\n---\n", "a is a list", "--rename", "a.b=a.c"},
+		{"---\na: &x {p: 1}\n<<: *x\n---\n", "merge key", "--rename", "p=q"},
 		{"+++\na = 1\n+++\n", "no null", "a:=[null]"},
 	} {
-		_, err := Apply([]byte(c[0]), editsOf(t, c[2:]))
+		_, _, err := Apply([]byte(c[0]), editsOf(t, c[2:]))
 		checkError(t, err, c[1])
 	}
 }

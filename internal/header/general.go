@@ -34,6 +34,16 @@ var (
 	bareJSON = dialect{syntax: jsonSyntax, bare: true}
 )
 
+// dialectOf returns the dialect that a line opens, or nil.
+func dialectOf(line []byte) *dialect {
+	for i := range dialects {
+		if dialects[i].open == string(line) {
+			return &dialects[i]
+		}
+	}
+	return nil
+}
+
 func (d *dialect) closedBy(line []byte) bool {
 	return len(line) == 3 && (string(line) == d.close || d.syntax == yamlSyntax && string(line) == "...")
 }
@@ -94,10 +104,12 @@ func givenTwice(first, second int, path []string) error {
 	return errorAt(second, strings.Join(path, "."), "the key is given twice, first on line %d; remove one of the two", first)
 }
 
+// fewItems is how many it is faster to search one by one than to put in a map.
+const fewItems = 32
+
 // findTwice returns the first pair of members that share a name, or nils.
 func findTwice(members []value.Value) (first, second *value.Value) {
-	const few = 32 // up to here, comparing every pair is faster than a map
-	if len(members) <= few {
+	if len(members) <= fewItems {
 		for i := range members {
 			for j := range i {
 				if members[i].Name == members[j].Name {

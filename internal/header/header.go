@@ -5,8 +5,9 @@
 // The general path, built on libraries, reads the rest; tests hold the two equal.
 // Past locate, all code sees valid UTF-8 with LF line ends.
 //
-// Editing replaces the fewest bytes that it can, then reads the result back and
-// refuses it unless it is the intended tree above the same body.
+// Editing has three too. The editor makes all the edits in a tree of drafts. The
+// writer replaces the fewest bytes that make the text say the same. The result is
+// read back, and refused unless it is the intended tree above the same body.
 package header
 
 import (
@@ -64,8 +65,9 @@ func (p *Parser) Parse(prefix []byte, atEOF bool) (Header, error) {
 type document struct {
 	head
 	Header
-	bytes []byte
-	src   source
+	bytes   []byte
+	src     source
+	scanned bool // the scanner read it
 }
 
 func (p *Parser) read(d *document, prefix []byte, atEOF bool) error {
@@ -79,7 +81,8 @@ func (p *Parser) read(d *document, prefix []byte, atEOF bool) error {
 	if err != nil {
 		return err
 	}
-	if d.dialect.syntax == yamlSyntax && p.scanner.scan(d.src) {
+	d.scanned = d.dialect.syntax == yamlSyntax && p.scanner.scan(d.src)
+	if d.scanned {
 		d.Fields.Items, d.Warnings = p.scanner.fields(), p.scanner.warnings
 		return nil
 	}
@@ -107,7 +110,7 @@ func Body(doc []byte) (string, error) {
 // Text returns the header of a whole document with its fences, in UTF-8 with LF
 // line ends, and the line on which it starts. It is empty if there is no header.
 func Text(doc []byte) (text []byte, line int, err error) {
-	d, err := open(doc)
+	d, err := new(Parser).open(doc)
 	if err != nil || d.dialect == nil {
 		return nil, 0, err
 	}

@@ -3,7 +3,6 @@ package header
 import (
 	"cmp"
 	"encoding/json"
-	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -24,6 +23,8 @@ const (
 	tableList               // a TOML [[list]]
 )
 
+type span struct{ start, end int }
+
 // node is a value with its place in the source.
 type node struct {
 	kind   value.Kind
@@ -32,9 +33,14 @@ type node struct {
 	parent *node
 	items  []*node
 
-	entry      int // where its key or its dash starts, else the value
-	after      int // past the colon, the equals sign or the dash
-	start, end int // the value; a table ends with its last own field
+	entry      int    // where its key or its dash starts, else the value
+	after      int    // past the colon, the equals sign or the dash
+	start, end int    // the value; a table ends with its last own field
+	keys       []span // where its name is spelled; more than once only in TOML
+
+	// Between brackets only: the changes that a writer has queued.
+	gone  []*node
+	added []string
 
 	// YAML only.
 	properties int // where its anchor or tag starts, else start
@@ -53,14 +59,6 @@ func (n *node) tree() value.Value {
 		v.Items = append(v.Items, item.tree())
 	}
 	return v
-}
-
-// member returns nil for a field that an alias or a merge key brings in.
-func (n *node) member(name string) *node {
-	if i := slices.IndexFunc(n.items, func(m *node) bool { return m.name == name }); i >= 0 {
-		return n.items[i]
-	}
-	return nil
 }
 
 func (n *node) lastItem() *node {
@@ -116,13 +114,14 @@ func layoutJSON(s string, start int) *node {
 	at := skipSpace(s, start+1)
 	for s[at] != ']' && s[at] != '}' {
 		name, after := "", at
+		var keys []span
 		if n.kind == value.Map {
 			end := jsonStringEnd(s, at)
 			_ = json.Unmarshal([]byte(s[at:end]), &name) // it was decoded once already
-			after = skipSpace(s, end) + len(":")
+			keys, after = []span{{at, end}}, skipSpace(s, end)+len(":")
 		}
 		item := layoutJSON(s, skipSpace(s, after))
-		item.name, item.parent, item.entry, item.after = name, n, at, after
+		item.name, item.keys, item.parent, item.entry, item.after = name, keys, n, at, after
 		n.items = append(n.items, item)
 		at = pastComma(s, item.end)
 	}
@@ -182,10 +181,11 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 	for i := 0; i < len(y.Content); i += step {
 		name, entry := "", pastComma(t.text, n.end)
 		after := entry
+		var keys []span
 		if n.kind == value.Map {
 			key := t.layout(y.Content[i], column, entry)
 			name = cmp.Or(t.masks[key.start].text, cmp.Or(y.Content[i].Alias, y.Content[i]).Value)
-			after = key.end
+			keys, after = []span{{key.start, key.end}}, key.end
 			if colon := skipComments(t.text, after); strings.HasPrefix(t.text[colon:], ":") {
 				after = colon + 1
 			}
@@ -193,7 +193,7 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 			after = min(entry+len("-"), len(t.text))
 		}
 		item := t.layout(y.Content[i+step-1], column, after)
-		item.name, item.parent, item.entry = name, n, entry
+		item.name, item.keys, item.parent, item.entry = name, keys, n, entry
 		n.items, n.end = append(n.items, item), item.end
 	}
 	if bracketed {

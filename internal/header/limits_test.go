@@ -23,7 +23,7 @@ func TestSizeLimit(t *testing.T) {
 		_, err := new(Parser).Parse([]byte(doc), false)
 		checkError(t, err, "1 MiB")
 	}
-	_, err := Apply([]byte(sized(MaxSize)), []Edit{{Field: "b", Value: plain("1")}})
+	_, _, err := Apply([]byte(sized(MaxSize)), []Edit{{Field: "b", Value: plain("1")}})
 	checkError(t, err, "1 MiB")
 
 	cutAtCR := strings.TrimSuffix(sized(MaxSize), "\n") + "\r\nBody"

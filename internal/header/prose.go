@@ -1,11 +1,7 @@
 package header
 
 import (
-	"bytes"
-	"fmt"
 	"strings"
-
-	"github.com/mddb-go/mddb/internal/value"
 )
 
 // look is what one line suggests about the block that it is in.
@@ -98,32 +94,3 @@ func isShortName(s string) bool { return s != "" && strings.Count(trimBlanks(s),
 func isNameByte(c byte) bool { return isLetter(c) || isDigit(c) || c == '_' || c == '-' }
 func isLetter(c byte) bool   { return (c|0x20)-'a' < 26 }
 func isDigit(c byte) bool    { return c-'0' <= 9 }
-
-// Misplaced reports a header that is not read as one because a title, or a few
-// other lines, stand above it, or because its opening fence is indented.
-func Misplaced(prefix []byte) (value.Fault, bool) {
-	const mostLinesAbove = 3 // further down, fields between rules are likelier an example
-	var h head
-	if err := h.locate(prefix, true); err != nil || h.dialect != nil {
-		return value.Fault{}, false
-	}
-	var p Parser
-	for at, number, above := h.first, 1, 0; at < len(h.text) && above <= mostLinesAbove; number++ {
-		line, next, _ := h.line(at)
-		if bytes.HasPrefix(line, []byte("```")) || bytes.HasPrefix(line, []byte("~~~")) {
-			break
-		}
-		if indent := skipBlanks(line, 0); len(line) > 0 {
-			if found, err := p.Parse(h.text[at+indent:], true); line[indent] != '{' && err == nil && len(found.Fields.Items) > 0 {
-				cause := fmt.Sprintf("this looks like a header, but text stands above it, so its fields are not read; move the %s block to the top of the file", line[indent:])
-				if above == 0 {
-					cause = "this looks like a header, but its fence is indented, so its fields are not read; remove the blanks before the fence"
-				}
-				return value.Fault{Line: number, Cause: cause}, true
-			}
-			above++
-		}
-		at = next
-	}
-	return value.Fault{}, false
-}

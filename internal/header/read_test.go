@@ -359,21 +359,3 @@ func TestResultIsTheCallers(t *testing.T) {
 		}
 	}
 }
-
-func TestMisplaced(t *testing.T) {
-	for doc, line := range map[string]int{
-		"# Soup\n\n---\nserves: 4\n---\n":         3,
-		"<!-- x -->\n+++\nserves = 4\n+++\n":      2,
-		"---\nserves: 4\n---\n---\na: 1\n---\n":   0,
-		" ---\nserves: 4\n---\n":                  1,
-		"# Soup\n\n---\nProse.\n---\n":            0,
-		"# Soup\n```\n---\nserves: 4\n---\n```\n": 0,
-		"a\nb\nc\nd\n---\nserves: 4\n---\n":       0,
-	} {
-		for name, save := range savings {
-			if fault, ok := Misplaced([]byte(save(doc))); fault.Line != line || ok != (line > 0) {
-				t.Errorf("%q in %s: %v, %v", doc, name, fault, ok)
-			}
-		}
-	}
-}

@@ -15,7 +15,7 @@ func (w *writer) inline(v value.Value, quote byte, inFlow bool) string {
 	case v.Kind == value.Null:
 		return "null"
 	case w.syntax == yamlSyntax:
-		return w.yamlScalar(v, quote, inFlow)
+		return yamlScalar(v, quote, inFlow)
 	case v.Kind != value.Text:
 		return v.Text
 	case quote == '\'' && !strings.Contains(v.Text, "'") && !strings.ContainsFunc(v.Text, needsEscape):
@@ -66,7 +66,7 @@ func isText(v *value.Value) bool {
 	return v.Kind == value.Text || v.Kind == value.Plain && value.Classify(v.Text) == value.Text
 }
 
-func (w *writer) yamlScalar(v value.Value, quote byte, inFlow bool) string {
+func yamlScalar(v value.Value, quote byte, inFlow bool) string {
 	switch {
 	case !isText(&v),
 		quote == 0 && v.Kind == value.Plain && isBare(v.Text, inFlow),

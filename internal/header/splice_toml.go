@@ -25,42 +25,75 @@ func pathTo(n, from *node) []string {
 
 func isKeyValue(n *node) bool { return n.form == scalar || n.form == flow }
 
-// insertTOML writes a dotted key in the nearest table that has a place of its
-// own, below the fields that n has there.
-func (w *writer) insertTOML(n *node, names []string, v value.Value) {
+func (w *writer) pair(names []string, v value.Value) string {
+	return w.dottedKey(names) + " = " + w.inline(v, 0, true)
+}
+
+// pairs spells new fields below a path. A parent that was made for them is
+// spelled by their dotted keys alone.
+func (w *writer) pairs(path []string, added []*draft) (pairs []string) {
+	for _, d := range added {
+		names := append(slices.Clip(path), d.Name)
+		switch {
+		case d.removed:
+		case d.onlyParent:
+			pairs = append(pairs, w.pairs(names, d.items)...)
+		default:
+			pairs = append(pairs, w.pair(names, d.current()))
+		}
+	}
+	return pairs
+}
+
+func (w *writer) addToTable(n *node, added []*draft) {
 	owner := ownerOf(n)
-	entry := w.dottedKey(append(pathTo(n, owner), names...)) + " = " + w.inline(v, 0, true)
-	if owner.form == flow {
-		w.appendFlow(owner, entry)
+	if len(added) == 0 || n.dotted || n.entry >= owner.entry {
+		w.insertTOML(n, w.pairs(pathTo(n, owner), added))
 		return
 	}
+	// After [a.b.c], no pair under [a] may add to b, which needs a line of its own.
+	at := startOfLine(w.text, n.entry)
+	w.put(at, at, "["+w.dottedKey(pathTo(n, nil))+"]\n"+strings.Join(w.pairs(nil, added), "\n")+"\n")
+}
+
+// insertTOML writes pairs in the nearest table that has a place of its own,
+// below the fields that n has there.
+func (w *writer) insertTOML(n *node, pairs []string) {
+	owner := ownerOf(n)
+	if owner.form == flow || len(pairs) == 0 {
+		w.queueFlow(owner, nil, pairs)
+		return
+	}
+	lines := func(indent string) string { return indent + strings.Join(pairs, "\n"+indent) + "\n" }
 	for _, table := range []*node{n, owner} {
 		for _, sibling := range slices.Backward(entries(table.items)) {
 			if isKeyValue(sibling) {
-				w.addLines(sibling.end, w.indentAt(sibling.entry)+entry+"\n")
+				w.addLines(sibling.end, lines(w.indentAt(sibling.entry)))
 				return
 			}
 		}
 	}
 	if owner.parent == nil {
-		w.put(0, 0, entry+"\n")
+		w.put(0, 0, lines(""))
 	} else {
-		w.addLines(owner.end, w.indentAt(owner.entry)+entry+"\n")
+		w.addLines(owner.end, lines(w.indentAt(owner.entry)))
 	}
 }
 
 func (w *writer) tableLines(v value.Value, indent string) string {
 	var lines strings.Builder
 	for _, m := range v.Items {
-		lines.WriteString(indent + w.key(m.Name, true) + " = " + w.inline(m, 0, true) + "\n")
+		lines.WriteString(indent + w.pair([]string{m.Name}, m) + "\n")
 	}
 	return lines.String()
 }
 
-// appendTable adds a table to a [[list]], below the last one and its subtables.
-func (w *writer) appendTable(n *node, item value.Value) {
-	indent := w.indentAt(n.lastItem().entry)
-	w.addLines(lastEnd(n), indent+"[["+w.dottedKey(pathTo(n, nil))+"]]\n"+w.tableLines(item, indent))
+// appendTables adds tables to a [[list]], below the last one and its subtables.
+func (w *writer) appendTables(n *node, items []value.Value) {
+	indent, end := w.indentAt(n.lastItem().entry), lastEnd(n)
+	for _, item := range items {
+		w.addLines(end, indent+"[["+w.dottedKey(pathTo(n, nil))+"]]\n"+w.tableLines(item, indent))
+	}
 }
 
 func lastEnd(n *node) int {
@@ -83,10 +116,10 @@ func (w *writer) replaceTOML(n *node, v value.Value) {
 	case ownerOf(n).form == flow:
 		// Of the dotted keys that spell n between braces, the first takes the new value.
 		keys, names := entries(n.items), pathTo(n, ownerOf(n))
-		w.put(keys[0].entry, keys[0].end, w.dottedKey(names)+" = "+w.inline(v, 0, true))
-		w.deleteFlow(ownerOf(n), keys[1:])
+		w.put(keys[0].entry, keys[0].end, w.pair(names, v))
+		w.queueFlow(ownerOf(n), keys[1:], nil)
 	default:
-		w.insertTOML(n.parent, []string{n.name}, v)
+		w.insertTOML(n.parent, []string{w.pair(pathTo(n, ownerOf(n.parent)), v)})
 		w.deleteTOML(n.parent, []*node{n})
 	}
 }
@@ -101,7 +134,7 @@ func ownerOf(n *node) *node {
 
 func (w *writer) deleteTOML(n *node, gone []*node) {
 	if owner := ownerOf(n); owner.form == flow {
-		w.deleteFlow(owner, gone)
+		w.queueFlow(owner, gone, nil)
 		return
 	}
 	for _, item := range gone {

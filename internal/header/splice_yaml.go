@@ -172,13 +172,16 @@ func (w *writer) replaceLines(n *node, old *value.Value, v value.Value) {
 	}
 }
 
-func (w *writer) deleteBlock(n *node, gone []*node) {
-	if len(gone) == len(n.items) && n.parent != nil {
-		empty, at := " []", w.propertiesEnd(n)
-		if n.kind == value.Map {
-			empty = " {}"
-		}
-		w.put(at, at, empty)
+// changeBlock takes some items out of the block n, and puts the items of fresh last.
+func (w *writer) changeBlock(n *node, gone []*node, fresh value.Value) {
+	switch {
+	case len(n.items) == 0:
+		w.put(len(w.text), len(w.text), w.newBlock(fresh, ""))
+	case len(fresh.Items) > 0:
+		w.addLines(n.end, w.blockLines(fresh, w.indentAt(n.lastItem().entry), w.dashOf(n), n.itemQuote()))
+	case len(gone) == len(n.items) && n.parent != nil:
+		at := w.propertiesEnd(n)
+		w.put(at, at, " "+w.inline(fresh, 0, false))
 	}
 	for _, item := range gone {
 		w.deleteLines(item.entry, item.end)

@@ -106,6 +106,7 @@ func (b *tomlBuilder) walk(n *node, e *unstable.Node) (last *node, isNew bool, e
 			n.name, n.dotted, b.members[id] = id.name, inPair, n
 		}
 		n.after = int(part.Raw.Offset + part.Raw.Length)
+		n.keys = append(n.keys, span{int(part.Raw.Offset), n.after})
 	}
 	return n, isNew, nil
 }
