@@ -1,0 +1,115 @@
+package body
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/yuin/goldmark/v2/ast"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Section returns a heading with all that stands under it, subsections
+// included, or the whole body if heading is empty. A heading may be given with
+// its #s, which tell two of one name apart, and in another letter case.
+func Section(body, heading string) (string, error) {
+	if heading == "" {
+		return body, nil
+	}
+	s, err := findSection(body, heading)
+	if err != nil {
+		return "", err
+	}
+	return body[s.Start:s.End], nil
+}
+
+type section struct {
+	Span
+	level            int
+	title            string
+	beforeUnderlined bool // the heading that ends it is underlined, and has no #s
+}
+
+// sections lists a body's sections in order. A heading in a quote or a list starts none.
+func sections(body string) ([]section, error) {
+	source := withLF([]byte(body), new([]byte))
+	root, err := parse(newParser(), source)
+	if err != nil {
+		return nil, err
+	}
+	var all []section
+	var open []int // the sections that have not ended, outermost first
+	for node := range root.Children() {
+		heading, ok := node.(*ast.Heading)
+		if !ok {
+			continue
+		}
+		start := strings.LastIndexAny(body[:heading.Pos()], "\r\n") + 1
+		for len(open) > 0 && all[open[len(open)-1]].level >= heading.Level {
+			ended := &all[open[len(open)-1]]
+			ended.End, ended.beforeUnderlined = start, heading.HeadingKind == ast.HeadingKindSetext
+			open = open[:len(open)-1]
+		}
+		var words []string
+		for _, line := range heading.Source() {
+			words = append(words, strings.Fields(body[line.Start:line.Stop])...)
+		}
+		open = append(open, len(all))
+		all = append(all, section{Span: Span{start, len(body)}, level: heading.Level, title: value.NFC(strings.Join(words, " "))})
+	}
+	return all, nil
+}
+
+func findSection(body, heading string) (section, error) {
+	all, err := sections(body)
+	if err != nil {
+		return section{}, err
+	}
+	whole := value.NFC(strings.Join(strings.Fields(heading), " "))
+	title := strings.TrimLeft(whole, "#")
+	level := len(whole) - len(title)
+	title = strings.TrimSpace(title)
+	if unclosed := strings.TrimRight(title, "#"); level > 0 && strings.HasSuffix(unclosed, " ") {
+		title = strings.TrimSpace(unclosed) // from `## Notes ##`
+	}
+	// The first test that any section passes decides. A title may itself start with #.
+	for _, fits := range []func(section) bool{
+		func(s section) bool { return s.title == whole },
+		func(s section) bool { return s.title == title && s.level == level },
+		func(s section) bool { return value.SameName(s.title, whole) },
+		func(s section) bool { return value.SameName(s.title, title) && s.level == level },
+		func(s section) bool { return s.title == title },
+		func(s section) bool { return value.SameName(s.title, title) },
+	} {
+		found := slices.DeleteFunc(slices.Clone(all), func(s section) bool { return !fits(s) })
+		if len(found) == 1 {
+			return found[0], nil
+		}
+		if len(found) > 1 {
+			return section{}, fmt.Errorf("the heading %q occurs %d times in the body (%s); give its #s if they differ, or replace a passage instead", heading, len(found), listHeadings(found))
+		}
+	}
+	if len(all) == 0 {
+		return section{}, fmt.Errorf("the body has no heading %q, nor any other", heading)
+	}
+	titles := make([]string, len(all))
+	for i, s := range all {
+		titles[i] = s.title
+	}
+	return section{}, fmt.Errorf("the body has no heading %q, only %s%s", heading, listHeadings(all), value.Hint(title, titles))
+}
+
+// listHeadings spells the first headings for a message.
+func listHeadings(all []section) string {
+	const most = 30
+	var names []string
+	for _, s := range all[:min(len(all), most)] {
+		names = append(names, fmt.Sprintf("%.80q", strings.Repeat("#", s.level)+" "+s.title))
+	}
+	if len(all) > most {
+		names = append(names, "and "+strconv.Itoa(len(all)-most)+" more")
+	}
+	return strings.Join(names, ", ")
+}
