@@ -55,8 +55,8 @@ func withLF(body []byte, scratch *[]byte) []byte {
 	if bytes.IndexByte(body, '\r') < 0 {
 		return body
 	}
-	text := append((*scratch)[:0], body...)
-	*scratch = text
+	*scratch = append((*scratch)[:0], body...)
+	text := *scratch
 	for i := find(text, 0, '\r'); i < len(text); i = find(text, i, '\r') {
 		text[i] = '\n'
 		if byteAt(text, i+1) == '\n' {
