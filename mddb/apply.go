@@ -3,6 +3,7 @@ package mddb
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,14 +12,20 @@ import (
 
 // operation is one create, update or delete.
 type operation struct {
-	Op     string   `json:"op"`
-	Key    string   `json:"key"`
-	If     *string  `json:"if"` // a condition that the document must meet
-	Fields members  `json:"fields"`
-	Add    members  `json:"add"`    // for each list, an item or a list of items
-	Remove members  `json:"remove"` // likewise
-	Unset  []string `json:"unset"`
-	Body   *string  `json:"body"`
+	Op, Key string
+	// Conditions.
+	If, Unless, Rev *string
+	Force           bool
+	// Edits, in the order in which they are made.
+	Source        *string
+	Rename        members // old name to new
+	Unset         []string
+	Fields        members
+	Remove, Add   members // for each list, an item or a list of items
+	Body          *string
+	Replace, With *string
+	Append        *string
+	Section       string
 }
 
 // members is a JSON object in its order, which new fields keep.
@@ -36,7 +43,7 @@ func (ms *members) UnmarshalJSON(data []byte) error {
 	if start, err := d.Token(); err != nil || start == nil {
 		return err
 	} else if start != json.Delim('{') {
-		return errors.New(`"fields", "add" and "remove" are objects, such as {"status": "done"}`)
+		return errors.New(`"fields", "add", "remove" and "rename" are objects, such as {"status": "done"}`)
 	}
 	for d.More() {
 		name, err := d.Token()
@@ -56,13 +63,13 @@ func parseOperation(data []byte) (operation, error) {
 	d.DisallowUnknownFields()
 	err := d.Decode(&o)
 	if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(mistyped.Field, "a line"), mistyped.Value)
+		err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(strings.ToLower(mistyped.Field), "a line"), mistyped.Value)
 	}
 	if err == nil && len(bytes.TrimSpace(data[d.InputOffset():])) > 0 {
 		err = errors.New("text after the object")
 	}
 	if err != nil {
-		return o, fmt.Errorf("%w: %w; an operation has op, key, and perhaps if, fields, add, remove, unset and body", ErrQuery, err)
+		return o, fmt.Errorf("%w: %w; an operation has op, key, and perhaps if, unless, rev, force, source, rename, unset, fields, remove, add, body, replace, with, append and section", ErrQuery, err)
 	}
 	return o, nil
 }
@@ -78,36 +85,69 @@ func (tx *Tx) Apply(line []byte) error {
 		return err
 	}
 	edits := o.edits()
-	switch {
-	case o.Op != "create" && o.Op != "update" && o.Op != "delete":
-		return fmt.Errorf(`%w: "op" is %q, not create, update or delete`, ErrQuery, o.Op)
-	case o.Op == "create" && o.If != nil:
-		return fmt.Errorf(`%w: a create takes no "if"; it fails if the document exists`, ErrQuery)
-	case o.Op == "delete" && len(edits) > 0:
-		return fmt.Errorf(`%w: a delete takes only "key" and "if"`, ErrQuery)
-	case o.Op == "update" && len(edits) == 0:
-		return fmt.Errorf(`%w: an update needs "fields", "add", "remove", "unset" or "body"`, ErrQuery)
-	case o.If != nil && strings.TrimSpace(*o.If) == "":
-		return fmt.Errorf(`%w: "if" is empty; leave it out, or give a condition`, ErrQuery)
-	case o.Op == "create":
-		return tx.Create(o.Key, edits...)
+	if cause := o.fault(len(edits)); cause != "" {
+		return fmt.Errorf("%w: %s", ErrQuery, cause)
 	}
-	if o.If != nil {
-		condition, err := ParseExpr(*o.If)
-		if err == nil {
+	if o.Force {
+		defer tx.setForced(tx.setForced(true))
+	}
+	if o.Rev != nil {
+		err = tx.RequireRev(o.Key, *o.Rev)
+	}
+	if text := cmp.Or(o.If, o.Unless); text != nil && err == nil {
+		var condition Expr
+		condition, err = ParseExpr(*text)
+		if err == nil && o.Unless != nil {
+			err = tx.RequireNone(context.Background(), condition)
+		} else if err == nil {
 			err = tx.Require(o.Key, condition)
 		}
-		if err != nil {
-			return err
-		}
 	}
-	if o.Op == "delete" {
+	switch {
+	case err != nil:
+		return err
+	case o.Op == "create":
+		return tx.Create(o.Key, edits...)
+	case o.Op == "delete":
 		return tx.Delete(o.Key)
 	}
 	return tx.Update(o.Key, edits...)
 }
 
+// fault says which members do not go together, if any.
+func (o *operation) fault(edits int) string {
+	switch text := cmp.Or(o.If, o.Unless); {
+	case o.Op != "create" && o.Op != "update" && o.Op != "delete":
+		return fmt.Sprintf(`"op" is %q, not create, update or delete`, o.Op)
+	case o.Op == "create" && (o.If != nil || o.Rev != nil):
+		return `a create takes no "if" or "rev"; it fails if the document exists, or if one matches "unless"`
+	case o.Op != "create" && o.Unless != nil:
+		return `only a create takes "unless"`
+	case (o.Replace == nil) != (o.With == nil):
+		return `"replace" and "with" go together`
+	case o.Section != "" && o.Append == nil:
+		return `"section" goes with "append"`
+	case o.Op == "delete" && edits > 0:
+		return `a delete takes only "key", "if", "rev" and "force"`
+	case o.Op == "update" && edits == 0:
+		return `an update needs "fields", "add", "remove", "unset", "rename", "append", "replace", "body" or "source"`
+	case text != nil && strings.TrimSpace(*text) == "":
+		return `"if" is empty, or "unless" is; leave it out, or give a condition`
+	}
+	return ""
+}
+
 func (o operation) edits() (edits []Edit) {
+	if o.Source != nil {
+		edits = append(edits, SetSource([]byte(*o.Source)))
+	}
+	for _, m := range o.Rename {
+		var name string
+		if json.Unmarshal(m.Value, &name) != nil || name == "" {
+			return []Edit{{err: badEdit(m.Name, `"rename" takes the new name as text, as in {"rating": "score"}`)}}
+		}
+		edits = append(edits, Rename(m.Name, name))
+	}
 	for _, field := range o.Unset {
 		edits = append(edits, Unset(field))
 	}
@@ -117,6 +157,12 @@ func (o operation) edits() (edits []Edit) {
 	edits = append(append(edits, o.Remove.each(RemoveItem)...), o.Add.each(AddItem)...)
 	if o.Body != nil {
 		edits = append(edits, SetBody(*o.Body))
+	}
+	if o.Replace != nil && o.With != nil {
+		edits = append(edits, Replace(*o.Replace, *o.With))
+	}
+	if o.Append != nil {
+		edits = append(edits, Append(o.Section, *o.Append))
 	}
 	return edits
 }

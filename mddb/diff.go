@@ -2,39 +2,39 @@ package mddb
 
 import (
 	"bytes"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/header"
 )
 
 // eachChange visits the staged changes in key order.
-func (tx *Tx) eachChange(visit func(path string, s *staged)) {
-	tx.mu.Lock()
-	defer tx.mu.Unlock()
-	for _, path := range slices.SortedFunc(maps.Keys(tx.docs), tx.scope.Suffixes.CompareKeys) {
-		if s := tx.docs[path]; s.changed() {
-			visit(path, s)
+func (tx *Tx) eachChange(visit func(path string, d *commit.Document)) {
+	_ = tx.locked(func() error { // one that has ended has none
+		for _, d := range tx.stage.Documents(tx.scope.Suffixes.CompareKeys) {
+			if d.Changed() {
+				visit(d.Path, d)
+			}
 		}
-	}
+		return nil
+	})
 }
 
 // Changes lists what Commit would change, in key order. An edit that changes no
 // byte is not among them.
 func (tx *Tx) Changes() []Change {
 	changes := []Change{}
-	tx.eachChange(func(path string, s *staged) {
+	tx.eachChange(func(path string, d *commit.Document) {
 		reason := Frontmatter
 		switch {
-		case s.before == nil:
+		case d.Before == nil:
 			reason = Added
-		case s.after == nil:
+		case d.After == nil:
 			reason = Removed
-		case bytes.Equal(rawHeader(s.before), rawHeader(s.after)):
+		case bytes.Equal(rawHeader(d.Before), rawHeader(d.After)):
 			reason = Touched
 		}
 		changes = append(changes, Change{tx.scope.Suffixes.Key(path), reason})
@@ -52,17 +52,17 @@ func rawHeader(doc []byte) []byte {
 // is shown in UTF-8.
 func (tx *Tx) Diff() string {
 	var diff strings.Builder
-	tx.eachChange(func(path string, s *staged) {
+	tx.eachChange(func(path string, d *commit.Document) {
 		from, to := "a/"+path, "b/"+path
-		if s.before == nil {
+		if d.Before == nil {
 			from = "/dev/null"
-		} else if s.after == nil {
+		} else if d.After == nil {
 			to = "/dev/null"
 		}
-		if len(s.before)+len(s.after) == 0 {
+		if len(d.Before)+len(d.After) == 0 {
 			diff.WriteString("--- " + from + "\n+++ " + to + "\n")
 		}
-		diff.WriteString(udiff.Unified(from, to, legible(s.before), legible(s.after)))
+		diff.WriteString(udiff.Unified(from, to, legible(d.Before), legible(d.After)))
 	})
 	return diff.String()
 }

@@ -2,14 +2,11 @@ package mddb
 
 import (
 	"fmt"
-	"slices"
 	"strings"
-	"time"
 	"unicode/utf8"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/header"
-	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -19,9 +16,11 @@ import (
 // encoding/json can encode; a string always reads back as that string. A mistake
 // in building an Edit is reported, as [ErrQuery], by the call that uses it.
 type Edit struct {
-	edit header.Edit
-	body *string
-	err  error
+	// It is one of these: a change to the header, to the body, or to all the bytes.
+	edit   header.Edit
+	body   func(old string) (string, error)
+	source []byte
+	err    error
 }
 
 // Set gives a field a value.
@@ -38,7 +37,27 @@ func AddItem(field string, item any) Edit { return newEdit(header.Add, field, it
 func RemoveItem(field string, item any) Edit { return newEdit(header.Remove, field, item) }
 
 // SetBody replaces all that follows the header.
-func SetBody(body string) Edit { return Edit{body: &body} }
+func SetBody(text string) Edit { return Edit{body: func(string) (string, error) { return text, nil }} }
+
+// SetSource replaces the whole document, header and body.
+func SetSource(source []byte) Edit { return Edit{source: append([]byte{}, source...)} }
+
+// Rename gives a field another name where it stands, with its value and its
+// comment. It fails if that name is taken, and does nothing if the field is absent.
+func Rename(field, name string) Edit {
+	return Edit{edit: header.Edit{Op: header.Rename, Field: field, To: name}}
+}
+
+// Append adds lines at the end of the body or, given a heading, after the last line
+// of that section that is not blank.
+func Append(heading, text string) Edit {
+	return Edit{body: func(old string) (string, error) { return body.Append(old, heading, text) }}
+}
+
+// Replace changes a passage of the body, and fails unless it occurs exactly once.
+func Replace(passage, with string) Edit {
+	return Edit{body: func(old string) (string, error) { return body.Replace(old, passage, with) }}
+}
 
 func newEdit(op header.Op, field string, x any) Edit {
 	v, err := value.FromGo(x)
@@ -51,7 +70,8 @@ func newEdit(op header.Op, field string, x any) Edit {
 func badEdit(what, cause string) error { return fmt.Errorf("%w: %.80q: %s", ErrQuery, what, cause) }
 
 // ParseEdit reads an edit as the command takes it: f=v, f+=item, f-=item or
-// f:=JSON. A v or an item is typed as it would be if written plainly in a header.
+// f:=JSON. A v or an item is typed as it would be if written plainly in a header,
+// except that with no declared type, f=v keeps text that is in quotes text.
 func ParseEdit(text string) (Edit, error) {
 	field, spelling, ok := strings.Cut(text, "=")
 	if !ok || strings.Trim(field, "+-: ") == "" {
@@ -85,81 +105,4 @@ func ParseEdit(text string) (Edit, error) {
 		}
 	}
 	return Edit{edit: e}, nil
-}
-
-// slip returns a warning if the edit writes an undeclared field whose name is
-// near that of a declared one.
-func (e Edit) slip(declared *rules.Field) string {
-	field := e.edit.Field
-	if declared == nil || field == "" || e.edit.Op == header.Unset || e.edit.Op == header.Remove {
-		return ""
-	}
-	if _, _, ok := declared.Find(field); !ok {
-		if hint := value.Hint(field, query.DeclaredPaths(declared)); hint != "" {
-			return fmt.Sprintf("the schema does not declare %q, so queries will not see it%s", field, hint)
-		}
-	}
-	return ""
-}
-
-// apply returns a document's bytes after the edit.
-func (e Edit) apply(doc []byte, declared *rules.Field) ([]byte, error) {
-	switch field := e.edit.Field; {
-	case e.err != nil:
-		return nil, e.err
-	case e.body != nil:
-		return header.SetBody(doc, []byte(*e.body))
-	case field == "":
-		return nil, badEdit(field, "an edit needs a field's name")
-	case slices.Contains(query.Builtins, field):
-		return nil, badEdit(field, "a built-in field comes from the file, and cannot be set")
-	case declared != nil:
-		if f, path, ok := declared.Find(field); ok {
-			e.edit.Field = path
-			if !e.typeAs(f, doc) {
-				return doc, nil
-			}
-		}
-	}
-	doc, _, err := header.Apply(doc, []header.Edit{e.edit})
-	return doc, err
-}
-
-// typeAs gives the edit's value its declared type, and reports whether there is
-// anything to do. A value that the type refuses is left for validation to word.
-func (e *Edit) typeAs(f *rules.Field, doc []byte) bool {
-	e.edit.Split = f.Type == rules.Array
-	if e.edit.Split && e.edit.Op != header.Set {
-		f = f.Items
-	}
-	typed := asMeant(e.edit.Value.Clone(), f)
-	if e.edit.Op == header.Unset || f.Type == rules.Any || f.Coerce(&typed) != nil || !typed.Present() {
-		return true
-	}
-	e.edit.Value = typed
-	var p header.Parser
-	h, err := p.Parse(doc, true)
-	if err != nil || e.edit.Op != header.Set {
-		return true
-	}
-	// Setting true where the header says yes changes nothing.
-	old := h.Fields.Lookup(e.edit.Field)
-	return old.Kind == value.Absent || f.Coerce(&old) != nil || !value.Equal(&old, &typed)
-}
-
-// asMeant reads two values as only their declared type shows them to be meant:
-// [a, b] for a list, and midnight, which is how a time.Time holds a day, for a date.
-func asMeant(v value.Value, f *rules.Field) value.Value {
-	if d, ok := value.ParseDate(v.Text); ok && f.Type == rules.Date {
-		if t := d.Time(); t.Hour()+t.Minute()+t.Second()+t.Nanosecond() == 0 {
-			v.Text = t.Format(time.DateOnly)
-		}
-	}
-	if f.Type == rules.Array && v.Kind == value.Plain && strings.HasPrefix(v.Text, "[") && strings.HasSuffix(v.Text, "]") {
-		var p header.Parser
-		if h, err := p.Parse([]byte("---\nlist: "+v.Text+"\n---\n"), true); err == nil && len(h.Fields.Items) == 1 {
-			return h.Fields.Items[0]
-		}
-	}
-	return v
 }

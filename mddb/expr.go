@@ -106,3 +106,11 @@ const Syntax = query.Syntax
 
 // Builtins returns the names of the fields that every document has, such as file.key.
 func Builtins() []string { return slices.Clone(query.Builtins) }
+
+// String spells the expression as [ParseExpr] reads it. A [Func] has no spelling, and shows as func().
+func (e Expr) String() string { return e.expr.String() }
+
+// isZero reports whether e is a condition that was left out.
+func (e Expr) isZero() bool {
+	return e.expr.Op == query.And && len(e.expr.Operands) == 0 && e.expr.Err == nil
+}

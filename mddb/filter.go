@@ -68,41 +68,59 @@ func (db *DB) Filter(ctx context.Context, q Query) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return filter(ctx, c, q, func(fn func(*cache.Snapshot) error) error { return db.ix.Read(ctx, c, q.Cached, fn) })
-}
-
-func filter(ctx context.Context, c *cache.Config, q Query, read func(func(*cache.Snapshot) error) error) (*Result, error) {
-	plan, err := query.Bind(query.Request{
-		Where: q.Where.expr, Sort: q.Sort, Offset: q.Offset, Limit: q.Limit,
-		Fields: q.Fields, KeysOnly: q.KeysOnly, CountOnly: q.CountOnly, CountBy: q.CountBy,
-	}, c.Declared)
+	plan, err := bind(c, q.request())
 	if err != nil {
 		return nil, err
 	}
-	var answer *query.Answer
-	var skipped []value.Fault
-	err = read(func(s *cache.Snapshot) (err error) {
-		skipped, err = s.Faults(ctx)
-		if err == nil {
-			err = c.Refuse(skipped)
-		}
-		if err == nil {
-			answer, err = plan.Run(ctx, s.Table)
-		}
-		if err == nil && s.Live == 0 {
-			answer.Warnings, err = c.SuffixHint(ctx, s.Suffixes.First())
-		}
-		return err
-	})
+	var a answer
+	err = db.ix.Read(ctx, c, q.Cached, func(s *cache.Snapshot) error { return a.ask(ctx, c, plan, s) })
 	if err != nil {
 		return nil, public(err)
 	}
-	res := &Result{Rows: make([]Row, len(answer.Rows)), Total: answer.Total, Skipped: publicFaults(skipped), Warnings: answer.Warnings}
-	for i, row := range answer.Rows {
+	return a.result(), nil
+}
+
+func (q *Query) request() query.Request {
+	return query.Request{
+		Where: q.Where.expr, Sort: q.Sort, Offset: q.Offset, Limit: q.Limit,
+		Fields: q.Fields, KeysOnly: q.KeysOnly, CountOnly: q.CountOnly, CountBy: q.CountBy,
+	}
+}
+
+func bind(c *cache.Config, r query.Request) (*query.Plan, error) { return query.Bind(r, c.Declared) }
+
+// answer is what one snapshot says to a query.
+type answer struct {
+	*query.Answer
+	skipped []value.Fault
+	notices []string // about the folder
+}
+
+func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *cache.Snapshot) (err error) {
+	*a = answer{}
+	a.skipped, err = s.Faults(ctx)
+	if err == nil {
+		err = c.Refuse(a.skipped)
+	}
+	if err == nil {
+		a.Answer, err = plan.Run(ctx, s.Table)
+	}
+	if err == nil && s.Live == 0 {
+		a.notices, err = c.SuffixHint(ctx, s.Suffixes.First())
+	}
+	return err
+}
+
+func (a *answer) result() *Result {
+	res := &Result{Rows: make([]Row, len(a.Rows)), Total: a.Total, Skipped: publicFaults(a.skipped), Warnings: a.notices}
+	for i, row := range a.Rows {
 		res.Rows[i] = Row(row)
 	}
-	for _, count := range answer.Counts {
+	for _, count := range a.Counts {
 		res.Counts = append(res.Counts, Count(count))
 	}
-	return res, nil
+	for _, warning := range a.Warnings {
+		res.Warnings = append(res.Warnings, warning.Text)
+	}
+	return res
 }

@@ -2,6 +2,7 @@ package mddb
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,6 +21,8 @@ type Document struct {
 	Body string `json:"body"`
 	// Source is the file, byte for byte.
 	Source []byte `json:"-"`
+	// Rev names those bytes, for [Tx.RequireRev].
+	Rev string `json:"rev"`
 }
 
 // Get reads a document from its file, not from the cache. Wherever a key is
@@ -71,7 +74,7 @@ func newDocument(c *cache.Config, scope folder.Scope, path string, data []byte) 
 	if err != nil {
 		return nil, err
 	}
-	doc := &Document{Row: Row{Key: scope.Suffixes.Key(path), Path: path, Fields: parsed.Fields.GoMap()}, Source: data}
+	doc := &Document{Row: Row{Key: scope.Suffixes.Key(path), Path: path, Fields: parsed.Fields.GoMap()}, Source: data, Rev: revOf(data)}
 	doc.Body, err = header.Body(data)
 	if len(parsed.Faults) > 0 {
 		return doc, public(parsed.Err(doc.Path))
@@ -86,3 +89,5 @@ func headerFault(path string, err error) error {
 	}
 	return err
 }
+
+func revOf(source []byte) string { return fmt.Sprintf("%.8x", sha256.Sum256(source)) }

@@ -155,7 +155,7 @@ func TestFilterEqualsPlainEvaluation(t *testing.T) {
 			if c.schema != "" {
 				write(t, dir, "mddb.schema.json", c.schema)
 			}
-			db, matched := open(t, dir, mddb.Options{}), 0
+			db, matched := open(t, dir, mddb.Options{Warn: func(string) {}}), 0
 			for range rounds(300) {
 				text := c.g.condition(3)
 				res := filter(t, db, mddb.Query{Where: expr(t, text), Cached: true})

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -29,8 +30,11 @@ type app struct {
 
 	out      *bufio.Writer
 	progress *render.Progress
-	started  bool                       // the command line was accepted
-	verdict  func(documents int) string // follows a list of faults
+	// writing is held during a commit, which no signal may cut short; wrote says that one succeeded.
+	writing sync.Mutex
+	wrote   bool
+	started bool                       // the command line was accepted
+	verdict func(documents int) string // follows a list of faults
 }
 
 func (a *app) addFlags(root *cobra.Command) {
@@ -78,11 +82,18 @@ func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
 // with runs a command's work on the open folder, with a context that a signal ends.
 func (a *app) with(work func(ctx context.Context, db *mddb.DB) error) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, sys.Terminate)
-	// A second signal is not caught, and a write to a stuck pipe does not hold us.
+	// A write to a stuck pipe does not hold us, and a second signal is not caught. But
+	// exit 130 says that nothing was or will be written, so a commit first ends, one way or the other.
 	defer context.AfterFunc(ctx, func() {
-		stop()
+		a.writing.Lock()
+		code := exitDone
+		if !a.wrote {
+			code = exitInterrupted
+			stop()
+		}
+		a.writing.Unlock()
 		time.Sleep(graceAfterSignal)
-		os.Exit(exitInterrupted)
+		os.Exit(code)
 	})()
 	a.progress = screen(os.Stderr).NewProgress(os.Stderr)
 	db, err := a.open(ctx)

@@ -24,7 +24,9 @@ func (a *app) applyCommand() *cobra.Command {
    "add": {"tags": ["shipped"]}, "remove": {"tags": "wip"}, "unset": ["owner"]}
   {"op": "delete", "key": "t2"}
 
-Each operation is one line, and sees the ones before it.`,
+Each operation is one line, and sees the ones before it. The flags of create and set
+are members too: rev, unless, rename, append, section, replace, with, force, and
+source for --from.`,
 		Example: "  mddb apply --dry-run < changes.jsonl",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
@@ -46,6 +48,6 @@ Each operation is one line, and sees the ones before it.`,
 			})
 		},
 	}
-	f.addDryRun(cmd)
+	f.add(cmd)
 	return cmd
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mddb-go/mddb/internal/mcp"
 	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -23,40 +23,74 @@ const editHelp = `  f=v        set a field; v is typed as if written plainly in 
 
 // commitFlags are those of the commands that write; each takes the ones it needs.
 type commitFlags struct {
-	dryRun    bool
-	bodyFile  string
-	condition []string
+	dryRun, force    bool
+	from, bodyFile   string
+	condition, where []string
 }
 
-func (f *commitFlags) addDryRun(cmd *cobra.Command) {
+func (f *commitFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "print a unified diff, and write nothing")
+	cmd.Flags().BoolVar(&f.force, "force", false, "go ahead in spite of a likely slip in a condition, a misplaced header or a merge conflict")
 }
 
-func (f *commitFlags) addBodyFile(cmd *cobra.Command) {
+func (f *commitFlags) addContent(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.bodyFile, "body-file", "", "take the body from `FILE`, or from standard input if that is -")
+	cmd.Flags().StringVar(&f.from, "from", "", "take the whole document, header and body, from `FILE` or -")
+
 }
 
-func (f *commitFlags) addCondition(a *app, cmd *cobra.Command) {
+func (f *commitFlags) addConditions(a *app, cmd *cobra.Command, verb string) {
 	cmd.Flags().StringArrayVar(&f.condition, "if", nil, "write only if `EXPR` holds for each document, tested under the lock; else exit 1")
-	completeFlags(cmd, a.completeComparison, "if")
+	cmd.Flags().StringArrayVar(&f.where, "where", nil, verb+" every document that matches `EXPR`")
+	completeFlags(cmd, a.completeComparison, "if", "where")
 }
 
-// require tests --if on each document.
-func (a *app) require(ctx context.Context, tx *mddb.Tx, f commitFlags, keys []string) error {
-	if len(f.condition) == 0 {
-		return nil
+func (f *commitFlags) conditions() (where, condition mddb.Expr, err error) {
+	where, whereErr := parseCondition("--where", f.where)
+	condition, err = parseCondition("--if", f.condition)
+	return where, condition, cmp.Or(whereErr, err)
+}
+
+// edits parses arguments, and reads the content, before the lock is taken. They
+// come after --from and those that are given.
+func (f *commitFlags) edits(args []string, given ...mddb.Edit) (edits []mddb.Edit, err error) {
+	if f.from != "" && f.bodyFile != "" {
+		return nil, usage("pass --from or --body-file, not both")
 	}
-	condition, err := parseCondition("--if", f.condition)
-	if err != nil {
-		return err
-	}
-	a.warnOf(nil, mcp.Slips(ctx, tx, condition)...)
-	for _, key := range keys {
-		if err := tx.Require(key, condition); err != nil {
-			return err
+	var content []byte
+	switch file := cmp.Or(f.from, f.bodyFile); file {
+	case "":
+	case "-":
+		content, err = io.ReadAll(os.Stdin)
+	default:
+		content, err = os.ReadFile(file)
+		if errors.Is(err, fs.ErrNotExist) {
+			err = usage("there is no file %s", file)
 		}
 	}
-	return nil
+	if f.from != "" {
+		edits = append(edits, mddb.SetSource(content))
+	}
+	edits = append(edits, given...)
+	for _, arg := range args {
+		e, err := mddb.ParseEdit(arg)
+		if err != nil {
+			return nil, err
+		}
+		edits = append(edits, e)
+	}
+	if f.bodyFile != "" {
+		edits = append(edits, mddb.SetBody(string(content)))
+	}
+	return edits, err
+}
+
+// reportMatches tells of the documents that a bulk write had to pass over.
+func (a *app) reportMatches(res *mddb.Result, err error) error {
+	if err == nil {
+		a.warnOf(res.Skipped)
+	}
+	return err
 }
 
 // parseCondition refuses an empty one, which would match everything: in a
@@ -70,30 +104,6 @@ func parseCondition(flag string, texts []string) (mddb.Expr, error) {
 	return mddb.ParseExpr(texts...)
 }
 
-// edits parses arguments, and reads the body, before the lock is taken.
-func (f *commitFlags) edits(args []string) (edits []mddb.Edit, err error) {
-	for _, arg := range args {
-		e, err := mddb.ParseEdit(arg)
-		if err != nil {
-			return nil, err
-		}
-		edits = append(edits, e)
-	}
-	var body []byte
-	switch f.bodyFile {
-	case "":
-		return edits, nil
-	case "-":
-		body, err = io.ReadAll(os.Stdin)
-	default:
-		body, err = os.ReadFile(f.bodyFile)
-		if errors.Is(err, fs.ErrNotExist) {
-			err = usage("there is no body file %s", f.bodyFile)
-		}
-	}
-	return append(edits, mddb.SetBody(string(body))), err
-}
-
 // commit runs stage in a transaction, commits, and lists what changed.
 func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx) error) error {
 	a.verdict = func(int) string { return "nothing was written" }
@@ -103,6 +113,9 @@ func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx)
 			return err
 		}
 		defer tx.Abort()
+		if f.force {
+			tx.Force()
+		}
 		if err := stage(ctx, tx); err != nil {
 			return err
 		}
@@ -113,7 +126,7 @@ func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx)
 		if f.dryRun {
 			result.Diff = tx.Diff()
 			tx.Abort()
-		} else if err := tx.Commit(ctx); err != nil {
+		} else if err := a.commitWhole(ctx, tx); err != nil {
 			return err
 		}
 		return a.print(result, func() {
@@ -127,4 +140,12 @@ func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx)
 			}
 		})
 	})
+}
+
+func (a *app) commitWhole(ctx context.Context, tx *mddb.Tx) error {
+	a.writing.Lock()
+	defer a.writing.Unlock()
+	err := tx.Commit(ctx)
+	a.wrote = err == nil
+	return err
 }

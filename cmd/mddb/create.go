@@ -11,13 +11,15 @@ import (
 
 func (a *app) createCommand() *cobra.Command {
 	var f commitFlags
+	var unless []string
 	cmd := &cobra.Command{
 		Use:        "create KEY [f=v...]",
 		Short:      "Create a document",
 		Long:       "Create a document, and any folder that it needs. Exit 1 if it is already there.\n\n" + editHelp,
 		SuggestFor: []string{"new", "add"},
 		Example: `  mddb create tasks/t9 title='Fix the login' status=open tags+=bug
-  echo 'Steps to reproduce' | mddb create tasks/t10 status=open --body-file -`,
+  echo 'Steps to reproduce' | mddb create tasks/t10 status=open --body-file -
+  mddb create tasks/t11 id=T-11 --unless id=T-11 --from template.md`,
 		Args: cobra.MinimumNArgs(1),
 		ValidArgsFunction: func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {
@@ -33,10 +35,24 @@ func (a *app) createCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.commit(f, func(_ context.Context, tx *mddb.Tx) error { return tx.Create(args[0], edits...) })
+			taken, err := parseCondition("--unless", unless)
+			if err != nil {
+				return err
+			}
+			a.options.WorkDir = "."
+			return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error {
+				if len(unless) > 0 {
+					if err := tx.RequireNone(ctx, taken); err != nil {
+						return err
+					}
+				}
+				return tx.Create(args[0], edits...)
+			})
 		},
 	}
-	f.addBodyFile(cmd)
-	f.addDryRun(cmd)
+	cmd.Flags().StringArrayVar(&unless, "unless", nil, "exit 1 if a document matches `EXPR`, tested under the lock")
+	completeFlags(cmd, a.completeComparison, "unless")
+	f.addContent(cmd)
+	f.add(cmd)
 	return cmd
 }

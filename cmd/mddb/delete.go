@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"maps"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -13,14 +11,26 @@ import (
 func (a *app) deleteCommand() *cobra.Command {
 	var f commitFlags
 	cmd := &cobra.Command{
-		Use:               "delete KEY...",
-		Short:             "Delete documents",
-		Long:              "Delete documents in one commit. If one is not there, exit 1 and delete none.",
-		SuggestFor:        []string{"rm", "remove"},
-		Example:           "  mddb delete tasks/t1 tasks/t2\n  mddb delete tasks/t3 --if status=closed",
-		Args:              cobra.MinimumNArgs(1),
+		Use:        "delete (KEY... | --where EXPR)",
+		Short:      "Delete documents",
+		Long:       "Delete documents in one commit. If one is not there, exit 1 and delete none.",
+		SuggestFor: []string{"rm", "remove"},
+		Example: `  mddb delete tasks/t1 tasks/t2
+  mddb delete tasks/t3 --if status=closed
+  mddb delete --where 'status=dropped and file.mtime<today-1y' --dry-run`,
 		ValidArgsFunction: a.completeKey,
 		RunE: func(_ *cobra.Command, names []string) error {
+			where, condition, err := f.conditions()
+			switch {
+			case err != nil:
+				return err
+			case (len(names) == 0) == (len(f.where) == 0):
+				return usage("give one KEY or more, or else --where EXPR")
+			case len(names) == 0:
+				return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error {
+					return a.reportMatches(tx.DeleteWhere(ctx, where, condition))
+				})
+			}
 			a.options.WorkDir = "."
 			return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error {
 				// Two names may stand for one document, which is deleted once.
@@ -31,12 +41,13 @@ func (a *app) deleteCommand() *cobra.Command {
 						return err
 					}
 					byPath[doc.Path] = name
+					if len(f.condition) > 0 {
+						if err := tx.Require(name, condition); err != nil {
+							return err
+						}
+					}
 				}
-				names = slices.Sorted(maps.Values(byPath))
-				if err := a.require(ctx, tx, f, names); err != nil {
-					return err
-				}
-				for _, name := range names {
+				for _, name := range byPath {
 					if err := tx.Delete(name); err != nil {
 						return err
 					}
@@ -45,7 +56,7 @@ func (a *app) deleteCommand() *cobra.Command {
 			})
 		},
 	}
-	f.addCondition(a, cmd)
-	f.addDryRun(cmd)
+	f.addConditions(a, cmd, "delete")
+	f.add(cmd)
 	return cmd
 }

@@ -74,7 +74,7 @@ or schema; 3 the system failed.`,
 		commands []*cobra.Command
 	}{
 		{"Read:", []*cobra.Command{a.filterCommand(), a.getCommand(), a.checkCommand()}},
-		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand()}},
+		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
 		{"Follow and serve:", []*cobra.Command{
 			a.mcpCommand(),
 			a.watchCommand(), a.deriveCommand(),
@@ -114,7 +114,7 @@ func (a *app) exit(cmd *cobra.Command, err error) int {
 	}
 	if faults, ok := errors.AsType[mddb.Faults](err); ok {
 		for _, f := range faults {
-			fmt.Fprintln(os.Stderr, render.Escape(f.Error()))
+			fmt.Fprintln(os.Stderr, render.Escape(render.AsFlags(f.Error())))
 		}
 		a.warn(a.verdict(len(byPath(faults))))
 		return exitNo

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -10,7 +11,8 @@ import (
 
 type setFlags struct {
 	commitFlags
-	unset, where []string
+	unset, rename                       []string
+	append, section, replace, with, rev string
 }
 
 func (a *app) setCommand() *cobra.Command {
@@ -25,61 +27,93 @@ ends and all else stay as they are.
 		SuggestFor: []string{"update", "edit"},
 		Example: `  mddb set tasks/t1 status=done tags+=shipped --unset assignee
   mddb set tasks/t1 owner=me --if 'not has owner'
-  mddb set --where 'status=open and priority=0' status=closed --dry-run`,
+  mddb set --where 'status=open and priority=0' status=closed --dry-run
+  mddb set tasks/t1 --replace '[ ] deploy' --with '[x] deploy' --section Notes --append 'Live.'`,
 		ValidArgsFunction: func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 && len(f.where) == 0 {
 				return a.completeKey(cmd, args, typed)
 			}
 			return a.completePair(typed)
 		},
-		RunE: func(_ *cobra.Command, args []string) error { return a.set(f, args) },
+		RunE: func(cmd *cobra.Command, args []string) error { return a.set(f, cmd.Flags().Changed, args) },
 	}
 	cmd.Flags().StringArrayVar(&f.unset, "unset", nil, "remove `FIELD`; may be repeated")
-	cmd.Flags().StringArrayVar(&f.where, "where", nil, "change every document that matches `EXPR`")
+	cmd.Flags().StringArrayVar(&f.rename, "rename", nil, "rename a field where it stands: `OLD=NEW`; may be repeated")
+	cmd.Flags().StringVar(&f.append, "append", "", "add the lines `TEXT` at the end of the body, or of --section")
+	cmd.Flags().StringVar(&f.section, "section", "", "have --append add to the section under `HEADING`")
+	cmd.Flags().StringVar(&f.replace, "replace", "", "change the passage `OLD`, which must occur once in the body")
+	cmd.Flags().StringVar(&f.with, "with", "", "the `NEW` text for --replace")
+	cmd.Flags().StringVar(&f.rev, "rev", "", "write only if the file is still as get --json gave it under `REV`; else exit 1")
 	completeFlags(cmd, a.completeFieldList, "unset")
-	completeFlags(cmd, a.completeComparison, "where")
-	f.addCondition(a, cmd)
-	f.addBodyFile(cmd)
-	f.addDryRun(cmd)
+	f.addConditions(a, cmd, "change")
+	f.addContent(cmd)
+	f.add(cmd)
 	return cmd
 }
 
-func (a *app) set(f setFlags, args []string) error {
-	where, err := parseCondition("--where", f.where)
+func (a *app) set(f setFlags, given func(flag string) bool, args []string) error {
+	where, condition, err := f.conditions()
 	if err != nil {
 		return err
 	}
-	var keys []string
-	if len(f.where) == 0 {
-		if len(args) == 0 {
-			return usage("give a KEY, or --where EXPR")
+	var key string
+	switch bulk := len(f.where) > 0; {
+	case bulk && given("rev"):
+		return usage("--rev goes with a KEY, not with --where")
+	case !bulk && len(args) == 0:
+		return usage("give a KEY, or --where EXPR")
+	case !bulk:
+		key, args, a.options.WorkDir = args[0], args[1:], "."
+	}
+	edits, err := f.allEdits(given, args)
+	if err != nil {
+		return err
+	}
+	return a.commit(f.commitFlags, func(ctx context.Context, tx *mddb.Tx) (err error) {
+		if len(f.where) > 0 {
+			return a.reportMatches(tx.UpdateWhere(ctx, where, condition, edits...))
 		}
-		keys, args, a.options.WorkDir = args[:1], args[1:], "."
-	}
-	var edits []mddb.Edit
-	for _, field := range f.unset {
-		edits = append(edits, mddb.Unset(field))
-	}
-	given, err := f.edits(args)
-	if err != nil {
-		return err
-	}
-	edits = append(edits, given...)
-	if len(edits) == 0 {
-		return usage("nothing to change; give f=v, --unset or --body-file")
-	}
-	return a.commit(f.commitFlags, func(ctx context.Context, tx *mddb.Tx) error {
-		if err := a.require(ctx, tx, f.commitFlags, keys); err != nil {
+		if given("rev") {
+			err = tx.RequireRev(key, f.rev)
+		}
+		if err == nil && given("if") {
+			err = tx.Require(key, condition)
+		}
+		if err != nil {
 			return err
 		}
-		if len(keys) > 0 {
-			return tx.Update(keys[0], edits...)
-		}
-		condition, _ := mddb.ParseExpr(f.condition...) // require has parsed it
-		res, err := tx.UpdateWhere(ctx, where, condition, edits...)
-		if err == nil {
-			a.warnOf(res.Skipped, res.Warnings...)
-		}
-		return err
+		return tx.Update(key, edits...)
 	})
+}
+
+func (f *setFlags) allEdits(given func(flag string) bool, args []string) ([]mddb.Edit, error) {
+	var first []mddb.Edit
+	for _, names := range f.rename {
+		old, name, _ := strings.Cut(names, "=")
+		if old == "" || name == "" {
+			return nil, usage("--rename takes OLD=NEW, not %q", names)
+		}
+		first = append(first, mddb.Rename(old, name))
+	}
+	for _, field := range f.unset {
+		first = append(first, mddb.Unset(field))
+	}
+	edits, err := f.edits(args, first...)
+	if given("replace") {
+		edits = append(edits, mddb.Replace(f.replace, f.with))
+	}
+	if given("append") {
+		edits = append(edits, mddb.Append(f.section, f.append))
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case given("replace") != given("with"):
+		return nil, usage("--replace OLD and --with NEW go together")
+	case given("section") && !given("append"):
+		return nil, usage("--section goes with --append")
+	case len(edits) == 0:
+		return nil, usage("nothing to change; give f=v, --unset, --rename, --append, --replace, --body-file or --from")
+	}
+	return edits, nil
 }

@@ -45,11 +45,7 @@ type reading struct {
 // readAll reads documents into a new table. If keep is not nil it is given each
 // document, one at a time.
 func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, paths []string, m sys.Moment, keep func(string, *Document)) (reading, error) {
-	longest := 0
-	for _, path := range paths {
-		longest = max(longest, len(annex.Suffixes.Key(path)))
-	}
-	t := reading{Table: table.New(table.ShapeFor(longest, annex.Layout), annex, len(paths)), faults: StrayFaults(annex.Strays)}
+	t := reading{Table: tableFor(annex, paths), faults: StrayFaults(annex.Strays)}
 	var mu sync.Mutex
 	err := ix.ReadEach(ctx, c, paths, func(i int, d *Document) {
 		fill(t.Table, t.Slot(i), paths[i], d, m)
@@ -99,4 +95,13 @@ func (c *Config) Compile() error {
 		return nil
 	}
 	return c.Schema.Compile()
+}
+
+// tableFor returns a table in memory with a dead slot for each path.
+func tableFor(annex *table.Annex, paths []string) *table.Table {
+	longest := 0
+	for _, path := range paths {
+		longest = max(longest, len(annex.Suffixes.Key(path)))
+	}
+	return table.New(table.ShapeFor(longest, annex.Layout), annex, len(paths))
 }

@@ -37,7 +37,7 @@ import (
 type state func(*reader) (state, error)
 
 const (
-	// A query with a usable cache waits no longer for the lock, since it can
+	// A query waits no longer for the lock, since it can
 	// answer from memory instead.
 	queryLockWait = time.Second
 	// queryPatience covers a tick of the kernel's clock, but not of a filesystem
@@ -69,13 +69,13 @@ type reader struct {
 // Read lends fn the table as a sweep leaves it or, if cached, as it is. It may
 // call fn several times; only the last counts.
 func (ix *Index) Read(ctx context.Context, c *Config, cached bool, fn func(*Snapshot) error) error {
-	return ix.read(ctx, c, cached, false, fn)
+	return ix.read(ctx, c, cached, nil, fn)
 }
 
-func (ix *Index) read(ctx context.Context, c *Config, cached, locked bool, fn func(*Snapshot) error) (err error) {
+func (ix *Index) read(ctx context.Context, c *Config, cached bool, holder *Writer, fn func(*Snapshot) error) (err error) {
 	for attempt, next := range []state{(*reader).begin, (*reader).begin, (*reader).underLock, (*reader).cold} {
 		r := reader{
-			Index: ix, ctx: ctx, c: c, fn: fn, locked: locked,
+			Index: ix, ctx: ctx, c: c, fn: fn, locked: holder != nil && !holder.released.Load(),
 			cached: cached && attempt == 0, watchable: attempt == 0, keepsLock: attempt == 2,
 		}
 		if err = r.run(next); !isUnusable(err) && !errors.Is(err, errMoved) {
@@ -151,7 +151,7 @@ func (r *reader) swept() (state, error) {
 		return (*reader).answer, nil
 	}
 	if refusal == nil {
-		if err := r.lock(min(queryLockWait, r.LockTimeout)); err != nil {
+		if err := r.lock(r.patience()); err != nil {
 			return nil, err
 		}
 	}
@@ -166,8 +166,8 @@ func (r *reader) swept() (state, error) {
 
 func (r *reader) underLock() (state, error) {
 	r.epoch = r.Locks.Epoch()
-	if !r.readOnly || r.Journal.Pending() {
-		if err := r.lock(r.LockTimeout); err != nil {
+	if !r.readOnly || r.Journal.Pending() || r.keepsLock {
+		if err := r.lock(r.patience()); err != nil {
 			return nil, err
 		}
 	}

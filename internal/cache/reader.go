@@ -43,6 +43,18 @@ func (r *reader) lock(wait time.Duration) (err error) {
 	return fmt.Errorf("a commit in %s is not complete: %w", r.Root, err)
 }
 
+// patience is how long to wait for the lock. A read that has twice been disturbed
+// waits as a writer does; nobody waits for a transaction that is only open.
+func (r *reader) patience() time.Duration {
+	switch {
+	case r.keepsLock:
+		return r.LockTimeout
+	case !r.locked && r.Locks.Lingering():
+		return 0
+	}
+	return min(queryLockWait, r.LockTimeout)
+}
+
 func (r *reader) release() {
 	if r.unlock != nil {
 		r.unlock()

@@ -3,12 +3,10 @@ package cache
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
-	"time"
 
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/folder"
-	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -98,35 +96,14 @@ func (s *Snapshot) Only(paths []string) *Snapshot {
 	return part.lend(part.Table)
 }
 
-// With returns a snapshot in which documents have new bytes, or, where those are
-// nil, are deleted.
-func (s *Snapshot) With(documents map[string][]byte) (*Snapshot, error) {
-	if len(documents) == 0 {
-		return s, nil
-	}
-	changed := *s
-	changed.held = make(map[string]heldDocument, len(s.held)+len(documents))
-	maps.Copy(changed.held, s.held)
-	paths := slices.Collect(maps.Keys(documents))
-	puts := table.New(table.ShapeFor(folder.MaxKey, s.Layout), s.Annex, len(paths))
-	for i, path := range paths {
-		if documents[path] == nil {
-			continue
-		}
-		d, err := s.c.Parse(documents[path])
-		if err != nil {
-			return nil, err
-		}
-		d.stat.Mtime, d.stat.Size = time.Now().UnixNano(), int64(len(documents[path]))
-		fill(puts, puts.Slot(i), path, &d, sys.Moment{})
-		changed.held[path] = heldDocument{d.Fields, d.Faults}
-	}
-	drop := slices.DeleteFunc(slices.Collect(maps.Values(s.FindAll(paths))), func(i int) bool { return i < 0 })
-	return changed.lend(s.Merge(drop, puts)), nil
-}
-
 // heldDocument is a document that a snapshot has in memory.
 type heldDocument struct {
 	fields value.Value
 	faults []value.Fault
+}
+
+// Sighting returns what slot i says of its document.
+func (s *Snapshot) Sighting(i int) commit.Sighting {
+	e := s.Entry(s.Slot(i))
+	return commit.Sighting{Mtime: e.Mtime, Size: e.Size, HeaderHash: e.HeaderHash}
 }

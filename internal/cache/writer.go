@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/commit"
@@ -14,8 +14,16 @@ import (
 // Writer holds the writer lock, until Unlock.
 type Writer struct {
 	*Config
-	ix     *Index
-	Unlock func() // may be called again
+	ix       *Index
+	unlock   func()
+	released atomic.Bool
+}
+
+// Unlock may be called again.
+func (w *Writer) Unlock() {
+	if !w.released.Swap(true) {
+		w.unlock()
+	}
 }
 
 // Lock takes the writer lock, and first completes a commit that was cut short.
@@ -27,7 +35,7 @@ func (ix *Index) Lock(ctx context.Context, wait time.Duration) (*Writer, error) 
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{ix: ix, Unlock: sync.OnceFunc(unlock)}
+	w := &Writer{ix: ix, unlock: unlock}
 	w.Config, err = ix.Config()
 	if err == nil {
 		err = ix.recoverJournal(w.Config)
@@ -66,7 +74,7 @@ func (w *Writer) Now(ctx context.Context) (sys.Moment, error) {
 
 // Read is Index.Read for the holder of the lock. Invalid documents do not stop it.
 func (w *Writer) Read(ctx context.Context, cached bool, fn func(*Snapshot) error) error {
-	return w.ix.read(ctx, w.Lenient(), cached, true, fn)
+	return w.ix.read(ctx, w.Lenient(), cached, w, fn)
 }
 
 // Refresh sweeps, and brings the cache up to date.
@@ -125,13 +133,16 @@ func (w *Writer) Invalidate() error { return w.ix.retire(w.Config) }
 // Commit changes documents, updates and stamps the cache, and unlocks. Once the
 // documents are durable the commit has succeeded: the rest can be redone by
 // anyone, so its failure is only a warning.
-func (w *Writer) Commit(ctx context.Context, entries []commit.Entry) error {
+func (w *Writer) Commit(ctx context.Context, entries, reads []commit.Entry) error {
 	defer w.Unlock()
-	if err := w.ix.Journal.Commit(entries); err != nil {
+	notes, err := w.ix.Journal.Commit(ctx, entries, reads)
+	for _, note := range notes {
+		w.ix.Warn(note)
+	}
+	if err != nil {
 		return err
 	}
 	ctx = context.WithoutCancel(ctx)
-	var err error
 	if w.Barrier.Watched() {
 		err = w.leaveToWatcher(ctx)
 	} else {
@@ -160,4 +171,27 @@ func (w *Writer) leaveToWatcher(ctx context.Context) error {
 	defer again.Unlock()
 	_, err = again.refresh(ctx, again.Lenient())
 	return err
+}
+
+// Salvage ends a commit that recovery cannot complete, and returns what came of it.
+func (ix *Index) Salvage(ctx context.Context) ([]string, error) {
+	c, err := ix.Config()
+	if err != nil || !ix.Journal.Pending() {
+		return nil, err
+	}
+	unlock, err := ix.Locks.Lock(ctx, ix.LockTimeout)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	return ix.Journal.Salvage(c.Widest())
+}
+
+// Linger tells queries that the lock may be held for long, so that they do not wait for it.
+func (w *Writer) Linger() {
+	sign, unlock := w.ix.Locks.Linger(), w.unlock
+	w.unlock = func() {
+		sign.Release()
+		unlock()
+	}
 }

@@ -2,150 +2,225 @@ package commit
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
-	"path/filepath"
+	"runtime"
 	"slices"
 
-	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
-// syncers is how many files are synced at once. A filesystem serves waiting
-// syncs with one write to its own journal.
-const syncers = 16
+const (
+	// syncers is how many files are synced at once. A filesystem serves waiting
+	// syncs with one write to its own journal.
+	syncers = 16
+	// From so many files on, one sync of their filesystem is quicker than one of each.
+	manyFiles = 64
+)
 
-var errObstacle = errors.New("something other than a document is in the way")
-
-// batch replaces documents, each by a temporary file and a rename.
+// batch replaces documents so that it can still go back: each new content is written
+// to a temporary file, which then exchanges names with the document. What was
+// displaced stays under the temporary name until the batch is finished or undone.
 type batch struct {
 	Journal
 	entries  []Entry
 	made     []string // folders, parents first
-	replaced int
+	replaced int      // how many of the entries are in place
+	// overwritten has, by entry, the old content of each document that was
+	// replaced by a plain rename, because its filesystem cannot exchange.
+	overwritten map[int][]byte
+	notes       []string
 }
 
-func (j Journal) abs(rel string) string { return filepath.Join(j.Root, rel) }
-
-// temp is the same for a path each time, so that a replay clears up after a crash.
-func (j Journal) temp(rel string) string {
-	sum := sha256.Sum256([]byte(rel))
-	return filepath.Join(j.Root, path.Dir(rel), fmt.Sprintf("%s%x", sys.TempPrefix, sum[:12]))
-}
-
-// version hashes the file at a path under the folder.
-func (j Journal) version(rel string) (Version, error) {
-	if cause, err := folder.Obstacle(j.Root, rel); err != nil {
-		return Version{}, err
-	} else if cause != "" {
-		return Version{}, fmt.Errorf("%w: %s", errObstacle, cause)
+// run carries the entries out, durably. It fails with ErrConflict if a document
+// that it displaced, or one of those that were only read, is not as it was. After
+// an error the caller undoes the batch, and otherwise finishes it.
+func (b *batch) run(ctx context.Context, reads []Entry) error {
+	if err := b.prepare(ctx); err != nil {
+		return err
 	}
-	f, _, err := sys.OpenRegular(j.abs(rel))
-	if errors.Is(err, fs.ErrNotExist) {
-		return Version{}, nil
-	} else if err != nil {
-		return Version{}, err
+	for ; b.replaced < len(b.entries); b.replaced++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := b.replace(b.replaced); err != nil {
+			return err
+		}
 	}
-	defer f.Close() //nolint:errcheck // nothing was written
-	h := sha256.New()
-	_, err = io.Copy(h, f)
-	return Version{true, [sha256.Size]byte(h.Sum(nil))}, err
+	if err := b.syncFolders(b.entries); err != nil {
+		return err
+	}
+	// These looks come last, so that they also see a write through a descriptor opened before the exchange.
+	err := parallel.Each(ctx, len(b.entries), readChunk, func(i int) error {
+		if e := &b.entries[i]; e.displaces() && b.overwritten[i] == nil {
+			return e.expect(versionAt(b.temp(e.Path)))
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return b.Expect(ctx, reads)
 }
 
 // prepare writes every new content beside its document. Each is synced before
 // any rename: a document found empty after a power cut would pass for an edit.
-func (b *batch) prepare() error {
+func (b *batch) prepare(ctx context.Context) error {
 	if err := b.Announce(); err != nil {
 		return err
 	}
-	for _, e := range b.entries {
-		if !e.Delete {
-			made, err := sys.MkdirAll(b.abs(path.Dir(e.Path)))
-			b.made = append(b.made, made...)
-			if err != nil {
-				return err
-			}
+	for _, dir := range slices.Sorted(maps.Keys(foldersOf(b.entries))) {
+		made, err := sys.MkdirAll(b.abs(dir))
+		b.made = append(b.made, made...)
+		if err != nil {
+			return err
 		}
 	}
-	return parallel.RunOn(context.Background(), syncers, len(b.entries), 4, func(w *parallel.Work) error {
-		for i := range w.Items {
+	write := func(workers int, sync bool) error {
+		return parallel.EachOn(ctx, workers, len(b.entries), 4, func(i int) error {
 			if e := &b.entries[i]; !e.Delete {
-				if err := b.writeTemp(e); err != nil {
-					return err
-				}
+				return b.writeTemp(e, e.Data, sync)
 			}
-		}
-		return nil
-	})
+			return nil
+		})
+	}
+	if !b.syncsWhole(b.entries) {
+		return write(syncers, !b.NoSync)
+	}
+	return b.syncAfter(func() error { return write(runtime.GOMAXPROCS(0), false) })
 }
 
-func (b *batch) writeTemp(e *Entry) error {
+func (b *batch) writeTemp(e *Entry, data []byte, sync bool) error {
 	mode := fs.FileMode(0o666)
 	if e.Before.Exists {
 		mode = 0o600
 	}
 	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
-	f, err := sys.OpenFile(b.temp(e.Path), flags, mode)
+	temp := b.temp(e.Path)
+	f, err := sys.OpenFile(temp, flags, mode)
 	if errors.Is(err, fs.ErrExist) {
-		if err = sys.Remove(b.temp(e.Path)); err == nil {
-			f, err = sys.OpenFile(b.temp(e.Path), flags, mode)
+		if err = sys.Remove(temp); err == nil {
+			f, err = sys.OpenFile(temp, flags, mode)
 		}
 	}
 	if err != nil {
 		return err
 	}
 	if e.Before.Exists {
-		mode = e.Mode
-		if old, err := os.Lstat(b.abs(e.Path)); err == nil {
-			sys.OwnLike(f.File, old)
-			mode = old.Mode()
-		}
-		_ = f.Chmod(mode) // a filesystem with no modes refuses
-	}
-	return f.Fill(e.Data, !b.NoSync)
-}
-
-func (b *batch) replace() (err error) {
-	for _, e := range b.entries {
-		if e.Delete {
-			err = sys.Remove(b.abs(e.Path))
-		} else {
-			err = sys.Rename(b.temp(e.Path), b.abs(e.Path))
-		}
+		found, err := sys.TakeAfter(f.File, b.abs(e.Path))
 		if err != nil {
-			return err
+			return errors.Join(err, f.Close())
+		} else if !found {
+			_ = f.Chmod(e.Mode) // a filesystem with no modes refuses
 		}
-		b.replaced++
 	}
-	return nil
+	return f.Fill(data, sync)
 }
 
-// discard undoes prepare, as far as it can; gc removes what it leaves.
-func (b *batch) discard() {
-	for _, e := range b.entries {
-		_ = sys.Remove(b.temp(e.Path))
+// replace puts one entry in place, or leaves its document as it is and fails.
+func (b *batch) replace(i int) (err error) {
+	e := &b.entries[i]
+	document, temp := b.abs(e.Path), b.temp(e.Path)
+	switch {
+	case e.Delete:
+		err = sys.Rename(document, temp)
+	case !e.displaces():
+		err = sys.RenameNoReplace(temp, document)
+	default:
+		if err = sys.Exchange(temp, document); errors.Is(err, errors.ErrUnsupported) {
+			return b.overwrite(i)
+		}
 	}
-	for _, dir := range slices.Backward(b.made) {
-		_ = sys.Remove(dir)
+	if errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) && e.displaces() {
+		return Conflict(e.Path)
 	}
+	return err
+}
+
+// overwrite checks a document just before its own rename, which is as late as can be.
+func (b *batch) overwrite(i int) error {
+	e := &b.entries[i]
+	old, err := contentAt(b.abs(e.Path))
+	if err := e.expect(Version{old != nil, VersionOf(old).Sum}, err); err != nil {
+		return err
+	}
+	if b.overwritten == nil {
+		b.overwritten = map[int][]byte{}
+	}
+	b.overwritten[i] = old
+	return sys.Rename(b.temp(e.Path), b.abs(e.Path))
+}
+
+// finish removes the temporary files, as far as it can; gc removes what it leaves.
+func (b *batch) finish() {
+	_ = parallel.Each(context.Background(), len(b.entries), readChunk, func(i int) error {
+		_ = sys.Remove(b.temp(b.entries[i].Path))
+		return nil
+	})
+}
+
+// syncsWhole reports whether the entries are many, and all on the top folder's
+// filesystem, and that can be synced in one step.
+func (j Journal) syncsWhole(entries []Entry) bool {
+	if j.NoSync || len(entries) < manyFiles {
+		return false
+	}
+	root, rootErr := sys.StatPath(j.Root, true)
+	filesystem, err := sys.FilesystemOf(j.Root)
+	if rootErr != nil || err != nil || !filesystem.SyncsWhole {
+		return false
+	}
+	for dir := range foldersAbove(entries) {
+		if stat, err := sys.StatPath(j.abs(dir), true); err != nil || stat.Device != root.Device {
+			return false
+		}
+	}
+	return true
+}
+
+func (j Journal) syncAfter(write func() error) error {
+	root, err := sys.OpenFolder(j.Root)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	if err := write(); err != nil {
+		return err
+	}
+	return sys.SyncAll(root, j.Root)
 }
 
 // syncFolders syncs each folder above an entry, since any of them may be new.
 func (j Journal) syncFolders(entries []Entry) error {
-	synced := map[string]bool{}
-	for _, e := range entries {
-		for dir := path.Dir(e.Path); !synced[dir]; dir = path.Dir(dir) {
-			synced[dir] = true
-			if err := j.syncDir(j.abs(dir)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
+	if j.syncsWhole(entries) {
+		return j.syncAfter(func() error { return nil })
+	}
+	for _, dir := range slices.Sorted(maps.Keys(foldersAbove(entries))) {
+		if err := j.syncDir(j.abs(dir)); err != nil && !sys.Missing(err) {
+			return err
 		}
 	}
 	return nil
 }
+
+func foldersAbove(entries []Entry) map[string]bool {
+	folders := map[string]bool{}
+	for i := range entries {
+		for dir := path.Dir(entries[i].Path); !folders[dir]; dir = path.Dir(dir) {
+			folders[dir] = true
+		}
+	}
+	return folders
+}
+
+// foldersOf returns the folders that the entries need.
+func foldersOf(entries []Entry) map[string]bool {
+	return foldersAbove(slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.Delete }))
+}
+
+// displaces reports whether a file stands where the entry goes.
+func (e *Entry) displaces() bool { return e.Before.Exists && !e.isCopy }

@@ -1,11 +1,13 @@
 package commit
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -30,61 +32,41 @@ func (j Journal) Pending() bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-// Expect fails with ErrConflict unless each entry's document is as it was.
-func (j Journal) Expect(entries []Entry) error {
-	for i := range entries {
-		found, err := j.version(entries[i].Path)
-		if errors.Is(err, errObstacle) || err == nil && found != entries[i].Before {
-			return fmt.Errorf("%s: %w; nothing was written, so try again", entries[i].Path, ErrConflict)
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Commit records the entries and carries them out. The caller then calls Finish.
+// Commit records the entries and carries them out, provided that their documents,
+// and those that were only read, are as they were. The caller then calls Finish.
 //
-// All that can run out of space or meet a conflict happens before the first
-// document is replaced, and up to there a failure takes the commit back. After
-// it, the only way is forward: the journal stays, for Recover.
-func (j Journal) Commit(entries []Entry) error {
-	if err := j.Expect(entries); err != nil {
-		return err
+// After any failure, and if the context ends, the commit is taken back. Only if
+// that fails too does the journal stay, for Recover, and the error says so.
+func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []string, err error) {
+	if err := j.Expect(ctx, slices.Concat(entries, reads)); err != nil {
+		return nil, err
 	}
 	f, err := j.create(entries)
 	if err != nil {
-		return fmt.Errorf("nothing was written: %w", err)
+		return nil, fmt.Errorf("nothing was written: %w", err)
 	}
 	record, b := marshal(entries), batch{Journal: j, entries: entries}
 	if err = f.Fill(record, !j.NoSync); err == nil {
 		err = j.syncDir(j.Root)
 	}
 	if err == nil {
-		err = b.prepare()
+		err = b.run(ctx, reads)
 	}
 	if err == nil {
-		err = j.Expect(entries) // syncing takes long enough for an editor to save
+		b.finish()
+		return nil, nil
 	}
-	if err == nil {
-		err = b.replace()
-	}
-	if err != nil && b.replaced == 0 {
-		b.discard()
-		if j.withdraw(len(record)) {
-			if errors.Is(err, ErrConflict) {
-				return err
-			}
-			return fmt.Errorf("nothing was written: %w", err)
+	undoErr := b.undo()
+	switch {
+	case undoErr != nil || !j.withdraw(len(record)):
+		if errors.Is(err, ErrConflict) || errors.Is(err, ctx.Err()) {
+			err = errors.New("it was stopped") // since those two promise that nothing was written
 		}
+		return b.notes, fmt.Errorf("the commit could not be taken back; it is recorded in %s, and the next command will complete it: %w", j.path(), errors.Join(err, undoErr))
+	case errors.Is(err, ErrConflict):
+		return b.notes, err
 	}
-	if err == nil {
-		err = j.syncFolders(entries)
-	}
-	if err != nil {
-		return fmt.Errorf("the commit is recorded in %s, and the next command will complete it: %w", j.path(), err)
-	}
-	return nil
+	return b.notes, fmt.Errorf("nothing was written: %w", err)
 }
 
 // withdraw removes a journal that would be so long if whole, and reports whether
@@ -102,15 +84,6 @@ func (j Journal) create(entries []Entry) (sys.File, error) {
 	for _, e := range entries {
 		if e.Before.Exists {
 			mode &= e.Mode | 0o600 // no more readable than the documents in it
-			if path := j.abs(e.Path); pinned(path) {
-				return sys.File{}, fmt.Errorf("%s is another user's, in a sticky folder: %w", path, fs.ErrPermission)
-			}
-		}
-		// A removal needs no temporary file, which would show this in time.
-		if dir := filepath.Dir(filepath.Join(j.Root, e.Path)); e.Delete {
-			if err := sys.CanWrite(dir); err != nil {
-				return sys.File{}, &fs.PathError{Op: "delete from", Path: dir, Err: err}
-			}
 		}
 	}
 	f, err := sys.OpenFile(j.path(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
@@ -120,16 +93,6 @@ func (j Journal) create(entries []Entry) (sys.File, error) {
 		j.share(f, entries)
 	}
 	return f, err
-}
-
-// pinned reports whether a sticky folder keeps this user from replacing or
-// removing a file, which would otherwise show only halfway through a commit.
-func pinned(path string) bool {
-	const sticky = 0o1000
-	dir, dirErr := sys.StatPath(filepath.Dir(path), true)
-	file, fileErr := sys.StatPath(path, false)
-	user := uint32(os.Geteuid())
-	return dirErr == nil && fileErr == nil && dir.Mode&sticky != 0 && user != 0 && user != dir.UID && user != file.UID
 }
 
 // share opens the journal to the folder's other writers, whom it would stop

@@ -22,15 +22,15 @@ func TestFailedCommitSaysWhatWillHappen(t *testing.T) {
 				}
 				return nil
 			})
-			err := j.Commit(sample)
+			_, err := j.Commit(t.Context(), sample, nil)
 			restore()
 			if n < first {
 				return
 			}
 			want := oldFiles
-			if !errors.Is(err, syscall.EIO) {
+			if err != nil && !errors.Is(err, syscall.EIO) {
 				t.Fatalf("operations %d and %d failed, and the error is %v", first, second, err)
-			} else if strings.Contains(err.Error(), "will complete") {
+			} else if err == nil || strings.Contains(err.Error(), "will complete") {
 				want = newFiles
 			}
 			j.NoSync = true

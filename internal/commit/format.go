@@ -41,6 +41,9 @@ type Entry struct {
 	Delete bool
 	Data   []byte      // the final bytes
 	Mode   fs.FileMode // of a file that existed
+
+	// isCopy marks, in a replay, a version that goes under a new name beside its document.
+	isCopy bool
 }
 
 func (e *Entry) after() Version {

@@ -48,7 +48,7 @@ func TestFormatByteByByte(t *testing.T) {
 	}
 	got, err := unmarshal(want)
 	check(t, err)
-	if diff := cmp.Diff(entries, got, cmp.Comparer(bytes.Equal)); diff != "" {
+	if diff := cmp.Diff(entries, got, cmp.Comparer(bytes.Equal), cmp.AllowUnexported(Entry{})); diff != "" {
 		t.Errorf("read (-want +got):\n%s", diff)
 	}
 }
@@ -68,7 +68,7 @@ func FuzzJournal(f *testing.F) {
 		}
 		if entries, err := unmarshal(sealed); err == nil {
 			again, err := unmarshal(marshal(entries))
-			if diff := cmp.Diff(entries, again); err != nil || diff != "" {
+			if diff := cmp.Diff(entries, again, cmp.AllowUnexported(Entry{})); err != nil || diff != "" {
 				t.Fatalf("written again, it reads differently: %v\n%s", err, diff)
 			}
 			replayAnything(t, sealed, entries)

@@ -2,11 +2,14 @@ package commit
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path"
 	"strings"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -30,9 +33,10 @@ func (j Journal) Recover(scope folder.Scope) (notes []string, err error) {
 	}
 	if err == nil {
 		notes, err = j.replay(entries)
+		notes = append(notes, "completed a commit that was cut short")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot complete the commit in %s: %w", j.path(), err)
+		return nil, fmt.Errorf("cannot complete the commit in %s: %w; mend that, or use DB.Recover to complete what can be and keep the rest as copies", j.path(), err)
 	}
 	return notes, j.Finish()
 }
@@ -89,74 +93,140 @@ func checkPaths(entries []Entry, scope folder.Scope) error {
 	return nil
 }
 
+// Salvage is Recover for a journal that it cannot complete. Each document is tried
+// by itself, and the version of one that fails goes beside it, or to the top folder.
+// If even that fails, or the journal is refused, it is kept under another name.
+func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
+	if notes, err := j.Recover(scope); err == nil {
+		return notes, nil
+	}
+	entries, err := j.read()
+	if err == nil {
+		err = checkPaths(entries, scope)
+	}
+	if err != nil {
+		entries = nil
+	}
+	for _, e := range entries {
+		told, failure := j.replay([]Entry{e})
+		if failure != nil {
+			var copyErr error
+			told, copyErr = j.keepCopy(e, failure)
+			err = cmp.Or(err, copyErr)
+		}
+		notes = append(notes, told...)
+	}
+	if err == nil {
+		return notes, j.Finish()
+	}
+	kept := fmt.Sprintf("%s.kept-%d", j.path(), time.Now().UnixNano())
+	notes = append(notes, fmt.Sprintf("the journal was moved to %s, and holds what could not be written: %v", kept, err))
+	return notes, errors.Join(sys.RenameNoReplace(j.path(), kept), j.syncDir(j.Root))
+}
+
+func (j Journal) keepCopy(e Entry, failure error) (notes []string, err error) {
+	if e.Delete {
+		return []string{fmt.Sprintf("%s was not deleted: %v", e.Path, failure)}, nil
+	}
+	plain := e
+	plain.Path = strings.Map(func(r rune) rune {
+		if r < ' ' || strings.ContainsRune(`/\"*:<>?|`, r) {
+			return '_' // which every filesystem takes
+		}
+		return r
+	}, e.Path)
+	for _, place := range []Entry{e, plain} {
+		b := batch{Journal: j}
+		var name string
+		name, err = b.addCopy(place, map[string]bool{})
+		if err == nil {
+			err = b.complete()
+		}
+		if err == nil {
+			return []string{fmt.Sprintf("%s was not changed (%v); the commit's version is in %s", e.Path, failure, name)}, nil
+		}
+	}
+	return nil, err
+}
+
 func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	b := batch{Journal: j}
 	var reachable []Entry
-	claimed := foldersOf(entries)
+	claimed := foldersOf(entries) // paths that are spoken for, although they may be free as yet
 	for _, e := range entries {
 		found, err := j.version(e.Path)
 		blocked := errors.Is(err, errObstacle) || err == nil && !found.Exists && !e.Delete && claimed[e.Path]
-		if err != nil && !blocked {
-			return nil, err
-		}
 		if !blocked {
-			reachable = append(reachable, e)
-			if err := sys.Remove(j.temp(e.Path)); err != nil {
+			if err == nil {
+				err = b.clearTemp(&e, found)
+			}
+			if err != nil {
 				return nil, err
 			}
+			reachable = append(reachable, e)
 		}
 		switch {
 		case !blocked && found == e.after():
 		case !blocked && found == e.Before:
 			b.entries = append(b.entries, e)
 		case e.Delete:
-			notes = append(notes, e.Path+" changed after a commit to delete it was cut short, so it was kept")
+			b.notes = append(b.notes, e.Path+" changed after a commit to delete it was cut short, so it was kept")
 		default:
-			aside, err := j.aside(e, blocked, claimed)
+			aside := e
+			if blocked {
+				aside.Path = path.Base(e.Path) // its own folder cannot be trusted
+			}
+			name, err := b.addCopy(aside, claimed)
 			if err != nil {
 				return nil, err
 			}
-			b.entries = append(b.entries, aside)
-			notes = append(notes, fmt.Sprintf("%s changed after a commit to it was cut short; it was kept, and the commit's version is in %s", e.Path, aside.Path))
+			b.notes = append(b.notes, fmt.Sprintf("%s changed after a commit to it was cut short; it was kept, and the commit's version is in %s", e.Path, name))
 		}
 	}
-	if err = b.prepare(); err == nil {
-		err = b.replace()
+	if err := b.complete(); err != nil {
+		return nil, err
 	}
-	if err == nil {
-		err = j.syncFolders(append(reachable, b.entries...))
-	}
-	return append(notes, "completed a commit that was cut short"), err
+	// The writer may have died before it synced those that it had replaced.
+	return b.notes, j.syncFolders(reachable)
 }
 
-// foldersOf returns the folders that the entries need. It begins the set of
-// paths that a replay has claimed, although they may be free on disk as yet.
-func foldersOf(entries []Entry) map[string]bool {
-	folders := map[string]bool{}
-	for _, e := range entries {
-		for dir := path.Dir(e.Path); !e.Delete && !folders[dir]; dir = path.Dir(dir) {
-			folders[dir] = true
+// clearTemp removes what a crash left under an entry's temporary name. If the
+// document was replaced, that is what it displaced, and perhaps someone's save.
+func (b *batch) clearTemp(e *Entry, found Version) error {
+	if e.Before.Exists && found != e.Before {
+		note, err := b.rescue(e)
+		if err != nil {
+			return err
+		} else if note != "" {
+			b.notes = append(b.notes, note)
 		}
 	}
-	return folders
+	return sys.Remove(b.temp(e.Path))
 }
 
-// aside returns the entry redirected to a name that is free, or that an earlier
-// replay filled. If its own folder cannot be trusted, it goes to the top one.
-func (j Journal) aside(e Entry, blocked bool, claimed map[string]bool) (Entry, error) {
-	const longestStem = 200
-	dir, name := path.Split(e.Path)
-	if blocked {
-		dir = ""
-	}
-	stem := dir + strings.ToValidUTF8(name[:min(len(name), longestStem)], "_") + ".recovered"
-	for n, candidate := 2, stem; ; n, candidate = n+1, fmt.Sprintf("%s-%d", stem, n) {
-		found, err := j.version(candidate)
-		if err == nil && !claimed[candidate] && (!found.Exists || found == e.after()) {
-			e.Path, claimed[candidate] = candidate, true
-			return e, nil
-		} else if err != nil && (!errors.Is(err, errObstacle) || n > 1000) {
-			return Entry{}, err
+// addCopy redirects an entry to a name that is free, unless an earlier replay filled one.
+func (b *batch) addCopy(e Entry, claimed map[string]bool) (string, error) {
+	for name := range copyNames(e.Path) {
+		found, err := b.version(name)
+		if err != nil && !errors.Is(err, errObstacle) {
+			return "", err
+		}
+		if err == nil && !claimed[name] && (!found.Exists || found == e.after()) {
+			e.Path, e.isCopy, claimed[name] = name, true, true
+			if !found.Exists {
+				b.entries = append(b.entries, e)
+			}
+			return name, nil
 		}
 	}
+	return "", fmt.Errorf("no name is free for a copy of %s", e.Path)
+}
+
+// complete runs the batch to its end, or takes it back.
+func (b *batch) complete() error {
+	if err := b.run(context.Background(), nil); err != nil {
+		return errors.Join(err, b.undo())
+	}
+	b.finish()
+	return nil
 }

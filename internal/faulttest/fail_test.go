@@ -115,7 +115,9 @@ func (tr *trial) checkStamp(diedPatching bool) {
 	}
 	for _, change := range report.Changes {
 		name := change.Key + ".md"
-		if change.Reason == mddb.Removed || diedPatching && name == lateEdit {
+		// A document that was put back is the very same file, with only a new ctime.
+		putBack := tr.commits && change.Reason == mddb.Touched && tr.read()[name] == tr.old[name]
+		if change.Reason == mddb.Removed || putBack || diedPatching && name == lateEdit {
 			continue
 		}
 		info, err := os.Lstat(tr.path(name))

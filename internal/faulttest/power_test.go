@@ -157,6 +157,10 @@ func (m *model) before(op sys.Op) {
 			m.written[n] = true
 		}
 	case n == nil:
+	case op.Verb == sys.OpSyncAll:
+		for _, each := range m.nodes {
+			m.sync(each)
+		}
 	case op.Verb == sys.OpSync:
 		m.sync(n)
 	case op.Verb == sys.OpFlush:

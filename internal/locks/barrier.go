@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"time"
 
@@ -34,14 +33,7 @@ func (d *Dir) Barrier(id uint64) Barrier { return Barrier{d, fmt.Sprintf("%016x"
 func (b Barrier) postName() string { return "watcher-" + b.id }
 
 // Watched reports whether a watcher holds the post.
-func (b Barrier) Watched() bool {
-	if runtime.GOOS != "linux" {
-		return false
-	}
-	l, err := sys.TryLock(filepath.Join(b.dir.path, b.postName()), true)
-	l.Release()
-	return errors.Is(err, sys.ErrBusy)
-}
+func (b Barrier) Watched() bool { return b.dir.claimed(b.postName()) }
 
 // Pass reports whether a watcher vouched, within the wait, that the cache holds
 // every change made before the call.
@@ -100,17 +92,4 @@ func (b Barrier) Cookies() (paths []string) {
 func IsCookieName(name string) bool { return strings.HasPrefix(name, cookiePrefix) }
 
 // Claim takes the post, the right to answer cookies. It returns nil if that cannot be had.
-func (b Barrier) Claim() *sys.Lock {
-	path, err := b.dir.file(b.postName())
-	if err != nil {
-		return nil
-	}
-	// A query that asks whether the post is held takes it for an instant.
-	for range 5 {
-		if post, err := sys.TryLock(path, false); !errors.Is(err, sys.ErrBusy) {
-			return post
-		}
-		sys.Nap(100 * time.Microsecond)
-	}
-	return nil
-}
+func (b Barrier) Claim() *sys.Lock { return b.dir.claim(b.postName()) }

@@ -35,12 +35,12 @@ func In(root string) *Dir {
 // Path returns the folder's path.
 func (d *Dir) Path() string { return d.path }
 
-// FoldsNames reports whether two spellings of a name are one file here, as they
-// are by default on macOS. The folder must exist.
+// FoldsNames reports whether two spellings of a name are one file here, as they are
+// on exFAT and by default on macOS. The writer lock's file must exist. Inode
+// numbers would not tell, since some drivers give each spelling its own.
 func (d *Dir) FoldsNames() bool {
-	lower, lowerErr := os.Stat(d.path)
-	upper, upperErr := os.Stat(filepath.Join(d.root, strings.ToUpper(Name)))
-	return lowerErr == nil && upperErr == nil && os.SameFile(lower, upper)
+	_, err := os.Stat(filepath.Join(d.root, strings.ToUpper(Name), writerName))
+	return err == nil
 }
 
 // file returns the path of a regular file in the folder, creating both if need be.
@@ -77,4 +77,26 @@ func (d *Dir) Now(ctx context.Context, patience time.Duration) (sys.Moment, erro
 		return sys.Moment{}, err
 	}
 	return sys.ReadClock(ctx, path, patience)
+}
+
+// claim takes a lock that others only look at. It returns nil if that cannot be had.
+func (d *Dir) claim(name string) *sys.Lock {
+	path, err := d.file(name)
+	if err != nil {
+		return nil
+	}
+	// Whoever asks whether it is held takes it for an instant.
+	for range 5 {
+		if lock, err := sys.TryLock(path, false); !errors.Is(err, sys.ErrBusy) {
+			return lock
+		}
+		sys.Nap(100 * time.Microsecond)
+	}
+	return nil
+}
+
+func (d *Dir) claimed(name string) bool {
+	lock, err := sys.TryLock(filepath.Join(d.path, name), true)
+	lock.Release()
+	return errors.Is(err, sys.ErrBusy)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"runtime"
 	"testing"
 	"time"
 )
@@ -64,7 +63,7 @@ func TestABarrierIsPassedOnlyWhenItsCookieIsAnswered(t *testing.T) {
 	if b.Pass(t.Context(), func() time.Duration { return time.Millisecond }) || len(b.Cookies()) > 0 {
 		t.Error("a silent watcher vouched, or the cookie was left")
 	}
-	if b.Pass(t.Context(), answer) != (runtime.GOOS == "linux") {
+	if !b.Pass(t.Context(), answer) {
 		t.Error("an answered cookie did not pass")
 	}
 }

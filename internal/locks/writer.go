@@ -67,3 +67,12 @@ func whyEnded(ctx context.Context, timeout error) error {
 	}
 	return ctx.Err()
 }
+
+const lingerName = "transaction"
+
+// Linger takes a second lock, which says that the holder of the writer lock is a
+// transaction, and may keep it for long. It is a courtesy, and may be nil.
+func (d *Dir) Linger() *sys.Lock { return d.claim(lingerName) }
+
+// Lingering reports whether a transaction holds the writer lock.
+func (d *Dir) Lingering() bool { return d.claimed(lingerName) }

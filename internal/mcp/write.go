@@ -58,28 +58,10 @@ func commit(ctx context.Context, db *mddb.DB, operation []byte) (*outcome, error
 		return nil, err
 	}
 	defer tx.Abort()
-	var warnings []string
-	var o struct{ If string }
-	if json.Unmarshal(operation, &o) == nil && o.If != "" {
-		if condition, err := mddb.ParseExpr(o.If); err == nil {
-			warnings = Slips(ctx, tx, condition)
-		}
-	}
 	if err := tx.Apply(operation); err != nil {
 		return nil, err
 	}
 	changes := tx.Changes()
-	return &outcome{changes, warnings}, tx.Commit(ctx)
-}
-
-// Slips returns warnings about a condition, such as of a field that no document
-// has: "not has" of a mistyped one always holds. It is a courtesy, so it does not
-// sweep, and has nothing to say if the cache cannot be read.
-func Slips(ctx context.Context, tx *mddb.Tx, condition mddb.Expr) []string {
-	// With Or of nothing, no document is tested, and the fields are still looked for.
-	res, err := tx.Filter(ctx, mddb.Query{Where: mddb.And(mddb.Or(), condition), CountOnly: true, Cached: true})
-	if err != nil {
-		return nil
-	}
-	return res.Warnings
+	err = tx.Commit(ctx)
+	return &outcome{changes, tx.Warnings()}, err
 }

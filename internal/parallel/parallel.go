@@ -72,3 +72,20 @@ func (w *Work) Items(yield func(int) bool) {
 		}
 	}
 }
+
+// Each is Run for work that needs nothing set up for each worker.
+func Each(ctx context.Context, n, chunk int, work func(i int) error) error {
+	return EachOn(ctx, runtime.GOMAXPROCS(0), n, chunk, work)
+}
+
+// EachOn is Each with at most the given number of workers.
+func EachOn(ctx context.Context, workers, n, chunk int, work func(i int) error) error {
+	return RunOn(ctx, workers, n, chunk, func(w *Work) error {
+		for i := range w.Items {
+			if err := work(i); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -2,6 +2,7 @@ package processtest
 
 import (
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -88,4 +89,30 @@ func TestKilledBulkSetIsAllOrNothing(t *testing.T) {
 	})
 	s.ok("verify")
 	t.Logf("%d kills: %d left a journal, %d of them with only some documents replaced; %d left none of the commit", kills, inCommit, halfDone, undone)
+}
+
+func TestExit130MeansThatNothingWasOrWillBeWritten(t *testing.T) {
+	const size = 200
+	s, paths := newBulkFolder(t, size)
+	s.startBulkSet(1).expect(exitDone)
+	old, n, interrupted := 1, 1, 0
+	await(t, "interruptions inside commits", func() bool {
+		n++
+		first, set := s.stat(paths[0]), s.startBulkSet(n)
+		set.until(func() bool { return s.exists(".wal") && (n%2 == 0 || !os.SameFile(first, s.stat(paths[0]))) })
+		for !set.ended() && s.exists(".wal") { // as an impatient user does
+			_ = set.cmd.Process.Signal(os.Interrupt)
+			runtime.Gosched()
+		}
+		code := set.code()
+		if code == exitDone {
+			old = n
+		} else {
+			interrupted++
+		}
+		if s.exists(".wal") || agreed(t, "the next query", size, s.filter()) != old {
+			t.Fatalf("after exit %d the documents do not all hold %d: %v", code, old, set)
+		}
+		return interrupted >= 4
+	})
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/rules"
@@ -23,6 +24,8 @@ type Request struct {
 	KeysOnly      bool
 	CountOnly     bool
 	CountBy       string
+	// Guards says that a write depends on Where.
+	Guards bool
 }
 
 // Plan is a request that has been checked against a schema.
@@ -36,6 +39,7 @@ type Plan struct {
 	shown    []*field
 	countBy  *field
 	hasFunc  bool
+	wordy    []wordyTest
 	patterns int // their size so far
 }
 
@@ -118,6 +122,9 @@ func (p *Plan) bindTest(e *Expr) (*node, error) {
 	t := &test{op: e.Op, field: f, byRank: len(f.enum) > 0}
 	n, orAbsent := &node{op: e.Op, test: t}, false
 	for _, l := range e.Literals {
+		if words := strings.Fields(strings.ToLower(l.Text)); !l.Quoted && len(words) > 1 && slices.Contains(words, "not") {
+			p.wordy = append(p.wordy, wordyTest{t, l})
+		}
 		switch {
 		case e.Op == Contains:
 			t.operands = append(t.operands, operand{text: value.Fold(l.Text)})
@@ -209,3 +216,17 @@ func (n *node) match(file File, fields *value.Value) bool {
 		return n.test.holds(&v)
 	}
 }
+
+// Subjects names all that a Warning that Stops could be about: each field, and each wordy test.
+func (p *Plan) Subjects() (subjects []string) {
+	for _, f := range p.fields {
+		subjects = append(subjects, f.name)
+	}
+	for _, wordy := range p.wordy {
+		subjects = append(subjects, wordy.field.name+"="+wordy.literal.Text)
+	}
+	return subjects
+}
+
+// HasFunc reports whether the condition calls a function, which must not be done concurrently.
+func (p *Plan) HasFunc() bool { return p.hasFunc }

@@ -14,7 +14,18 @@ type Answer struct {
 	Rows     []Row
 	Total    int
 	Counts   []Count
-	Warnings []string
+	Warnings []Warning
+	// Slots has the slot of each row.
+	Slots []int
+}
+
+// Warning tells of something in a query that may not be as it was meant.
+type Warning struct {
+	Text string
+	// Unknown is the field, if the matter is that no document has it.
+	Unknown string
+	// Stops says that it is so surely a slip that no write should rest on it.
+	Stops bool
 }
 
 // run is a plan at work on one table.
@@ -73,14 +84,18 @@ func (p *Plan) Run(ctx context.Context, t *table.Table) (*Answer, error) {
 	case p.countBy != nil:
 		a.Counts, err = r.count()
 	case !p.CountOnly:
-		var page []int
-		page, err = r.page()
+		a.Slots, err = r.page()
 		if err == nil {
-			a.Rows, err = r.rows(page)
+			a.Rows, err = r.rows(a.Slots)
 		}
 	}
 	if err == nil && p.root == nil {
 		err = r.each(1, 1, func(w *worker, _ int) { a.Warnings = w.unknownFields() })
+	}
+	if err == nil && p.Guards {
+		var swallowed []Warning
+		swallowed, err = r.swallowedNots()
+		a.Warnings = append(a.Warnings, swallowed...)
 	}
 	return a, err
 }

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -18,12 +19,18 @@ const (
 
 // unknownFields warns of each field in the query that no document has. For a
 // common field that is settled by the first slots.
-func (w *worker) unknownFields() (warnings []string) {
+func (w *worker) unknownFields() (warnings []Warning) {
 	names := sync.OnceValue(w.names)
 	for _, f := range w.fields {
-		if w.table.Live > w.table.Invalid && len(warnings) < maxUnknown && w.ctx.Err() == nil && !w.occurs(f) {
-			warnings = append(warnings, fmt.Sprintf("no document has a field %q%s", f.name, value.Hint(f.name, names())))
+		if w.table.Live == w.table.Invalid || len(warnings) == maxUnknown || w.ctx.Err() != nil || w.occurs(f) {
+			continue
 		}
+		near := slices.DeleteFunc(slices.Clone(names()), func(name string) bool { return !value.OneSlip(name, f.name) })
+		slip := len(near) > 0
+		if !slip {
+			near = names()
+		}
+		warnings = append(warnings, Warning{fmt.Sprintf("no document has a field %q%s", f.name, value.Hint(f.name, near)), f.name, slip})
 	}
 	return warnings
 }
@@ -61,4 +68,35 @@ func (w *worker) names() []string {
 		})
 	}
 	return append(slices.Sorted(maps.Keys(paths)), Builtins...)
+}
+
+// wordyTest has an unquoted value that holds the word "not", as in
+// status!=done not archived, where two conditions may have been meant.
+type wordyTest struct {
+	*test
+	literal Literal
+}
+
+// swallowedNots warns of each such value that no document has.
+func (r *run) swallowedNots() (warnings []Warning, err error) {
+	for _, wordy := range r.wordy {
+		t := wordy.test
+		if t.op != Contains && t.op != Matches {
+			t = &test{op: Eq, field: t.field, operands: []operand{operandOf(wordy.literal)}}
+		}
+		var found atomic.Bool
+		err := r.eachSegment(func(w *worker, _ int) {
+			if len(w.test(t, r.table.Rows(w.segment))) > 0 {
+				found.Store(true)
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		if !found.Load() {
+			text := fmt.Sprintf(`%s: %q is read as one value, which no document has; put it in quotes if it is one, or else write "and not has" before a field`, t.field.name, wordy.literal.Text)
+			warnings = append(warnings, Warning{Text: text, Stops: true})
+		}
+	}
+	return warnings, nil
 }

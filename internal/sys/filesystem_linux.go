@@ -1,22 +1,26 @@
 package sys
 
-import (
-	"fmt"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
+// Those that package unix has no name for.
+const (
+	zfsMagic      = 0x2fc12fc1
+	bcachefsMagic = 0xca451a4e
+	jfsMagic      = 0x3153464a
 )
 
-// Watchable refuses filesystems whose files can change without this kernel
-// knowing, where a watcher would vouch for a stale cache.
-func Watchable(path string) error {
+func filesystemOf(path string) (Filesystem, error) {
 	var st unix.Statfs_t
 	if err := unix.Statfs(path, &st); err != nil {
-		return err
+		return Filesystem{}, err
 	}
 	switch st.Type {
-	case unix.NFS_SUPER_MAGIC, unix.SMB_SUPER_MAGIC, unix.SMB2_SUPER_MAGIC, unix.CIFS_SUPER_MAGIC,
-		unix.FUSE_SUPER_MAGIC, unix.V9FS_MAGIC, unix.CEPH_SUPER_MAGIC, unix.AFS_SUPER_MAGIC, unix.AFS_FS_MAGIC:
-		return fmt.Errorf("%s is on a network or FUSE filesystem, which does not report every change", path)
+	case unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC, unix.F2FS_SUPER_MAGIC, unix.TMPFS_MAGIC:
+		return Filesystem{DatesFolders: true, ReportsChanges: true, SyncsWhole: true}, nil
+	case unix.OVERLAYFS_SUPER_MAGIC, unix.RAMFS_MAGIC, zfsMagic, bcachefsMagic, jfsMagic:
+		return Filesystem{DatesFolders: true, ReportsChanges: true}, nil
+	case unix.EXFAT_SUPER_MAGIC, unix.MSDOS_SUPER_MAGIC:
+		return Filesystem{ReportsChanges: true}, nil
 	}
-	return nil
+	return Filesystem{}, nil
 }

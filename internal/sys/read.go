@@ -31,16 +31,17 @@ func OpenRegular(path string) (*os.File, fs.FileInfo, error) {
 	return f, info, nil
 }
 
-// ReadRegular returns the bytes of a file that OpenRegular opens, and its stat
-// from before they were read.
-func ReadRegular(path string) ([]byte, fs.FileInfo, error) {
-	f, info, err := OpenRegular(path)
+// ReadRegular returns the bytes of a regular file, which are not nil, and its stat
+// from before they were read. It follows no link at the path's last element.
+func ReadRegular(path string) ([]byte, Stat, error) {
+	d, stat, err := Open(path, false)
 	if err != nil {
-		return nil, nil, err
+		return nil, stat, err
 	}
-	buf := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
-	_, err = buf.ReadFrom(f)
-	return buf.Bytes(), info, errors.Join(err, f.Close())
+	defer d.Close()
+	buf := bytes.NewBuffer(make([]byte, 0, stat.Size+bytes.MinRead))
+	_, err = buf.ReadFrom(d)
+	return buf.Bytes(), stat, pathError("read", path, err)
 }
 
 // SyncFile makes durable what anyone has written to a file.

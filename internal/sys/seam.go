@@ -24,9 +24,10 @@ const (
 	OpRead     Verb = "read" // of a document, the schema or the journal
 	OpWrite    Verb = "write"
 	OpTruncate Verb = "truncate"
-	OpSync     Verb = "sync"  // a file's bytes, or a folder's entries
-	OpFlush    Verb = "flush" // Length mapped bytes from Offset
-	OpRename   Verb = "rename"
+	OpSync     Verb = "sync"   // a file's bytes, or a folder's entries
+	OpSyncAll  Verb = "syncfs" // all that was written to the filesystem that holds Path
+	OpFlush    Verb = "flush"  // Length mapped bytes from Offset
+	OpRename   Verb = "rename" // also an exchange of two names
 	OpRemove   Verb = "remove"
 	OpMkdir    Verb = "mkdir"
 	OpChtimes  Verb = "chtimes"

@@ -9,14 +9,14 @@ import (
 
 // Stat is what can be learnt of a file without opening it. Times are Unix nanoseconds.
 type Stat struct {
-	Mtime, Ctime, Size int64
-	Inode, Device      uint64
-	UID, GID, Mode     uint32
+	Mtime, Ctime, Size    int64
+	Inode, Device         uint64
+	UID, GID, Mode, Links uint32
 }
 
 //nolint:unconvert // the sizes differ on macOS
 func statOf(st *unix.Stat_t) Stat {
-	return Stat{FileTime(st.Mtim.Nano()), FileTime(st.Ctim.Nano()), st.Size, st.Ino, uint64(st.Dev), st.Uid, st.Gid, uint32(st.Mode)}
+	return Stat{FileTime(st.Mtim.Nano()), FileTime(st.Ctim.Nano()), st.Size, st.Ino, uint64(st.Dev), st.Uid, st.Gid, uint32(st.Mode), uint32(st.Nlink)}
 }
 
 // IsRegular reports whether the file is no folder, link or special file.

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"hash/maphash"
-	"math"
 	"math/bits"
 	"runtime"
+	"sort"
 	"sync"
 )
 
@@ -37,7 +37,7 @@ type Column struct {
 	Sizes    []int32
 }
 
-// Segments divides one unchanging array of slots, and keeps its columns for as
+// Segments divides one array of slots, and keeps its columns for as
 // long as it lives. The zero value is ready.
 type Segments struct {
 	once sync.Once
@@ -49,11 +49,29 @@ func (t *Table) Segments() []*Segment {
 	s := cmp.Or(t.Kept, new(Segments))
 	s.once.Do(func() {
 		size := min(max(t.Len()/(2*runtime.GOMAXPROCS(0))+1, leastSegment), largestSegment)
-		for first := 0; first < t.Len(); first += size {
-			s.all = append(s.all, &Segment{First: first, size: min(size, t.Len()-first), columns: map[string]*Column{}})
+		for first := 0; first < max(t.Len(), 1); first += size {
+			s.all = append(s.all, newSegment(first, min(size, t.Len()-first)))
 		}
 	})
 	return s.all
+}
+
+// changed forgets what is kept about slot i, which may be the next new one.
+func (s *Segments) changed(i int) {
+	if s == nil || s.all == nil {
+		return
+	}
+	at := sort.Search(len(s.all), func(at int) bool { return s.all[at].First > i }) - 1
+	switch old := s.all[at]; {
+	case i < old.First+max(old.size, leastSegment):
+		s.all[at] = newSegment(old.First, max(old.size, i+1-old.First))
+	default:
+		s.all = append(s.all, newSegment(i, 1))
+	}
+}
+
+func newSegment(first, size int) *Segment {
+	return &Segment{First: first, size: size, columns: map[string]*Column{}}
 }
 
 // Rows returns the rows of a segment that hold a valid document, in order. The caller must not change them.
@@ -96,9 +114,12 @@ var groupSeed = maphash.MakeSeed()
 
 func (t *Table) group(s *Segment, rows []uint16, p *Path) *Column {
 	c := &Column{Groups: make([]uint16, s.size)}
+	if len(rows) == 0 {
+		return c
+	}
 	size := t.SlotSize()
 	cells := t.Slots[s.First*size+t.CellsAt():]
-	places := make([]uint16, 2<<bits.Len(uint(len(rows)-1)&math.MaxUint16)) // a group's number plus one, by open addressing
+	places := make([]uint16, 2<<bits.Len(uint(len(rows)))) // a group's number plus one, by open addressing
 	mask := uint64(len(places) - 1)
 	var spellings [][]byte
 	for _, row := range rows {

@@ -154,3 +154,19 @@ func ParseUserData(data [64]byte) (t Totals, annexCRC uint32) {
 	word := func(i int) uint64 { return le.Uint64(data[8*i:]) }
 	return Totals{int(word(0)), int(word(1)), int(word(2)), word(3)}, uint32(word(4))
 }
+
+// Drop kills slot i of a table in memory.
+func (t *Table) Drop(i int) {
+	t.Subtract(t.Shape, t.Slot(i))
+	t.Slot(i)[0] = 0
+	t.Kept.changed(i)
+}
+
+// Append adds to a table in memory a copy of another's slot, whose key must fit.
+func (t *Table) Append(from *Table, slot []byte) {
+	i := t.Len()
+	t.Slots = append(t.Slots, make([]byte, t.SlotSize())...)
+	t.CopySlot(t.Slot(i), from.Shape, slot)
+	t.Add(t.Shape, t.Slot(i))
+	t.Kept.changed(i)
+}

@@ -85,3 +85,24 @@ func Hint(name string, candidates []string) string {
 	}
 	return ""
 }
+
+// OneSlip reports whether two names differ only by two letters that are swapped, or
+// by one that is added or dropped inside the name. Owner and owners are two names.
+func OneSlip(a, b string) bool {
+	short, long := []rune(Fold(a)), []rune(Fold(b))
+	if len(short) > len(long) {
+		short, long = long, short
+	}
+	same := 0
+	for same < len(short) && short[same] == long[same] {
+		same++
+	}
+	if len(long) == len(short)+1 {
+		if same == len(short) && same > 1 && long[same] == long[same-1] {
+			same-- // a doubled last letter
+		}
+		return same > 0 && same < len(short) && unicode.IsLetter(long[same]) && slices.Equal(short[same:], long[same+1:])
+	}
+	return len(long) == len(short) && same+1 < len(short) && unicode.IsLetter(short[same]) && unicode.IsLetter(long[same]) &&
+		short[same] == long[same+1] && short[same+1] == long[same] && slices.Equal(short[same+2:], long[same+2:])
+}

@@ -112,7 +112,7 @@ func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifi
 func (n *notifier) add(path string) error {
 	err := sys.Before(sys.Op{Verb: sys.OpWatch, Path: path})
 	if err == nil {
-		err = sys.Watchable(path)
+		err = watchable(path)
 	}
 	if err == nil {
 		err = n.Add(path)
@@ -172,4 +172,14 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 func isFolder(path string) bool {
 	info, err := os.Lstat(path)
 	return err == nil && info.IsDir()
+}
+
+// watchable refuses a folder whose files might change without this kernel
+// knowing, where a watcher would vouch for a stale cache.
+func watchable(path string) error {
+	filesystem, err := sys.FilesystemOf(path)
+	if err == nil && !filesystem.ReportsChanges {
+		return fmt.Errorf("%s is not on a filesystem that is known to report every change", path)
+	}
+	return err
 }

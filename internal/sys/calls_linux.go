@@ -1,6 +1,8 @@
 package sys
 
 import (
+	"io/fs"
+	"os"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -25,3 +27,16 @@ func openAt(dir int, name []byte, flags int) (int, error) {
 	}
 	return int(fd), nil
 }
+
+func exchange(a, b string) error {
+	return retry(func() error { return unix.Renameat2(unix.AT_FDCWD, a, unix.AT_FDCWD, b, unix.RENAME_EXCHANGE) })
+}
+
+func renameNoReplace(from, to string) error {
+	return retry(func() error { return unix.Renameat2(unix.AT_FDCWD, from, unix.AT_FDCWD, to, unix.RENAME_NOREPLACE) })
+}
+
+func syncFilesystem(d Descriptor) error { return unix.Syncfs(int(d)) }
+
+// keepBirthTime has nothing to do: Linux lets nobody set it.
+func keepBirthTime(*os.File, fs.FileInfo) {}

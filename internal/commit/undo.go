@@ -1,0 +1,124 @@
+package commit
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"iter"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/sys"
+)
+
+// undo takes the batch back, durably. A document that another program has saved
+// since the batch replaced it stays as that program left it.
+func (b *batch) undo() error {
+	for i := b.replaced - 1; i >= 0; i-- {
+		if err := b.putBack(i); err != nil {
+			return err
+		}
+	}
+	if err := b.syncFolders(b.entries[:b.replaced]); err != nil {
+		return err
+	}
+	b.finish()
+	for _, dir := range slices.Backward(b.made) {
+		_ = sys.Remove(dir) // unless someone has put something there
+	}
+	return nil
+}
+
+func (b *batch) putBack(i int) (err error) {
+	e := &b.entries[i]
+	document, temp := b.abs(e.Path), b.temp(e.Path)
+	var restored bool
+	switch {
+	case e.Delete:
+		err = sys.RenameNoReplace(temp, document)
+		restored = err == nil
+	case !e.displaces():
+		restored, err = b.takeOut(e, func() error { return sys.Rename(document, temp) }, sys.RenameNoReplace)
+	case b.overwritten[i] != nil:
+		restored, err = b.writeBack(e, b.overwritten[i])
+	default:
+		restored, err = b.takeOut(e, func() error { return sys.Exchange(temp, document) }, sys.Exchange)
+	}
+	if restored || err != nil && !errors.Is(err, fs.ErrExist) && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	b.notes = append(b.notes, e.Path+" was changed by another program while a commit to it was being taken back, and is as that program left it")
+	note, err := b.rescue(e)
+	if note != "" {
+		b.notes = append(b.notes, note)
+	}
+	return err
+}
+
+// takeOut moves the document to the temporary name and looks at it. Unless it is
+// the batch's own version, it goes back.
+func (b *batch) takeOut(e *Entry, move func() error, moveBack func(from, to string) error) (restored bool, err error) {
+	if err := move(); err != nil {
+		return false, err
+	}
+	found, err := versionAt(b.temp(e.Path))
+	if err == nil && found == e.after() {
+		return true, nil
+	}
+	if errors.Is(err, errObstacle) {
+		err = nil
+	}
+	return false, errors.Join(err, moveBack(b.temp(e.Path), b.abs(e.Path)))
+}
+
+func (b *batch) writeBack(e *Entry, old []byte) (restored bool, err error) {
+	if err := b.writeTemp(e, old, !b.NoSync); err != nil {
+		return false, err
+	}
+	found, err := versionAt(b.abs(e.Path))
+	if err != nil || found != e.after() {
+		return false, err
+	}
+	return true, sys.Rename(b.temp(e.Path), b.abs(e.Path))
+}
+
+// rescue gives a lasting name to what is under an entry's temporary one, if that is
+// another program's save: neither what the commit read, nor its own content, whole or torn.
+func (j Journal) rescue(e *Entry) (note string, err error) {
+	data, err := contentAt(j.temp(e.Path))
+	if errors.Is(err, errObstacle) || err == nil && (data == nil || VersionOf(data) == e.Before || isTornFrom(data, e.Data)) {
+		return "", nil
+	} else if err != nil {
+		return "", err
+	}
+	for name := range copyNames(e.Path) {
+		if err := sys.RenameNoReplace(j.temp(e.Path), j.abs(name)); !errors.Is(err, fs.ErrExist) {
+			note = fmt.Sprintf("a commit displaced a version of %s that another program had just saved; it is in %s", e.Path, name)
+			return note, errors.Join(err, j.syncFolders([]Entry{*e}))
+		}
+	}
+	return "", fmt.Errorf("no name is free for a copy of %s", e.Path)
+}
+
+// isTornFrom reports whether data is what a crash could leave of writing whole.
+func isTornFrom(data, whole []byte) bool {
+	for i, c := range data {
+		if i >= len(whole) || c != whole[i] && c != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// copyNames yields the names under which a second version of a document is kept.
+func copyNames(rel string) iter.Seq[string] {
+	const longestStem, most = 200, 1000
+	dir, name := path.Split(rel)
+	stem := dir + strings.ToValidUTF8(name[:min(len(name), longestStem)], "_") + ".recovered"
+	return func(yield func(string) bool) {
+		for n, name := 2, stem; n <= most && yield(name); n++ {
+			name = fmt.Sprintf("%s-%d", stem, n)
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package sys
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// accessList is the extended attribute in which Linux keeps a file's ACL.
+const accessList = "system.posix_acl_access"
+
+// TakeAfter gives a new file what the one at path has beside its bytes: mode, ACL
+// and extended attributes, and as far as this user may, owner, group, security
+// labels and birth time. It reports whether there is such a file.
+func TakeAfter(f *os.File, path string) (found bool, err error) {
+	old, err := os.Lstat(path)
+	if err != nil {
+		return false, nil
+	}
+	OwnLike(f, old)
+	fd := int(f.Fd())
+	list, err := attribute(func(b []byte) (int, error) { return unix.Llistxattr(path, b) })
+	if err != nil {
+		return true, pathError("list the attributes of", path, err)
+	}
+	// The ACL comes last, since it may take away our right to set the others.
+	names := strings.Split(string(list), "\x00")
+	if at := slices.Index(names, accessList); at >= 0 {
+		names = append(slices.Delete(names, at, at+1), accessList)
+	} else {
+		_ = unix.Fremovexattr(fd, accessList) // one that the folder has handed down
+	}
+	for _, name := range names {
+		if name == "" {
+			continue
+		}
+		data, err := attribute(func(b []byte) (int, error) { return unix.Lgetxattr(path, name, b) })
+		if err == nil {
+			err = unix.Fsetxattr(fd, name, data, 0)
+		}
+		if err != nil && (name == accessList || !errors.Is(err, fs.ErrPermission)) {
+			return true, pathError("keep the attribute "+name+" of", path, err)
+		}
+	}
+	_ = f.Chmod(old.Mode()) // a filesystem with no modes refuses
+	keepBirthTime(f, old)
+	return true, nil
+}
+
+// attribute asks for a value's size, and then for the value. Where the filesystem
+// has no attributes, it is empty.
+func attribute(get func([]byte) (int, error)) ([]byte, error) {
+	for {
+		size, err := get(nil)
+		if errors.Is(err, errors.ErrUnsupported) {
+			return nil, nil
+		} else if err != nil || size == 0 {
+			return nil, err
+		}
+		data := make([]byte, size)
+		size, err = get(data)
+		if !errors.Is(err, unix.ERANGE) { // which means that it has grown meanwhile
+			return data[:max(size, 0)], err
+		}
+	}
+}

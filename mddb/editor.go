@@ -1,0 +1,163 @@
+package mddb
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// editor applies one list of edits, to any number of documents at once.
+type editor struct {
+	config *cache.Config
+	edits  []Edit
+	forced bool
+}
+
+// newEditor checks and types the edits, and raises the doubts that waited to learn what is set.
+func (tx *Tx) newEditor(edits []Edit) (*editor, error) {
+	e := &editor{config: tx.writer.Config, edits: slices.Clone(edits), forced: tx.forced}
+	for i := range e.edits {
+		if err := e.edits[i].err; err != nil {
+			return nil, err
+		}
+		if !e.edits[i].inHeader() {
+			continue
+		}
+		edit := &e.edits[i].edit
+		written := cmp.Or(edit.To, edit.Field)
+		switch {
+		case edit.Field == "":
+			return nil, badEdit("", "an edit needs a field's name")
+		case slices.Contains(query.Builtins, edit.Field) || slices.Contains(query.Builtins, written):
+			return nil, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
+		}
+		declared := declare(edit, e.config.Declared)
+		if edit.Op == header.Unset || edit.Op == header.Remove {
+			continue
+		}
+		tx.learn(fieldSet, value.Fold(written))
+		if !declared && e.config.Declared != nil && edit.Op != header.Rename {
+			if hint := value.Hint(written, query.DeclaredPaths(e.config.Declared)); hint != "" {
+				tx.warn(fmt.Sprintf("the schema does not declare %q, so queries will not see it%s", written, hint))
+			}
+		}
+	}
+	return e, tx.raiseDoubts()
+}
+
+func (e *Edit) inHeader() bool { return e.body == nil && e.source == nil }
+
+// declare gives an edit its field's declared name and type, and reports whether there
+// is one. A value that the type refuses is left for validation to word.
+func declare(edit *header.Edit, root *rules.Field) bool {
+	edit.Untyped = true
+	if root == nil {
+		return false
+	}
+	f, path, ok := root.Find(edit.Field)
+	if !ok {
+		return false
+	}
+	edit.Field, edit.Untyped, edit.Split = path, f.Type == rules.Any, f.Type == rules.Array
+	if edit.Split && edit.Op != header.Set {
+		f = f.Items
+	}
+	typed := asMeant(edit.Value.Clone(), f)
+	if f.Type == rules.Any || !typed.Present() || f.Coerce(&typed) != nil || !typed.Present() {
+		return true
+	}
+	edit.Value = typed
+	// Setting true where the header says yes changes nothing.
+	edit.Holds = func(old value.Value) bool { return f.Coerce(&old) == nil && value.Equal(&old, &typed) }
+	return true
+}
+
+// asMeant reads two values as only their declared type shows them to be meant:
+// [a, b] for a list, and midnight, which is how a time.Time holds a day, for a date.
+func asMeant(v value.Value, f *rules.Field) value.Value {
+	if d, ok := value.ParseDate(v.Text); ok && f.Type == rules.Date {
+		if t := d.Time(); t.Hour()+t.Minute()+t.Second()+t.Nanosecond() == 0 {
+			v.Text = t.Format(time.DateOnly)
+		}
+	}
+	if f.Type == rules.Array && v.Kind == value.Plain && strings.HasPrefix(v.Text, "[") && strings.HasSuffix(v.Text, "]") {
+		var p header.Parser
+		if h, err := p.Parse([]byte("---\nlist: "+v.Text+"\n---\n"), true); err == nil && len(h.Fields.Items) == 1 {
+			return h.Fields.Items[0]
+		}
+	}
+	return v
+}
+
+// apply changes the document's After, and validates the result.
+func (e *editor) apply(d *commit.Document) (warnings []value.Fault, err error) {
+	// A whole new source is the way to mend a document.
+	if len(e.edits) > 0 && e.edits[0].source == nil {
+		if err := hazard(d, e.forced); err != nil {
+			return nil, err
+		}
+	}
+	doc := d.After
+	for rest := e.edits; len(rest) > 0 && err == nil; {
+		var inHeader []header.Edit
+		var told []value.Fault
+		for len(rest) > 0 && rest[0].inHeader() {
+			inHeader, rest = append(inHeader, rest[0].edit), rest[1:]
+		}
+		switch {
+		case len(inHeader) > 0:
+			doc, told, err = header.Apply(doc, inHeader)
+		case rest[0].source != nil:
+			doc, rest = rest[0].source, rest[1:]
+		default:
+			doc, told, err = editBody(doc, rest[0].body)
+			rest = rest[1:]
+		}
+		warnings = append(warnings, value.InFile(d.Path, told...)...)
+	}
+	if err != nil {
+		return nil, headerFault(d.Path, err)
+	}
+	if doc == nil {
+		doc = []byte{}
+	}
+	parsed, err := e.config.Parse(doc)
+	d.After = doc
+	return warnings, cmp.Or(err, public(parsed.Err(d.Path)))
+}
+
+func editBody(doc []byte, change func(string) (string, error)) (_ []byte, warnings []value.Fault, err error) {
+	old, err := header.Body(doc)
+	if err != nil {
+		return nil, nil, err
+	}
+	linesAbove := bytes.Count(doc, []byte("\n")) - strings.Count(old, "\n")
+	text, err := change(old)
+	if fault, ok := errors.AsType[*value.Fault](err); ok {
+		return nil, nil, &value.Fault{Line: linesAbove + fault.Line, Cause: fault.Cause}
+	} else if err != nil {
+		return nil, nil, &value.Fault{Line: linesAbove + 1, Cause: err.Error()}
+	}
+	if startsWithHeader(text) && !startsWithHeader(old) {
+		cause := "the new body starts with a header, whose fields are not read there; use SetSource to give a whole document"
+		warnings = append(warnings, value.Fault{Line: linesAbove + 1, Cause: cause})
+	}
+	doc, err = header.SetBody(doc, []byte(text))
+	return doc, warnings, err
+}
+
+func startsWithHeader(text string) bool {
+	h, err := new(header.Parser).Parse([]byte(text[:min(len(text), header.MaxSize)]), true)
+	return err == nil && len(h.Fields.Items) > 0
+}
