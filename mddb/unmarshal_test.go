@@ -43,6 +43,8 @@ func TestUnmarshalNeverOverlooksAHeader(t *testing.T) {
 		{source: "\xFF\xFE" + strings.Join(strings.Split(sound, ""), "\x00") + "\x00", title: "Kettle"},
 		{source: strings.ReplaceAll(sound, "\n", "\r"), title: "Kettle"},
 		{source: "{\n\"the_title\": \"Kettle\"\n}\nText\n", title: "Kettle"},
+		{source: "<!-- x -->\n" + sound, title: "Kettle"},
+		{source: "the_title: Kettle\nn: 1\n---\n", fault: "fences"},
 		{source: "Text\n"},
 		{source: "---\nProse under a rule.\n---\n"},
 		{source: "\n---\nthe_title: Kettle\n...\n", fault: "a.md:2: Unmarshal does not know"},

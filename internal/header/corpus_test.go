@@ -40,6 +40,9 @@ func TestPublicFolders(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%s: %v", path, err)
 				}
+				for _, fault := range Lint(doc) {
+					t.Errorf("%s: %v", path, &fault)
+				}
 				body, _ := Body(doc)
 				for _, sound := range [][]byte{doc, []byte("# Title\n" + body)} {
 					if fault, ok := Hazard(sound); ok {

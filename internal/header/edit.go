@@ -92,6 +92,10 @@ func (d *document) apply(root *node, edits []Edit) ([]byte, []value.Fault, error
 	parser := parsers.Get().(*Parser)
 	defer parsers.Put(parser)
 	after, cause := d.readBack(parser, d.spliced(splices), want)
+	if cause != "" && d.dialect == &unopenedYAML {
+		// What is left may no longer be a header without its opening fence.
+		after, cause = d.readBack(parser, d.spliced(slices.Insert(splices, 0, splice{text: "---\n"})), want)
+	}
 	switch {
 	case cause != "" && len(edits) == 1:
 		return nil, nil, errorAt(e.line, edits[0].Field, "the edit is refused, since %s", cause)

@@ -203,6 +203,7 @@ func FuzzEdit(f *testing.F) {
 		}
 		before := bytes.Clone(doc)
 		Hazard(doc)
+		Lint(doc)
 		if _, _, err := Apply(doc, []Edit{edit, {Op: Rename, Field: field, To: spelling}, edit}); err != nil {
 			checkError(t, err)
 		}

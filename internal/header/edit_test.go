@@ -161,6 +161,22 @@ func TestEditJSON(t *testing.T) {
 	})
 }
 
+func TestEditHeadersWithUnusualStarts(t *testing.T) {
+	for _, c := range [][]string{ // before, after, arguments
+		{"<!-- x -->\n---\na: 1\n---\nText", "<!-- x -->\n---\na: 2\nb: 3\n---\nText", "a=2", "b=3"},
+		{"<!-- x -->\n---\na: 1\n---\nText", "<!-- x -->\n---\n---\nText", "--unset", "a"},
+		{"<!-- x -->\nText", "---\na: 1\n---\n<!-- x -->\nText", "a=1"},
+		{"a: 1\nb: 2\n---\nText", "a: 3\nb: 2\nc: [4]\n---\nText", "a=3", "c+=4"},
+		{"a: 1\nb: 2\n---\nText", "---\nb: 2\n---\nText", "--unset", "a"},
+		{"a: 1\nb: 2\n---\nText", "---\na b: 1\nb: 2\n---\nText", "--rename", "a=a b"},
+		{"---\n\"a\\/\": \"\\/\"\nb: !r f()\n---\n", "---\n\"a\\/\": \"x\"\nb: !r g()\n---\n", "--untyped", "a/=x", "b=!r g()"},
+	} {
+		for _, save := range savings {
+			checkEdit(t, save(c[0]), save(c[1]), c[2:])
+		}
+	}
+}
+
 func TestRename(t *testing.T) {
 	const r = "--rename"
 	checkEdits(t, "---\n", [][]string{
@@ -294,6 +310,9 @@ func TestSetBody(t *testing.T) {
 		{"---\na: 1\n---", "", "---\na: 1\n---"},
 		{"---\ra: 1\r---\r", "\nNew", "---\ra: 1\r---\r\n\nNew"},
 		{`{"a": 1}`, "New", "{\"a\": 1}\nNew"},
+		{"<!-- x -->\n---\na: 1\n---\nOld", "New", "<!-- x -->\n---\na: 1\n---\nNew"},
+		{"a: 1\nb: 2\n---", "New", "a: 1\nb: 2\n---\nNew"},
+		{"Old", "a: 1\nb: 2\n---\n", "---\n---\na: 1\nb: 2\n---\n"},
 		{bom + "Old", "New", bom + "New"},
 		{"Old", "---\na: 1\n---\n", "---\n---\n---\na: 1\n---\n"},
 		{"", "+++\na = 1\n", "---\n---\n+++\na = 1\n"},

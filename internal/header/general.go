@@ -19,7 +19,7 @@ const (
 type dialect struct {
 	open, close string
 	syntax      syntax
-	bare        bool // the fences are not written: the braces of an object stand for them
+	bare        bool // no opening fence is written
 }
 
 var (
@@ -31,7 +31,8 @@ var (
 		{open: ";;;", close: ";;;", syntax: jsonSyntax},
 		{open: "---json", close: "---", syntax: jsonSyntax},
 	}
-	bareJSON = dialect{syntax: jsonSyntax, bare: true}
+	bareJSON     = dialect{syntax: jsonSyntax, bare: true} // the braces of the object stand for fences
+	unopenedYAML = dialect{close: "---", syntax: yamlSyntax, bare: true}
 )
 
 // dialectOf returns the dialect that a line opens, or nil.
@@ -50,6 +51,9 @@ func (d *dialect) closedBy(line []byte) bool {
 
 // read is the general path: it reads any header, with a library.
 func (s syntax) read(src source) (Header, error) {
+	if line := src.conflictLine(); line > 0 {
+		return Header{}, errorAt(line, "", conflictCause)
+	}
 	switch s {
 	case tomlSyntax:
 		return readTOML(src)

@@ -154,6 +154,9 @@ func (g generator) document() string {
 	case 1:
 		doc = g.json(0) + "\n"
 	}
+	if g.IntN(8) == 0 {
+		doc = g.pick("<!-- a\nlicence -->\n"+doc, "first: 1\nsecond: 2\n---\n")
+	}
 	return savings[g.pick("LF", "LF", "LF", "CRLF", "CR", "BOM", "UTF-16LE")](doc + "Body\n")
 }
 

@@ -107,6 +107,17 @@ func Body(doc []byte) (string, error) {
 	return strings.ToValidUTF8(string(h.encoding.decode(body, true)), "\uFFFD"), nil
 }
 
+// Split returns the offset at which the body of a whole document starts: past the
+// header, or past a byte-order mark alone. If the document is not in UTF-8 it is
+// in UTF-16, which Body decodes.
+func Split(doc []byte) (bodyStart int, isUTF8 bool, err error) {
+	var h head
+	if err := h.locate(doc, true); err != nil {
+		return 0, false, err
+	}
+	return h.bodyOffset(doc), h.encoding == utf8Encoding, nil
+}
+
 // Text returns the header of a whole document with its fences, in UTF-8 with LF
 // line ends, and the line on which it starts. It is empty if there is no header.
 func Text(doc []byte) (text []byte, line int, err error) {

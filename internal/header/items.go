@@ -107,7 +107,7 @@ var groupedDigits = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCom
 // how people say that a comma is part of the text, as in "Lee, Sam", and a date,
 // an amount or a sentence is no list either.
 func (e *editor) isCommaList(d *draft) bool {
-	if strings.Contains(d.Text, "\n") || len(splitAtCommas(d.Text)) == 1 {
+	if strings.Contains(d.Text, "\n") || isRCode(d.Text) || len(splitAtCommas(d.Text)) == 1 {
 		return false
 	}
 	if slices.Contains(listNames, value.Fold(d.Name)) {

@@ -3,6 +3,7 @@ package header
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -59,6 +60,11 @@ func (n *node) tree() value.Value {
 		v.Items = append(v.Items, item.tree())
 	}
 	return v
+}
+
+// path returns the dotted path of the field that n is, or is an item of.
+func (n *node) path() string {
+	return strings.Join(slices.DeleteFunc(pathTo(n, nil), func(name string) bool { return name == "" }), ".")
 }
 
 func (n *node) lastItem() *node {

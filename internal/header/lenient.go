@@ -64,7 +64,7 @@ func isLenient(text, rest string) bool {
 // withoutComment cuts a comment off. A # inside a wikilink or a code span starts none.
 func withoutComment(rest string) string {
 	links, code := true, true // false once no closer is left, so that none is looked for twice
-	for i := 0; i < len(rest); i++ {
+	for i := pastQuotedRCode(rest); i < len(rest); i++ {
 		n := 0
 		switch c := rest[i]; {
 		case c == '#' && (i == 0 || isBlank(rest[i-1])):
@@ -79,6 +79,17 @@ func withoutComment(rest string) string {
 		i += max(n, 0)
 	}
 	return trimBlanks(rest)
+}
+
+// pastQuotedRCode returns the end of the likes of !r "code", or 0.
+func pastQuotedRCode(rest string) int {
+	if !isRCode(rest) {
+		return 0
+	}
+	if i := skipBlanks(rest, nameEnd(rest, 1)); i < len(rest) && (rest[i] == '"' || rest[i] == '\'') {
+		return max(quotedEnd(rest, i), 0)
+	}
+	return 0
 }
 
 // isWikilink reports whether s starts with [[a name]]. Quoted items, or several
@@ -116,7 +127,13 @@ func isAlias(s string) bool { return len(s) > 1 && s[0] == '*' && nameEnd(s, 1) 
 
 func isTag(s string) bool {
 	name := strings.TrimPrefix(s[1:], "!")
-	return s[0] == '!' && name != "" && (isLetter(name[0]) || s[1] == '<')
+	return s[0] == '!' && name != "" && (isLetter(name[0]) || s[1] == '<') && !isRCode(s)
+}
+
+// isRCode reports whether s starts with a tag by which R Markdown and Quarto mark
+// code. The whole is text, so that it is never taken for what the code gives.
+func isRCode(s string) bool {
+	return strings.HasPrefix(s, "!r") && endsToken(s, len("!r")) || strings.HasPrefix(s, "!expr") && endsToken(s, len("!expr"))
 }
 
 // blockIndicator reads the likes of |, >- and |2+, and returns the digit or 0.
@@ -133,20 +150,6 @@ func blockIndicator(s string) (indent int, ok bool) {
 		}
 	}
 	return indent, true
-}
-
-// quotedEnd returns the offset past the quoted scalar at i, or -1.
-func quotedEnd(s string, i int) int {
-	quote := s[i]
-	for i++; i < len(s); i++ {
-		switch {
-		case quote == '"' && s[i] == '\\', quote == '\'' && strings.HasPrefix(s[i:], "''"):
-			i++
-		case s[i] == quote:
-			return i + 1
-		}
-	}
-	return -1
 }
 
 // bracketsEnd returns the offset past the bracket that closes the first, or -1.

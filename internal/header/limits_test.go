@@ -32,6 +32,18 @@ func TestSizeLimit(t *testing.T) {
 	}
 }
 
+func TestLongTextIsNoLongHeader(t *testing.T) {
+	for _, c := range [][2]string{ // the start, and what fills the rest
+		{"<!--\n", "words\n"}, {"<!-- x -->", "\n"}, {"---\n", "Prose.\n"}, {"---\n", "prose "}, {"+++\n", "Prose.\n\n"},
+		{"Note: ", "words "}, {"", "Kim: hello\n"}, {"<<<<<<< HEAD\n", "Prose.\n"}, {"", "語"},
+	} {
+		doc := c[0] + strings.Repeat(c[1], MaxSize/len(c[1])+1)
+		if h, err := parse(doc); err != nil || len(h.Raw) > 0 {
+			t.Errorf("%q: %v", c, err)
+		}
+	}
+}
+
 func TestAliasLimit(t *testing.T) {
 	for _, format := range []string{"l%d: &l%[1]d [*l%d, *l%[2]d]\n", "l%d: &l%[1]d {a: {<<: *l%d}, b: *l%[2]d}\n"} {
 		doc := "---\nl0: &l0 {x: y}\n"

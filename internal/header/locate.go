@@ -2,10 +2,10 @@ package header
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
-	"math/bits"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // head is where a document's header lies. Offsets are into text.
@@ -15,6 +15,7 @@ type head struct {
 	encoding encoding
 	dialect  *dialect // nil when there is no header
 	unusual  bool     // a line that was passed holds more than printable ASCII
+	begun    bool     // what was seen is the start of a header, so it is a fault if it never ends
 
 	fenceLine  int
 	first      int // past the byte-order mark
@@ -39,70 +40,176 @@ func (h *head) locate(prefix []byte, atEOF bool) (err error) {
 	}
 	h.text, h.atEOF = h.encoding.decode(prefix, atEOF), atEOF
 	err = h.find()
-	if pastLimit && errors.Is(err, ErrShort) {
+	switch {
+	case !pastLimit || !errors.Is(err, ErrShort):
+		return err
+	case h.begun:
 		return errorAt(h.fenceLine, "", "the header does not end within the limit of 1 MiB; close it, or move long text to the body")
 	}
-	return err
+	return nil // a long comment, or long prose
 }
 
 func (h *head) find() error {
-	text := h.text
-	for bytes.HasPrefix(text[h.first:], []byte(bom)) {
+	for bytes.HasPrefix(h.text[h.first:], []byte(bom)) {
 		h.first += len(bom)
 	}
-	at := h.first
 	h.fenceLine = 1
-	for i := at; i < len(text) && isSpace(text[i]); i++ {
-		if text[i] == '\r' || text[i] == '\n' {
-			at = h.pastLineEnd(i)
-			i = at - 1
-			h.fenceLine++
-		}
+	if err := h.findOpened(h.first); err != nil || h.dialect != nil {
+		return err
 	}
-	h.top = at
-	rest := text[at:]
-	if !h.atEOF && (len(rest) < len(bom) || len(trimBlanks(rest)) == 0) {
-		return ErrShort
+	if h.top < len(h.text) && h.text[h.top] == '<' {
+		return h.findConflict()
 	}
+	if h.top == h.first {
+		return h.findUnopened()
+	}
+	return nil
+}
+
+// findOpened finds a header that has an opening fence or brace, with only blank
+// lines and HTML comments between the offset and it.
+func (h *head) findOpened(at int) error {
+	if err := h.findTop(at); err != nil {
+		return err
+	}
+	rest := h.text[h.top:]
 	switch {
-	case bytes.HasPrefix(rest, []byte("{")):
-		return h.findObject(at)
+	case len(rest) > 0 && rest[0] == '{':
+		return h.findObject(h.top)
 	case len(rest) == 0, rest[0] != '-' && rest[0] != '+' && rest[0] != ';':
 		return nil
 	}
-	line, next, whole := h.line(at)
+	line, next, whole := h.line(h.top)
+	if d := dialectOf(line); d != nil && whole {
+		return h.findFenced(d, next)
+	}
 	for i := range dialects {
-		d := &dialects[i]
-		switch {
-		case !whole && len(line) <= len(d.open) && d.open[:len(line)] == string(line):
+		if !whole && strings.HasPrefix(dialects[i].open, string(line)) {
 			return ErrShort
-		case whole && d.open == string(line):
-			return h.findFenced(d, next)
 		}
 	}
 	return nil
 }
 
+// findTop moves top and fenceLine from the start of a line to the first line
+// that is neither blank nor all HTML comment.
+func (h *head) findTop(at int) error {
+	const opener, closer = "<!--", "-->"
+	text := h.text
+	for h.top, h.begun = at, true; ; {
+		end := skipBlanks(text, h.top)
+		if !h.atEOF && len(text)-end < len(opener) {
+			return ErrShort
+		}
+		if bytes.HasPrefix(text[end:], []byte(opener)) {
+			h.begun = false
+			n := bytes.Index(text[end:], []byte(closer))
+			if n < 0 {
+				return h.shortOrNone()
+			}
+			end = skipBlanks(text, end+n+len(closer))
+		}
+		if end == len(text) {
+			return h.shortOrNone()
+		}
+		if text[end] != '\n' && text[end] != '\r' {
+			h.begun = false
+			return nil
+		}
+		for ; h.top <= end; h.fenceLine++ {
+			h.top = h.pastLineEnd(h.lineEnd(h.top))
+		}
+	}
+}
+
+// shortOrNone is the verdict on running out of text with no header in sight.
+func (h *head) shortOrNone() error {
+	if h.atEOF {
+		return nil
+	}
+	return ErrShort
+}
+
 func (h *head) findFenced(d *dialect, start int) error {
+	// --- is also a rule, but nothing else is written between +++ lines.
+	onlyHeader := d.syntax == tomlSyntax
 	var s survey
 	for at := start; ; {
 		line, next, whole := h.line(at)
 		switch {
 		case !whole:
+			h.begun = s.certain || s.add(d.syntax, line) && !s.prose
 			return ErrShort
 		case d.closedBy(line):
-			if s.isHeader() {
+			if onlyHeader || s.isHeader() {
 				h.dialect, h.start, h.end = d, start, at
 				h.last = h.lineEnd(at)
 			}
 			return nil
 		case at == len(h.text) && s.certain:
 			return errorAt(h.fenceLine, "", "the header is never closed; add a line %s after its last field", d.close)
-		case at == len(h.text), !s.certain && !s.add(d.syntax, line):
+		case at == len(h.text), !s.certain && !s.add(d.syntax, line) && !onlyHeader:
 			return nil
 		}
 		at = next
 	}
+}
+
+// findUnopened finds two or more fields that stand from line 1 down to ---, with
+// no blank line between them. Most documents are dismissed by their first word.
+func (h *head) findUnopened() error {
+	const longestName = 64
+	start := h.text[h.first:min(h.first+longestName, len(h.text))]
+	end := 0
+	for end < len(start) && (isNameByte(start[end]) || start[end] >= utf8.RuneSelf) {
+		end++
+	}
+	if h.first+end == len(h.text) {
+		return h.shortOrNone()
+	}
+	if end == 0 || h.text[h.first+end] != ':' || start[0] == '-' {
+		return nil
+	}
+	if err := h.findFieldsAboveRule(); err != nil || h.dialect == nil {
+		return err
+	}
+	// Lines such as "Q: Why?" may be prose, so they are a header only if they read as one.
+	if first, _ := utf8.DecodeRune(start); !unicode.IsLower(first) {
+		src, err := h.source()
+		if err == nil {
+			_, err = readYAML(src)
+		}
+		if err != nil && src.conflictLine() == 0 {
+			h.dialect, h.last = nil, 0
+		}
+	}
+	return nil
+}
+
+func (h *head) findFieldsAboveRule() error {
+	fields, gap := 0, false
+	for at := h.first; at < len(h.text); {
+		line, next, whole := h.line(at)
+		switch {
+		case !whole:
+			return ErrShort
+		case len(line) == 0, isBlank(line[0]): // a value may go on below a blank line
+		case gap:
+			return nil
+		case string(line) == unopenedYAML.close:
+			if fields >= 2 {
+				h.dialect, h.start, h.end, h.last = &unopenedYAML, h.first, at, h.lineEnd(at)
+			}
+			return nil
+		case isAnyMarker(line), fields > 0 && (line[0] == '#' || line[0] == ']' || line[0] == '-' && (len(line) == 1 || line[1] == ' ')):
+		case lookOf(yamlSyntax, line) == likeField:
+			fields++
+		default:
+			return nil
+		}
+		at, gap = next, len(line) == 0
+	}
+	return h.shortOrNone()
 }
 
 // findObject finds a JSON header with no fences: an object that starts with a
@@ -117,9 +224,20 @@ func (h *head) findObject(start int) error {
 	switch {
 	case i == len(text) && !h.atEOF:
 		return ErrShort
-	case i == len(text) || text[i] != opener:
+	case i == len(text):
+		return nil
+	case text[i] == '<' && opener == '}':
+		line, _, whole := h.line(i)
+		if !whole {
+			return ErrShort
+		}
+		if !isMarker(line, oursMarker) {
+			return nil
+		}
+	case text[i] != opener:
 		return nil
 	}
+	h.begun = true
 	depth := 0
 	for i = start; i < len(text); i++ {
 		switch text[i] {
@@ -162,42 +280,6 @@ func jsonStringEnd[T string | []byte](s T, i int) int {
 	return len(s)
 }
 
-// line returns the line at an offset, less its trailing blanks; where the next
-// one starts; and whether its end was seen.
-func (h *head) line(at int) (line []byte, next int, whole bool) {
-	end := h.lineEnd(at)
-	return trimBlanks(h.text[at:end]), h.pastLineEnd(end), end < len(h.text) || h.atEOF
-}
-
-// lineEnd finds the next LF or CR, passing printable ASCII eight bytes at a time.
-func (h *head) lineEnd(i int) int {
-	const ones = 0x0101010101010101
-	text := h.text
-	for ; i < len(text); i++ {
-		for i+8 < len(text) {
-			x := binary.LittleEndian.Uint64(text[i:])
-			if stops := (x | (x + ones) | (x - ' '*ones)) & (0x80 * ones); stops != 0 {
-				i += bits.TrailingZeros64(stops) / 8
-				break
-			}
-			i += 8
-		}
-		c := text[i]
-		if c == '\n' || c == '\r' {
-			break
-		}
-		h.unusual = h.unusual || c < ' ' || c > '~'
-	}
-	return i
-}
-
-func (h *head) pastLineEnd(i int) int {
-	if i+1 < len(h.text) && h.text[i] == '\r' && h.text[i+1] == '\n' {
-		return i + 2
-	}
-	return min(i+1, len(h.text))
-}
-
 // bodyOffset returns where the body starts in the whole, undecoded document.
 func (h *head) bodyOffset(doc []byte) int {
 	end := h.first
@@ -211,38 +293,3 @@ func (h *head) bodyOffset(doc []byte) int {
 	}
 	return offset
 }
-
-func isBlank(c byte) bool { return c == ' ' || c == '\t' }
-func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
-
-func trimBlanks[T string | []byte](s T) T {
-	for len(s) > 0 && isBlank(s[len(s)-1]) {
-		s = s[:len(s)-1]
-	}
-	return s
-}
-
-func skipBlanks[T string | []byte](s T, i int) int {
-	for i < len(s) && isBlank(s[i]) {
-		i++
-	}
-	return i
-}
-
-func skipSpace[T string | []byte](s T, i int) int {
-	for i < len(s) && isSpace(s[i]) {
-		i++
-	}
-	return i
-}
-
-func startOfLine(s string, i int) int { return strings.LastIndexByte(s[:i], '\n') + 1 }
-
-func endOfLine(s string, i int) int {
-	if n := strings.IndexByte(s[i:], '\n'); n >= 0 {
-		return i + n
-	}
-	return len(s)
-}
-
-func nextLine(s string, i int) int { return min(endOfLine(s, i)+1, len(s)) }

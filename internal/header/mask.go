@@ -3,6 +3,8 @@ package header
 import (
 	"cmp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -73,6 +75,9 @@ func (m *masker) maskLine(start int) (next int) {
 		if line[i] == '@' {
 			m.hide(i, trimBlanks(line[i:i+colon]), true)
 		}
+		if line[i] == '"' {
+			m.pastQuoted(i)
+		}
 		m.parent = column
 		i = m.properties(line, skipBlanks(line, i+colon+1))
 	}
@@ -82,12 +87,24 @@ func (m *masker) maskLine(start int) (next int) {
 	return m.maskValue(i, line[i:])
 }
 
+func (m *masker) failFalseBlank(at int) int {
+	r, _ := utf8.DecodeRuneInString(m.text[at:])
+	return m.fail(at, falseBlankCause, r)
+}
+
 // checkStart judges the start of a line whose indentation ends at i.
 func (m *masker) checkStart(start, i int) {
 	rest, indent := m.text[start:], m.text[start:i]
 	if (strings.HasPrefix(rest, "---") || strings.HasPrefix(rest, "...")) && endsToken(rest, 3) {
 		// The library would end the document here, and drop the fields below.
 		m.fail(start, "text follows the fence %s; a closing fence has its line to itself", rest[:3])
+	}
+	// Text on a line of its own may start with a wide space; a key or a dash may not.
+	if startsWithFalseBlank(m.text[i:]) {
+		content := strings.TrimLeftFunc(m.text[i:endOfLine(m.text, i)], unicode.IsSpace)
+		if keyEnd(content) >= 0 || strings.HasPrefix(content, "-") && endsToken(content, 1) {
+			m.failFalseBlank(i)
+		}
 	}
 	if !strings.HasPrefix(indent, m.indent) && !strings.HasPrefix(m.indent, indent) {
 		m.fail(start, "tabs indent one line and spaces the next, so their nesting is unclear; indent with spaces")
@@ -130,14 +147,6 @@ func (m *masker) maskValue(i int, rest string) (next int) {
 		return m.pastPlain(i)
 	}
 	return nextLine(m.text, i)
-}
-
-func spacesAt(s string, i int) int {
-	n := 0
-	for i+n < len(s) && s[i+n] == ' ' {
-		n++
-	}
-	return n
 }
 
 // pastPlain passes over the lines that continue the plain scalar at i.
@@ -199,7 +208,33 @@ func (m *masker) pastQuoted(i int) int {
 	if end < 0 {
 		return m.fail(i, "the quote %c is never closed; close it, or put the whole value in the other kind of quotes", m.text[i])
 	}
+	if m.text[i] == '"' {
+		m.maskEscapes(i, end)
+	}
 	return end
+}
+
+// maskEscapes hides the escapes of JSON that the library refuses: \/ and
+// surrogate pairs. The mask holds the text of the whole scalar.
+func (m *masker) maskEscapes(start, end int) {
+	quoted := m.text[start:end]
+	if !strings.Contains(quoted, `\/`) && !strings.Contains(quoted, `\uD`) && !strings.Contains(quoted, `\ud`) {
+		return
+	}
+	text, ok := unquote(quoted)
+	if !ok {
+		return // the library will say what is wrong
+	}
+	m.masks[start] = mask{text: text}
+	for i := start; i < end; i++ {
+		if m.text[i] == '\\' {
+			m.masked[i] = 'x'
+			i++
+			if m.text[i] == '"' || m.text[i] == '\\' {
+				m.masked[i] = 'x'
+			}
+		}
+	}
 }
 
 // maskFlow takes the list or map in brackets at start, and returns its end.
@@ -210,6 +245,8 @@ func (m *masker) maskFlow(start int) (i int) {
 		c, wasPlain, wasNode := s[i], afterPlain, afterNode
 		afterPlain, afterNode = false, false
 		switch {
+		case startsWithFalseBlank(s[i:]) && strings.HasSuffix(trimBlanks(s[:i]), "\n"):
+			return m.failFalseBlank(i)
 		case c == '#':
 			i, afterNode = endOfLine(s, i), wasNode
 		case c == ']' || c == '}':

@@ -27,15 +27,6 @@ func Hazard(doc []byte) (value.Fault, bool) {
 	return h.misplaced()
 }
 
-// Misplaced reports a header that is not read as one because of where it stands.
-func Misplaced(prefix []byte) (value.Fault, bool) {
-	var h head
-	if err := h.locate(prefix, true); err != nil || h.dialect != nil {
-		return value.Fault{}, false
-	}
-	return h.misplaced()
-}
-
 // misplaced looks near the top of a document with no header for a block that its
 // writer would call one.
 func (h *head) misplaced() (value.Fault, bool) {

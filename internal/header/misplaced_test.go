@@ -1,8 +1,11 @@
 package header
 
 import (
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 func TestHazard(t *testing.T) {
@@ -47,6 +50,28 @@ func TestHazard(t *testing.T) {
 			fault, ok := Hazard([]byte(save(c.doc)))
 			if ok != (c.line > 0) || fault.Line != c.line || !strings.Contains(fault.Cause, c.cause) {
 				t.Errorf("%q in %s: %v, %v", c.doc, name, fault, ok)
+			}
+		}
+	}
+}
+
+func TestLint(t *testing.T) {
+	for _, c := range [][]string{ // the document, and the start of each warning
+		{"# Soup\n---\nserves: 4\n---\n", "line 2: this looks like a header"},
+		{"---\nid: 1\n---\n\n---\nname: real\n---\n", "line 5: this looks like a second header"},
+		{"{\"id\": 1}\n<!-- x -->\n+++\nname = 'real'\n+++\n", "line 3: this looks like a second header"},
+		{"id: 1\nn: 2\n---\n\ufeff---\nname: real\n---\n", "line 4: this looks like a second header"},
+		{"---\nid: 1\n---\n---\nNote: a rule\n---\n"},
+		{"---\nid: 1\n---\nText\n---\nname: example\n---\n"},
+		{"---\na: Fix #412 now\nb: #work\nc:\n  d:\n  - #x\ne: [\n  y, #z\n]\n---\n", `line 2: a: "#412 now"`, "line 3: b:", "line 6: c.d:", "line 8: e:"},
+		{"---\na: 1 # note\nb: 'x' #note\nc: #note\n  - x#y\nd: |\n  x #y\ne: [[A #b]]\nf: 1 ## note\n #g: 1\nh: [x] #note\n---\n"},
+		{"+++\na = 1 #note\n+++\n"},
+		{"---\na: 'x #y\n---\n"},
+	} {
+		for name, save := range savings {
+			faults := Lint([]byte(save(c[0])))
+			if !slices.EqualFunc(faults, c[1:], func(f value.Fault, want string) bool { return strings.HasPrefix(f.Error(), want) }) {
+				t.Errorf("%q in %s: %v", c[0], name, faults)
 			}
 		}
 	}

@@ -31,7 +31,7 @@ func (s *survey) add(syn syntax, line []byte) bool {
 		s.gap = s.prose
 		return !s.prose || s.field
 	}
-	if line[indent] == '#' {
+	if line[indent] == '#' || isAnyMarker(line) {
 		return true
 	}
 	switch lookOf(syn, line[indent:]) {

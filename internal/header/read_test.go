@@ -177,6 +177,23 @@ func TestFindsTheHeader(t *testing.T) {
 		{"----\na: 1\n----\n", none},
 		{"+++\nProse.\n", none},
 		{"- item\n", none},
+		{"<!--\nA licence\n---\n--> \n\n<!-- b -->\n---\na: 1\n---\nText", `{"a":1}`, "Text"},
+		{"<!-- x -->\n+++\na = 1\n+++\nText", `{"a":1}`, "Text"},
+		{"<!-- x -->\n{\"a\": 1}\nText", `{"a":1}`, "Text"},
+		{"<!-- x --> Text\n---\na: 1\n---\n", none},
+		{"<!-- x -->\n---\nProse.\n---\n", none},
+		{"<!-- never closed\n---\na: 1\n---\n", none},
+		{"<!-- x -->", none},
+		{"a: 1\nb:\n- x\n---\nText", `{"a":1,"b":["x"]}`, "Text"},
+		{"Été: |\n  x\n\n  y\n# note\nLast seen: 2\n---\nText", `{"Été":"x\n\ny\n","Last seen":2}`, "Text"},
+		{"Note: a heading\n---\nText", none},
+		{"From: Kim\nTo: Lee\n\n---\nText", none},
+		{"Q: Why?\nA: So.\nQ: And?\nA: So.\n---\n", none},
+		{"a: 1\nProse.\nb: 2\n---\n", none},
+		{"\na: 1\nb: 2\n---\n", none},
+		{"a: 1\nb: 2\n", none},
+		{"http://a\nhttp://b\n---\n", none},
+		{"<<<<<<< HEAD\nProse.\n=======\nMore.\n>>>>>>> other\n", none},
 	} {
 		checkFields(t, c[0], c[1])
 		checkSavings(t, c[0])
@@ -188,12 +205,17 @@ func TestFindsTheHeader(t *testing.T) {
 			if got, err := Body([]byte(save(c[0]))); err != nil || unsaved(got) != want {
 				t.Errorf("the body of %q in %s is %q, %v", c[0], name, got, err)
 			}
+			doc := save(c[0])
+			start, isUTF8, err := Split([]byte(doc))
+			if err != nil || isUTF8 == strings.HasPrefix(name, "UTF-16") || !strings.HasSuffix(save(want), doc[start:]) || len(save(want))-len(save("")) != len(doc)-start {
+				t.Errorf("the body of %q in %s starts at %d, %v, %v", c[0], name, start, isUTF8, err)
+			}
 		}
 	}
 }
 
 func TestProseNeedsOnlyItsFirstLines(t *testing.T) {
-	for _, prefix := range []string{"# Title", "Once upon", "- item", "--- a dash", "{{< x", "---\n\nJust prose.\n\n", "+++\nProse.\n\n"} {
+	for _, prefix := range []string{"# Title", "Once upon", "- item", "--- a dash", "{{< x", "---\n\nJust prose.\n\n", "<div>", "<!-- x -->\nOnce upon", "Note: this\nand so on\n"} {
 		if h, err := new(Parser).Parse([]byte(prefix), false); err != nil || len(h.Raw) > 0 {
 			t.Errorf("%q: %q, %v", prefix, h.Raw, err)
 		}
@@ -244,10 +266,22 @@ func TestYAML(t *testing.T) {
 		{"a: &x [1]\nb: *x\nc: [*x]", `{"a":[1],"b":[1],"c":[[1]]}`},
 		{"a: &x {p: 1, q: 1}\nb: &y {q: 2, r: 2}\nc:\n  p: 3\n  <<: [*x, *y]", `{"a":{"p":1,"q":1},"b":{"q":2,"r":2},"c":{"p":3,"q":1,"r":2}}`},
 		{"'<<': 1\n2: x\ntrue: y", `{"<<":1,"2":"x","true":"y"}`},
+		{`"a\/": ["\uD83D\ude00", "\\/ \"\/\t", x]`, `{"a/":["😀","\\/ \"/\t","x"]}`},
+		{"a: \"x\\/\n  y\\\n  z\"\nb: @c", `{"a":"x/ yz","b":"@c"}`},
+		{"a:\n  \u3000text\nb: |\n  \u00a0c: d", `{"a":"\u3000text","b":"\u00a0c: d\n"}`},
 		{"a: 1\nA: 2", `{"a":1,"A":2}`},
 	} {
 		checkFields(t, "---\n"+c[0]+"\n---\n", c[1])
 		checkSavings(t, "---\n"+c[0]+"\n---\n")
+	}
+}
+
+func TestRCodeIsText(t *testing.T) {
+	for _, code := range []string{"!r Sys.Date()", `!r c("a", "b")`, "!expr 1:3", `!r "x # y"`, "!r list(a: 1)"} {
+		doc := "---\na: " + code + " # note\nb:\n- " + code + "\nc: [!r f(), x]\n---\n"
+		if h := checkFields(t, doc, fmt.Sprintf(`{"a":%q,"b":[%[1]q],"c":["!r f()","x"]}`, code)); len(h.Warnings) > 0 {
+			t.Errorf("%q warns of %v", doc, h.Warnings)
+		}
 	}
 }
 
@@ -310,6 +344,24 @@ func TestErrors(t *testing.T) {
 		{"---\na:\u00a01\nb: 2\n---\n", ":2:", "U+00A0"},
 		{"---\na:\u3000x\n---\n", ":2:", "U+3000"},
 		{"---\na:\n\u00a0\u00a0- x\nb: 2\n---\n", ":3:", "U+00A0"},
+		{"---\na:\n\u00a0\u00a0b: 1\n---\n", ":3:", "no-break"},
+		{"---\na:\n  b: 1\n  \u3000c: 1\n---\n", ":4:", "U+3000"},
+		{"---\na:\n  \u00a0- x\n---\n", ":3:", "no-break"},
+		{"---\na: [\n\u00a0x]\n---\n", ":3:", "no-break"},
+		{"+++\ntitle \"Kettle\"\n+++\n", ":2:", "TOML"},
+		{"+++\n\nProse.\n\nMore.\n+++\n", ":3:", "TOML"},
+		{"---\na: \"\\uD83D x\"\n---\n", ":2:", "escape"},
+		{"---\na: !ruby x\n---\n", ":2:", "tag"},
+		{"<!--\nx\n-->\n---\na: 1\na: 2\n---\n", ":6: a:", "line 5"},
+		{"a: 1\na: 2\n---\n", ":2: a:", "line 1"},
+		{"---\n<<<<<<< HEAD\ns: 1\n=======\ns: 2\n>>>>>>> b\n---\n", ":2:", "merge conflict"},
+		{"---\na: [\n<<<<<<< HEAD\n  x,\n=======\n  y,\n>>>>>>> b\n]\n---\n", ":3:", "merge conflict"},
+		{"+++\na = 1\n<<<<<<< HEAD\n+++\nText\n=======\n+++\n>>>>>>> b\n", ":3:", "merge conflict"},
+		{"{\n<<<<<<< HEAD\n\"a\": 1\n=======\n>>>>>>> b\n}\n", ":2:", "merge conflict"},
+		{"<<<<<<< HEAD\n---\na: 1\n---\n=======\n>>>>>>> b\n", ":1:", "merge conflict"},
+		{"\n<<<<<<< HEAD\nText\n=======\n---\na: 1\n---\n>>>>>>> b\n", ":2:", "merge conflict"},
+		{"<<<<<<< HEAD\n<!-- a -->\n=======\n>>>>>>> b\n---\na: 1\n---\n", ":1:", "merge conflict"},
+		{"<<<<<<< HEAD\na: 1\n=======\na: 2\n>>>>>>> b\nb: 1\n---\n", ":1:", "merge conflict"},
 		{"---\na: &x [*x]\n---\n", ":2: a:", "never ends"},
 		{"---\na: 1\n<<: 2\n---\n", ":3:", "merges"},
 		{"---\na: 1\n? [b]\n: 2\n---\n", ":3:", "cannot name"},

@@ -2,6 +2,7 @@ package header
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -117,7 +118,7 @@ func startsPlain(text string, i int) bool {
 // key reads the name at pos, and returns the offset past its colon, or 0.
 func (s *scanner) key() (name string, after int) {
 	text, start := s.text, s.pos
-	if c := text[start]; classes[c]&indicator != 0 || c == '<' || c == '.' {
+	if c := text[start]; classes[c]&indicator != 0 || c == '<' || c == '.' || c >= utf8.RuneSelf && startsWithFalseBlank(text[start:]) {
 		return "", 0
 	}
 	end := plainEnd(text, start, stopsBlock)

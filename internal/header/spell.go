@@ -56,7 +56,7 @@ func (w *writer) onlyItem(item string) string {
 func (w *writer) key(name string, inFlow bool) string {
 	switch {
 	case w.syntax == tomlSyntax && name != "" && nameEnd(name, 0) == len(name),
-		w.syntax == yamlSyntax && isBare(name, inFlow) && classes[name[0]]&indicator == 0 && name != "<<" && !strings.HasPrefix(name, "..."):
+		w.syntax == yamlSyntax && isBare(name, inFlow) && classes[name[0]]&indicator == 0 && name != "<<" && !startsWithFalseBlank(name) && !isMarker(name, oursMarker) && !strings.HasPrefix(name, "..."):
 		return name
 	}
 	return doubleQuoted(name)

@@ -138,11 +138,15 @@ func (w *writer) deleteFlow(n *node, items, gone []*node) {
 	for i := len(gone) - 1; i >= 0 && gone[i] == items[kept-1]; i-- {
 		kept--
 	}
+	// A trailing comma on a line of its own stays there, for the item that is now last.
+	last := items[len(items)-1]
+	trailing := w.commaAfter(last)
+	trailingStays := kept > 0 && trailing > skipBlanks(w.text, last.end)
 	for _, item := range gone {
 		end := item.end
 		if comma := w.commaAfter(item); comma == skipBlanks(w.text, end) {
 			end = comma + 1
-		} else if comma >= 0 {
+		} else if comma >= 0 && (item != last || !trailingStays) {
 			w.put(comma, comma+1, "")
 		}
 		switch {
@@ -157,9 +161,9 @@ func (w *writer) deleteFlow(n *node, items, gone []*node) {
 	if kept == 0 || kept == len(items) {
 		return
 	}
-	// The separator that led to the tail goes too, unless the list had a trailing comma.
+	// The separator that led to the tail goes too, unless it becomes the trailing comma.
 	comma, next := w.commaAfter(items[kept-1]), items[kept]
-	if w.commaAfter(items[len(items)-1]) < 0 {
+	if trailing < 0 || trailingStays {
 		w.put(comma, comma+1, "")
 	}
 	if skipSpace(w.text, comma+1) == next.entry && !w.endsLine(max(next.end, w.commaAfter(next)+1)) {

@@ -15,8 +15,8 @@ func (e *editor) keepKind(d *draft, present *value.Value, typed value.Value) (v 
 	if e.isQuoted(d) && present.Text != "" {
 		typed.Kind = value.Text
 	}
-	// Tools that take globs from a header read them with no YAML parser, quotes and all.
-	return typed, e.isWrittenBare(d) && isGlob(d.old.Text) && isGlob(typed.Text)
+	// Quotes would change these for their own tools, which read globs with no YAML parser, and run R code.
+	return typed, e.isWrittenBare(d) && (isGlob(d.old.Text) && isGlob(typed.Text) || isRCode(d.old.Text) && isRCode(typed.Text))
 }
 
 // bracketedList reads the likes of [x, y].

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
@@ -45,16 +44,17 @@ func parseYAML(src source) (*yamlTree, error) {
 	return t, nil
 }
 
+const falseBlankCause = "%U looks like a space, but is a no-break or wide one, which YAML takes for text; type a plain space"
+
 // falseBlank explains a header that does not parse by a character that looks
-// like a space, if one stands where YAML needs a real one. Pasting from a web
-// page, or typing Chinese or Japanese, puts them there.
+// like a space, if one stands where YAML needs a real one.
 func falseBlank(src source) error {
 	for at, r := range src.text {
-		if r < utf8.RuneSelf || !unicode.Is(unicode.Zs, r) {
+		if !startsWithFalseBlank(src.text[at:]) {
 			continue
 		}
 		if before := strings.TrimRight(src.text[:at], " "); at == 0 || strings.IndexByte(":-", src.text[at-1]) >= 0 || strings.HasSuffix(before, "\n") {
-			return errorAt(src.lineAt(at), "", "%U looks like a space, but is a no-break or wide one, which YAML takes for text; type a plain space", r)
+			return errorAt(src.lineAt(at), "", falseBlankCause, r)
 		}
 	}
 	return nil
@@ -201,18 +201,9 @@ func (c *converter) scalar(n *yaml.Node) (value.Kind, string) {
 	kind, text := value.Plain, n.Value
 	if n.Style&^yaml.TaggedStyle != 0 {
 		kind = value.Text
-	} else if len(c.masks) > 0 && text != "" {
-		at := c.contentOffset(n)
-		if m, ok := c.masks[at]; ok && len(m.text) <= len(text) {
-			delete(c.masks, at)
-			text = m.text + text[len(m.text):]
-			if m.lenient {
-				kind = value.Text
-			}
-			if m.lenient && len(c.warnings) < mostWarnings {
-				c.warnings = append(c.warnings, lenientWarning(c.lineOf(n), c.path, text))
-			}
-		}
+	}
+	if len(c.masks) > 0 && text != "" {
+		kind, text = c.unmask(n, kind)
 	}
 	switch {
 	case n.Style&yaml.TaggedStyle == 0:
@@ -221,6 +212,27 @@ func (c *converter) scalar(n *yaml.Node) (value.Kind, string) {
 		return value.Text, text
 	}
 	return value.Plain, text
+}
+
+// unmask gives back what the masker hid of a scalar.
+func (c *converter) unmask(n *yaml.Node, kind value.Kind) (value.Kind, string) {
+	at := c.contentOffset(n)
+	m, ok := c.masks[at]
+	if !ok || kind == value.Plain && len(m.text) > len(n.Value) {
+		return kind, n.Value
+	}
+	delete(c.masks, at)
+	if kind == value.Text {
+		return kind, m.text
+	}
+	text := m.text + n.Value[len(m.text):] // the lines that continue it were not hidden
+	if !m.lenient {
+		return kind, text
+	}
+	if len(c.warnings) < mostWarnings && !isRCode(text) {
+		c.warnings = append(c.warnings, lenientWarning(c.lineOf(n), c.path, text))
+	}
+	return value.Text, text
 }
 
 func (c *converter) expand(alias *yaml.Node, depth int) (value.Value, error) {
