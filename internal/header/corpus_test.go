@@ -13,7 +13,7 @@ import (
 	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
-func eachDocument(t *testing.T, corpus string, visit func(path string, doc []byte)) {
+func eachDocument(t testing.TB, corpus string, visit func(path string, doc []byte)) {
 	t.Helper()
 	err := filepath.WalkDir(sharedtest.Corpus(t, corpus), func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".md") {
@@ -34,7 +34,6 @@ func TestPublicFolders(t *testing.T) {
 	for _, corpus := range []string{"backlog", "hugo-docs", "eips"} {
 		t.Run(corpus, func(t *testing.T) {
 			t.Parallel()
-			headers, scanned := 0, 0
 			eachDocument(t, corpus, func(path string, doc []byte) {
 				h, err := parse(string(doc))
 				if err != nil {
@@ -55,16 +54,8 @@ func TestPublicFolders(t *testing.T) {
 					}
 					return
 				}
-				headers++
-				if checkScanner(t, doc) {
-					scanned++
-				}
 				checkRestores(t, string(doc), "brand_new", plain("x"))
 			})
-			t.Logf("the scanner read %d of %d headers", scanned, headers)
-			if scanned < headers*9/10 {
-				t.Error("the scanner hands over too often")
-			}
 		})
 	}
 }

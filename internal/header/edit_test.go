@@ -130,6 +130,9 @@ func TestEditYAML(t *testing.T) {
 		{"a: x, y", `a: [x, y, "p, q"]`, "a+=p, q"},
 		{"a:\n  - old # note\nn: 1", "a:\n  - new\nn: 1", "a-=old", "a+=new"},
 		{"a: [\n  x, # one\n  y, # two\n]", "a: [\n  x, # one\n  p,\n  q,\n]", "a-=y", "a+=p", "a+=q"},
+		{"a: |+\n  x\nb: 1\n\nc: 2", "a: |+\n  x\nc: 2", "--unset", "b"},
+		{"a: [x, y ,\n  ]", "a: [x ,\n  ]", "a-=y"},
+		{"a: [[x],\n  y]", "a: [ [x] ]", "a-=y"},
 		{"a: x, y", "a: x, z", "a-=y", "a+=z"},
 	})
 }

@@ -52,10 +52,49 @@ func (g generator) value(depth int) value.Value {
 func (g generator) yaml(indent string, depth int) string {
 	var b strings.Builder
 	for i := range 1 + g.IntN(3) {
-		b.WriteString(g.pick("", "", "", "\n", "# note\n") + indent + g.pick("k", "k", "é k", "K") + fmt.Sprint(i) + ":")
+		b.WriteString(g.pick("", "", "", "\n", "# note\n") + indent + g.yamlKey(i) + ":")
 		b.WriteString(g.yamlValue(indent, depth))
 	}
 	return b.String()
+}
+
+func (g generator) yamlKey(i int) string {
+	return fmt.Sprintf(g.pick("k%d", "k%d", "k%d", "k%d", "é k%d", "K%d", "'k%d'", `"k\x3a%d"`, "k%d ", "-k%d"), i)
+}
+
+// yamlBlock writes the lines of a block scalar.
+func (g generator) yamlBlock(indent string) string {
+	lines := g.pick("", "", "\n") + indent + "a: @b\n"
+	for range g.IntN(4) {
+		lines += g.pick("\n", indent+"\n", indent+"# c\n", indent+" ---\n", indent+"more words \n", indent+"\tx\n", indent+"  \n")
+	}
+	return lines
+}
+
+// yamlWrapped writes plain or quoted text on several lines.
+func (g generator) yamlWrapped(indent string) string {
+	quote := g.pick("", "'", `"`)
+	text := quote + "one"
+	for range 1 + g.IntN(2) {
+		text += g.pick("\n", " \n", "\n\n", "\\\n") + indent + g.pick("two", "- two", "[two", "a  b", `\t`)
+	}
+	return text + quote
+}
+
+// yamlFlow writes a list or a map in brackets.
+func (g generator) yamlFlow(indent string, depth int) string {
+	item := func(int) string {
+		if depth < 3 && g.IntN(6) == 0 {
+			return g.yamlFlow(indent, depth+1)
+		}
+		return g.yamlItem()
+	}
+	if g.IntN(3) > 0 {
+		if list := g.flow("[]", indent, " # note", item); !isWikilink(list) {
+			return list
+		}
+	}
+	return g.flow("{}", indent, " # note", func(i int) string { return g.yamlKey(i) + ": " + item(i) })
 }
 
 func (g generator) yamlValue(indent string, depth int) string {
@@ -69,27 +108,31 @@ func (g generator) yamlValue(indent string, depth int) string {
 	case n < 4 && depth < 3:
 		inner = g.pick(inner, indent)
 		for range 1 + g.IntN(3) {
-			if g.IntN(4) == 0 {
-				end += inner + "- k:" + g.yamlValue(inner+"  ", depth+2)
-			} else {
+			switch g.IntN(8) {
+			case 0, 1:
+				end += inner + g.pick("- ", "- ", "-\n"+inner+"  ") + "k:" + g.yamlValue(inner+"  ", depth+2)
+			case 2:
+				end += inner + "-" + g.pick("\n", " \n", " # note\n", " - x\n", " |\n"+g.yamlBlock(inner+"  "), " "+g.yamlWrapped(inner+" ")+"\n")
+			default:
 				end += inner + "- " + g.yamlItem() + g.pick("\n", " # note\n")
 			}
 		}
 		return end
 	case n == 4:
-		return " " + g.pick("|", ">", "|-", ">-") + end + inner + "a: @b\n" + g.pick("", inner+"# c\n", "\n"+inner+" ---\n")
-	case n < 7:
-		return " " + g.flow("[]", inner, " # note", func(int) string { return g.yamlItem() }) + end
-	case n == 7:
-		return " " + g.flow("{}", inner, " # note", func(i int) string { return fmt.Sprint("k", i, ": ", g.yamlItem()) }) + end
+		return " " + g.pick("|", ">") + g.pick("", "", "-", "-", "+", "2", "1-") + end + g.yamlBlock(inner)
+	case n < 8:
+		return g.pick(" ", " ", " ", end+inner) + g.yamlFlow(inner, depth) + end
 	case n == 8:
-		return " " + g.pick("Bread: again", "tea, milk", "a#b", "[[A]] and [[B]]", "one\n"+inner+"two", "'one\n"+inner+"two'") + end
+		return " " + g.pick("Bread: again", "tea, milk", "a#b", "[[A]] and [[B]]", "[draft] Notes", `"Dune" review`, ">= 1", "|") + end
+	case n == 9:
+		return g.pick(" ", end+inner) + g.pick(g.yamlWrapped(inner), g.yamlItem()) + end
 	}
 	return " " + g.yamlItem() + end
 }
 
 func (g generator) yamlItem() string {
-	return g.pick("tea", "tea", "milk", "crème brûlée", "1", "-2", "12:30", "~", "'tea'", "'it''s'", `"a, b"`, `"a\tb"`, "@sam", "[[A note]]", "http://x/y")
+	return g.pick("tea", "tea", "milk", "crème brûlée", "1", "-2", "12:30", "~", "'tea'", "'it''s'", `"a, b"`, `"a\tb"`, "@sam", "[[A note]]", "http://x/y",
+		"why?", "*.go", `"\u00e9\\\"\_\U0001F600"`, `""`)
 }
 
 // flow writes items between brackets, on one line or on several.

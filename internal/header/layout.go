@@ -152,7 +152,7 @@ func (t *yamlTree) layout(y *yaml.Node, parent, after int) *node {
 		n.quote, n.end = t.text[n.start], max(quotedEnd(t.text, n.start), n.start)
 	case y.Style&(yaml.LiteralStyle|yaml.FoldedStyle) != 0:
 		end, next := blockEnd(t.text, n.start, parent)
-		if strings.Contains(withoutComment(t.text[n.start:endOfLine(t.text, n.start)]), "+") {
+		if keepsBlankLines(t.text, n.start) {
 			end = next - 1
 		}
 		n.form, n.end = blockScalar, end
@@ -205,4 +205,9 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 	if bracketed {
 		n.end = min(pastComma(t.text, n.end)+1, len(t.text))
 	}
+}
+
+// keepsBlankLines reports whether the block indicator at i has a +.
+func keepsBlankLines(s string, i int) bool {
+	return strings.Contains(withoutComment(s[i:endOfLine(s, i)]), "+")
 }

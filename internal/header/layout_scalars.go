@@ -49,7 +49,7 @@ func (d *document) layoutScalars(edits []Edit) *node {
 func (n *node) placeScalar(text string, field *value.Value) bool {
 	line := text[:endOfLine(text, n.entry)]
 	n.after = n.entry + len(field.Name) + len(":")
-	if isCollection(field) || classes[line[n.entry]]&indicator != 0 {
+	if isCollection(field) || classes[line[n.entry]]&indicator != 0 || line[n.after-1] != ':' {
 		return false
 	}
 	n.start = skipBlanks(line, n.after)
@@ -57,7 +57,7 @@ func (n *node) placeScalar(text string, field *value.Value) bool {
 	switch {
 	case field.Kind == value.Plain && field.Text == "":
 		n.properties, n.start, n.end = n.after, n.after, n.after
-	case n.start == len(line), line[n.start] == '|', line[n.start] == '>':
+	case n.start == len(line), line[n.start] == '#', line[n.start] == '|', line[n.start] == '>':
 		return false
 	case strings.HasPrefix(line[n.start:], field.Text) && line[n.start] != '"' && line[n.start] != '\'':
 		n.end = n.start + len(field.Text)

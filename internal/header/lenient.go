@@ -44,14 +44,14 @@ func isLenient(text, rest string) bool {
 	case '"', '\'':
 		// In `"Dune" review` the quotes are part of the text. In `'It's late'` they may not be.
 		end := quotedEnd(rest, 0)
-		return 0 < end && end < len(text) && isBlank(text[end]) && strings.Count(text, text[:1]) == 2 && text[skipBlanks(text, end)] != ':'
+		return 0 < end && end < len(text) && isBlank(text[end]) && strings.Count(text, text[:1]) == 2 && strings.IndexByte(":#", text[skipBlanks(text, end)]) < 0
 	case '[', '{':
 		if isWikilink(text) || isPlaceholder(text) {
 			return true
 		}
 		// Words after the closing bracket, as in `[draft] Notes`, make text; a stray bracket or comma does not.
 		end := bracketsEnd(rest)
-		return 0 < end && end < len(text) && text[end] != '#' && strings.Trim(text[end:], ",]} \t") != ""
+		return 0 < end && end < len(text) && text[skipBlanks(text, end)] != '#' && strings.Trim(text[end:], ",]} \t") != ""
 	case '-', '?':
 		if len(text) == 1 || isBlank(text[1]) {
 			return len(text) == 1

@@ -7,8 +7,8 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// scanner reads everyday YAML without allocating: nested block maps and lists,
-// scalars and flow lists on one line, and simple block scalars. It reports no
+// scanner reads everyday YAML, allocating only for text that it must unescape or
+// unwrap. It leaves out anchors, tags, explicit keys and tabs, and reports no
 // errors. Each method returns false when it is unsure, and the general path,
 // whose result it must equal, starts over.
 //
@@ -40,7 +40,7 @@ const (
 var classes = [256]uint8{
 	'\n': stopsBlock | stopsFlow | indicator, '\t': stopsBlock | stopsFlow | indicator,
 	':': stopsBlock | stopsFlow | indicator, '#': stopsBlock | stopsFlow | indicator,
-	',': stopsFlow | indicator, '?': stopsFlow | indicator,
+	',': stopsFlow | indicator, '?': indicator,
 	'[': stopsFlow | indicator, ']': stopsFlow | indicator, '{': stopsFlow | indicator, '}': stopsFlow | indicator,
 	'-': indicator, '&': indicator, '*': indicator, '!': indicator, '|': indicator, '>': indicator,
 	'"': indicator, '\'': indicator, '%': indicator, '@': indicator, '`': indicator,
@@ -50,7 +50,7 @@ func (s *scanner) scan(src source) bool {
 	s.text, s.pos, s.line = src.text, 0, int32(src.line)
 	s.open, s.closed, s.path, s.warnings = s.open[:0], s.closed[:0], s.path[:0], nil
 	s.findContent()
-	return s.indent < 0 || s.indent == 0 && s.members(0, 1)
+	return s.indent < 0 || s.indent == 0 && s.members(1)
 }
 
 func (s *scanner) fields() []value.Value { return s.open[:len(s.open):len(s.open)] }
@@ -89,12 +89,13 @@ func (s *scanner) push(name string) int {
 	return len(s.open) - 1
 }
 
-// close makes everything pushed after open[at] its items.
-func (s *scanner) close(at int, kind value.Kind) {
+// close makes everything pushed after open[at] its items. It always succeeds.
+func (s *scanner) close(at int, kind value.Kind) bool {
 	start := len(s.closed)
 	s.closed = append(s.closed, s.open[at+1:]...)
 	s.open = s.open[:at+1]
 	s.open[at].Kind, s.open[at].Items = kind, s.closed[start:len(s.closed):len(s.closed)]
+	return true
 }
 
 func (s *scanner) atDash() bool { return s.text[s.pos] == '-' && isSpace(s.text[s.pos+1]) }
@@ -115,23 +116,32 @@ func startsPlain(text string, i int) bool {
 	return classes[text[i]]&indicator == 0 || text[i] == '-' && isNameByte(text[i+1])
 }
 
-// key reads the name at pos, and returns the offset past its colon, or 0.
-func (s *scanner) key() (name string, after int) {
-	text, start := s.text, s.pos
-	if c := text[start]; classes[c]&indicator != 0 || c == '<' || c == '.' || c >= utf8.RuneSelf && startsWithFalseBlank(text[start:]) {
+// key reads the name at i, and returns the offset past its colon, or 0.
+func (s *scanner) key(i int, stops uint8) (name string, after int) {
+	text, end := s.text, 0
+	switch c := text[i]; {
+	case c == '"' || c == '\'':
+		name, end = s.quoted(i)
+		if end == 0 || strings.Contains(text[i:end], "\n") {
+			return "", 0
+		}
+	case !startsPlain(text, i), c == '<', (c == '.' || c == '-') && text[i+1] == c, c >= utf8.RuneSelf && startsWithFalseBlank(text[i:]):
+		return "", 0
+	default:
+		end = plainEnd(text, i, stops)
+		name = trimBlanks(text[i:end])
+	}
+	if text[end] != ':' || end-i > longestKey || !isSpace(text[end+1]) {
 		return "", 0
 	}
-	end := plainEnd(text, start, stopsBlock)
-	if text[end] != ':' || text[end-1] == ' ' || end-start > longestKey || !isSpace(text[end+1]) {
-		return "", 0
-	}
-	return text[start:end], end + 1
+	return name, end + 1
 }
 
-func (s *scanner) members(indent, depth int) bool {
-	first := len(s.open)
+// members reads the fields of a block map, whose first key is at pos.
+func (s *scanner) members(depth int) bool {
+	first, indent := len(s.open), s.indent
 	for s.indent == indent {
-		name, after := s.key()
+		name, after := s.key(s.pos, stopsBlock)
 		if after == 0 {
 			return false
 		}
@@ -139,10 +149,10 @@ func (s *scanner) members(indent, depth int) bool {
 		s.path = append(s.path, name)
 		i := after + spacesAt(s.text, after)
 		if c := s.text[i]; c != '\n' && c != '#' {
-			if !s.inline(at, i, indent) {
+			if !s.inline(at, i, indent, depth+1) {
 				return false
 			}
-		} else if !s.endLine(i) || !s.below(at, indent, depth+1) {
+		} else if !s.endLine(i) || s.hasValueBelow(indent) && !s.node(at, indent, depth+1) {
 			return false
 		}
 		s.path = s.path[:len(s.path)-1]
@@ -151,156 +161,87 @@ func (s *scanner) members(indent, depth int) bool {
 	return s.indent < indent && twice == nil
 }
 
-// below reads the list or map, if any, on the lines under a key.
-func (s *scanner) below(at, parent, depth int) bool {
-	switch {
-	case depth > deepestLevel:
-		return false
-	case s.indent >= parent && s.atDash():
-		if !s.items(s.indent, depth) {
-			return false
-		}
-		s.close(at, value.List)
-	case s.indent > parent:
-		if !s.members(s.indent, depth) {
-			return false
-		}
-		s.close(at, value.Map)
-	}
-	return true
+// hasValueBelow reports whether pos is in the value of the key above. A list need not be indented.
+func (s *scanner) hasValueBelow(keyIndent int) bool {
+	return s.indent > keyIndent || s.indent == keyIndent && s.atDash()
 }
 
-func (s *scanner) items(indent, depth int) bool {
+// items reads the items of a block list, whose first dash is at pos.
+func (s *scanner) items(depth int) bool {
+	indent := s.indent
 	for s.indent == indent && s.atDash() {
-		gap := 1 + spacesAt(s.text, s.pos+1)
-		s.pos += gap
-		at := s.push("")
-		if _, after := s.key(); after > 0 {
-			s.indent += gap
-			if !s.members(s.indent, depth+1) {
-				return false
-			}
-			s.close(at, value.Map)
-		} else if keyEnd(s.text[s.pos:endOfLine(s.text, s.pos)+1]) >= 0 || s.atDash() || s.text[s.pos] == '?' || !s.inline(at, s.pos, indent) {
+		at, gap := s.push(""), 1+spacesAt(s.text, s.pos+1)
+		if c := s.text[s.pos+gap]; c != '\n' && c != '#' {
+			s.pos, s.indent = s.pos+gap, s.indent+gap
+		} else if !s.endLine(s.pos + gap) {
+			return false
+		}
+		if s.indent <= indent {
+			continue // the item is empty
+		}
+		s.open[at].Line = s.line
+		if !s.node(at, indent, depth+1) {
 			return false
 		}
 	}
 	return s.indent <= indent
 }
 
-// inline reads the value that starts at i, on the line of its key or dash.
-func (s *scanner) inline(at, i, parent int) bool {
-	text := s.text
+// node reads the value at pos, which starts its line or follows a dash, and so
+// may be a block list or map. Its own key or dash is in the column parent.
+func (s *scanner) node(at, parent, depth int) bool {
+	text, i := s.text, s.pos
+	if depth > deepestLevel || text[i] >= utf8.RuneSelf && startsWithFalseBlank(text[i:]) {
+		return false
+	}
+	switch {
+	case s.atDash():
+		return s.items(depth) && s.close(at, value.List)
+	case startsPlain(text, i):
+		if end := plainEnd(text, i, stopsBlock); text[end] != ':' {
+			return s.plain(at, i, end, parent)
+		}
+	case text[i] == '?' || text[i] == ':':
+		return false
+	case keyEnd(text[i:endOfLine(text, i)+1]) < 0:
+		return s.inline(at, i, parent, depth)
+	}
+	return s.members(depth) && s.close(at, value.Map)
+}
+
+// inline reads the value at i, which is no block list or map, and moves to the next content.
+func (s *scanner) inline(at, i, parent, depth int) bool {
+	text, end := s.text, 0
+	line, warnings := s.line, len(s.warnings)
 	switch c := text[i]; {
 	case startsPlain(text, i):
-		if end := plainEnd(text, i, stopsBlock); text[end] == '\n' || text[end] == '#' {
-			s.open[at].Text = trimBlanks(text[i:end])
-			return s.endLine(end)
+		if stop := plainEnd(text, i, stopsBlock); text[stop] != ':' {
+			return s.plain(at, i, stop, parent)
 		}
 	case c == '"' || c == '\'':
-		end := s.quoted(at, i)
-		return end > 0 && s.endLine(end)
-	case c == '[' && text[i+1] != '[':
-		end := s.flowList(at, i)
-		return end > 0 && s.endLine(end)
+		end = s.quotedValue(at, i)
 	case c == '|' || c == '>':
-		return s.block(at, i, parent)
-	case c != '@' && c != '[' && c != '{' && c != '`':
+		if indicator := withoutComment(text[i:endOfLine(text, i)]); !isLenient(indicator, indicator) {
+			return s.block(at, i, indicator, parent)
+		}
+	case (c == '[' || c == '{') && !isWikilink(text[i:]) && !isPlaceholder(text[i:]):
+		end = s.flow(at, i, depth)
+	case c == '&' || c == '!' || c == '\t':
 		return false
 	}
+	if end > 0 && s.endLine(end) {
+		return true
+	}
+	// Undo what was read, as in `[draft] Notes`.
+	s.open, s.warnings, s.line = s.open[:at+1], s.warnings[:warnings], line
+	s.open[at].Items = nil
 	lenient := lenientValue(text[i:endOfLine(text, i)])
-	if lenient == "" || len(s.warnings) == mostWarnings {
-		return false
-	}
-	s.open[at].Kind, s.open[at].Text = value.Text, lenient
-	s.warnings = append(s.warnings, lenientWarning(int(s.line), s.path, lenient))
-	return s.endLine(i + len(lenient))
+	return lenient != "" && s.lenient(at, lenient) && s.endLine(i+len(lenient))
 }
 
-// quoted reads a quoted scalar with no backslash escapes, and returns its end or 0.
-func (s *scanner) quoted(at, start int) int {
-	text, quote, doubled := s.text, s.text[start], false
-	for i := start + 1; text[i] != '\n' && (text[i] != '\\' || quote == '\''); i++ {
-		switch {
-		case text[i] != quote:
-		case quote == '\'' && text[i+1] == quote:
-			i, doubled = i+1, true
-		default:
-			v := &s.open[at]
-			v.Kind, v.Text = value.Text, text[start+1:i]
-			if doubled {
-				v.Text = strings.ReplaceAll(v.Text, "''", "'")
-			}
-			return i + 1
-		}
-	}
-	return 0
-}
-
-// flowList reads a list of scalars on one line, and returns its end or 0.
-func (s *scanner) flowList(at, i int) int {
-	text := s.text
-	for i += 1 + spacesAt(text, i+1); text[i] != ']'; {
-		item, end := s.push(""), 0
-		if text[i] == '"' || text[i] == '\'' {
-			end = s.quoted(item, i)
-		} else if startsPlain(text, i) {
-			end = plainEnd(text, i, stopsFlow)
-			s.open[item].Text = trimBlanks(text[i:end])
-		}
-		if end == 0 {
-			return 0
-		}
-		i = end + spacesAt(text, end)
-		if text[i] == ',' {
-			i += 1 + spacesAt(text, i+1)
-		} else if text[i] != ']' {
-			return 0
-		}
-	}
-	s.close(at, value.List)
-	return i + 1
-}
-
-// block reads a scalar under |, |-, > or >- that starts on the next line. Under
-// > it must be one paragraph, evenly indented.
-func (s *scanner) block(at, i, parent int) bool {
-	text := s.text
-	folded, strip := text[i] == '>', text[i+1] == '-'
-	i++
-	if strip {
-		i++
-	}
-	indent := spacesAt(text, i+1)
-	if text[i] != '\n' || indent <= parent || isSpace(text[i+1+indent]) {
-		return false
-	}
-	var content strings.Builder
-	breaks := 0
-	for i++; i < len(text) && (text[i] == '\n' || spacesAt(text, i) >= indent); i = nextLine(text, i) {
-		s.line++
-		if text[i] == '\n' {
-			breaks++
-			continue
-		}
-		line := text[i+indent : endOfLine(text, i)]
-		switch {
-		case line == "", folded && (breaks > 1 || isBlank(line[0])):
-			return false
-		case folded && breaks == 1:
-			content.WriteByte(' ')
-		default:
-			content.WriteString(strings.Repeat("\n", breaks))
-		}
-		content.WriteString(line)
-		breaks = 1
-	}
-	if i < len(text) && isSpace(text[i+spacesAt(text, i)]) {
-		return false
-	}
-	if !strip {
-		content.WriteByte('\n')
-	}
-	s.open[at].Kind, s.open[at].Text = value.Text, content.String()
-	return s.endLine(i - 1)
+// lenient makes a value the text that it is leniently taken for.
+func (s *scanner) lenient(at int, text string) bool {
+	s.open[at].Kind, s.open[at].Text = value.Text, text
+	s.warnings = append(s.warnings, lenientWarning(int(s.line), s.path, text))
+	return len(s.warnings) <= mostWarnings
 }

@@ -49,14 +49,14 @@ func checkValidYAMLStands(t *testing.T, src source, r Header, err error) {
 }
 
 func TestScannerEqualsGeneralPath(t *testing.T) {
-	const headers = 8000
+	const headers = 15_000
 	g, scanned := newGenerator(), 0
 	for range headers {
 		if checkScanner(t, []byte(g.damaged())) {
 			scanned++
 		}
 	}
-	if scanned < headers/10 {
+	if scanned < headers/3 {
 		t.Errorf("the scanner read only %d of %d headers, so the test shows little", scanned, headers)
 	}
 }
@@ -105,6 +105,7 @@ func TestEverydayHeaderAllocatesOnce(t *testing.T) {
 func BenchmarkParse(b *testing.B) {
 	for _, c := range [][2]string{
 		{"scanner", ticket},
+		{"no header", "Once upon a time there was a note.\n"},
 		{"CRLF", savings["CRLF"](ticket)},
 		{"general", strings.Replace(ticket, "3", "&anchor 3", 1)},
 	} {

@@ -56,7 +56,7 @@ func (w *writer) onlyItem(item string) string {
 func (w *writer) key(name string, inFlow bool) string {
 	switch {
 	case w.syntax == tomlSyntax && name != "" && nameEnd(name, 0) == len(name),
-		w.syntax == yamlSyntax && isBare(name, inFlow) && classes[name[0]]&indicator == 0 && name != "<<" && !startsWithFalseBlank(name) && !isMarker(name, oursMarker) && !strings.HasPrefix(name, "..."):
+		w.syntax == yamlSyntax && isBare(name, inFlow) && classes[name[0]]&indicator == 0 && name != "<<" && !isMarker(name, oursMarker) && !strings.HasPrefix(name, "..."):
 		return name
 	}
 	return doubleQuoted(name)
@@ -80,7 +80,7 @@ func yamlScalar(v value.Value, quote byte, inFlow bool) string {
 
 // isBare reports whether strict YAML reads s, unquoted, as a scalar so spelled.
 func isBare(s string, inFlow bool) bool {
-	if s == "" || s[0] == ' ' || s[len(s)-1] == ' ' || s[len(s)-1] == ':' {
+	if s == "" || s[0] == ' ' || s[len(s)-1] == ' ' || s[len(s)-1] == ':' || startsWithFalseBlank(s) {
 		return false
 	}
 	if classes[s[0]]&indicator != 0 && (endsToken(s, 1) || s[0] != '-' && (inFlow || s[0] != '?' && s[0] != ':')) {

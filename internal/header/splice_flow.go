@@ -28,6 +28,9 @@ func (w *writer) replaceInline(n *node, v value.Value) {
 	for i, item := range v.Items {
 		items[i] = w.inline(item, last.quote, true)
 	}
+	if len(items) == 1 && n.items[0].entry == n.start+1 {
+		items[0] = w.onlyItem(items[0])
+	}
 	w.put(n.items[0].entry, last.end, strings.Join(items, ",\n"+w.indentAt(last.entry)))
 }
 
@@ -138,15 +141,17 @@ func (w *writer) deleteFlow(n *node, items, gone []*node) {
 	for i := len(gone) - 1; i >= 0 && gone[i] == items[kept-1]; i-- {
 		kept--
 	}
-	// A trailing comma on a line of its own stays there, for the item that is now last.
+	// A trailing comma that is set apart stays there, for the item that is now last.
 	last := items[len(items)-1]
 	trailing := w.commaAfter(last)
-	trailingStays := kept > 0 && trailing > skipBlanks(w.text, last.end)
+	trailingStays := kept > 0 && (trailing > skipBlanks(w.text, last.end) || trailing > last.end && !w.startsLine(last.entry))
 	for _, item := range gone {
 		end := item.end
-		if comma := w.commaAfter(item); comma == skipBlanks(w.text, end) {
+		switch comma := w.commaAfter(item); {
+		case comma < 0, item == last && trailingStays:
+		case comma == skipBlanks(w.text, end):
 			end = comma + 1
-		} else if comma >= 0 && (item != last || !trailingStays) {
+		default:
 			w.put(comma, comma+1, "")
 		}
 		switch {

@@ -183,7 +183,30 @@ func (w *writer) changeBlock(n *node, gone []*node, fresh value.Value) {
 		at := w.propertiesEnd(n)
 		w.put(at, at, " "+w.inline(fresh, 0, false))
 	}
-	for _, item := range gone {
+	var above *node // the last item that stays
+	for _, item := range n.items {
+		if len(gone) == 0 || item != gone[0] {
+			above = item
+			continue
+		}
+		gone = gone[1:]
 		w.deleteLines(item.entry, item.end)
+		// Blank lines below a field that goes must not join a block scalar above it.
+		start, end := nextLine(w.text, item.end), startOfLine(w.text, skipSpace(w.text, endOfLine(w.text, item.end)))
+		if b := above.lastBlockScalar(); b != nil &&
+			(keepsBlankLines(w.text, b.start) || item.lastBlockScalar() != nil && strings.Contains(w.text[start:end], " ")) {
+			w.put(start, end, "")
+		}
 	}
+}
+
+// lastBlockScalar returns the block scalar with which n ends, or nil. n may be nil.
+func (n *node) lastBlockScalar() *node {
+	for n != nil && n.form == block {
+		n = n.lastItem()
+	}
+	if n == nil || n.form != blockScalar {
+		return nil
+	}
+	return n
 }
