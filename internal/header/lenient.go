@@ -103,7 +103,7 @@ func isWikilink(s string) bool {
 		return false
 	}
 	name := strings.TrimSpace(s[2 : 2+n])
-	if name == "" || name[0] == '"' || name[0] == '\'' || name[0] == '{' && !isPlaceholder(name) {
+	if name == "" || name[0] == '"' || name[0] == '\'' || name[0] == '{' && !isPlaceholder(name) || endsInsideQuotes(name) {
 		return false
 	}
 	for item := range strings.SplitSeq(name, ",") {
@@ -112,6 +112,17 @@ func isWikilink(s string) bool {
 		}
 	}
 	return !strings.Contains(name, ",")
+}
+
+// endsInsideQuotes reports whether an item after a comma opens a quote and does
+// not close it, as in [[a, "b]]"]].
+func endsInsideQuotes(name string) bool {
+	for i := range len(name) {
+		if (name[i] == '"' || name[i] == '\'') && strings.HasSuffix(trimBlanks(name[:i]), ",") && quotedEnd(name, i) < 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func isPlaceholder(s string) bool { return strings.HasPrefix(s, "{{") || strings.HasPrefix(s, "{%") }

@@ -118,7 +118,8 @@ func startsPlain(text string, i int) bool {
 
 // key reads the name at i, and returns the offset past its colon, or 0.
 func (s *scanner) key(i int, stops uint8) (name string, after int) {
-	text, end := s.text, 0
+	text := s.text
+	var end int
 	switch c := text[i]; {
 	case c == '"' || c == '\'':
 		name, end = s.quoted(i)
