@@ -15,14 +15,42 @@ func (h *head) line(at int) (line []byte, next int, whole bool) {
 	return trimBlanks(h.text[at:end]), h.pastLineEnd(end), end < len(h.text) || h.atEOF
 }
 
+// skipToFence passes over whole lines of plain ASCII that start with neither
+// first nor a dot, and so cannot close a header. It does what a loop over line
+// would, but takes eight bytes at a time, line ends and all.
+func (h *head) skipToFence(at int, first byte) int {
+	text := h.text
+	if at == len(text) || text[at] == first || text[at] == '.' {
+		return at
+	}
+	for i := at; i+8 < len(text); i += 8 {
+		for stops := unprintable(binary.LittleEndian.Uint64(text[i:])); stops != 0; stops &= stops - 1 {
+			end := i + bits.TrailingZeros64(stops)/8
+			if text[end] != '\n' {
+				return at
+			}
+			at = end + 1
+			if text[at] == first || text[at] == '.' {
+				return at
+			}
+		}
+	}
+	return at
+}
+
+// unprintable sets the top bit of each of eight bytes that is not printable ASCII.
+func unprintable(x uint64) uint64 {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	low := x &^ tops // so that no sum carries into the next byte
+	return (x | (low + ones) | ^(low + (0x80-' ')*ones)) & tops
+}
+
 // lineEnd finds the next LF or CR, passing printable ASCII eight bytes at a time.
 func (h *head) lineEnd(i int) int {
-	const ones = 0x0101010101010101
 	text := h.text
 	for ; i < len(text); i++ {
 		for i+8 < len(text) {
-			x := binary.LittleEndian.Uint64(text[i:])
-			if stops := (x | (x + ones) | (x - ' '*ones)) & (0x80 * ones); stops != 0 {
+			if stops := unprintable(binary.LittleEndian.Uint64(text[i:])); stops != 0 {
 				i += bits.TrailingZeros64(stops) / 8
 				break
 			}

@@ -135,6 +135,9 @@ func (h *head) findFenced(d *dialect, start int) error {
 	onlyHeader := d.syntax == tomlSyntax
 	var s survey
 	for at := start; ; {
+		if s.certain {
+			at = h.skipToFence(at, d.close[0])
+		}
 		line, next, whole := h.line(at)
 		switch {
 		case !whole:

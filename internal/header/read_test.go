@@ -413,3 +413,14 @@ func TestResultIsTheCallers(t *testing.T) {
 		}
 	}
 }
+
+func TestUnprintableMarksEveryByte(t *testing.T) {
+	for c := range uint64(256) {
+		for _, beside := range []uint64{0, '\n', ' ', 0x7F, 0xFF} {
+			marked := unprintable(beside<<16|c<<8|beside)&0x8000 != 0
+			if marked != (c < ' ' || c > '~') {
+				t.Errorf("%#x beside %#x: %v", c, beside, marked)
+			}
+		}
+	}
+}

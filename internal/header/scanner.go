@@ -22,6 +22,7 @@ type scanner struct {
 	open     []value.Value // the items of the collections not yet closed
 	closed   []value.Value // the items of the others
 	path     []string
+	scratch  []byte // in which a block scalar is put together
 	warnings []value.Fault
 }
 
@@ -85,8 +86,11 @@ func (s *scanner) endLine(i int) bool {
 }
 
 func (s *scanner) push(name string) int {
-	s.open = append(s.open, value.Value{Kind: value.Plain, Line: s.line, Name: name})
-	return len(s.open) - 1
+	at := len(s.open)
+	s.open = append(s.open, value.Value{})
+	v := &s.open[at] // filled in place, which is faster than a copy
+	v.Kind, v.Line, v.Name = value.Plain, s.line, name
+	return at
 }
 
 // close makes everything pushed after open[at] its items. It always succeeds.

@@ -86,7 +86,7 @@ func (s *scanner) block(at, i int, indicator string, parent int) bool {
 	if !ok {
 		return false
 	}
-	var content strings.Builder
+	content := s.scratch[:0]
 	breaks, folds := 0, false // since the last line of text, and whether that may be joined to the next
 	for ; i < len(text); i = nextLine(text, i) {
 		spaces := min(spacesAt(text, i), indent)
@@ -103,22 +103,23 @@ func (s *scanner) block(at, i int, indicator string, parent int) bool {
 		folds = indicator[0] == '>' && !isBlank(line[0])
 		switch {
 		case joined && folds && breaks == 1:
-			content.WriteByte(' ')
+			content = append(content, ' ')
 		case joined && folds:
-			content.WriteString(strings.Repeat("\n", breaks-1))
+			content = append(content, strings.Repeat("\n", breaks-1)...)
 		default:
-			content.WriteString(strings.Repeat("\n", breaks))
+			content = append(content, strings.Repeat("\n", breaks)...)
 		}
-		content.WriteString(line)
+		content = append(content, line...)
 		breaks = 1
 	}
 	switch {
 	case strings.Contains(indicator, "+"):
-		content.WriteString(strings.Repeat("\n", breaks))
-	case !strings.Contains(indicator, "-") && content.Len() > 0:
-		content.WriteByte('\n')
+		content = append(content, strings.Repeat("\n", breaks)...)
+	case !strings.Contains(indicator, "-") && len(content) > 0:
+		content = append(content, '\n')
 	}
-	s.open[at].Kind, s.open[at].Text = value.Text, content.String()
+	s.open[at].Kind, s.open[at].Text = value.Text, string(content)
+	s.scratch = content
 	return s.endLine(i - 1)
 }
 
