@@ -46,7 +46,7 @@ func TestInferenceReadsWell(t *testing.T) {
   }
 }
 `
-	if got := string(in.JSON(Settings{Suffix: ".md"})); got != want {
+	if got := string(in.JSON(Settings{Suffixes: []string{".md"}})); got != want {
 		t.Errorf("got %s", got)
 	}
 }

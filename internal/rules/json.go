@@ -35,6 +35,17 @@ func texts(name string, items []string) value.Value {
 	return list
 }
 
+// readTexts is the inverse of texts. It fails on all but a list of texts.
+func readTexts(list *value.Value) (items []string, ok bool) {
+	for i := range list.Items {
+		if list.Items[i].Kind != value.Text {
+			return nil, false
+		}
+		items = append(items, list.Items[i].Text)
+	}
+	return items, list.Kind == value.List
+}
+
 func brackets(v *value.Value) string {
 	if v.Kind == value.Map {
 		return "{}"

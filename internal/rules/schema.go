@@ -132,7 +132,7 @@ func (s *Schema) JSON() []byte { return bytes.Clone(s.sources[0].text) }
 // Settings returns what the schema gives under "x-mddb".
 func (s *Schema) Settings() Settings {
 	settings := s.settings
-	settings.Exclude = slices.Clone(settings.Exclude)
+	settings.Suffixes, settings.Exclude = slices.Clone(settings.Suffixes), slices.Clone(settings.Exclude)
 	return settings
 }
 

@@ -1,7 +1,9 @@
 package rules
 
 import (
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/bmatcuk/doublestar/v4"
 
@@ -10,11 +12,12 @@ import (
 
 // Settings is what a schema says under "x-mddb". A zero field was not given.
 type Settings struct {
-	Suffix      string
+	Suffixes    []string
 	Exclude     []string
 	SkipInvalid bool
 	SkipPaths   []string // skipInvalid as a list: only these may be invalid
 	Cache       string
+	ID          string // the field by which references find a document
 }
 
 func readSettings(src *source) (Settings, error) {
@@ -28,31 +31,34 @@ func readSettings(src *source) (Settings, error) {
 	}
 	for i := range all.Items {
 		m := &all.Items[i]
-		var ok bool
+		list, ok := readTexts(m)
 		var want string
 		switch m.Name {
 		case "suffix":
-			s.Suffix, want = m.Text, `the end of a file name, such as ".md"`
-			ok = m.Kind == value.Text && m.Text != "" && !strings.ContainsAny(m.Text, "/\x00")
+			if m.Kind == value.Text {
+				list, ok = []string{m.Text}, true
+			}
+			s.Suffixes, want = list, `the end of a file name, such as ".md", or a list of one or more`
+			ok = ok && len(list) > 0 && !slices.ContainsFunc(list, isBadSuffix)
 		case "cache":
 			s.Cache, want = m.Text, "the path of a file"
 			ok = m.Kind == value.Text && m.Text != "" && !strings.Contains(m.Text, "\x00")
+		case "id":
+			s.ID, want = m.Text, `the name of a field, such as "slug"`
+			ok = m.Kind == value.Text && m.Text != ""
 		case "skipInvalid":
-			s.SkipInvalid, want = m.Text == "true", "true or false, or a list of paths"
-			ok = m.Kind == value.Bool || m.Kind == value.List
-			for _, path := range m.Items {
-				ok = ok && path.Kind == value.Text
-				s.SkipPaths = append(s.SkipPaths, path.Text)
-			}
+			s.SkipInvalid, s.SkipPaths, want = m.Text == "true", list, "true or false, or a list of paths"
+			ok = ok || m.Kind == value.Bool
 		case "exclude":
-			ok, want = m.Kind == value.List, `a list of globs, such as ["drafts/**"]`
-			for _, glob := range m.Items {
-				ok = ok && glob.Kind == value.Text && doublestar.ValidatePattern(glob.Text)
-				s.Exclude = append(s.Exclude, glob.Text)
+			if at := slices.IndexFunc(list, isNegated); at >= 0 {
+				return s, src.errorf(m.Items[at].Line,
+					`x-mddb: exclude: %q: negation is not supported; list only what to leave out, or write "\\!" for a name that starts with "!"`, list[at])
 			}
+			s.Exclude, want = list, `a list of globs, such as ["drafts/**"]`
+			ok = ok && !slices.ContainsFunc(list, isBadGlob)
 		default:
 			return s, src.errorf(m.Line, "x-mddb: unknown setting %q%s", m.Name,
-				hintOrList(m.Name, []string{"suffix", "exclude", "skipInvalid", "cache"}))
+				hintOrList(m.Name, []string{"suffix", "exclude", "skipInvalid", "cache", "id"}))
 		}
 		if !ok {
 			return s, src.errorf(m.Line, "x-mddb: %s: %s is not %s", m.Name, show(m), want)
@@ -61,16 +67,22 @@ func readSettings(src *source) (Settings, error) {
 	return s, nil
 }
 
+func isBadSuffix(suffix string) bool { return suffix == "" || strings.ContainsAny(suffix, "/\x00") }
+func isBadGlob(glob string) bool     { return !doublestar.ValidatePattern(glob) }
+func isNegated(glob string) bool     { return strings.HasPrefix(glob, "!") }
+
 // members is the inverse of readSettings.
 func (s Settings) members() []value.Value {
 	var members []value.Value
-	if s.Suffix != "" {
-		members = append(members, text("suffix", s.Suffix))
+	if len(s.Suffixes) == 1 {
+		members = append(members, text("suffix", s.Suffixes[0]))
+	} else if len(s.Suffixes) > 1 {
+		members = append(members, texts("suffix", s.Suffixes))
 	}
 	if len(s.Exclude) > 0 {
-		members = append(members, texts("exclude", s.Exclude))
+		members = append(members, texts("exclude", writableGlobs(s.Exclude)))
 	}
-	if s.SkipInvalid {
+	if s.SkipInvalid || !canList(s.SkipPaths) {
 		members = append(members, value.Value{Kind: value.Bool, Name: "skipInvalid", Text: "true"})
 	} else if len(s.SkipPaths) > 0 {
 		members = append(members, texts("skipInvalid", s.SkipPaths))
@@ -78,5 +90,37 @@ func (s Settings) members() []value.Value {
 	if s.Cache != "" {
 		members = append(members, text("cache", s.Cache))
 	}
+	if s.ID != "" {
+		members = append(members, text("id", s.ID))
+	}
 	return members
+}
+
+// writableGlobs respells globs, such as those made from file names, so that
+// JSON can hold them and readSettings takes them.
+func writableGlobs(globs []string) []string {
+	var writable []string
+	for _, glob := range globs {
+		if isNegated(glob) {
+			glob = `\` + glob
+		}
+		if !isBadGlob(glob) { // which matches nothing
+			writable = append(writable, strings.ToValidUTF8(glob, "*"))
+		}
+	}
+	return writable
+}
+
+// canList reports whether a schema can name these paths exactly, in half of
+// what its limits allow.
+func canList(paths []string) bool {
+	const indentation = 8
+	size := 0
+	for _, path := range paths {
+		size += indentation + len(appendQuoted(nil, path))
+		if !utf8.ValidString(path) {
+			return false
+		}
+	}
+	return size <= maxFileSize/2
 }
