@@ -44,7 +44,8 @@ func (s *Schema) Hash() uint64 { return s.rules().Hash() }
 
 // Validate reads the header of a whole document, and returns its fields typed
 // by the schema: each a bool, [encoding/json.Number], string, []any or
-// map[string]any, or nil inside an undeclared value or a list.
+// map[string]any; or nil inside an undeclared value or a list, and for a required
+// field that may be null.
 //
 // If the header is invalid, fields is nil and err has one line for each fault,
 // in the form "line 3: status: cause".

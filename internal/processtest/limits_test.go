@@ -90,13 +90,38 @@ func TestHeaderLimits(t *testing.T) {
 	})
 }
 
+// numbered joins with commas the format's spelling of each number below count.
+func numbered(count int, format string) string {
+	items := make([]string, count)
+	for i := range items {
+		items[i] = fmt.Sprintf(format, i)
+	}
+	return strings.Join(items, ",")
+}
+
+func TestLargeSchema(t *testing.T) {
+	t.Parallel()
+	s := newCappedFolder(t)
+	s.write(schemaName, `{"x-mddb": {"suffix": ".md"}, "properties": {"n": {"type": "integer"}, "more": {"$ref": "#/$defs/0"}}, "$defs": {`+
+		numbered(20_000, `"%d": {"description": "`+strings.Repeat("x", 200)+`", "properties": {"a": {"$ref": "#"}, "b": {"maxLength": %[1]d}}}`)+`}}`)
+	same(t, "under a schema of 6 MB", documents{"good": {N: 1}}, s.run("filter", "--json").frugal().expect(exitDone).rows())
+}
+
 func TestSchemaLimits(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct{ text, cause string }{
-		"nesting":             {nest(`{"items":`, "{}", "}", 65), "limit of 64 levels"},
-		"deep nesting":        {nest(`{"items":`, "{}", "}", 100_000), "limit of 64 levels"},
-		"size":                {`{"title": "` + strings.Repeat("x", mebibyte) + `"}`, "limit of 1 MiB"},
-		"a cycle":             {`{"properties": {"a": {"$ref": "#"}}}`, "$ref cycle"},
+		"nesting":      {nest(`{"items":`, "{}", "}", 65), "limit of 64 levels"},
+		"deep nesting": {nest(`{"items":`, "{}", "}", 100_000), "limit of 64 levels"},
+		"size":         {`{"title": "` + strings.Repeat("x", 16*mebibyte) + `"}`, "limit of 16 MiB"},
+		"values":       {`{"enum": [` + strings.Repeat("1,", 7*mebibyte) + `1]}`, "limit of 1000000 values"},
+		"subschemas":   {`{"anyOf": [` + strings.Repeat("{},", 900_000) + `{}]}`, "limit of 100000 subschemas"},
+		"patterns":     {`{"properties": {` + numbered(50_000, `"%d": {"pattern": "%[1]da{1000}"}`) + `}}`, "limit of 2000000 instructions"},
+		"one pattern":  {`{"pattern": "` + strings.Repeat("(a)", 4*mebibyte) + `"}`, "limit of 2000000 instructions"},
+		"merging": {`{"$defs": {"wide": {"properties": {` + numbered(20_000, `"%d": {}`) + `}}}, "properties": {` +
+			numbered(20_000, `"%d": {"$ref": "#/$defs/wide", "required": ["x"]}`) + `}}`, "limit of 2000000 members"},
+		"defaults": {`{"$defs": {"long": {"default": [` + strings.Repeat("1,", 100_000) + `1]}}, "properties": {` +
+			numbered(20_000, `"%d": {"$ref": "#/$defs/long"}`) + `}}`, "limit of 2000000 members"},
+		"a cycle":             {`{"properties": {"a": {"allOf": [{"$ref": "#/properties/a"}]}}}`, "$ref cycle"},
 		"a cycle among files": {`{"$ref": "other.json"}`, "$ref cycle"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -93,3 +93,14 @@ func boundCause(v *value.Value, b bound) string {
 	}
 	return fmt.Sprintf("%s is %s %s", show(v), relation, b.number)
 }
+
+// cause ends a message about a count outside the span.
+func (s span) cause(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	if count < s.min {
+		return fmt.Sprintf(" has %d %s, below the minimum of %d", count, noun, s.min)
+	}
+	return fmt.Sprintf(" has %d %s, above the maximum of %d", count, noun, s.max)
+}

@@ -55,9 +55,16 @@ func TestFaults(t *testing.T) {
 			"a: 1\nb: [2]\ncc: 1", `
 1: : the header breaks "dependentRequired": property 'z' is required, if 'a' property exists
 2: a: 1 matches what "not" forbids
-3: b: [2] breaks "minContains": valid must be >= 1, but got 0
+3: b: [2] has 0 "contains" items, below the minimum of 1
 4: cc: 1 is not allowed here
-4: cc: the name is not allowed: length must be <= 1, but got 2`},
+4: cc: the name is not allowed: "cc" has 2 characters, above the maximum of 1`},
+		"a tagged union": {
+			`{"properties": {"f": {"items": {"oneOf": [
+				{"properties": {"t": {"const": "a"}, "n": {"maximum": 1}}}, {"properties": {"t": {"const": "b"}, "n": {"minimum": 9}}}]}}}}`,
+			"f:\n- {t: a, n: 5}\n- {n: 0, t: b}\n- {}", `
+3: f.n: 5 is above the maximum of 1
+4: f.n: 0 is below the minimum of 9
+5: f: {} fits more than one of the alternatives of "oneOf"`},
 		"a missing field is at line 1": {`{"required": ["a"]}`, "\n\nb: 1", "\n1: a: this required field is missing"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -151,7 +158,11 @@ func TestConcurrentUse(t *testing.T) {
 }
 
 func BenchmarkApply(b *testing.B) {
-	for name, text := range map[string]string{"checker": ticketSchema, "validator": `{"minProperties": 1,` + ticketSchema[1:]} {
+	for name, text := range map[string]string{
+		"checker":   ticketSchema,
+		"validator": `{"minProperties": 1,` + ticketSchema[1:],
+		"union":     strings.Replace(ticketSchema, `{"type": "boolean"}`, `{"anyOf": [{"type": "null"}, {"type": "boolean"}]}`, 1),
+	} {
 		b.Run(name, func(b *testing.B) {
 			apply := applyAfresh(b, mustParse(b, text))
 			for b.Loop() {
@@ -164,10 +175,11 @@ func BenchmarkApply(b *testing.B) {
 func BenchmarkStartUp(b *testing.B) {
 	path := folder(b, map[string]string{"s.json": ticketSchema})
 	s := mustLoad(b, path)
+	nodes, _, _ := link(s.sources[0])
 	for name, step := range map[string]func() error{
 		"Load":    func() error { _, err := Load(path); return err },
 		"Reload":  func() error { _, err := s.Reload(); return err },
-		"Compile": func() error { _, err := s.compileValidator(); return err },
+		"Compile": func() error { return holdToDrafts(nodes) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

@@ -104,3 +104,29 @@ func TestFind(t *testing.T) {
 		}
 	}
 }
+
+func TestAllows(t *testing.T) {
+	const closed = `"additionalProperties": false`
+	for schema, paths := range map[string]map[string]bool{
+		`{"properties": {"title": {"type": "string"}, "never": false, "open": {"properties": {"a": {}}},
+			"shut": {"properties": {"a": {}}, ` + closed + `}, "crew": {"items": {"$ref": "#/properties/shut"}}, "tags": {"items": {"type": "string"}}}}`: {
+			"other": true, "other.x": true, "title": true, "open.b.c": true, "shut.a": true, "shut.a.b": true, "crew.a": true,
+			"": false, "title.x": false, "never": false, "shut.b": false, "SHUT.b": false, "crew.b": false, "tags.x": false,
+		},
+		`{"patternProperties": {"^x-(?!no)": {"type": "string"}}, ` + closed + `}`:      {"x-a": true, "x-no": false, "y": false},
+		`{"additionalProperties": {"properties": {"a": {}}, ` + closed + `}}`:           {"k": true, "k.a": true},
+		`{"allOf": [{"properties": {"a": {}}, ` + closed + `}]}`:                        {"a": true, "b": false},
+		`{"anyOf": [{"properties": {"a": {}}, ` + closed + `}, {"required": ["b"]}]}`:   {"c": true},
+		`{"anyOf": [{"properties": {"a": {}}, ` + closed + `}, {` + closed + `}]}`:      {"a": true, "c": false},
+		`{"if": {"required": ["a"]}, "then": {` + closed + `}}`:                         {"c": true},
+		`{"properties": {"sub": {"$ref": "#"}, "free": {}}, ` + closed + `}`:            {"sub.sub.sub.free.x": true, "sub.sub.sub.x": false},
+		`{"properties": {"l": {"type": "array", "items": {"$ref": "#/properties/l"}}}}`: {"l.x": false},
+	} {
+		root := mustParse(t, schema).Root()
+		for path, want := range paths {
+			if root.Allows(path) != want {
+				t.Errorf("%s: %q: want %v", schema, path, want)
+			}
+		}
+	}
+}

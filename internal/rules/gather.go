@@ -8,146 +8,128 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-func rootField(graph *node) (*Field, error) {
-	root := gather(graph)
-	if root.kinds&objects == 0 {
-		return nil, graph.src.errorf(graph.json.Line, `a header is a map, so the schema must allow "type": "object"`)
-	}
-	root.kinds, root.Default = objects, value.Value{}
-	return root, root.finish()
-}
-
-// gather merges a subschema and all that it brings in. Each call builds a new
-// tree, so merging may take its operands apart.
-func gather(n *node) *Field {
-	f := &Field{kinds: n.kinds, format: n.format, Width: n.width, Description: n.description, nodes: []*node{n}}
+// gather merges a subschema and all that it applies to the same value.
+func (g *gatherer) gather(n *node) draft {
+	d := draft{gatherer: g}
+	d.Field = Field{kinds: n.kinds, format: n.format, nullable: n.namesNull, Width: n.width, Description: n.description}
 	if n.fallback != nil && n.fallback.Present() {
-		f.Default, f.defaultFrom = n.fallback.Clone(), n
+		d.defaultFrom = n
 	}
-	f.gatherLimits(n)
-	f.gatherParts(n)
+	d.gatherLimits(n)
+	d.gatherParts(n)
 	for _, also := range n.also {
-		f.meet(gather(also))
+		d.meet(g.merge(g.gathered(also)))
 	}
-	for _, branches := range n.choices {
-		union := gather(branches[0])
-		for _, branch := range branches[1:] {
-			union.join(gather(branch))
+	for _, choice := range n.choices {
+		union := g.merge(g.gathered(choice.branches[0]))
+		for _, branch := range choice.branches[1:] {
+			union.join(g.merge(g.gathered(branch)))
 		}
-		f.meet(union)
+		d.meet(union)
 	}
 	for _, conditional := range n.perhaps {
-		f.meet(gather(conditional).loosen())
+		d.meet(g.merge(g.loosened(g.gathered(conditional))))
 	}
-	for _, name := range n.required {
-		if f.names.search(name) < 0 {
-			m := anyField(name)
-			if rule := n.additionalFor(name); rule != nil {
-				m.meet(gather(rule))
-			}
-			f.addMember(m.loosen())
-		}
-		f.Members[f.names.search(name)].Required = true
-	}
-	return f
+	d.gatherRequired(n)
+	return d
 }
 
-func (f *Field) gatherLimits(n *node) {
+func (d *draft) gatherLimits(n *node) {
 	if n.length.max != math.MaxInt {
-		f.MaxLength = n.length.max
+		d.MaxLength = n.length.max
 	}
 	if n.count.max != math.MaxInt {
-		f.MaxItems = n.count.max
+		d.MaxItems = n.count.max
 	}
 	for _, b := range n.bounds {
 		if b.side > 0 {
-			f.Min = tighter(f.Min, b.nearestInteger(), +1)
+			d.Min = tighter(d.Min, b.nearestInteger(), +1)
 		} else {
-			f.Max = tighter(f.Max, b.nearestInteger(), -1)
+			d.Max = tighter(d.Max, b.nearestInteger(), -1)
 		}
 	}
 	for _, enum := range n.enums {
 		var listed kinds
 		for i := range enum {
 			listed |= kindOf(&enum[i])
-			if listed&fractions != 0 {
-				listed |= numbers
-			}
 		}
-		f.kinds &= listed
+		if listed&fractions != 0 {
+			listed |= numbers
+		}
+		d.kinds &= listed
+		d.nullable = d.nullable || listed&nulls != 0
 		if listed&(arrays|objects) == 0 {
-			f.restrict(slices.Clone(enum))
+			d.restrict(slices.Clip(enum))
 		}
 	}
-	f.closed = f.closed || f.kinds&^nulls == 0
+	d.closed = d.closed || d.kinds&^nulls == 0
 }
 
-func (f *Field) gatherParts(n *node) {
+func (d *draft) gatherParts(n *node) {
+	g := d.gatherer
 	for i, property := range n.properties {
-		m := gather(property)
-		m.Name = n.names.list[i]
-		f.addMember(m)
+		d.editMembers().add(n.names.list[i], g.gathered(property), false)
 	}
 	for _, p := range n.patterns {
-		f.patterns = append(f.patterns, patternField{p.pattern, gather(p.node)})
+		d.patterns = append(d.patterns, patternPart{p.pattern, g.gathered(p.node)})
 	}
 	if n.additional != nil && n.additional.json.Text != "true" {
-		f.extra = gather(n.additional)
+		d.extra = g.gathered(n.additional)
 	}
 	for _, item := range n.tuple {
-		f.tuple = append(f.tuple, gather(item))
+		d.tuple = append(d.tuple, g.gathered(item))
 	}
-	if n.items != nil {
-		f.rest = gather(n.items)
+	d.rest = g.gathered(n.items)
+}
+
+// gatherRequired declares a name that is only required, too.
+func (d *draft) gatherRequired(n *node) {
+	g := d.gatherer
+	var m matcher
+	for _, name := range n.required {
+		if at := d.members.search(name); at >= 0 {
+			d.editMembers().required[at] = true
+			continue
+		}
+		p := g.gathered(g.anything)
+		if !n.matchesName(&m, name) {
+			p = g.met(p, g.gathered(n.additional))
+		}
+		d.editMembers().add(name, g.loosened(p), true)
 	}
 }
 
-func (f *Field) addMember(m *Field) {
-	f.names.add(m.Name)
-	f.Members = append(f.Members, m)
-}
-
-// parts lists the fields directly below f.
-func (f *Field) parts() []*Field {
-	parts := slices.Concat(f.Members, f.tuple)
-	for _, p := range f.patterns {
-		parts = append(parts, p.field)
+// finish returns the part's Field. The lists are those of which it is the items.
+func (g *gatherer) finish(p *part, lists []*node) *Field {
+	if f := p.finished.Load(); f != nil {
+		return f
 	}
-	for _, part := range [...]*Field{f.extra, f.rest} {
-		if part != nil {
-			parts = append(parts, part)
-		}
-	}
-	return parts
-}
-
-// finish fills in what follows from the merged declarations.
-func (f *Field) finish() error {
-	for _, part := range f.parts() {
-		if err := part.finish(); err != nil {
-			return err
-		}
-	}
-	for _, m := range f.Members {
-		if m.Default.Present() {
-			f.defaulted = append(f.defaulted, m)
-		}
-	}
+	f := new(g.merge(p).Field)
+	f.part = p
 	if f.loose && f.kinds == 0 {
 		f.kinds = allKinds
 	}
-	f.Type = f.declaredType()
+	f.Type, f.nullable = f.declaredType(), f.nullable && f.kinds&nulls != 0
 	if f.Type != Integer {
 		f.Min, f.Max = nil, nil
 	}
+	g.finishEnum(f)
 	if f.Type == Array {
-		f.Items = f.rest
-		if f.Items == nil || len(f.tuple) > 0 {
-			f.Items = anyField("")
+		f.Items = g.finishItems(f, append(lists, p.origin))
+		f.listDepth = f.Items.listDepth + 1
+	}
+	p.finished.Store(f)
+	return f
+}
+
+// finishItems leaves the items open where Items would lead on for ever, as in a list of itself.
+func (g *gatherer) finishItems(f *Field, lists []*node) *Field {
+	if f.rest != nil && len(f.tuple) == 0 && len(lists) < value.MaxDepth && !slices.Contains(lists, f.rest.origin) {
+		if items := g.finish(f.rest, lists); items.listDepth < value.MaxDepth {
+			return items
 		}
 	}
-	f.finishEnum()
-	return f.finishDefault()
+	return anyField("")
 }
 
 func (f *Field) declaredType() Type {
@@ -166,7 +148,7 @@ func (f *Field) declaredType() Type {
 		return Object
 	case allKinds &^ nulls: // no "type", but other keywords may show what was meant
 		switch {
-		case len(f.Members) > 0:
+		case f.members.count() > 0:
 			return Object
 		case f.rest != nil:
 			return Array
@@ -176,49 +158,49 @@ func (f *Field) declaredType() Type {
 	return Any
 }
 
-func (f *Field) finishEnum() {
+// finishEnum drops the values of another type, and respells integers. An enum
+// that needs neither stays shared.
+func (g *gatherer) finishEnum(f *Field) {
+	foreign := func(e value.Value) bool { return f.kinds&kindOf(&e) == 0 }
+	if f.Type != Integer && !slices.ContainsFunc(f.Enum, foreign) {
+		return
+	}
+	g.charge(len(f.Enum))
 	var enum []value.Value
-	var seen names
 	for _, e := range f.Enum {
-		if id := identity(&e); e.Present() && f.kinds&kindOf(&e) != 0 && seen.search(id) < 0 {
-			seen.add(id)
-			if f.Type == Integer {
-				e.Text, _ = readInteger(e.Text)
-			}
-			enum = append(enum, value.Value{Kind: e.Kind, Text: e.Text})
+		if foreign(e) {
+			continue
 		}
+		if f.Type == Integer {
+			e.Text, _ = readInteger(e.Text)
+		}
+		enum = append(enum, e)
 	}
 	f.Enum = enum
 }
 
-func (f *Field) finishDefault() error {
-	if !f.Default.Present() {
+// distinct returns the values of an enum without null, repeats, names or lines.
+func (g *gatherer) distinct(enum []value.Value) []value.Value {
+	if len(enum) == 0 {
 		return nil
 	}
-	f.retype(&f.Default)
-	var c checker
-	for _, n := range f.nodes {
-		c.check(n, &f.Default)
+	key := enumKey{&enum[0], len(enum)}
+	if known, ok := g.enums[key]; ok {
+		return known
 	}
-	cause := f.mismatch(&f.Default) // which sees through anyOf, as the checker does not
-	if len(c.faults) > 0 {
-		cause = c.faults[0].Cause
-		if field := c.faults[0].Field; field != "" {
-			cause = field + ": " + cause
+	var values []value.Value
+	seen := make(map[string]bool, len(enum))
+	for _, e := range enum {
+		if id := identity(&e); e.Present() && !seen[id] {
+			seen[id] = true
+			values = append(values, value.Value{Kind: e.Kind, Text: e.Text})
 		}
 	}
-	if cause != "" {
-		return f.defaultFrom.src.errorf(f.defaultFrom.fallback.Line, "the default of %q breaks its own rules: %s", f.Name, cause)
+	values = slices.Clip(values)
+	g.charge(len(values))
+	g.enums[key] = values
+	if values != nil {
+		g.enums[enumKey{&values[0], len(values)}] = values
 	}
-	f.Default.Name = ""
-	clearLines(&f.Default)
-	return nil
-}
-
-// clearLines keeps a line of the schema from being taken for one of a document.
-func clearLines(v *value.Value) {
-	v.Line = 0
-	for i := range v.Items {
-		clearLines(&v.Items[i])
-	}
+	return values
 }

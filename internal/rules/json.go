@@ -2,8 +2,6 @@ package rules
 
 import (
 	"bytes"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -100,8 +98,12 @@ func appendIndented(b []byte, v *value.Value, depth int) []byte {
 }
 
 func appendQuoted(b []byte, s string) []byte {
-	b = append(b, '"')
-	for _, r := range s {
+	plain := 0
+	for plain < len(s) && s[plain] >= ' ' && s[plain] < 0x7f && s[plain] != '"' && s[plain] != '\\' {
+		plain++
+	}
+	b = append(append(b, '"'), s[:plain]...)
+	for _, r := range s[plain:] {
 		switch {
 		case r == '"' || r == '\\':
 			b = append(b, '\\', byte(r))
@@ -114,25 +116,4 @@ func appendQuoted(b []byte, s string) []byte {
 		}
 	}
 	return append(b, '"')
-}
-
-// diagnose finds the first syntax error in text. The cause is empty if there is none.
-func diagnose(text []byte) (line int32, cause string) {
-	syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage)))
-	if !ok {
-		return 0, ""
-	}
-	at := max(0, int(syntax.Offset)-1)
-	before, rest := bytes.TrimSpace(text[:at]), string(text[at:min(len(text), at+3)])
-	cause = syntax.Error()
-	switch {
-	case !strings.HasPrefix(cause, "invalid character"):
-	case rest[0] == '/' || rest[0] == '#':
-		cause = `JSON has no comments; remove this one, or use "$comment"`
-	case (rest[0] == '}' || rest[0] == ']') && bytes.HasSuffix(before, []byte(",")):
-		at, cause = len(before), "JSON allows no trailing comma; remove it"
-	case rest[0] == '\'' || rest == "“" || rest == "”":
-		cause = `JSON takes only straight double quotes (")`
-	}
-	return int32(1 + bytes.Count(text[:at], []byte("\n"))), cause
 }

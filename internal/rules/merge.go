@@ -7,188 +7,237 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// meet narrows f to what both f and g allow. A loose declaration never
+// draft is a Field that is being merged with others, one level deep: what lies
+// below it is merged as parts. It shares its slices with other Fields, and
+// they are clipped so that it may append to them.
+type draft struct {
+	Field
+	gatherer    *gatherer
+	ownsMembers bool
+}
+
+// editMembers returns the members as a set that no other Field has.
+func (d *draft) editMembers() *members {
+	if !d.ownsMembers {
+		d.gatherer.charge(d.members.count())
+		d.members, d.ownsMembers = d.members.clone(), true
+	}
+	return d.members
+}
+
+// meet narrows d to what both d and e allow. A loose declaration never
 // overrules a firm one: it only supplies a type where there is none.
-func (f *Field) meet(g *Field) {
-	f.Required = f.Required || g.Required
+func (d *draft) meet(e draft) {
+	g := d.gatherer
+	if g.exhausted() {
+		return
+	}
 	switch {
-	case f.loose && g.loose:
-		f.guess(g)
-	case f.loose || g.loose:
-		if f.loose {
-			f.swap(g)
+	case d.loose && e.loose:
+		d.guess(&e.Field)
+	case d.loose || e.loose:
+		if d.loose {
+			*d, e = e, *d
 		}
-		if f.kinds == allKinds && g.kinds != 0 {
-			f.kinds, f.format = g.kinds, cmp.Or(f.format, g.format)
-			f.loose = !f.limited()
+		if d.kinds == allKinds && e.kinds != 0 {
+			d.kinds, d.format = e.kinds, cmp.Or(d.format, e.format)
+			d.loose = !d.limited()
 		}
 	default:
-		f.narrow(g)
+		d.narrow(&e.Field)
 	}
-	f.Width, f.Description = cmp.Or(f.Width, g.Width), cmp.Or(f.Description, g.Description)
-	for _, m := range g.Members {
-		if i := f.names.search(m.Name); i >= 0 {
-			f.Members[i].meet(m)
-		} else {
-			f.addMember(m)
-		}
-	}
-	f.patterns = append(f.patterns, g.patterns...)
-	f.extra, f.rest = meetParts(f.extra, g.extra), meetParts(f.rest, g.rest)
-	if f.tuple == nil {
-		f.tuple = g.tuple
+	d.Width, d.Description = cmp.Or(d.Width, e.Width), cmp.Or(d.Description, e.Description)
+	d.nullable = d.nullable || e.nullable
+	d.meetMembers(e.members)
+	d.addPatterns(e.patterns)
+	d.extra, d.rest = g.met(d.extra, e.extra), g.met(d.rest, e.rest)
+	if d.tuple == nil {
+		d.tuple = e.tuple
 	}
 }
 
-func (f *Field) swap(g *Field) {
-	g.Name, g.Required = f.Name, f.Required
-	*f, *g = *g, *f
+func (d *draft) meetMembers(other *members) {
+	if d.members == nil || d.members == other { // as for a plain $ref, which copies nothing
+		d.members, d.ownsMembers = other, false
+		return
+	}
+	d.gatherer.charge(other.count())
+	for i := range other.count() {
+		m, name := d.editMembers(), other.names.list[i]
+		if at := m.search(name); at >= 0 {
+			m.parts[at], m.required[at] = d.gatherer.met(m.parts[at], other.parts[i]), m.required[at] || other.required[i]
+		} else {
+			m.add(name, other.parts[i], other.required[i])
+		}
+	}
+}
+
+// addPatterns leaves out those that d has, since the first that matches a name types it.
+func (d *draft) addPatterns(patterns []patternPart) {
+	if len(d.patterns) == 0 {
+		d.patterns = slices.Clip(patterns)
+		return
+	}
+	d.gatherer.charge(len(patterns) + len(patterns)*len(d.patterns)/longestScan)
+	for i := 0; i < len(patterns) && !d.gatherer.exhausted(); i++ {
+		if !slices.ContainsFunc(d.patterns, func(p patternPart) bool { return p.pattern == patterns[i].pattern }) {
+			d.patterns = append(d.patterns, patterns[i])
+		}
+	}
 }
 
 // limited reports whether f says anything that a loose field could not.
 func (f *Field) limited() bool {
-	return f.closed || f.Default.Present() || f.Min != nil || f.Max != nil || f.MaxLength+f.MaxItems > 0 || f.parts() != nil
+	hasParts := f.members.count()+len(f.tuple)+len(f.patterns) > 0 || f.extra != nil || f.rest != nil
+	return hasParts || f.closed || f.defaultFrom != nil || f.Min != nil || f.Max != nil || f.MaxLength > 0 || f.MaxItems > 0
 }
 
 // guess merges the types of two loose declarations, either of which may hold.
 // One that names no type casts no vote.
-func (f *Field) guess(g *Field) {
+func (d *draft) guess(e *Field) {
 	switch {
-	case g.kinds == allKinds && g.format == Any:
-	case f.kinds == allKinds && f.format == Any, f.kinds == 0:
-		f.kinds, f.format = g.kinds, g.format
+	case e.kinds == allKinds && e.format == Any:
+	case d.kinds == allKinds && d.format == Any, d.kinds == 0:
+		d.kinds, d.format = e.kinds, e.format
 	default:
-		f.joinText(g)
-		f.kinds |= g.kinds
+		d.joinText(e)
+		d.kinds |= e.kinds
 	}
 }
 
-func (f *Field) narrow(g *Field) {
-	f.kinds &= g.kinds
-	f.format = cmp.Or(f.format, g.format)
-	f.Min, f.Max = tighter(f.Min, g.Min, +1), tighter(f.Max, g.Max, -1)
-	f.MaxLength, f.MaxItems = smallestGiven(f.MaxLength, g.MaxLength), smallestGiven(f.MaxItems, g.MaxItems)
-	f.nodes = append(f.nodes, g.nodes...)
-	if g.closed {
-		f.restrict(g.Enum)
-	}
-	if !f.Default.Present() {
-		f.Default, f.defaultFrom = g.Default, g.defaultFrom
+func (d *draft) narrow(e *Field) {
+	d.kinds &= e.kinds
+	d.format, d.defaultFrom = cmp.Or(d.format, e.format), cmp.Or(d.defaultFrom, e.defaultFrom)
+	d.Min, d.Max = tighter(d.Min, e.Min, +1), tighter(d.Max, e.Max, -1)
+	d.MaxLength, d.MaxItems = smallestGiven(d.MaxLength, e.MaxLength), smallestGiven(d.MaxItems, e.MaxItems)
+	if e.closed {
+		d.restrict(e.Enum)
 	}
 }
 
-func (f *Field) restrict(enum []value.Value) {
-	if !f.closed {
-		f.Enum, f.closed = enum, true
+func (d *draft) restrict(enum []value.Value) {
+	if !d.closed {
+		d.Enum, d.closed = enum, true
 		return
 	}
+	d.gatherer.charge(len(enum) + len(d.Enum))
 	allowed := make(map[string]bool)
 	for i := range enum {
 		allowed[identity(&enum[i])] = true
 	}
-	f.Enum = slices.DeleteFunc(f.Enum, func(e value.Value) bool { return !allowed[identity(&e)] })
+	d.Enum = slices.DeleteFunc(slices.Clone(d.Enum), func(e value.Value) bool { return !allowed[identity(&e)] })
 }
 
-func meetParts(f, g *Field) *Field {
-	if f != nil && g != nil {
-		f.meet(g)
-	}
-	return cmp.Or(f, g)
-}
-
-// join widens f to what either f or g allows. What a branch says about a kind
+// join widens d to what either d or e allows. What a branch says about a kind
 // of value counts only if it allows that kind, so that a union with null
 // loses nothing.
-func (f *Field) join(g *Field) {
-	required := f.Required && g.Required
+func (d *draft) join(e draft) {
+	nullable := d.nullable || e.nullable
 	switch {
-	case f.loose || g.loose:
-		f.loosen().meet(g.loosen())
-	case g.kinds&^nulls == 0:
-		f.kinds, f.nodes = f.kinds|g.kinds, nil
-	case f.kinds&^nulls == 0:
-		f.swap(g)
-		f.kinds, f.nodes = f.kinds|g.kinds, nil
+	case d.gatherer.exhausted():
+	case d.loose || e.loose:
+		d.loosen()
+		e.loosen()
+		d.meet(e)
+	case e.kinds&^nulls == 0:
+		d.kinds |= e.kinds
+	case d.kinds&^nulls == 0:
+		e.kinds |= d.kinds
+		*d = e
 	default:
-		f.widen(g)
+		d.widen(&e.Field)
 	}
-	f.Required = required
+	d.nullable = nullable
 }
 
-func (f *Field) widen(g *Field) {
-	f.joinText(g)
+func (d *draft) widen(e *Field) {
+	g := d.gatherer
+	d.joinText(e)
 	switch {
-	case f.kinds&numbers == 0:
-		f.Min, f.Max = g.Min, g.Max
-	case g.kinds&numbers != 0:
-		f.Min, f.Max = wider(f.Min, g.Min, +1), wider(f.Max, g.Max, -1)
-	}
-	switch {
-	case f.kinds&arrays == 0:
-		f.MaxItems, f.tuple, f.rest = g.MaxItems, g.tuple, g.rest
-	case g.kinds&arrays != 0:
-		f.MaxItems, f.tuple, f.rest = largestOfBoth(f.MaxItems, g.MaxItems), nil, joinParts(f.rest, g.rest)
+	case d.kinds&numbers == 0:
+		d.Min, d.Max = e.Min, e.Max
+	case e.kinds&numbers != 0:
+		d.Min, d.Max = wider(d.Min, e.Min, +1), wider(d.Max, e.Max, -1)
 	}
 	switch {
-	case f.kinds&objects == 0:
-		f.Members, f.names, f.patterns, f.extra = g.Members, g.names, g.patterns, g.extra
-	case g.kinds&objects != 0:
-		f.joinMembers(g)
+	case d.kinds&arrays == 0:
+		d.MaxItems, d.tuple, d.rest = e.MaxItems, e.tuple, e.rest
+	case e.kinds&arrays != 0:
+		d.MaxItems, d.tuple, d.rest = largestOfBoth(d.MaxItems, e.MaxItems), nil, g.joined(d.rest, e.rest)
 	}
-	f.Enum, f.closed = append(f.Enum, g.Enum...), f.closed && g.closed
-	if !f.closed {
-		f.Enum = nil
+	switch {
+	case d.kinds&objects == 0:
+		d.members, d.ownsMembers, d.patterns, d.extra = e.members, false, e.patterns, e.extra
+	case e.kinds&objects != 0:
+		d.joinMembers(e.members)
+		d.addPatterns(e.patterns)
+		d.extra = g.joined(d.extra, e.extra)
 	}
-	f.kinds, f.Width = f.kinds|g.kinds, max(f.Width, g.Width)
-	f.Default, f.Description, f.nodes = value.Value{}, "", nil
+	d.closed = d.closed && e.closed
+	if d.closed {
+		g.charge(len(e.Enum))
+		d.Enum = append(d.Enum, e.Enum...)
+	} else {
+		d.Enum = nil
+	}
+	d.kinds, d.Width = d.kinds|e.kinds, max(d.Width, e.Width)
+	d.defaultFrom, d.Description = nil, ""
 }
 
-func (f *Field) joinText(g *Field) {
+func (d *draft) joinText(e *Field) {
 	switch {
-	case f.kinds&strs == 0:
-		f.format, f.MaxLength = g.format, g.MaxLength
-	case g.kinds&strs != 0:
-		f.MaxLength = largestOfBoth(f.MaxLength, g.MaxLength)
-		if f.format != g.format {
-			f.format = Any
+	case d.kinds&strs == 0:
+		d.format, d.MaxLength = e.format, e.MaxLength
+	case e.kinds&strs != 0:
+		d.MaxLength = largestOfBoth(d.MaxLength, e.MaxLength)
+		if d.format != e.format {
+			d.format = Any
 		}
 	}
 }
 
-func (f *Field) joinMembers(g *Field) {
-	for _, m := range f.Members {
-		if g.names.search(m.Name) < 0 {
-			m.loosen().Required = false
-		}
-	}
-	for _, m := range g.Members {
-		if i := f.names.search(m.Name); i >= 0 {
-			f.Members[i].join(m)
+func (d *draft) joinMembers(other *members) {
+	g, m := d.gatherer, d.editMembers()
+	m.loosen(g, other)
+	g.charge(other.count())
+	for i := range other.count() {
+		name := other.names.list[i]
+		if at := m.search(name); at >= 0 {
+			m.parts[at], m.required[at] = g.joined(m.parts[at], other.parts[i]), m.required[at] && other.required[i]
 		} else {
-			m.loosen().Required = false
-			f.addMember(m)
+			m.add(name, g.loosened(other.parts[i]), false)
 		}
 	}
-	f.patterns, f.extra = append(f.patterns, g.patterns...), joinParts(f.extra, g.extra)
 }
 
-func joinParts(f, g *Field) *Field {
-	if f == nil || g == nil {
-		return nil
+// loosen makes the members loose and optional, but for those that are among spared.
+func (m *members) loosen(g *gatherer, spared *members) {
+	const scansPerCopy = 256 // most are loose already, and passing them is cheap
+	g.charge(len(m.parts) / scansPerCopy)
+	for at, p := range m.parts {
+		if (p.step != loosened || m.required[at]) && spared.search(m.names.list[at]) < 0 {
+			m.parts[at], m.required[at] = g.loosened(p), false
+		}
 	}
-	f.join(g)
-	return f
 }
 
-// loosen drops all but the types from f and from what lies below it.
-func (f *Field) loosen() *Field {
-	f.loose, f.closed = true, false
-	f.Enum, f.Min, f.Max, f.MaxLength, f.MaxItems = nil, nil, nil, 0, 0
-	f.Default, f.nodes = value.Value{}, nil
-	for _, part := range f.parts() {
-		part.loosen().Required = false
+// loosen drops all but the types from d and from what lies below it.
+func (d *draft) loosen() {
+	g := d.gatherer
+	d.loose, d.closed, d.defaultFrom = true, false, nil
+	d.Enum, d.Min, d.Max, d.MaxLength, d.MaxItems = nil, nil, nil, 0, 0
+	if d.members != nil {
+		d.editMembers().loosen(g, nil)
 	}
-	return f
+	g.charge(len(d.tuple) + len(d.patterns))
+	d.tuple, d.patterns = slices.Clone(d.tuple), slices.Clone(d.patterns)
+	for i := range d.tuple {
+		d.tuple[i] = g.loosened(d.tuple[i])
+	}
+	for i := range d.patterns {
+		d.patterns[i].part = g.loosened(d.patterns[i].part)
+	}
+	d.extra, d.rest = g.loosened(d.extra), g.loosened(d.rest)
 }
 
 // tighter returns the bound that admits less; side is as in bound.

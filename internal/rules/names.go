@@ -2,6 +2,9 @@ package rules
 
 import "slices"
 
+// longestScan is the length up to which searching a list beats indexing it.
+const longestScan = 16
+
 // names is an ordered set of names, tuned for a header that lists its fields
 // in the schema's order.
 type names struct {
@@ -10,7 +13,6 @@ type names struct {
 }
 
 func (n *names) add(name string) {
-	const longestScan = 16
 	if n.list == nil {
 		n.list = make([]string, 0, longestScan/2)
 	}

@@ -1,47 +1,46 @@
 package rules
 
 import (
+	"errors"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/santhosh-tekuri/jsonschema/v5"
-
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// node is one subschema. Nodes form a graph without cycles.
+// node is one subschema. References make nodes a graph, in which every cycle
+// passes through a member or an item.
 type node struct {
-	// What the checker enforces.
 	kinds      kinds // empty for the schema false
+	namesNull  bool  // "type" lists null, rather than just not ruling it out
 	format     Type  // Date, DateTime or Any
 	unique     bool
 	enums      [][]value.Value // from enum and const; each must hold
 	bounds     []bound
 	length     span
 	count      span // of items
-	pattern    *regexp.Regexp
+	pattern    *pattern
+	assertions *assertions // nil if there are none for the library
+
 	required   []string
 	names      names
 	properties []*node // in the order of names
+	patterns   []patternNode
 	additional *node
-	items      *node   // those after tuple
+
+	tuple           []*node
+	items           *node // those after tuple
+	additionalItems *node // likewise before draft 2020-12; it gives no types
+
 	also       []*node // $ref and allOf
-
-	// What only the validator enforces, though it bears on types.
-	tuple    []*node
-	patterns []patternNode
-	choices  [][]*node // anyOf and oneOf
-	perhaps  []*node   // if, then, else and dependent schemas
-
-	// foreign is set if the validator is needed here or anywhere below.
-	foreign bool
-
-	edges               []edge
-	height, size, bytes int // with every reference written out
+	choices    []choice
+	conditions *conditions // nil if there are none
+	perhaps    []*node     // the conditions that bear on types: if, then, else and dependents
+	inPlace    []*node     // every subschema that applies to the same value
+	height     int         // see measure
 
 	src         *source
 	json        *value.Value
@@ -50,18 +49,22 @@ type node struct {
 	width       int
 }
 
+// newNode returns a node that allows anything.
+func newNode() *node {
+	return &node{kinds: allKinds, length: span{max: math.MaxInt}, count: span{max: math.MaxInt}}
+}
+
 type span struct{ min, max int }
 
+func (s span) holds(count int) bool { return s.min <= count && count <= s.max }
+
 type patternNode struct {
-	pattern *regexp.Regexp
+	pattern *pattern
 	node    *node
 }
 
-// edge leads to a subschema: "items" has no key, "properties" and "allOf" have one.
-type edge struct {
-	keyword, key string
-	to           *node
-}
+// isOnlyRef reports whether the keywords beside a $ref are ignored, as older drafts demand.
+func (n *node) isOnlyRef() bool { return n.src.draft < 2019 && exactMember(n.json, "$ref") != nil }
 
 // knows reports whether a draft has a keyword. Others are mere annotations.
 func knows(draft int, keyword string) bool {
@@ -70,7 +73,7 @@ func knows(draft int, keyword string) bool {
 		return draft >= 6
 	case "if", "then", "else":
 		return draft >= 7
-	case "dependentSchemas", "unevaluatedProperties", "unevaluatedItems":
+	case "dependentSchemas", "dependentRequired", "minContains", "maxContains", "unevaluatedProperties", "unevaluatedItems":
 		return draft >= 2019
 	case "prefixItems":
 		return draft >= 2020
@@ -131,32 +134,27 @@ func (n *node) readAssertion(m *value.Value) (err error) {
 		n.count.max, err = n.readCount(m)
 	case "uniqueItems":
 		n.unique, err = m.Text == "true", n.want(m, m.Kind == value.Bool, "true or false")
-	case "pattern":
-		err = n.want(m, m.Kind == value.Text, "text")
-		if err == nil {
-			n.pattern, err = n.readPattern(m.Text, m.Line)
-		}
+	case "minContains":
+		n.editConditions().containsCount.min, err = n.readCount(m)
+	case "maxContains":
+		n.editConditions().containsCount.max, err = n.readCount(m)
 	case "required":
-		ok := m.Kind == value.List
-		for _, name := range m.Items {
-			n.required, ok = append(n.required, name.Text), ok && name.Kind == value.Text
+		n.required, err = n.readNames(m)
+	case "dependentRequired":
+		for i := 0; i < len(m.Items) && err == nil; i++ {
+			_, err = n.readNames(&m.Items[i])
 		}
-		err = n.want(m, ok, "a list of names; give it beside \"properties\"")
 	case "format":
-		switch m.Text {
-		case "date":
-			n.format = Date
-		case "date-time":
-			n.format = DateTime
-		default:
-			n.foreign = n.foreign || jsonschema.Formats[m.Text] != nil
-		}
-	case "multipleOf", "minProperties", "maxProperties", "dependentRequired", "regexProperties", "contentEncoding", "contentMediaType":
-		n.foreign = true
+		n.format = dateFormat(m.Text)
 	case "$dynamicRef", "$recursiveRef", "$vocabulary":
 		err = n.src.errorf(m.Line, "%s is not supported", m.Name)
 	}
 	return err
+}
+
+func (n *node) readNames(m *value.Value) ([]string, error) {
+	names, ok := readTexts(m)
+	return names, n.want(m, ok, `a list of names; give it beside "properties"`)
 }
 
 func (n *node) readType(m *value.Value) error {
@@ -167,7 +165,7 @@ func (n *node) readType(m *value.Value) error {
 	n.kinds = 0
 	for _, name := range given {
 		if named := kindsByType[name.Text]; named != 0 {
-			n.kinds |= named
+			n.kinds, n.namesNull = n.kinds|named, n.namesNull || named == nulls
 			continue
 		}
 		hint := hintOrList(name.Text, slices.Sorted(maps.Keys(kindsByType)))
@@ -184,83 +182,101 @@ func (n *node) readBound(m *value.Value) error {
 	if strings.HasSuffix(m.Name, "aximum") {
 		b.side, flag = -1, "exclusiveMaximum"
 	}
-	if n.src.draft == 4 { // where the exclusive keywords are flags on the other two
-		if b.exclusive {
-			return n.want(m, m.Kind == value.Bool, "true or false")
-		}
-		set := exactMember(n.json, flag)
-		b.exclusive = set != nil && set.Text == "true"
+	// In draft 4 the exclusive keywords are flags on the other two. Some
+	// generators write them so for later drafts too.
+	if b.exclusive && (n.src.draft == 4 || m.Kind == value.Bool) {
+		return n.want(m, m.Kind == value.Bool, "true or false")
+	}
+	if set := exactMember(n.json, flag); set != nil && set.Text == "true" {
+		b.exclusive = true
 	}
 	n.bounds = append(n.bounds, b)
 	return n.want(m, m.Kind == value.Number, "a number")
 }
 
+// readCount takes a count that no header can reach for the largest int32.
 func (n *node) readCount(m *value.Value) (int, error) {
 	count, ok := wholeNumber(m)
-	return count, n.want(m, ok, "a whole number from 0 to "+strconv.Itoa(math.MaxInt32))
+	return count, n.want(m, ok, "a whole number, 0 or more")
 }
 
 func wholeNumber(m *value.Value) (int, bool) {
 	digits, _ := readInteger(m.Text)
 	n, err := strconv.ParseUint(digits, 10, 31)
-	if err != nil || m.Kind != value.Number {
+	if m.Kind != value.Number || errors.Is(err, strconv.ErrSyntax) {
 		return 0, false
 	}
 	return int(n), true
 }
 
-func (n *node) readPattern(pattern string, line int32) (*regexp.Regexp, error) {
-	re, err := regexp.Compile(pattern)
-	if err != nil {
-		return nil, n.src.errorf(line, "the pattern %q is not in Go's syntax (RE2): %v", pattern, err)
+// attach records a subschema under the keyword that holds it. The key is its
+// name or position there, if the keyword holds several.
+func (n *node) attach(keyword, key string, sub *node) {
+	switch keyword {
+	case "properties":
+		n.names.add(key)
+		n.properties = append(n.properties, sub)
+	case "additionalProperties":
+		n.additional = sub
+	case "items", "prefixItems":
+		if key == "" {
+			n.items = sub
+		} else {
+			n.tuple = append(n.tuple, sub)
+		}
+	case "additionalItems":
+		n.additionalItems = sub
+	case "propertyNames":
+		n.editConditions().propertyNames = sub
+	case "contains":
+		n.editConditions().contains = sub
+	case "unevaluatedProperties":
+		n.editConditions().unevaluatedProperties = sub
+	case "unevaluatedItems":
+		n.editConditions().unevaluatedItems = sub
+	case "$defs", "definitions":
+	default:
+		n.attachInPlace(keyword, key, sub)
 	}
-	return re, nil
 }
 
-// attach records a subschema under the keyword that holds it.
-func (n *node) attach(e edge) error {
-	n.edges = append(n.edges, e)
-	n.height, n.size, n.bytes = max(n.height, e.to.height+1), n.size+e.to.size, n.bytes+e.to.bytes
-	checked := false
-	switch e.keyword {
+func (n *node) attachInPlace(keyword, key string, sub *node) {
+	n.inPlace = append(n.inPlace, sub)
+	switch keyword {
 	case "$ref", "allOf":
-		n.also, checked = append(n.also, e.to), true
-	case "properties":
-		n.names.add(e.key)
-		n.properties, checked = append(n.properties, e.to), true
-	case "additionalProperties":
-		n.additional, checked = e.to, true
-	case "items", "prefixItems":
-		checked = e.key == ""
-		if checked {
-			n.items = e.to
-		} else {
-			n.tuple = append(n.tuple, e.to)
-		}
+		n.also = append(n.also, sub)
 	case "anyOf", "oneOf":
-		if e.key == "0" {
-			n.choices = append(n.choices, nil)
+		if key == "0" {
+			n.choices = append(n.choices, choice{onlyOne: keyword == "oneOf"})
 		}
 		last := &n.choices[len(n.choices)-1]
-		*last = append(*last, e.to)
-	case "if", "then", "else", "dependentSchemas", "dependencies":
-		n.perhaps = append(n.perhaps, e.to)
-	case "patternProperties":
-		re, err := n.readPattern(e.key, e.to.json.Line)
-		if err != nil {
-			return err
-		}
-		n.patterns = append(n.patterns, patternNode{re, e.to})
+		last.branches = append(last.branches, sub)
+	case "not":
+		n.editConditions().not = sub
+	case "if":
+		n.editConditions().when, n.perhaps = sub, append(n.perhaps, sub)
+	case "then":
+		n.editConditions().then, n.perhaps = sub, append(n.perhaps, sub)
+	case "else":
+		n.editConditions().otherwise, n.perhaps = sub, append(n.perhaps, sub)
+	case "dependentSchemas", "dependencies":
+		k := n.editConditions()
+		k.dependents, n.perhaps = append(k.dependents, dependent{key, sub}), append(n.perhaps, sub)
 	}
-	n.foreign = n.foreign || !checked || e.to.foreign
-	return nil
 }
 
-// additionalFor returns what additionalProperties asks of a member that is not
-// among the properties, or nil.
-func (n *node) additionalFor(name string) *node {
-	if slices.ContainsFunc(n.patterns, func(p patternNode) bool { return p.pattern.MatchString(name) }) {
-		return nil
+// item returns the subschema for a list's i-th item, or nil.
+func (n *node) item(i int) *node {
+	switch {
+	case i < len(n.tuple):
+		return n.tuple[i]
+	case n.tuple != nil && n.additionalItems != nil:
+		return n.additionalItems
 	}
-	return n.additional
+	return n.items
+}
+
+// matchesName reports whether one of the patternProperties covers a name.
+func (n *node) matchesName(m *matcher, name string) bool {
+	return slices.ContainsFunc(n.patterns, func(p patternNode) bool { return m.matches(p.pattern, name) })
 }

@@ -1,11 +1,15 @@
 package rules
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v5"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -13,8 +17,9 @@ import (
 // generator draws from small pools, so that schemas and headers often meet.
 type generator struct {
 	*rand.Rand
-	draft   int
-	foreign bool // also use keywords that only the validator knows
+	draft int
+	rare  bool // also use the keywords that few schemas have
+	novel bool // also use recursion and defaults
 }
 
 func newGenerator(seed int) *generator {
@@ -66,6 +71,12 @@ func (g *generator) schema(depth int, mayRefer bool) string {
 	}
 	sub := func() string { return g.schema(depth-1, mayRefer) }
 	pair := func() string { return "[" + sub() + "," + sub() + "]" }
+	part := func() string { // of a member or an item, where a reference may lead back
+		if g.novel && g.IntN(3) == 0 {
+			return g.pick(`{"$ref": "#"}`, `{"$ref": "#/definitions/d"}`)
+		}
+		return sub()
+	}
 	number, count := g.pick("0", "1", "1.0", "2.5", "-1", "9007199254740992"), g.pick("0", "1", "2")
 	exclusive := number
 	if g.draft == 4 {
@@ -90,16 +101,26 @@ func (g *generator) schema(depth int, mayRefer bool) string {
 	if mayRefer {
 		keywords["$ref"] = func() string { return `"#/definitions/d"` }
 	}
-	if depth > 0 {
-		keywords["items"], keywords["additionalProperties"], keywords["allOf"] = sub, sub, pair
-		keywords["properties"] = func() string { return `{"a": ` + sub() + `, "b": ` + sub() + "}" }
+	if g.novel {
+		keywords["default"] = func() string { return g.pick(`"a"`, "1", "[]", "{}", `{"a": 1}`) }
 	}
-	if depth > 0 && g.foreign {
-		for _, keyword := range []string{"not", "if", "then", "else", "contains", "propertyNames", "unevaluatedProperties", "additionalItems"} {
+	if depth > 0 {
+		keywords["items"], keywords["additionalProperties"], keywords["allOf"] = part, part, pair
+		keywords["properties"] = func() string { return `{"a": ` + part() + `, "b": ` + part() + "}" }
+	}
+	if depth > 0 && g.rare {
+		for _, keyword := range []string{"not", "if", "then", "else", "contains", "propertyNames", "unevaluatedProperties", "unevaluatedItems", "additionalItems"} {
 			keywords[keyword] = sub
 		}
 		keywords["anyOf"], keywords["oneOf"], keywords["prefixItems"] = pair, pair, pair
 		keywords["patternProperties"] = func() string { return `{"^[bc]": ` + sub() + "}" }
+		keywords["dependentSchemas"] = func() string { return `{"a": ` + sub() + "}" }
+		keywords["dependencies"] = func() string { return `{"a": ["c"], "b": ` + sub() + "}" }
+		for keyword, text := range map[string]string{
+			"minContains": count, "maxContains": count, "maxProperties": count, "multipleOf": "2", "dependentRequired": `{"b": ["a"]}`,
+		} {
+			keywords[keyword] = func() string { return text }
+		}
 		if g.draft < 2020 && g.IntN(2) == 0 {
 			keywords["items"] = pair
 		}
@@ -109,7 +130,7 @@ func (g *generator) schema(depth int, mayRefer bool) string {
 		names = append(names, name)
 	}
 	slices.Sort(names)
-	for _, i := range g.Perm(len(names))[:g.IntN(5)] {
+	for _, i := range g.Perm(len(names))[:g.IntN(2+len(names)/5)] {
 		members = append(members, fmt.Sprintf("%q: %s", names[i], keywords[names[i]]()))
 	}
 	return "{" + strings.Join(members, ", ") + "}"
@@ -126,26 +147,52 @@ func hasPlain(v value.Value) bool {
 	return v.Kind == value.Plain || slices.ContainsFunc(v.Items, hasPlain)
 }
 
+// wholeValidator compiles a schema with the library alone, as the checker's oracle.
+func wholeValidator(s *Schema) (validator *jsonschema.Schema, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("%v", r)
+		}
+	}()
+	const url = "mddb://schema/whole"
+	c := newCompiler(2020)
+	for _, name := range []string{"date", "date-time"} {
+		c.Formats[name] = func(v any) bool {
+			text, isText := v.(string)
+			return !isText || hasFormat(text, dateFormat(name))
+		}
+	}
+	if err := c.AddResource(url, bytes.NewReader(s.JSON())); err != nil {
+		return nil, err
+	}
+	return c.Compile(url)
+}
+
 func TestVerdictsEqualTheValidators(t *testing.T) {
 	verdicts := make(map[bool]int)
-	for seed := range 1200 {
+	for seed := range 2000 {
 		g := newGenerator(seed)
-		g.foreign = seed%2 == 1
+		g.rare, g.novel = seed%2 == 1, seed%4 >= 2
 		text := g.wholeSchema()
 		s := mustParse(t, text)
-		if s.graph.foreign && !g.foreign {
-			t.Fatalf("seed %d: the checker alone should do for %s", seed, text)
+		validator, err := wholeValidator(s)
+		if err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
 		}
-		validator, _ := s.validator()
 		for range 40 {
 			doc := g.header(2)
+			bare := doc.Clone()
+			new(typer).retype(s.root, &bare)
 			faults := s.Apply(&doc)
+			if faults != nil && validator.Validate(bare.Go()) == nil {
+				t.Fatalf("seed %d: %s\n%s is valid until it becomes %s", seed, text, spell(&bare), spell(&doc))
+			}
 			if err := validator.Validate(doc.Go()); (err == nil) != (faults == nil) || hasPlain(doc) {
 				t.Fatalf("seed %d: %s\n%s\nfaults: %s\nvalidator: %v", seed, text, spell(&doc), listFaults(faults), err)
 			}
 			again := doc.Clone()
-			s.Type(&again)
-			if faults == nil && !value.Equal(&doc, &again) {
+			s.Apply(&again)
+			if faults == nil && !g.novel && !value.Equal(&doc, &again) {
 				t.Fatalf("seed %d: %s\ntyping %s again gives %s", seed, text, spell(&doc), spell(&again))
 			}
 			if faults == nil && !keepsPromises(s.Root(), &doc) {
@@ -177,12 +224,33 @@ func keepsPromises(f *Field, v *value.Value) bool {
 		!slices.ContainsFunc(v.Items, func(item value.Value) bool { return !keepsPromises(f.Items, &item) })
 }
 
+func wantTreeOfFromJSON(t *testing.T, src *source) {
+	t.Helper()
+	want, err := value.FromJSON(src.text)
+	if err != nil || !reflect.DeepEqual(src.tree, want) {
+		t.Fatalf("got %+v, want %+v, %v", src.tree, want, err)
+	}
+}
+
+func TestTreeEqualsFromJSON(t *testing.T) {
+	texts := []string{"true", ticketSchema, `{"a\"\\": ["\ud83d\ude00\ud800", "", null, -0.0e+1, false, [], {}]
+,
+"":
+	1}`}
+	for seed := range 50 {
+		texts = append(texts, strings.ReplaceAll(newGenerator(seed).wholeSchema(), " ", "\n"))
+	}
+	for _, text := range texts {
+		wantTreeOfFromJSON(t, mustParse(t, text).sources[0])
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add(ticketSchema)
 	f.Add(chain(3, `{"anyOf": [%s, {"$anchor": "a", "default": 1}]}`))
 	for seed := range 10 {
 		g := newGenerator(seed)
-		g.foreign = true
+		g.rare, g.novel = true, true
 		f.Add(g.wholeSchema())
 	}
 	var known []string
@@ -196,13 +264,18 @@ func FuzzParse(f *testing.F) {
 		}
 		s, err := Parse([]byte(text))
 		if err == nil {
+			wantTreeOfFromJSON(t, s.sources[0])
 			err = s.Compile()
 		}
 		if err != nil {
 			wantRefusal(t, err)
 			return
 		}
-		validator, _ := s.validator()
+		s.Warnings()
+		validator, err := wholeValidator(s)
+		if err != nil {
+			return // we take some schemas that the library does not
+		}
 		g := newGenerator(len(text))
 		for range 10 {
 			doc := g.header(2)

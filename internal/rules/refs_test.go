@@ -52,13 +52,9 @@ func TestRefsRefused(t *testing.T) {
 		"itself":          {`{"$ref": "#"}`, "s.json:1", "cycle"},
 		"through allOf":   {`{"allOf": [{"$ref": "#/$defs/a"}], "$defs": {"a": {"not": {"$ref": "#"}}}}`, "cycle"},
 		"through a file":  {`{"$ref": "back.json"}`, "s.json", "cycle"},
-		"through a field": {`{"properties": {"child": {"$ref": "#"}}}`, "cycle", "through properties"},
+		"unused":          {`{"$defs": {"a": {"anyOf": [{"$ref": "#/$defs/a"}]}}}`, "cycle"},
 		"dynamic":         {`{"$dynamicRef": "#x"}`, "not supported"},
 		"long chain":      {chain(70, "%s"), "s.json", "64"},
-		"deep by refs":    {chain(40, `{"items": %s}`), "s.json", "64"},
-		"doubling":        {chain(28, `{"allOf": [%s, %[2]s]}`), "s.json", "5000"},
-		"doubling fields": {chain(28, `{"properties": {"a": %s, "b": %[2]s}}`), "s.json", "5000"},
-		"copied enum":     {strings.Replace(chain(9, `{"allOf": [%s, %[2]s]}`), "{}", `{"enum": [`+strings.Repeat("1,", 9000)+`2]}`, 1), "1 MiB"},
 		"nothing there":   {`{"$ref": "#/$defs/a"}`, "points at nothing"},
 		"no such anchor":  {`{"$ref": "#a"}`, "points at nothing"},
 		"not text":        {`{"$ref": 1}`, "not a URL"},
@@ -66,12 +62,12 @@ func TestRefsRefused(t *testing.T) {
 		"file URL":        {`{"$ref": "file:///s.json"}`, "absolute"},
 		"folder":          {`{"$ref": "."}`, "not a regular file"},
 		"fault in a file": {`{"$ref": "bad.json"}`, "bad.json:2", "comment"},
-		"many large":      {`{"allOf": [{"$ref": "0"}, {"$ref": "1"}, {"$ref": "2"}, {"$ref": "3"}]}`, "4 MiB"},
+		"many large":      {`{"allOf": [{"$ref": "0"}, {"$ref": "1"}]}`, "32 MiB"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			files := map[string]string{"s.json": c[0], "back.json": `{"$ref": "s.json"}`, "bad.json": "{\n// no\n}"}
 			if name == "many large" {
-				for i := range 4 {
+				for i := range 2 {
 					files[fmt.Sprint(i)] = "{}" + strings.Repeat(" ", maxFileSize-2)
 				}
 			}

@@ -1,11 +1,14 @@
 // Package rules compiles a JSON Schema to the rules by which a header is typed
 // and validated.
 //
-// A schema's files (source.go) become a graph with one node a subschema
-// (node.go, refs.go). The graph has two uses. Gathered into one Field a place
-// in the header (gather.go), it says how to type values (typing.go). Walked as
-// it stands, it checks them (check.go); the validator library is called only
-// for keywords that this check does not know (validator.go).
+// A schema's files (source.go, parse.go) become a graph with one node a
+// subschema (link.go, refs.go, node.go). A header then takes three passes:
+//
+//  1. typing.go gives its values their types. What is declared about each place
+//     is merged into one Field when first needed (part.go, gather.go, merge.go).
+//  2. complete.go drops its nulls and fills its defaults (defaults.go).
+//  3. check.go walks the graph as it stands (choice.go, conditions.go), and
+//     leaves formats and the rarer assertions to a library (validator.go).
 package rules
 
 import (
@@ -16,7 +19,6 @@ import (
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
-	"github.com/santhosh-tekuri/jsonschema/v5"
 
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
@@ -27,12 +29,14 @@ var ErrSchema = errors.New("invalid schema")
 
 // Schema is a compiled JSON Schema. It is immutable and safe for concurrent use.
 type Schema struct {
-	sources   []*source // the schema itself, then the files it refers to
-	graph     *node
-	root      *Field
-	settings  Settings
-	hash      uint64
-	validator func() (*jsonschema.Schema, error) // compiles on the first call
+	sources  []*source // the schema itself, then the files it refers to
+	graph    *node
+	fields   *gatherer
+	root     *Field
+	settings Settings
+	hash     uint64
+	compile  func() error // these two work on the first call
+	warnings func() []value.Fault
 }
 
 // Load reads a schema and the local files that it refers to. The error is
@@ -60,34 +64,53 @@ func Parse(data []byte) (*Schema, error) {
 }
 
 func build(src *source) (*Schema, error) {
-	graph, sources, err := link(src)
+	nodes, sources, err := link(src)
 	if err != nil {
 		return nil, err
 	}
-	s := &Schema{sources: sources, graph: graph}
+	s := &Schema{sources: sources, graph: nodes[0], fields: newGatherer()}
 	s.settings, err = readSettings(src)
 	if err != nil {
 		return nil, err
 	}
-	s.root, err = rootField(graph)
-	if err != nil {
+	if err := s.makeRoot(); err != nil {
 		return nil, err
 	}
-	var compact []byte
+	compact := make([]byte, 0, len(src.text))
 	for _, src := range sources {
 		compact = append(appendJSON(compact, &src.tree, ""), '\n')
 	}
 	s.hash = xxhash.Sum64(compact)
-	s.validator = sync.OnceValues(s.compileValidator)
+	s.compile = sync.OnceValue(func() error { return holdToDrafts(nodes) })
+	s.warnings = sync.OnceValue(func() []value.Fault { return brokenDefaults(s.graph) })
 	return s, nil
 }
 
-// Compile holds the schema against its draft, which costs too much to do in
-// Load, and prepares the validator. Only the first call does any work.
-func (s *Schema) Compile() error {
-	_, err := s.validator()
-	return err
+func (s *Schema) makeRoot() error {
+	root := *s.fields.declared(s.graph).field()
+	if root.kinds&objects == 0 {
+		return s.graph.src.errorf(s.graph.json.Line, `a header is a map, so the schema must allow "type": "object"`)
+	}
+	root.Type, root.kinds, root.Enum, root.Items = Object, objects, nil, nil
+	s.root = &root
+	list(s.root)
+	return s.mergeError()
 }
+
+func (s *Schema) mergeError() error {
+	if !s.fields.exhausted() {
+		return nil
+	}
+	return s.graph.src.errorf(s.graph.json.Line, "merging its declarations copies more than the limit of %d members and values", maxMerged)
+}
+
+// Compile holds the schema against its draft, which costs too much to do in
+// Load. Only the first call does any work.
+func (s *Schema) Compile() error { return s.compile() }
+
+// Warnings lists the defaults that are left out, each at its line in the
+// schema's file. It goes through the whole schema, as Load does not.
+func (s *Schema) Warnings() []value.Fault { return slices.Clone(s.warnings()) }
 
 // Hash identifies the JSON of the schema and of the files it refers to,
 // wherever they lie and however they are spaced or encoded.
@@ -139,30 +162,41 @@ func (s *Schema) Settings() Settings {
 // Root describes the header as a whole. Its Type is Object.
 func (s *Schema) Root() *Field { return s.root }
 
-// Type gives each value of a header its declared type, in place. A value that
-// cannot have it is typed as if undeclared.
-func (s *Schema) Type(doc *value.Value) {
+// Apply types a header in place, fills its defaults and validates it. It
+// returns the faults in line order, or nil.
+func (s *Schema) Apply(doc *value.Value) []value.Fault {
 	if !doc.Present() {
 		doc.Kind = value.Map
 	}
-	s.root.retype(doc)
+	var t typer
+	t.retype(s.root, doc)
+	c := completion{matcher: t.matcher}
+	if t.incomplete {
+		c.complete(s.root, doc)
+	}
+	faults := s.check(&c.matcher, doc)
+	if faults != nil && len(c.saved) > 0 && c.slow == nil {
+		faults = s.retreat(c, doc, faults)
+	}
+	if s.fields.exhausted() {
+		return []value.Fault{{Line: 1, Cause: s.mergeError().Error()}}
+	}
+	return faults
 }
 
-// Apply types a header in place and validates it. It returns the faults in
-// line order, or nil.
-func (s *Schema) Apply(doc *value.Value) []value.Fault {
-	s.Type(doc)
-	c := checker{root: doc}
+// check validates a typed header. A pattern that ran out of time in an earlier
+// pass is a fault too.
+func (s *Schema) check(m *matcher, doc *value.Value) []value.Fault {
+	c := newChecker(s.fields, doc)
 	c.check(s.graph, doc)
-	faults := c.faults
-	if s.graph.foreign {
-		faults = append(faults, s.validate(doc)...)
-	}
-	if len(faults) == 0 {
+	c.slow = cmp.Or(c.slow, m.slow)
+	c.noteTimeout(doc)
+	m.slow = c.slow
+	if len(c.faults) == 0 {
 		return nil
 	}
-	slices.SortFunc(faults, func(a, b value.Fault) int {
+	slices.SortFunc(c.faults, func(a, b value.Fault) int {
 		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Field, b.Field), cmp.Compare(a.Cause, b.Cause))
 	})
-	return slices.Compact(faults)
+	return slices.Compact(c.faults)
 }

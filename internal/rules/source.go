@@ -18,28 +18,19 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-const (
-	maxFileSize = 1 << 20
-	// The validator keeps the path of every object in a file, used or not, and
-	// scans them all for each one that it compiles.
-	maxPathLength = 2048
-	maxObjects    = 2 * maxSubschemas
-)
-
 var drafts = map[int]*jsonschema.Draft{
 	4: jsonschema.Draft4, 6: jsonschema.Draft6, 7: jsonschema.Draft7, 2019: jsonschema.Draft2019, 2020: jsonschema.Draft2020,
 }
 
 // source is one file of a schema, or the bytes given to Parse.
 type source struct {
-	name    string // as messages spell it; empty for bytes
-	path    string // absolute; empty for bytes
-	raw     []byte
-	text    []byte // raw as UTF-8 with LF line ends
-	tree    value.Value
-	objects int                    // and booleans, either of which may be a subschema
-	draft   int                    // 4, 6, 7, 2019 or 2020
-	refs    map[*value.Value]*node // each "$ref" member, and where it leads
+	name   string // as messages spell it; empty for bytes
+	path   string // absolute; empty for bytes
+	raw    []byte
+	text   []byte // raw as UTF-8 with LF line ends
+	tree   value.Value
+	values int // in the tree
+	draft  int // 4, 6, 7, 2019 or 2020
 }
 
 func (s *source) errorf(line int32, format string, args ...any) error {
@@ -77,18 +68,14 @@ func readFile(name, path string) ([]byte, error) {
 	return buf.Bytes(), err
 }
 
-func (s *source) parse() (err error) {
+func (s *source) parse() error {
 	if len(s.raw) > maxFileSize {
-		return s.errorf(1, "larger than the limit of 1 MiB")
+		return s.errorf(1, "larger than the limit of %d MiB", maxFileSize>>20)
 	}
 	if err := s.decode(); err != nil {
 		return err
 	}
-	s.tree, err = value.FromJSON(s.text)
-	if err != nil {
-		return s.syntaxError(err)
-	}
-	if err := s.vet(&s.tree, 0); err != nil {
+	if err := s.readTree(); err != nil {
 		return err
 	}
 	return s.readDraft()
@@ -138,53 +125,6 @@ func fromUTF16(data []byte, order binary.ByteOrder) []byte {
 		text = sound + "\xff"
 	}
 	return []byte(text)
-}
-
-// syntaxError names the habits of other JSON dialects, which the decoder
-// reports only as an unexpected character.
-func (s *source) syntaxError(err error) error {
-	if len(bytes.TrimSpace(s.text)) == 0 {
-		return s.errorf(1, "the schema is empty; the smallest one is {}")
-	}
-	line := int32(1)
-	if located, ok := errors.AsType[*value.JSONError](err); ok {
-		line, err = int32(located.Line), located.Err
-	}
-	// The decoder gives the line of the last good token, so it is only a fallback.
-	if exact, cause := diagnose(s.text); cause != "" && !strings.Contains(err.Error(), "limit") {
-		return s.errorf(exact, "%s", cause)
-	}
-	return s.errorf(line, "%v", err)
-}
-
-// vet refuses what JSON allows but two readers could take differently, and
-// what the validator could not afford.
-func (s *source) vet(v *value.Value, pathLength int) error {
-	if v.Kind == value.Map || v.Kind == value.Bool {
-		s.objects++
-	}
-	switch {
-	case v.Kind == value.Number && !modest(v.Text):
-		return s.errorf(v.Line, "the number %s is past the limit of %d digits", show(v), maxDigits)
-	case pathLength > maxPathLength:
-		return s.errorf(v.Line, "the names that lead here are longer than the limit of %d bytes", maxPathLength)
-	case s.objects > maxObjects:
-		return s.errorf(v.Line, "the file holds more than the limit of %d objects and booleans", maxObjects)
-	}
-	var seen names
-	for i := range v.Items {
-		item := &v.Items[i]
-		if v.Kind == value.Map && len(v.Items) > 1 {
-			if seen.find(item.Name, 0) >= 0 {
-				return s.errorf(item.Line, "%q is given twice", item.Name)
-			}
-			seen.add(item.Name)
-		}
-		if err := s.vet(item, pathLength+1+len(item.Name)); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (s *source) readDraft() error {

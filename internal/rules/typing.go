@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -12,15 +13,21 @@ import (
 // another type, outside the enum or not a date, but applies no other rule.
 // Null passes.
 func (f *Field) Coerce(v *value.Value) error {
-	f.retype(v)
-	if cause := f.mismatch(v); cause != "" && v.Present() {
+	var t typer
+	t.retype(f, v)
+	c := completion{matcher: t.matcher}
+	c.complete(f, v)
+	if len(c.saved) > 0 && f.objection(v) != "" {
+		c.undo()
+	}
+	if cause := f.mismatch(&c.matcher, v); cause != "" {
 		return errors.New(cause)
 	}
 	return nil
 }
 
 // mismatch says why a typed value is not of the field's type, or returns "".
-func (f *Field) mismatch(v *value.Value) string {
+func (f *Field) mismatch(m *matcher, v *value.Value) string {
 	switch {
 	case f == nil || !v.Present() || f.loose && f.Type == Any:
 		return ""
@@ -32,40 +39,55 @@ func (f *Field) mismatch(v *value.Value) string {
 		return dateCause(v, f.format)
 	}
 	for i := range v.Items {
-		item := &v.Items[i]
-		part, prefix := f.item(i), ""
-		if v.Kind == value.Map {
-			part, prefix = f.undeclared(item.Name), item.Name+": "
-			if at := f.names.search(item.Name); at >= 0 {
-				part = f.Members[at]
-			}
-		}
-		if cause := part.mismatch(item); cause != "" {
-			return prefix + cause
+		switch cause := f.below(m, v, i).mismatch(m, &v.Items[i]); {
+		case cause != "" && v.Kind == value.Map:
+			return v.Items[i].Name + ": " + cause
+		case cause != "":
+			return cause
 		}
 	}
 	return ""
 }
 
+// typer gives the values of one header their types.
+type typer struct {
+	matcher
+	incomplete bool // some map may have a null to drop or a default to fill
+}
+
 // retype never fails: what cannot take the declared type is left for the
 // check to refuse. A nil field declares nothing.
-func (f *Field) retype(v *value.Value) {
+func (t *typer) retype(f *Field, v *value.Value) {
 	switch {
 	case f == nil || isNull(v):
 		v.Resolve()
-		return
-	case v.Kind != value.List && f.wraps(v):
-		wrap(v)
-	}
-	switch v.Kind {
-	case value.List:
+	case f.wraps(v):
+		t.retypeLone(f, v, make([]*part, 0, 4))
+	case v.Kind == value.List:
 		for i := range v.Items {
-			f.item(i).retype(&v.Items[i])
+			t.retype(f.item(i), &v.Items[i])
 		}
-	case value.Map:
-		f.retypeMap(v)
+	case v.Kind == value.Map:
+		t.retypeMap(f, v)
 	default:
 		f.retypeScalar(v)
+	}
+}
+
+// retypeLone makes a list of a value that stands for one. The outer lists have
+// just been made of it too; a list of itself would go on for ever.
+func (t *typer) retypeLone(f *Field, v *value.Value, outer []*part) {
+	wrap(v)
+	outer = append(outer, f.part)
+	for i := range v.Items {
+		switch field, item := f.item(i), &v.Items[i]; {
+		case field == nil || isNull(item) || !field.wraps(item):
+			t.retype(field, item)
+		case len(outer) == value.MaxDepth || slices.Contains(outer, field.part):
+			item.Resolve()
+		default:
+			t.retypeLone(field, item, outer)
+		}
 	}
 }
 
@@ -76,10 +98,15 @@ func isNull(v *value.Value) bool {
 	return !v.Present()
 }
 
-// wraps reports whether a value that is no list stands for one.
+// wraps reports whether v is no list, but stands for one.
 func (f *Field) wraps(v *value.Value) bool {
-	if f.Type != Any || f.kinds&arrays == 0 {
-		return f.Type == Array
+	return v.Kind != value.List && (f.Type == Array || f.Type == Any && f.needsList(v))
+}
+
+// needsList reports whether a union allows v only as a list.
+func (f *Field) needsList(v *value.Value) bool {
+	if f.kinds&arrays == 0 {
+		return false
 	}
 	lone := *v
 	if lone.Kind == value.Plain {
@@ -166,6 +193,10 @@ func asInteger(v *value.Value) {
 }
 
 func asBoolean(v *value.Value) {
+	if v.Text == "true" || v.Text == "false" { // as most are written
+		v.Kind = value.Bool
+		return
+	}
 	switch strings.ToLower(v.Text) {
 	case "true", "yes", "on":
 		v.Kind, v.Text = value.Bool, "true"
@@ -188,66 +219,88 @@ func (f *Field) listed(v *value.Value) *value.Value {
 	return nil
 }
 
-func (f *Field) retypeMap(v *value.Value) {
-	if f.Type != Object && len(f.Members)+len(f.patterns) == 0 && f.extra == nil {
+func (t *typer) retypeMap(f *Field, v *value.Value) {
+	if f.Type != Object && f.members.count()+len(f.patterns) == 0 && f.extra == nil {
 		v.Resolve()
 		return
 	}
+	members := f.members.resolved()
 	declared, empty, next := 0, 0, 0
 	for i := range v.Items {
 		m := &v.Items[i]
 		if isNull(m) {
 			empty++
-		} else if at := f.names.find(m.Name, next); at >= 0 {
-			f.Members[at].retype(m)
+		} else if at := members.names.find(m.Name, next); at >= 0 {
+			t.retype(members.fields[at], m)
 			declared, next = declared+1, at+1
 		}
 	}
+	if declared+empty < len(v.Items) {
+		t.retypeOthers(f, v, declared < f.members.count())
+	}
 	if empty > 0 {
-		v.Items = slices.DeleteFunc(v.Items, func(m value.Value) bool { return isNull(&m) })
+		t.dropNulls(f.members, v)
 	}
-	if declared < len(v.Items) {
-		f.retypeOthers(v, declared < len(f.Members))
-	}
-	for _, m := range f.defaulted {
-		if exactMember(v, m.Name) == nil {
-			filled := m.Default.Clone()
-			filled.Name = m.Name
-			// The reader may have cut Items from a longer slice that holds other values.
-			v.Items = append(slices.Clip(v.Items), filled)
-		}
-	}
+	t.incomplete = t.incomplete || len(members.defaulted) > 0
 }
 
 // retypeOthers types the members that have no declared name exactly.
-func (f *Field) retypeOthers(v *value.Value, anyAbsent bool) {
+func (t *typer) retypeOthers(f *Field, v *value.Value, anyAbsent bool) {
 	for i := range v.Items {
 		m := &v.Items[i]
-		if f.names.search(m.Name) >= 0 {
+		if isNull(m) || f.members.search(m.Name) >= 0 {
 			continue
 		}
 		if anyAbsent {
-			if declared := f.Member(m.Name); declared != nil && f.claimant(v, declared.Name) == m {
-				m.Name = declared.Name
-				declared.retype(m)
+			if at := f.members.searchAnyCase(m.Name); at >= 0 && f.members.claimant(v, at) == m {
+				m.Name = f.members.names.list[at]
+				t.retype(f.members.field(at), m)
 				continue
 			}
 		}
-		f.undeclared(m.Name).retype(m)
+		t.retype(f.undeclared(&t.matcher, m.Name), m)
 	}
 }
 
-// claimant is value.Member, but passes over members that are declared under
-// their own spelling.
-func (f *Field) claimant(v *value.Value, name string) *value.Value {
-	best := exactMember(v, name)
-	if best != nil {
-		return best
-	}
+// dropNulls removes the null members of a map, but for those that are declared
+// to allow null. Whether those stay is for the completion to decide.
+func (t *typer) dropNulls(declared *members, v *value.Value) {
 	for i := range v.Items {
 		m := &v.Items[i]
-		if value.SameName(m.Name, name) && f.names.search(m.Name) < 0 && (best == nil || m.Name < best.Name) {
-			best = m
+		if !isNull(m) {
+			continue
+		}
+		at := declared.searchAnyCase(m.Name)
+		if at >= 0 && declared.field(at).nullable && declared.claimant(v, at) == m {
+			m.Kind, m.Name, m.Text = value.Null, declared.names.list[at], ""
+			t.incomplete = true
+		} else {
+			m.Kind = value.Absent
+		}
+	}
+	v.Items = slices.DeleteFunc(v.Items, func(m value.Value) bool { return m.Kind == value.Absent })
+}
+
+// claimant returns the member of v that stands for a declared one. It chooses
+// as value.Member does, but takes a null last, and passes over members that are
+// declared under their own spelling.
+func (m *members) claimant(v *value.Value, at int) *value.Value {
+	name := m.names.list[at]
+	rank := func(member *value.Value) (rank int) {
+		if isNull(member) {
+			rank += 2
+		}
+		if member.Name != name {
+			rank++
+		}
+		return rank
+	}
+	var best *value.Value
+	for i := range v.Items {
+		other := &v.Items[i]
+		fits := other.Name == name || value.SameName(other.Name, name) && m.search(other.Name) < 0
+		if fits && (best == nil || cmp.Or(cmp.Compare(rank(other), rank(best)), cmp.Compare(other.Name, best.Name)) < 0) {
+			best = other
 		}
 	}
 	return best

@@ -107,7 +107,7 @@ func TestDefaultsAreTypedAndNotShared(t *testing.T) {
 	s := withField(t, `{"type": "array", "items": {"format": "date"}, "default": "July 1, 2031"}`)
 	for range 2 {
 		var doc value.Value
-		s.Type(&doc)
+		s.Apply(&doc)
 		if spell(&doc) != `{"f": ["2031-07-01"]}` {
 			t.Fatalf("got %s", spell(&doc))
 		}

@@ -1,165 +1,187 @@
 package rules
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// sourceURL is the name by which the validator knows a source.
-func sourceURL(i int) string { return "mddb://sources/" + strconv.Itoa(i) }
+// The validator library holds each subschema to its draft, and holds values to
+// the assertions that the checker has no need to know. It is given one
+// subschema at a time, with no reference or pattern in it, because on a whole
+// schema it takes quadratic time to compile, takes exponential time on a
+// recursive union, and reads only Go's patterns. No keyword is enforced by both.
 
-func (s *Schema) compileValidator() (*jsonschema.Schema, error) {
-	served := s.served()
-	var last *source
+func newCompiler(draft int) *jsonschema.Compiler {
 	c := jsonschema.NewCompiler()
-	c.Draft, c.AssertFormat = jsonschema.Draft2020, true
-	for name, format := range map[string]Type{"date": Date, "date-time": DateTime} {
-		c.Formats[name] = func(v any) bool {
-			text, isText := v.(string)
-			return !isText || hasFormat(text, format)
-		}
+	c.Draft, c.AssertFormat = drafts[draft], true
+	c.LoadURL = func(url string) (io.ReadCloser, error) { return nil, fmt.Errorf("%s is never fetched", url) }
+	c.Formats["regex"] = func(v any) bool {
+		source, _ := v.(string)
+		_, err := newPattern(source, maxPatternSize)
+		return err == nil
 	}
-	c.LoadURL = func(url string) (io.ReadCloser, error) {
-		for i, src := range s.sources {
-			if url == sourceURL(i) {
-				last = src
-				return io.NopCloser(bytes.NewReader(served[i])), nil
+	return c
+}
+
+// assertions are those keywords of a subschema that the library enforces.
+type assertions struct {
+	compiled func() (*jsonschema.Schema, error)
+}
+
+type assertionKey struct {
+	draft int
+	json  string
+}
+
+// forLibrary returns what of a keyword the library enforces, if anything.
+func forLibrary(m *value.Value) (value.Value, bool) {
+	switch m.Name {
+	case "multipleOf", "minProperties", "maxProperties", "dependentRequired", "contentEncoding", "contentMediaType":
+		return *m, true
+	case "regexProperties":
+		return *m, m.Kind == value.Bool
+	case "format":
+		return *m, dateFormat(m.Text) == Any && jsonschema.Formats[m.Text] != nil
+	case "dependencies":
+		lists := slices.DeleteFunc(slices.Clone(m.Items), func(item value.Value) bool { return item.Kind != value.List })
+		return object(m.Name, lists...), len(lists) > 0
+	}
+	return value.Value{}, false
+}
+
+// shareAssertions makes subschemas that assert the same share one compilation,
+// which waits for a value to check.
+func (l *linker) shareAssertions(n *node, keywords []value.Value) *assertions {
+	key := assertionKey{n.src.draft, string(appendJSON(nil, new(object("", keywords...)), ""))}
+	if l.assertions[key] == nil {
+		l.assertions[key] = &assertions{sync.OnceValues(func() (*jsonschema.Schema, error) {
+			const url = "mddb://schema/assertions"
+			c := newCompiler(key.draft)
+			if err := c.AddResource(url, strings.NewReader(key.json)); err != nil {
+				return nil, err
 			}
-		}
-		return nil, fmt.Errorf("%s is not among the schema's files", url)
+			compiled, err := c.Compile(url)
+			return compiled, n.draftError(err)
+		})}
 	}
-	compiled, err := compile(c)
+	return l.assertions[key]
+}
+
+func (c *checker) checkAssertions(a *assertions, v *value.Value) {
+	if v.Kind == value.Number && len(v.Text) > maxDigits && len(value.ParseDecimal(v.Text).Digits) > maxDigits {
+		c.fail(v, func() string { return fmt.Sprintf("%s is past the limit of %d digits", show(v), maxDigits) })
+		return
+	}
+	compiled, err := a.compiled()
 	if err == nil {
-		return compiled, nil
+		err = compiled.Validate(instance(v))
 	}
-	// A file is held against its draft as soon as it is loaded.
-	var invalid *jsonschema.ValidationError
-	if !errors.As(err, &invalid) {
-		return nil, last.errorf(1, "%v", err)
+	if invalid, ok := errors.AsType[*jsonschema.ValidationError](err); ok {
+		for _, cause := range invalid.Causes {
+			keyword, _, _ := strings.Cut(strings.TrimPrefix(cause.KeywordLocation, "/"), "/")
+			c.fail(v, func() string { return fmt.Sprintf("%s breaks %q: %s", c.subject(v), keyword, cause.Message) })
+		}
+	} else if err != nil {
+		c.fail(v, err.Error)
+	}
+}
+
+// instance is v for assertions, none of which looks into members or items. The
+// library works in exact fractions, so an exponent far beyond any number in a
+// schema is cut down to one that is still beyond them.
+func instance(v *value.Value) any {
+	switch {
+	case v.Kind == value.List:
+		return []any{}
+	case v.Kind == value.Map:
+		members := make(map[string]any, len(v.Items))
+		for i := range v.Items {
+			members[v.Items[i].Name] = nil
+		}
+		return members
+	case v.Kind == value.Number && !modest(v.Text):
+		const far = 5 * maxDigits
+		d := value.ParseDecimal(v.Text)
+		d.Exponent = max(-far, min(d.Exponent, far))
+		return json.Number(d.String())
+	}
+	return v.Go()
+}
+
+// holdToDrafts checks what reading the keywords did not.
+func holdToDrafts(nodes []*node) error {
+	metaschemas := make(map[int]*jsonschema.Schema)
+	seen := make(map[assertionKey]bool)
+	for _, n := range nodes {
+		keywords, draft := n.unvetted(), n.src.draft
+		key := assertionKey{draft, string(appendJSON(nil, &keywords, ""))}
+		if seen[key] {
+			continue
+		}
+		seen[key] = true
+		if metaschemas[draft] == nil {
+			builtIn, err := newCompiler(draft).Compile(drafts[draft].URL())
+			if err != nil {
+				return err
+			}
+			metaschemas[draft] = builtIn
+		}
+		if err := metaschemas[draft].Validate(keywords.Go()); err != nil {
+			return n.draftError(err)
+		}
+	}
+	return nil
+}
+
+// unvetted returns the keywords of n without its subschemas, which are nodes
+// of their own, and without what the linker has checked or a draft allows anyway.
+func (n *node) unvetted() value.Value {
+	keywords := object("")
+	if n.isOnlyRef() {
+		return keywords
+	}
+	for i := range n.json.Items {
+		switch m := &n.json.Items[i]; {
+		case m.Name == "dependencies":
+			lists, _ := forLibrary(m)
+			keywords.Items = append(keywords.Items, lists)
+		case holdingOf(m, n.src.draft) != holdsNone:
+		case slices.Contains([]string{"$ref", "pattern", "default", "const", "contentSchema", "x-mddb"}, m.Name):
+		case (m.Name == "title" || m.Name == "description") && m.Kind == value.Text:
+		case strings.HasPrefix(m.Name, "exclusiveM") && m.Kind == value.Bool && n.src.draft > 4:
+		default:
+			keywords.Items = append(keywords.Items, *m)
+		}
+	}
+	return keywords
+}
+
+// draftError words the library's first objection to the keywords of n.
+func (n *node) draftError(err error) error {
+	if err == nil {
+		return nil
+	}
+	invalid, ok := errors.AsType[*jsonschema.ValidationError](err)
+	if !ok {
+		return n.src.errorf(n.json.Line, "%v", err)
 	}
 	for len(invalid.Causes) > 0 {
 		invalid = slices.MinFunc(invalid.Causes, func(a, b *jsonschema.ValidationError) int {
 			return strings.Compare(a.InstanceLocation, b.InstanceLocation)
 		})
 	}
-	at, path := locate(&last.tree, invalid.InstanceLocation)
-	return nil, last.errorf(at.Line, "%s: %s", path, invalid.Message)
-}
-
-// compile turns into an error the library's panics, which a keyword that its
-// draft does not vet can cause.
-func compile(c *jsonschema.Compiler) (compiled *jsonschema.Schema, err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("the validator cannot read the schema: %v", r)
-		}
-	}()
-	return c.Compile(sourceURL(0))
-}
-
-// served returns each source with its references made absolute. So the
-// validator follows the very graph that was held to the limits.
-func (s *Schema) served() [][]byte {
-	addresses := make(map[*value.Value]string)
-	var address func(v *value.Value, url string)
-	address = func(v *value.Value, at string) {
-		addresses[v] = at
-		for i := range v.Items {
-			if item := &v.Items[i]; len(item.Items) > 0 || item.Kind == value.Map || item.Kind == value.Bool {
-				token := strconv.Itoa(i)
-				if v.Kind == value.Map {
-					token = url.PathEscape(strings.ReplaceAll(strings.ReplaceAll(item.Name, "~", "~0"), "/", "~1"))
-				}
-				address(item, at+"/"+token)
-			}
-		}
+	keyword, _, _ := strings.Cut(strings.TrimPrefix(invalid.InstanceLocation, "/"), "/")
+	if m := exactMember(n.json, keyword); m != nil {
+		return n.src.errorf(m.Line, "%s: %s", keyword, invalid.Message)
 	}
-	if slices.ContainsFunc(s.sources, func(src *source) bool { return len(src.refs) > 0 }) {
-		for i, src := range s.sources {
-			address(&src.tree, sourceURL(i)+"#")
-		}
-	}
-	var rewrite func(src *source, original, clone *value.Value)
-	rewrite = func(src *source, original, clone *value.Value) {
-		if target := src.refs[original]; target != nil {
-			clone.Text = addresses[target.json]
-		}
-		for i := range original.Items {
-			rewrite(src, &original.Items[i], &clone.Items[i])
-		}
-	}
-	var served [][]byte
-	for _, src := range s.sources {
-		clone := src.tree.Clone()
-		rewrite(src, &src.tree, &clone)
-		served = append(served, appendJSON(nil, &clone, ""))
-	}
-	return served
-}
-
-// validate returns the faults that the validator finds in a typed header.
-func (s *Schema) validate(doc *value.Value) []value.Fault {
-	validator, err := s.validator()
-	if err != nil {
-		return []value.Fault{{Line: 1, Cause: err.Error()}}
-	}
-	c := checker{root: doc}
-	instance := c.instance(doc)
-	if c.faults != nil {
-		return c.faults
-	}
-	var invalid *jsonschema.ValidationError
-	if err = validator.Validate(instance); errors.As(err, &invalid) {
-		c.explain(s.graph, invalid)
-	} else if err != nil {
-		c.fail(doc, "", err.Error())
-	}
-	return c.faults
-}
-
-// instance is value.Go for the validator, which works in exact fractions. An
-// exponent far beyond any number in a schema is cut down to one that is still
-// beyond them, so the verdict stays.
-func (c *checker) instance(v *value.Value) any {
-	switch {
-	case v.Kind == value.List:
-		items := make([]any, len(v.Items))
-		for i := range v.Items {
-			items[i] = c.instance(&v.Items[i])
-		}
-		return items
-	case v.Kind == value.Map:
-		members := make(map[string]any, len(v.Items))
-		for i := range v.Items {
-			before := len(c.faults)
-			members[v.Items[i].Name] = c.instance(&v.Items[i])
-			c.under(v.Items[i].Name, before)
-		}
-		return members
-	case v.Kind == value.Number && !modest(v.Text):
-		const far = 5 * maxDigits
-		d := value.ParseDecimal(v.Text)
-		if len(d.Digits) > maxDigits {
-			c.fail(v, "", fmt.Sprintf("%s is past the limit of %d digits", show(v), maxDigits))
-		}
-		// The remainder keeps most unequal numbers apart.
-		if d.Exponent > far {
-			d.Exponent = far + d.Exponent%maxDigits
-		} else if d.Exponent < -far {
-			d.Exponent = -far + d.Exponent%maxDigits
-		}
-		return json.Number(d.String())
-	}
-	return v.Go()
+	return n.src.errorf(n.json.Line, "%s", invalid.Message)
 }
