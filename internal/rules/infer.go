@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	inferredDepth = 8   // deeper values are left undeclared
-	longestName   = 200 // of a declared field
+	inferredDepth = 8         // deeper values are left undeclared
+	longestName   = 200       // of a declared field
+	inferredSize  = 768 << 10 // in bytes, for the declarations
 	mostFields    = 5000
 	mostMembers   = 200 // a nested map with more names holds data in them
 
@@ -102,7 +103,7 @@ func (s *sample) addMember(v *value.Value, depth int) {
 	m := s.members[folded]
 	if m == nil {
 		full := len(s.members) == mostFields || depth > 1 && len(s.members) == mostMembers
-		if full || len(v.Name) > longestName || !utf8.ValidString(v.Name) {
+		if full || len(folded) > longestName {
 			s.partial = true
 			return
 		}
@@ -133,13 +134,13 @@ func (in *Inference) JSON(settings Settings) []byte {
 	if members := settings.members(); members != nil {
 		keywords = append(keywords, object("x-mddb", members...))
 	}
-	room := budget(maxFileSize * 3 / 4)
+	room := budget(inferredSize)
 	properties, _ := in.root.properties(&room)
 	return Format(append(keywords, text("type", "object"), properties))
 }
 
-// budget is the bytes left for declarations, so that the schema stays within
-// the limits of Load. Each costs enough to bound the number of subschemas too.
+// budget is the bytes left for declarations, so that the schema stays quick to
+// load. Each costs enough to keep their number within mostListed too.
 type budget int
 
 func (b *budget) spend(spelling string) bool {
@@ -163,7 +164,9 @@ func (s *sample) properties(room *budget) (value.Value, bool) {
 		name := slices.MinFunc(slices.Collect(maps.Keys(m.spellings)), func(a, b string) int {
 			return cmp.Or(cmp.Compare(m.spellings[b], m.spellings[a]), cmp.Compare(b, a)) // lower case wins a tie
 		})
-		members = append(members, member{name, m})
+		if len(name) <= longestName && utf8.ValidString(name) {
+			members = append(members, member{name, m})
+		}
 	}
 	slices.SortFunc(members, func(a, b member) int {
 		return cmp.Or(cmp.Compare(b.count, a.count), cmp.Compare(a.name, b.name))

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -159,5 +160,57 @@ func TestEIPsPassTheirSchema(t *testing.T) {
 	}
 	if requiring != 26 {
 		t.Errorf("%d documents require 1559, want 26", requiring)
+	}
+}
+
+func TestInferenceOnOddHeaders(t *testing.T) {
+	odd := []string{
+		"", " ", "$ref", "$id", "x-mddb", "properties", "a.b", "\x00", "\u2028\ufeff\x7f", "\xff", "\ufffd", "é", "e\u0301", "İ", "ß",
+		strings.Repeat("k", longestName), strings.Repeat("\u212a", longestName), strings.Repeat("\x01", longestName), strings.Repeat("n", 9000),
+		"1e1001", strings.Repeat("9", 3000), "0." + strings.Repeat("1", 3000), "-0", "2031-07-01T09:30:00+00:00", "9999-12-31T23:59:59-23:59",
+	}
+	for seed := range 150 {
+		g := newGenerator(seed)
+		var draw func(depth int) value.Value
+		draw = func(depth int) value.Value {
+			if depth == 0 || g.IntN(8) == 0 {
+				return value.Value{Kind: []value.Kind{value.Plain, value.Text}[g.IntN(2)], Text: g.pick(odd...)}
+			}
+			v := value.Value{Kind: []value.Kind{value.Map, value.Map, value.List}[g.IntN(3)]}
+			for _, i := range g.Perm(len(odd))[:1+g.IntN(2)] {
+				item := draw(depth - 1)
+				if v.Kind == value.Map {
+					item.Name = odd[i]
+				}
+				v.Items = append(v.Items, item)
+			}
+			return v
+		}
+		var docs []value.Value
+		for range 1 + g.IntN(3) {
+			field := draw(g.IntN(inferredDepth + 2))
+			field.Name = g.pick(odd...)
+			docs = append(docs, slices.Repeat([]value.Value{object("", field)}, 1+g.IntN(2)*usesPerEnumValue)...)
+		}
+		if err := checkInference(t, docs).Compile(); err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+func TestInferenceWithOddSettings(t *testing.T) {
+	paths := func(count, length int) []string {
+		return slices.Repeat([]string{strings.Repeat("\x01", length)}, count)
+	}
+	for name, c := range map[string]struct{ given, want Settings }{
+		"a long list":         {Settings{SkipPaths: paths(50_000, 20)}, Settings{SkipPaths: paths(50_000, 20)}},
+		"too many bytes":      {Settings{SkipPaths: paths(10_000, 500)}, Settings{SkipInvalid: true}},
+		"too many paths":      {Settings{SkipPaths: paths(maxValues, 0)}, Settings{SkipInvalid: true}},
+		"a path not in UTF-8": {Settings{SkipPaths: []string{"a.md", "\xff.md"}}, Settings{SkipInvalid: true}},
+		"globs made of names": {Settings{Exclude: []string{"!old/**", "[a", "cr\xe8me/**"}}, Settings{Exclude: []string{`\!old/**`, "cr*me/**"}}},
+	} {
+		if got := mustParse(t, string(new(Inference).JSON(c.given))).Settings(); !reflect.DeepEqual(got, c.want) {
+			t.Errorf("%s: got %.200s", name, fmt.Sprint(got))
+		}
 	}
 }

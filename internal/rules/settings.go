@@ -122,5 +122,5 @@ func canList(paths []string) bool {
 			return false
 		}
 	}
-	return size <= maxFileSize/2
+	return size <= maxFileSize/2 && len(paths) <= maxValues/2
 }
