@@ -109,12 +109,18 @@ func refusal[T any]() error {
 
 func TestForRefuses(t *testing.T) {
 	type tree struct{ Children []*tree }
-	type list []list
 	for want, err := range map[string]error{
 		"not a struct":     refusal[int](),
 		"time.Time is not": refusal[time.Time](),
-		"tree contains":    refusal[tree](),
-		"list contains":    refusal[struct{ L list }](),
+		"contains itself": refusal[struct {
+			T tree `mddb:"default=x"`
+		}](),
+		"only an exported string": refusal[struct {
+			K int `mddb:"key"`
+		}](),
+		"above the maximum of 1": refusal[struct {
+			A []int `mddb:"maxItems=1,default=1|2"`
+		}](),
 		"cannot hold chan": refusal[struct{ C chan int }](),
 		"cannot hold map":  refusal[struct{ M map[int]int }](),
 		`both named "id"`:  refusal[struct{ ID, Id int }](), //nolint:revive // the clash is the point
@@ -154,6 +160,69 @@ func TestForRefuses(t *testing.T) {
 	} {
 		if !errors.Is(err, schema.ErrSchema) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want ErrSchema with %q", err, want)
+		}
+	}
+}
+
+func TestForWithYAMLTagsAndAKey(t *testing.T) {
+	type audit struct{ Editor string }
+	type task struct {
+		Key     string         `mddb:"key"`
+		Blocked []string       `yaml:"blocked_by,omitempty"`
+		Both    bool           `json:"j" yaml:"y"`
+		Skipped func()         `yaml:"-"`
+		Audit   audit          `yaml:",inline"`
+		Rest    map[string]int `yaml:",inline"`
+	}
+	s, err := schema.For[task]()
+	if err != nil {
+		t.Fatal(err)
+	}
+	const want = `{
+  "$schema": "https://json-schema.org/draft/2020-12/schema",
+  "type": "object",
+  "properties": {
+    "blocked_by": {"type": "array", "items": {"type": "string"}},
+    "j": {"type": "boolean"},
+    "editor": {"type": "string"}
+  },
+  "additionalProperties": {"type": "integer"}
+}
+`
+	if diff := cmp.Diff(want, string(s.JSON())); diff != "" {
+		t.Error(diff)
+	}
+}
+
+type (
+	menü[T any] struct {
+		Rank T          `mddb:"required"`
+		Sub  []*menü[T] `mddb:"maxItems=2"`
+	}
+	nest []nest
+	site struct {
+		Main   menü[int8] `mddb:"required"`
+		Footer menü[bool]
+		Parent *site
+		Nest   nest
+		Ring   *struct{ *site }
+	}
+)
+
+func TestForATypeThatContainsItself(t *testing.T) {
+	s, err := schema.For[site]()
+	if err != nil {
+		t.Fatal(err)
+	}
+	fields, err := s.Validate([]byte("---\nmain: {rank: 1}\nnest: [[[]]]\nparent: {main: {rank: 1, sub: [{rank: 1, sub: [{rank: 03}]}]}}\n---\n"))
+	var got site
+	if err = errors.Join(err, decode.Into(fields, &got)); err != nil || got.Parent.Main.Sub[0].Sub[0].Rank != 3 {
+		t.Fatalf("got %+v, %v", got, err)
+	}
+	_, err = s.Validate([]byte("---\nmain: {rank: 1, sub: [{rank: 1, sub: [{rank: 300}]}]}\nfooter: {rank: no, sub: [{rank: 1}]}\n---\n"))
+	for _, want := range []string{"main.sub.sub.rank: 300 is above", "footer.sub.rank: 1 is not a boolean"} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }

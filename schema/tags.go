@@ -92,6 +92,13 @@ func (s *subschema) is(typeName string) bool {
 	return t != nil && t.Text == typeName
 }
 
+// refers reports whether s holds a reference at any depth.
+func (s *subschema) refers() bool {
+	return slices.ContainsFunc(s.Items, func(m value.Value) bool {
+		return m.Name == "$ref" && m.Kind == value.Text || (*subschema)(&m).refers()
+	})
+}
+
 func (s *subschema) setOn(typeName, keyword string, v value.Value) error {
 	if !s.is(typeName) {
 		return fmt.Errorf("the field is no %s", typeName)
@@ -141,6 +148,9 @@ func (s *subschema) readAll(argument string) (value.Value, error) {
 // read types and validates a value from a tag just as one from a header.
 func (s *subschema) read(spelling string) (value.Value, error) {
 	const name = "value"
+	if s.refers() {
+		return value.Value{}, errors.New("a tag cannot give a value of a type that contains itself")
+	}
 	field := value.Value{Kind: value.Map, Name: name, Items: s.Items}
 	alone, err := rules.Parse(rules.Format([]value.Value{{Kind: value.Map, Name: "properties", Items: []value.Value{field}}}))
 	if err != nil {

@@ -1,4 +1,5 @@
-// Package decode fills Go values from the fields of a header.
+// Package decode fills Go values from the fields of a header, and makes those
+// fields from Go values.
 //
 // mapstructure walks pointers, slices and maps. A hook takes over where it
 // would lose something without a word: it truncates numbers that overflow, and
@@ -12,10 +13,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/go-viper/mapstructure/v2"
@@ -30,6 +31,30 @@ func Into(fields map[string]any, target any) error {
 		return fmt.Errorf("cannot decode into %T; pass a pointer to a struct or a map", target)
 	}
 	return decodeAt("", fields, target)
+}
+
+// Row is Into for a document. If target is a struct, its field tagged
+// mddb:"key" receives the key.
+func Row(key string, fields map[string]any, target any) error {
+	if err := Into(fields, target); err != nil {
+		return err
+	}
+	to, err := follow(reflect.ValueOf(target))
+	if err != nil || to.Kind() != reflect.Struct || !to.CanAddr() {
+		return err
+	}
+	s, err := StructOf(to.Type())
+	if err != nil {
+		return err
+	}
+	for _, f := range s.keys {
+		field, err := reach(to, f.Index)
+		if err != nil {
+			return err
+		}
+		field.SetString(key)
+	}
+	return nil
 }
 
 // fieldError is the first value that did not fit, with its dotted path.
@@ -169,46 +194,52 @@ func writtenOut(number string) string {
 	return d.Sign + cmp.Or(d.Digits, "0") + strings.Repeat("0", int(d.Exponent))
 }
 
-// fieldsByType keeps the result of Fields, since rows are decoded by the thousand.
-var fieldsByType sync.Map
-
 func fillStruct(members map[string]any, to reflect.Value) error {
-	cached, ok := fieldsByType.Load(to.Type())
-	if !ok {
-		fields, err := Fields(to.Type())
-		if err != nil {
-			return err
-		}
-		cached, _ = fieldsByType.LoadOrStore(to.Type(), fields)
+	s, err := StructOf(to.Type())
+	if err != nil {
+		return err
 	}
-	for _, f := range cached.([]Field) {
-		from := member(members, f.HeaderName)
-		if from == nil {
-			continue
-		}
-		field, err := reach(to, f.Index)
-		if err != nil {
-			return &fieldError{f.HeaderName, err}
-		}
-		if err := decodeAt(f.HeaderName, from, field.Addr().Interface()); err != nil {
-			return err
+	for _, f := range s.Fields {
+		if from := members[s.nameFor(f, members)]; from != nil {
+			if err := fillField(f.HeaderName, from, to, f.Index); err != nil {
+				return err
+			}
 		}
 	}
-	return nil
+	if s.Rest == nil {
+		return nil
+	}
+	rest := maps.Clone(members)
+	for _, f := range s.Fields {
+		delete(rest, s.nameFor(f, members))
+	}
+	if len(rest) == 0 {
+		return nil
+	}
+	return fillField("", rest, to, s.Rest.Index)
 }
 
-// member chooses as value.Value.Member does.
-func member(members map[string]any, name string) any {
-	if exact, ok := members[name]; ok {
-		return exact
+func fillField(name string, from any, to reflect.Value, index []int) error {
+	field, err := reach(to, index)
+	if err != nil {
+		return &fieldError{name, err}
 	}
-	best, found := name, false
-	for other := range members {
-		if value.SameName(other, name) && (!found || other < best) {
-			best, found = other, true
+	return decodeAt(name, from, field.Addr().Interface())
+}
+
+// nameFor returns the name of the member that fills f. It chooses as
+// value.Value.Member does, but passes over the exact names of other fields.
+func (s *Struct) nameFor(f Field, members map[string]any) string {
+	best, found := f.HeaderName, false
+	if _, exact := members[best]; exact {
+		return best
+	}
+	for name := range members {
+		if value.SameName(name, f.HeaderName) && (!found || name < best) && !s.names(name) {
+			best, found = name, true
 		}
 	}
-	return members[best]
+	return best
 }
 
 // reach is FieldByIndex, allocating the embedded structs on the way.
