@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path"
+	"slices"
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -16,74 +20,163 @@ import (
 // Findings is the result of [DB.Check].
 type Findings struct {
 	Documents int `json:"documents"`
-	// Faults make their documents invalid.
+	// Faults make their documents invalid. After [DB.CheckLinks] they include broken links.
 	Faults Faults `json:"faults"`
-	// Warnings are about what other programs may read differently, headers that
-	// are not at the top, and links, which are not followed.
+	// Warnings are about what other programs may read differently, what was hardly
+	// meant, symbolic links, and documents that are probably copies.
 	Warnings Faults `json:"warnings"`
+	// LeftOut names each markdown file, and each folder, that a rule leaves out, with the rule.
+	LeftOut Faults `json:"left_out,omitempty"`
 }
 
 // Check reads every document, without the cache, and lists each fault and
 // warning. Faults are its answer, not its error.
-func (db *DB) Check(ctx context.Context) (*Findings, error) {
+func (db *DB) Check(ctx context.Context) (*Findings, error) { return db.check(ctx, false) }
+
+// CheckLinks is [DB.Check], and also lists each link that leads to no document, as a fault.
+func (db *DB) CheckLinks(ctx context.Context) (*Findings, error) { return db.check(ctx, true) }
+
+// CheckSource is [DB.Check] for one document's bytes, such as an editor's unsaved buffer.
+// It reads no document and writes nothing; path only names the findings.
+func (db *DB) CheckSource(path string, source []byte) (*Findings, error) {
 	c, err := db.ix.Config()
 	if err == nil {
-		err = db.ix.AwaitCommit(ctx, c)
+		err = c.Compile()
 	}
 	if err != nil {
 		return nil, err
 	}
-	scope, l, err := c.ListAll(ctx, sys.Moment{})
-	if err := errors.Join(c.Compile(), err); err != nil {
+	d, err := c.Parse(source)
+	if err != nil {
 		return nil, err
 	}
-	faults := cache.StrayFaults(l.Strays)
-	var warnings []value.Fault
-	for _, link := range l.Links {
-		warnings = append(warnings, value.Fault{Path: link, Line: 1, Cause: "a link or a special file, which is not read"})
+	k := checker{config: c}
+	k.document(path, &d)
+	return k.findings(1), nil
+}
+
+// checker gathers findings, from any goroutine.
+type checker struct {
+	config *cache.Config
+
+	mu                                sync.Mutex
+	faults, broken, warnings, leftOut []value.Fault
+}
+
+func (k *checker) add(to *[]value.Fault, path string, faults ...value.Fault) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	*to = append(*to, value.InFile(path, faults...)...)
+}
+
+func (k *checker) warn(path, cause string) { k.add(&k.warnings, path, value.Fault{Cause: cause}) }
+
+func (db *DB) check(ctx context.Context, links bool) (*Findings, error) {
+	c, scope, err := db.scope(ctx)
+	if err == nil {
+		err = errors.Join(db.ix.AwaitCommit(ctx, c), c.Compile())
 	}
-	var mu sync.Mutex
-	err = db.ix.ReadEach(ctx, c, l.Paths, func(i int, d *cache.Document) {
-		if misplaced, ok := header.Misplaced(d.Prefix); ok {
-			d.Warnings = append(d.Warnings, misplaced)
+	if err != nil {
+		return nil, err
+	}
+	k := checker{config: c}
+	l, err := k.list(ctx, scope)
+	if err != nil {
+		return nil, err
+	}
+	names := sync.OnceValue(func() *link.Names {
+		keys := make([]string, len(l.Paths))
+		for i, path := range l.Paths {
+			keys[i] = scope.Suffixes.Key(path)
 		}
-		mu.Lock()
-		defer mu.Unlock()
-		faults = append(faults, value.InFile(l.Paths[i], d.Faults...)...)
-		warnings = append(warnings, value.InFile(l.Paths[i], d.Warnings...)...)
+		return link.NewNames(keys, l.Paths)
+	})
+	err = db.ix.ReadEach(ctx, c.WithBodies(), l.Paths, func(i int, d *cache.Document) {
+		k.document(l.Paths[i], d)
+		if links && len(d.Faults) == 0 {
+			k.links(names(), i, l.Paths[i], d)
+		}
 	})
 	if err != nil {
 		return nil, err
 	}
-	found := &Findings{Documents: len(l.Paths), Faults: Faults{}}
-	for _, fault := range value.SortFaults(faults) {
-		if c.Tolerates(fault.Path) {
-			fault.Cause += " (skipped, as the schema's skipInvalid says)"
-			warnings = append(warnings, fault)
-		} else {
-			found.Faults = append(found.Faults, Fault(fault))
-		}
+	notices, err := c.Notices(ctx, scope.Suffixes, l.Folders, len(l.Paths))
+	for _, notice := range notices {
+		db.ix.Warn(notice)
 	}
-	found.Warnings = publicFaults(value.SortFaults(warnings))
-	return found, db.warnOfSuffix(ctx, c, scope, l.Paths)
+	return k.findings(len(l.Paths)), err
 }
 
-// warnOfSuffix says so if the suffix leaves out markdown files that were probably meant.
-func (db *DB) warnOfSuffix(ctx context.Context, c *cache.Config, scope folder.Scope, paths []string) error {
-	if len(paths) == 0 {
-		hints, err := c.SuffixHint(ctx, scope.Suffixes.First())
-		for _, hint := range hints {
-			db.ix.Warn(hint)
+// list finds the documents, and all that can be said of the folder without reading them.
+func (k *checker) list(ctx context.Context, scope folder.Scope) (*folder.Listing, error) {
+	const notRead = "a link or a special file, which is not read"
+	walk := k.config.Walk(scope.Suffixes, sys.Moment{})
+	walk.Omit = func(rel, rule string) {
+		if rule == "" {
+			k.warn(rel, notRead)
+		} else if !folder.IsMachinery(path.Base(rel)) {
+			k.add(&k.leftOut, rel, value.Fault{Cause: rule})
 		}
-		return err
 	}
-	if !c.GuessesSuffix() || !scope.Suffixes.Equal(folder.Own) {
-		return nil
+	l, err := scope.List(ctx, walk)
+	if err != nil {
+		return nil, err
 	}
-	all, err := c.Widest().List(ctx, folder.Walk{})
-	if err == nil && len(all.Paths) > len(paths) {
-		db.ix.Warn(fmt.Sprintf("%s makes the suffix %s, so %d other .md files are not documents; --suffix .md takes in all",
-			paths[0], folder.Own.First(), len(all.Paths)-len(paths)))
+	k.faults = cache.StrayFaults(l.Strays)
+	for _, f := range l.Folders {
+		for _, name := range f.Links {
+			rel := path.Join(f.Path, name)
+			if info, err := os.Stat(scope.Abs(rel)); err == nil && info.IsDir() || scope.Suffixes.Match(name) || folder.Markdown.Match(name) {
+				k.warn(rel, notRead)
+			}
+		}
 	}
-	return err
+	for _, f := range scope.Foreigners(l.Paths) {
+		cause := "git ignores it"
+		if f.Checkout {
+			cause = "it is a checkout of its own"
+		}
+		k.warn(f.Path, fmt.Sprintf("%s, and it counts for %s; if that is not meant, exclude %s", cause, value.Counted(f.Documents, "document", "documents"), f.Glob()))
+	}
+	if k.config.Schema != nil {
+		k.warnings = append(k.warnings, k.config.Schema.Warnings()...)
+	}
+	return l, nil
+}
+
+func (k *checker) document(path string, d *cache.Document) {
+	k.add(&k.faults, path, d.Faults...)
+	k.add(&k.warnings, path, slices.Concat(d.Warnings, header.Lint(d.Source))...)
+	if folder.IsConflictCopy(path) {
+		k.warn(path, "a sync tool made this copy in a conflict, and it counts as a document; merge it and remove it")
+	}
+}
+
+func (k *checker) links(names *link.Names, i int, path string, d *cache.Document) {
+	_, err := d.Body()
+	var located []link.Located
+	if err == nil {
+		located, err = link.Locate(d.Source)
+	}
+	if fault, ok := errors.AsType[*value.Fault](err); ok {
+		k.add(&k.warnings, path, *fault)
+	}
+	for _, l := range located {
+		if _, broken := names.Resolve(i, l.Link); broken {
+			k.add(&k.broken, path, value.Fault{Line: l.Line, Cause: fmt.Sprintf("the link to %q leads to no document", l.Target)})
+		}
+	}
+}
+
+func (k *checker) findings(documents int) *Findings {
+	faults := k.broken
+	for _, fault := range k.faults {
+		if k.config.Tolerates(fault.Path) {
+			fault.Cause += " (skipped, as the schema's skipInvalid says)"
+			k.warnings = append(k.warnings, fault)
+		} else {
+			faults = append(faults, fault)
+		}
+	}
+	return &Findings{documents, publicFaults(value.SortFaults(faults)), publicFaults(value.SortFaults(k.warnings)), publicFaults(value.SortFaults(k.leftOut))}
 }

@@ -20,8 +20,11 @@ type Options struct {
 	// change to the schema's files takes effect with the next call.
 	Schema *schema.Schema
 	// Suffix ends the names of documents. With a schema it defaults to .mddb.md;
-	// with none, to .mddb.md if the folder holds such a file, else to .md.
+	// with none, to .mddb.md if the folder holds such a file, else to .md, .markdown,
+	// .mdx, .qmd, .rmd and .mdc, in any letter case.
 	Suffix string
+	// Suffixes are more of them, after Suffix. Only the first of all is dropped from a key.
+	Suffixes []string
 	// Exclude lists globs of files and folders to leave out. One with no slash
 	// matches a name at any depth, and ** matches any number of folders.
 	Exclude []string
@@ -67,7 +70,7 @@ type child struct{ end func() }
 // [ErrFieldValue] if a document breaks the schema.
 func Open(ctx context.Context, dir string, o Options) (*DB, error) {
 	s := cache.Settings{
-		Schema: (*rules.Schema)(o.Schema), Suffix: o.Suffix, Exclude: slices.Clone(o.Exclude), Cache: o.Cache,
+		Schema: (*rules.Schema)(o.Schema), Suffixes: o.suffixes(), Exclude: slices.Clone(o.Exclude), Cache: o.Cache,
 		SkipInvalid: o.SkipInvalid, NoSync: o.NoSync, LockTimeout: cmp.Or(o.LockTimeout, 10*time.Second),
 		Progress: o.Progress, Warn: o.Warn,
 	}
@@ -130,4 +133,13 @@ func (db *DB) Close() error {
 		c.end()
 	}
 	return db.ix.Close()
+}
+
+func (o *Options) suffixes() (all []string) {
+	for _, suffix := range append([]string{o.Suffix}, o.Suffixes...) {
+		if suffix != "" && !slices.Contains(all, suffix) {
+			all = append(all, suffix)
+		}
+	}
+	return all
 }

@@ -17,6 +17,7 @@ import (
 const (
 	describeSample = 5000
 	commonValues   = 12
+	fewValues      = 4
 	longestCommon  = 80
 )
 
@@ -27,7 +28,7 @@ type Description struct {
 	// Sampled is the number of documents that the counts are taken from: all the
 	// valid ones, or at most 5,000 spread over the folder.
 	Sampled int `json:"sampled"`
-	// Declared says that the fields are a schema's, and no others can be queried.
+	// Declared says that the fields are a schema's, followed by any others that documents have.
 	Declared bool `json:"declared"`
 	// Fields are in the schema's order, or else the commonest first.
 	Fields []FieldDescription `json:"fields"`
@@ -42,8 +43,17 @@ type FieldDescription struct {
 	Description string   `json:"description,omitempty"`
 	Enum        []string `json:"enum,omitempty"`
 	// Count is the number of sampled documents that have the field.
-	Count  int     `json:"count"`
+	Count int `json:"count"`
+	// Common is empty where hardly any value repeats, as with ids and titles, and where there is a Range.
 	Common []Count `json:"common"`
+	// Distinct is the number of different values, or of different items.
+	Distinct int `json:"distinct,omitempty"`
+	// Range is the least and the greatest of many dates or numbers.
+	Range []string `json:"range,omitempty"`
+	// Mixed counts the values of each type, if there are several.
+	Mixed []Count `json:"mixed,omitempty"`
+	// Twins are values that differ only in letter case, blanks or the like, such as open and Open.
+	Twins [][]string `json:"twins,omitempty"`
 }
 
 // Describe lists the folder's fields with their common values. It reads
@@ -65,7 +75,7 @@ func (db *DB) Describe(ctx context.Context) (*Description, error) {
 		}
 		doc.Fields.Paths(func(path string, v *value.Value) {
 			if seen[path] == nil {
-				seen[path] = &fieldSample{types: map[string]bool{}, tally: query.Tally{}}
+				seen[path] = &fieldSample{types: query.Tally{}, tally: query.Tally{}}
 			}
 			seen[path].add(v, d.Sampled)
 		})
@@ -77,13 +87,15 @@ func (db *DB) Describe(ctx context.Context) (*Description, error) {
 		return cmp.Or(cmp.Compare(seen[b].documents, seen[a].documents), strings.Compare(a, b))
 	})
 	if d.Declared {
-		paths = query.DeclaredPaths(c.Declared)
+		declared := query.DeclaredPaths(c.Declared)
+		paths = slices.Concat(declared, slices.DeleteFunc(paths, func(path string) bool { return slices.Contains(declared, path) }))
 	}
 	for _, path := range paths {
 		f := cmp.Or(seen[path], &fieldSample{}).describe(path)
 		if d.Declared {
-			declared, _, _ := c.Declared.Find(path)
-			f.declare(declared)
+			if declared, _, ok := c.Declared.Find(path); ok {
+				f.declare(declared)
+			}
 		}
 		d.Fields = append(d.Fields, f)
 	}
@@ -92,8 +104,7 @@ func (db *DB) Describe(ctx context.Context) (*Description, error) {
 
 type fieldSample struct {
 	documents, last int
-	types           map[string]bool
-	tally           query.Tally
+	types, tally    query.Tally
 }
 
 var kindNames = map[value.Kind]string{value.Bool: "boolean", value.Number: "number", value.Text: "text", value.List: "list", value.Map: "map"}
@@ -105,32 +116,88 @@ func (s *fieldSample) add(v *value.Value, document int) {
 	if s.last != document {
 		s.documents, s.last = s.documents+1, document
 	}
-	if _, isDate := value.ParseDate(v.Text); isDate {
-		s.types["date"] = true
-	} else {
-		s.types[kindNames[v.Kind]] = true
+	kind := kindNames[v.Kind]
+	if _, isDate := value.ReadDate(v.Text); isDate {
+		kind = "date"
 	}
+	s.types.Add(&value.Value{Kind: value.Text, Text: kind}, 1)
 	scalars := v.Items
 	if v.Kind != value.List {
 		scalars = []value.Value{*v}
 	}
 	for i := range scalars {
-		if item := &scalars[i]; item.Text != "" && len(item.Text) <= longestCommon {
+		if item := &scalars[i]; item.Text != "" {
 			s.tally.Add(item, 1)
 		}
 	}
 }
 
 func (s *fieldSample) describe(path string) FieldDescription {
-	f := FieldDescription{Name: path, Types: slices.AppendSeq([]string{}, maps.Keys(s.types)), Count: s.documents, Common: []Count{}}
+	f := FieldDescription{Name: path, Types: slices.AppendSeq([]string{}, maps.Keys(s.types)), Count: s.documents, Common: []Count{}, Distinct: len(s.tally)}
 	slices.Sort(f.Types)
-	// Where no value repeats, a few show the form.
-	for i, count := range s.tally.Counts() {
-		if i < commonValues && (count.Count > 1 || i < 3 || len(s.tally) <= commonValues) {
+	for _, count := range s.types.Counts() {
+		if len(s.types) > 1 {
+			f.Mixed = append(f.Mixed, Count(count))
+		}
+	}
+	counts, uses := s.tally.Counts(), 0
+	for _, count := range counts {
+		uses += count.Count
+	}
+	// Among a few documents nothing repeats, and every value is worth showing.
+	repeats := len(counts) <= fewValues || 10*len(counts) <= 9*uses
+	if len(counts) > commonValues || !repeats || s.types["date"] != nil && len(counts) > 1 {
+		f.Range = rangeOf(counts)
+	}
+	for _, count := range counts[:min(len(counts), commonValues)] {
+		if repeats && f.Range == nil && len(count.Value) <= longestCommon && (count.Count > 1 || len(counts) <= commonValues) {
 			f.Common = append(f.Common, Count(count))
 		}
 	}
+	if repeats {
+		f.Twins = twinsAmong(counts)
+	}
 	return f
+}
+
+// rangeOf returns nil unless most of the values are dates, or most are numbers.
+func rangeOf(counts []query.Count) []string {
+	var dates, numbers []string
+	for _, count := range counts {
+		if _, ok := value.ReadDate(count.Value); ok {
+			dates = append(dates, count.Value)
+		} else if value.IsNumber(count.Value) {
+			numbers = append(numbers, count.Value)
+		}
+	}
+	byInstant := func(a, b string) int {
+		x, _ := value.ReadDate(a)
+		y, _ := value.ReadDate(b)
+		return x.CompareInstants(y)
+	}
+	switch {
+	case 2*len(dates) > len(counts):
+		return []string{slices.MinFunc(dates, byInstant), slices.MaxFunc(dates, byInstant)}
+	case 2*len(numbers) > len(counts):
+		return []string{slices.MinFunc(numbers, value.CompareNumbers), slices.MaxFunc(numbers, value.CompareNumbers)}
+	}
+	return nil
+}
+
+// twinsAmong returns the first few sets, the commonest value of each first.
+func twinsAmong(counts []query.Count) (twins [][]string) {
+	byKey := map[uint64][]string{}
+	for _, count := range counts {
+		key := query.LooseKey(count.Value)
+		byKey[key] = append(byKey[key], count.Value)
+	}
+	for _, count := range counts {
+		set := byKey[query.LooseKey(count.Value)]
+		if len(set) > 1 && set[0] == count.Value && len(count.Value) <= longestCommon && len(twins) < fewValues {
+			twins = append(twins, set)
+		}
+	}
+	return twins
 }
 
 var typeNames = map[rules.Type]string{
@@ -143,8 +210,10 @@ func (f *FieldDescription) declare(d *rules.Field) {
 	if name, ok := typeNames[d.Type]; ok {
 		f.Types = []string{name}
 	}
-	for d.Type == rules.Array {
-		d = d.Items
+	for range value.MaxDepth { // a list may be declared to hold itself
+		if d.Type == rules.Array {
+			d = d.Items
+		}
 	}
 	for _, v := range d.Enum {
 		f.Enum = append(f.Enum, v.Text)

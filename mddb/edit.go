@@ -6,7 +6,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/decode"
 	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -20,7 +22,10 @@ type Edit struct {
 	edit   header.Edit
 	body   func(old string) (string, error)
 	source []byte
-	err    error
+	// Or it is several, or it writes a date that is worked out when it is made.
+	several  []Edit
+	relative string
+	err      error
 }
 
 // Set gives a field a value.
@@ -59,7 +64,24 @@ func Replace(passage, with string) Edit {
 	return Edit{body: func(old string) (string, error) { return body.Replace(old, passage, with) }}
 }
 
+// SetFields gives each field of a struct or a map its value, by the names that [Row.Decode]
+// reads. It leaves out the key, what is nil or the zero time, and what omitempty asks it to.
+func SetFields(v any) Edit {
+	members, err := decode.Members(v)
+	if err != nil {
+		return Edit{err: badEdit(fmt.Sprintf("%T", v), err.Error())}
+	}
+	e := Edit{several: []Edit{}}
+	for _, m := range members {
+		e.several = append(e.several, Edit{edit: header.Edit{Field: m.Name, Value: m}})
+	}
+	return e
+}
+
 func newEdit(op header.Op, field string, x any) Edit {
+	if relative, ok := x.(Relative); ok {
+		return Edit{edit: header.Edit{Op: op, Field: field}, relative: string(relative)}
+	}
 	v, err := value.FromGo(x)
 	if err != nil {
 		return Edit{err: badEdit(field, err.Error())}
@@ -70,7 +92,7 @@ func newEdit(op header.Op, field string, x any) Edit {
 func badEdit(what, cause string) error { return fmt.Errorf("%w: %.80q: %s", ErrQuery, what, cause) }
 
 // ParseEdit reads an edit as the command takes it: f=v, f+=item, f-=item or
-// f:=JSON. A v or an item is typed as it would be if written plainly in a header,
+// f:=JSON, where a [Relative] date will do for JSON. A v or an item is typed as it would be if written plainly in a header,
 // except that with no declared type, f=v keeps text that is in quotes text.
 func ParseEdit(text string) (Edit, error) {
 	field, spelling, ok := strings.Cut(text, "=")
@@ -87,6 +109,9 @@ func ParseEdit(text string) (Edit, error) {
 	case '-':
 		e.Op = header.Remove
 	case ':':
+		if _, ok := value.RelativeDate(strings.TrimSpace(spelling), sys.Now()); ok {
+			return Set(strings.TrimSpace(e.Field), Relative(strings.TrimSpace(spelling))), nil
+		}
 		var err error
 		e.Value, err = value.FromJSON([]byte(spelling))
 		if err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -26,7 +27,14 @@ type editor struct {
 
 // newEditor checks and types the edits, and raises the doubts that waited to learn what is set.
 func (tx *Tx) newEditor(edits []Edit) (*editor, error) {
-	e := &editor{config: tx.writer.Config, edits: slices.Clone(edits), forced: tx.forced}
+	e := &editor{config: tx.writer.Config, forced: tx.forced}
+	for _, edit := range edits {
+		if edit.several != nil {
+			e.edits = append(e.edits, edit.several...)
+		} else {
+			e.edits = append(e.edits, edit)
+		}
+	}
 	for i := range e.edits {
 		if err := e.edits[i].err; err != nil {
 			return nil, err
@@ -42,6 +50,13 @@ func (tx *Tx) newEditor(edits []Edit) (*editor, error) {
 		case slices.Contains(query.Builtins, edit.Field) || slices.Contains(query.Builtins, written):
 			return nil, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
 		}
+		if relative := e.edits[i].relative; relative != "" {
+			date, ok := value.RelativeDate(relative, sys.Now().Truncate(time.Second))
+			if !ok {
+				return nil, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
+			}
+			edit.Value = value.Value{Kind: value.Text, Text: date.String()}
+		}
 		declared := declare(edit, e.config.Declared)
 		if edit.Op == header.Unset || edit.Op == header.Remove {
 			continue
@@ -49,7 +64,7 @@ func (tx *Tx) newEditor(edits []Edit) (*editor, error) {
 		tx.learn(fieldSet, value.Fold(written))
 		if !declared && e.config.Declared != nil && edit.Op != header.Rename {
 			if hint := value.Hint(written, query.DeclaredPaths(e.config.Declared)); hint != "" {
-				tx.warn(fmt.Sprintf("the schema does not declare %q, so queries will not see it%s", written, hint))
+				tx.warn(fmt.Sprintf("the schema does not declare %q, so nothing checks it%s", written, hint))
 			}
 		}
 	}
@@ -83,9 +98,17 @@ func declare(edit *header.Edit, root *rules.Field) bool {
 	return true
 }
 
-// asMeant reads two values as only their declared type shows them to be meant:
+// asMeant reads values as only their declared type shows them to be meant: today for a date,
 // [a, b] for a list, and midnight, which is how a time.Time holds a day, for a date.
 func asMeant(v value.Value, f *rules.Field) value.Value {
+	if v.Kind == value.Plain && (f.Type == rules.Date || f.Type == rules.DateTime) {
+		now := sys.Now().Truncate(time.Second)
+		if d, ok := value.RelativeDate(v.Text, now); ok && f.Type == rules.Date {
+			v.Text = d.Time().Format(time.DateOnly)
+		} else if d, ok := value.RelativeDate(v.Text+"+0h", now); ok { // which makes a day its start
+			v.Text = d.String()
+		}
+	}
 	if d, ok := value.ParseDate(v.Text); ok && f.Type == rules.Date {
 		if t := d.Time(); t.Hour()+t.Minute()+t.Second()+t.Nanosecond() == 0 {
 			v.Text = t.Format(time.DateOnly)

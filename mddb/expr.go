@@ -6,14 +6,15 @@ import (
 	"slices"
 
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Expr is a condition on documents. The zero Expr matches them all.
 //
-// A field is a name or a dotted path, or one of file.key, file.path,
-// file.folder, file.mtime and file.size. A value is a string, a number, a bool
-// or a time.Time. A list matches if one of its items does. A mistake in building
+// A field is a name or a dotted path, one of the [Builtins], or what [Len] or
+// [Referrers] returns. A value is a string, a number, a bool, a time.Time or
+// a [Relative] date. A list matches if one of its items does. A mistake in building
 // an Expr is reported, as [ErrQuery], by the call that uses it.
 type Expr struct{ expr query.Expr }
 
@@ -56,6 +57,37 @@ func Matches(field, pattern string) Expr { return compare(query.Matches, field, 
 // Has holds if the field is neither absent nor null.
 func Has(field string) Expr { return Expr{query.Expr{Op: query.Has, Field: field}} }
 
+// Relative is a date that each query works out anew, in the local zone: today, yesterday,
+// tomorrow or now, perhaps with an offset such as "today-7d". The units are min, h, d,
+// w, mo and y. It is a value for [Eq], [Lt] and the like, and for [Set].
+type Relative string
+
+// Len names the number of a field's items that are not null or "": 1 for a lone
+// value, and 0 if it is absent or empty. It is a field for [Gt], [Query.Sort] and the like.
+func Len(field string) string { return query.Call("len", query.Expr{Field: field}) }
+
+// Referrers names the list of the documents whose field refers to this one. It is a
+// field for [Len], [Empty], [Any] and [All].
+func Referrers(field string) string { return query.Call("referrers", query.Expr{Field: field}) }
+
+// Empty holds if the field is absent, null, "", [] or {}. It is the test for a claim.
+func Empty(field string) Expr { return Eq(Len(field), 0) }
+
+// Under holds for the documents in a folder, at any depth.
+func Under(folder string) Expr { return Expr{query.Expr{Op: query.Under, Field: folder}} }
+
+// Any holds if a condition does for some item of the field. A map is tested as it is.
+// Any other item is a reference, and the document that it leads to is tested: that of
+// a wikilink, or else the one with that key, path, id or file name.
+func Any(field string, condition Expr) Expr { return quantify(query.Any, field, condition) }
+
+// All is [Any] for every item, and holds if there is none.
+func All(field string, condition Expr) Expr { return quantify(query.All, field, condition) }
+
+func quantify(op query.Op, field string, condition Expr) Expr {
+	return Expr{query.Expr{Op: op, Field: field, Operands: []query.Expr{condition.expr}}}
+}
+
 // Not holds if e does not.
 func Not(e Expr) Expr { return combine(query.Not, e) }
 
@@ -87,6 +119,13 @@ func combine(op query.Op, operands ...Expr) Expr {
 func compare[T any](op query.Op, field string, values ...T) Expr {
 	e := query.Expr{Op: op, Field: field}
 	for _, x := range values {
+		if relative, ok := any(x).(Relative); ok {
+			if _, ok := value.RelativeDate(string(relative), sys.Now()); !ok {
+				e.Err = fmt.Errorf("%s: %q is not a date such as today, now-2h or tomorrow+1w", field, relative)
+			}
+			e.Literals = append(e.Literals, query.Literal{Text: string(relative)})
+			continue
+		}
 		v, err := value.FromGo(x)
 		switch {
 		case err != nil:

@@ -25,8 +25,9 @@ type Document struct {
 	Rev string `json:"rev"`
 }
 
-// Get reads a document from its file, not from the cache. Wherever a key is
-// asked for, the document's path under the folder will do too.
+// Get reads a document from its file, not from the cache. Wherever a document's
+// key is asked for, its path will do too: under the folder, or absolute. It has all its
+// fields, whether or not a schema declares them.
 //
 // If the document is invalid, Get returns it with no fields, so that it can be
 // shown, and an [ErrFieldValue] as well.

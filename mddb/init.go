@@ -2,10 +2,12 @@ package mddb
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,6 +16,7 @@ import (
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/derived"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -29,6 +32,9 @@ type Setup struct {
 	// cannot be read. The schema names them in skipInvalid, so that queries work
 	// and go on reporting them.
 	Skipped Faults `json:"skipped"`
+	// Excluded are the files and folders that the schema leaves out, since git ignores
+	// them or they are checkouts of their own.
+	Excluded []string `json:"excluded,omitempty"`
 }
 
 // Init writes a mddb.schema.json that the present documents pass, or fails with
@@ -60,7 +66,7 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 		if !inGitCheckout(db.ix.Root) {
 			return nil
 		}
-		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), w.LocalCache(), locks.Name+"/", commit.Name, derived.Name+"/", sys.TempPrefix+"*")
+		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), cmp.Or(w.ChosenCache(), cache.CacheName), locks.Name+"/", commit.Name, derived.Name+"/", sys.TempPrefix+"*")
 		if added {
 			setup.Written = append(setup.Written, ".gitignore")
 		}
@@ -79,6 +85,12 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 	if err != nil {
 		return nil, err
 	}
+	exclude := slices.Clone(scope.Exclude)
+	for _, foreign := range scope.Foreigners(l.Paths) {
+		exclude, setup.Excluded = append(exclude, foreign.Glob()), append(setup.Excluded, foreign.Path)
+		l.Paths = slices.DeleteFunc(l.Paths, func(path string) bool { return strings.HasPrefix(path+"/", foreign.Path+"/") })
+		l.Strays = slices.DeleteFunc(l.Strays, func(s folder.Stray) bool { return strings.HasPrefix(s.Path, foreign.Path+"/") })
+	}
 	var inference rules.Inference
 	faults := cache.StrayFaults(l.Strays)
 	err = c.Schemaless().ReadInOrder(ctx, l.Paths, len(l.Paths), func(path string, d *cache.Document) {
@@ -87,14 +99,12 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 			inference.Add(&d.Fields)
 		}
 	})
-	settings := rules.Settings{Suffix: scope.Suffixes.First(), Exclude: scope.Exclude, SkipInvalid: db.ix.SkipInvalid}
+	settings := rules.Settings{Suffixes: suffixesFound(scope.Suffixes, l), Exclude: exclude, SkipInvalid: db.ix.SkipInvalid}
 	for _, f := range value.SortFaults(faults) {
 		settings.SkipPaths = append(settings.SkipPaths, f.Path)
 	}
 	settings.SkipPaths = slices.Compact(settings.SkipPaths)
-	if c.LocalCache() != cache.CacheName {
-		settings.Cache = c.LocalCache()
-	}
+	settings.Cache = c.ChosenCache()
 	setup.Documents, setup.Skipped = len(l.Paths), publicFaults(faults)
 	return inference.JSON(settings), err
 }
@@ -135,4 +145,22 @@ func ignore(path string, patterns ...string) (added bool, err error) {
 	}
 	_, err = f.Write([]byte(addition))
 	return true, errors.Join(err, f.Close())
+}
+
+// suffixesFound spells out those of the default suffixes that files have. The first
+// stays first, so that no key changes.
+func suffixesFound(suffixes folder.Suffixes, l *folder.Listing) []string {
+	if !suffixes.AnyCase {
+		return suffixes.List
+	}
+	others := map[string]bool{}
+	for _, path := range l.Paths {
+		others[suffixes.Of(path)] = true
+	}
+	for _, stray := range l.Strays {
+		others[suffixes.Of(stray.Path)] = true
+	}
+	delete(others, "")
+	delete(others, suffixes.First())
+	return append([]string{suffixes.First()}, slices.Sorted(maps.Keys(others))...)
 }

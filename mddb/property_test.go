@@ -131,6 +131,7 @@ func plainly(t *testing.T, db *mddb.DB, keys []string, where mddb.Expr) []mddb.R
 			must(t, err)
 			doc, err := tx.Get(t.Context(), key)
 			must(t, err)
+			delete(doc.Fields, "undeclared") // a row has it only if asked
 			rows = append(rows, doc.Row)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/watch"
 )
 
 // Reason says why a document's slot changes.
@@ -16,6 +17,9 @@ const (
 	Frontmatter Reason = cache.Frontmatter // the header changed
 	Touched     Reason = cache.Touched     // the file changed, and its header did not
 	Damaged     Reason = cache.Damaged     // the slot does not hold what was written to it
+	// Condition is only in an [Event]: the document is as it was, but has begun or ceased
+	// to match, since another has changed or time has passed.
+	Condition Reason = watch.Condition
 )
 
 // Change is one difference between the cache and the folder.
@@ -59,8 +63,8 @@ func (db *DB) Refresh(ctx context.Context) (*Report, error) {
 			return err
 		}
 		report = &Report{Changes: publicChanges(r.Changes), Rebuild: r.Rebuild}
-		return w.Read(ctx, true, func(s *cache.Snapshot) error {
-			skipped, err := s.Faults(ctx)
+		return w.Read(ctx, false, true, func(s *cache.Snapshot) error {
+			skipped, err := s.Faults()
 			report.Skipped = publicFaults(skipped)
 			return err
 		})

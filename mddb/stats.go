@@ -50,7 +50,7 @@ func (db *DB) Stats(ctx context.Context) (*Stats, error) {
 	}
 	var stats *Stats
 	err = db.ix.Read(ctx, c, false, func(s *cache.Snapshot) error {
-		skipped, err := s.Faults(ctx)
+		skipped, err := s.Faults()
 		stats = newStats(s, publicFaults(skipped))
 		return err
 	})

@@ -26,6 +26,7 @@ type guard struct {
 	doubts   []query.Warning // of conditions; raised once it is known what is set
 	vetted   int
 	seen     map[fact]bool
+	created  map[string]string // paths, by their NFC
 	// The kinds of suffix that documents will have, where the folder's content decides it.
 	listed, hasOwn, hasOthers bool
 }
@@ -45,7 +46,7 @@ const (
 	folderChecked
 )
 
-func newGuard() guard { return guard{seen: map[fact]bool{}} }
+func newGuard() guard { return guard{seen: map[fact]bool{}, created: map[string]string{}} }
 
 // learn reports whether a fact is new.
 func (g *guard) learn(kind factKind, subject string) bool {
@@ -107,8 +108,8 @@ func (tx *Tx) vet(ctx context.Context, condition Expr) error {
 		if !due {
 			return nil
 		}
-		err := tx.view(ctx, cached, func(s *cache.Snapshot) (err error) {
-			a, err = plan.Run(ctx, s.Table)
+		err := tx.view(ctx, plan, cached, func(s *cache.Snapshot) (err error) {
+			a, err = plan.Run(ctx, sourceOf(s))
 			return err
 		})
 		if err != nil {
@@ -157,6 +158,8 @@ func (tx *Tx) checkNew(d *commit.Document) error {
 	switch {
 	case d.After != nil:
 		return fmt.Errorf("%s %w", d.Path, ErrExists)
+	case tx.hasTwin(d.Path):
+		return fmt.Errorf("a document with the key %q %w, under another suffix or in another Unicode form", key, ErrExists)
 	case tx.stage.FoldsNames() && !tx.scope.AllowsFolded(d.Path):
 		return fmt.Errorf("%w %q: in another letter case, which is the same here, it is excluded", ErrInvalidKey, key)
 	case !tx.writer.GuessesSuffix() || tx.scope.Suffixes.Equal(folder.Own):
@@ -177,11 +180,23 @@ func (tx *Tx) checkNew(d *commit.Document) error {
 	return nil
 }
 
+// hasTwin reports whether another file has the key that a new one would, or one that looks the same.
+func (tx *Tx) hasTwin(path string) bool {
+	if rival := tx.stage.Known(tx.scope.Suffixes.Rival(path)); rival != nil {
+		return rival.After != nil
+	}
+	twin := tx.stage.Known(tx.created[value.NFC(path)])
+	return tx.scope.HasRival(path) || twin != nil && twin.After != nil
+}
+
 // put stages a document, and remarks on a schema above it that is not in use.
 func (tx *Tx) put(d commit.Document) {
 	tx.stage.Put(d)
 	if !d.Changed() || d.After == nil {
 		return
+	}
+	if d.Before == nil {
+		tx.created[value.NFC(d.Path)] = d.Path
 	}
 	isOwn := folder.Own.Match(d.Path)
 	tx.hasOwn, tx.hasOthers = tx.hasOwn || isOwn, tx.hasOthers || !isOwn

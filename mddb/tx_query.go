@@ -26,7 +26,7 @@ func (tx *Tx) Filter(ctx context.Context, q Query) (*Result, error) {
 			return err
 		}
 		var rows []commit.Sighting
-		err = tx.view(ctx, q.Cached, func(s *cache.Snapshot) error {
+		err = tx.view(ctx, plan, q.Cached, func(s *cache.Snapshot) error {
 			if err := a.ask(ctx, tx.writer.Lenient(), plan, s); err != nil {
 				return err
 			}
@@ -48,10 +48,10 @@ func (tx *Tx) Filter(ctx context.Context, q Query) (*Result, error) {
 }
 
 // view lends fn the table with the staged changes. The transaction is unlocked while fn runs.
-func (tx *Tx) view(ctx context.Context, cached bool, fn func(*cache.Snapshot) error) error {
+func (tx *Tx) view(ctx context.Context, plan *query.Plan, cached bool, fn func(*cache.Snapshot) error) error {
 	overlay := cmp.Or(tx.overlay, new(cache.Overlay))
 	tx.overlay = nil
-	err := tx.writer.Read(ctx, cached, func(s *cache.Snapshot) error {
+	err := tx.writer.Read(ctx, plan.NeedsLinks, cached, func(s *cache.Snapshot) error {
 		if tx.stage == nil {
 			return ErrTxClosed
 		}
@@ -81,11 +81,10 @@ func (tx *Tx) Require(key string, condition Expr) error {
 		} else if d.After == nil {
 			return notFound(tx.scope, d.Path)
 		}
-		docs := []commit.Document{d}
 		if err := tx.vet(ctx, condition); err != nil {
 			return err
 		}
-		return tx.require(ctx, docs, condition)
+		return tx.require(ctx, []commit.Document{d}, condition)
 	})
 }
 
@@ -124,7 +123,7 @@ func (tx *Tx) RequireNone(ctx context.Context, condition Expr) error {
 func (tx *Tx) matches(ctx context.Context, where Expr) (a answer, err error) {
 	plan, err := bind(tx.writer.Config, query.Request{Where: where.expr, KeysOnly: true, Guards: true})
 	if err == nil {
-		err = tx.view(ctx, false, func(s *cache.Snapshot) error { return a.ask(ctx, tx.writer.Lenient(), plan, s) })
+		err = tx.view(ctx, plan, false, func(s *cache.Snapshot) error { return a.ask(ctx, tx.writer.Lenient(), plan, s) })
 	}
 	return a, err
 }
@@ -153,10 +152,10 @@ func (tx *Tx) test(ctx context.Context, docs []commit.Document, condition Expr) 
 		return nil, err
 	}
 	met, forced, chunk := make([]bool, len(docs)), tx.forced, stageChunk
-	if plan.HasFunc() {
+	if plan.HasFunc {
 		chunk = max(len(docs), 1)
 	}
-	return met, tx.unlocked(func() error {
+	err = tx.unlocked(func() error {
 		return parallel.Each(ctx, len(docs), chunk, func(i int) error {
 			d := &docs[i]
 			parsed, err := tx.writer.Parse(d.After)
@@ -167,8 +166,70 @@ func (tx *Tx) test(ctx context.Context, docs []commit.Document, condition Expr) 
 			if d.Changed() {
 				file.Mtime = time.Now().UnixNano()
 			}
-			met[i] = plan.Match(file, &parsed.Fields)
+			met[i] = !plan.NeedsFolder && plan.Match(file, &parsed.Fields)
 			return nil
 		})
 	})
+	if err != nil || !plan.NeedsFolder || len(docs) == 0 {
+		return met, err
+	}
+	return tx.testInFolder(ctx, docs, plan)
+}
+
+// testInFolder is test for a condition that depends on other documents. Those that
+// it follows references to are staged as read. What the table says of each
+// document must be what its bytes do, or someone is saving it.
+func (tx *Tx) testInFolder(ctx context.Context, docs []commit.Document, plan *query.Plan) ([]bool, error) {
+	paths := make([]string, len(docs))
+	for i, d := range docs {
+		paths[i] = d.Path
+	}
+	var verdicts *query.Verdicts
+	var seen map[string]commit.Sighting
+	err := tx.view(ctx, plan, false, func(s *cache.Snapshot) (err error) {
+		found, slots := s.FindAll(paths), make([]int, len(paths))
+		for i, path := range paths {
+			slots[i] = found[path]
+			if slots[i] < 0 {
+				return commit.Conflict(path)
+			}
+		}
+		verdicts, err = plan.Judge(ctx, sourceOf(s), slots)
+		if err != nil {
+			return err
+		}
+		seen = map[string]commit.Sighting{}
+		for _, i := range slices.Concat(slots, verdicts.Followed) {
+			seen[s.Path(s.Slot(i))] = s.Sighting(i)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, d := range docs {
+		if !d.Changed() && !d.Matches(seen[d.Path]) {
+			return nil, commit.Conflict(d.Path)
+		}
+		delete(seen, d.Path)
+	}
+	for path, row := range seen {
+		if _, err := tx.readAsSeen(path, row); err != nil {
+			return nil, err
+		}
+	}
+	tx.doubt(verdicts.Warnings)
+	return verdicts.Matches, nil
+}
+
+// readAsSeen stages a document as read, unless it is no longer as the table showed it.
+func (tx *Tx) readAsSeen(path string, row commit.Sighting) (commit.Document, error) {
+	d, err := tx.stage.Read(path)
+	if err == nil && !d.Changed() && !d.Matches(row) {
+		err = commit.Conflict(path)
+	}
+	if err == nil {
+		tx.stage.Put(d)
+	}
+	return d, err
 }

@@ -177,7 +177,7 @@ func TestEditsTakeTheFormThatTheirTypeImplies(t *testing.T) {
 		return errors.Join(tx.Create("a", mddb.Set("due", midnight), list, mddb.Set("tgas", 1)), tx.Create("b", mddb.Set("tgas", 1)))
 	})
 	wantEqual(t, "the document", read(t, dir, "a.mddb.md"), "---\ndue: 2031-07-01\ntags: [a, 2]\ntgas: 1\n---\n")
-	wantEqual(t, "warnings", warnings, []string{`the schema does not declare "tgas", so queries will not see it; did you mean "tags"?`})
+	wantEqual(t, "warnings", warnings, []string{`the schema does not declare "tgas", so nothing checks it; did you mean "tags"?`})
 }
 
 // A link makes the folder look as one does where names fold case.

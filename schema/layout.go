@@ -15,7 +15,7 @@ type Layout struct {
 }
 
 // Layout returns the schema's layout.
-func (s *Schema) Layout() *Layout { return &Layout{s, table.Declared(s.rules().Root())} }
+func (s *Schema) Layout() *Layout { return &Layout{s, table.Declared(s.rules().Root(), false)} }
 
 // Size returns the number of bytes that Encode returns.
 func (l *Layout) Size() int { return l.cells.Size }
@@ -28,7 +28,7 @@ func (l *Layout) Encode(document []byte) ([]byte, error) {
 		return nil, err
 	}
 	cells := make([]byte, l.Size())
-	l.cells.Encode(cells, fields)
+	l.cells.Encode(cells, nil, fields)
 	return cells, nil
 }
 

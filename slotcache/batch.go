@@ -26,6 +26,7 @@ type Batch struct {
 
 	setsAnnex bool
 	annex     []byte
+	keptAnnex int // the bytes of the old annex that stay before it
 }
 
 // change is what is to become of one key.
@@ -139,7 +140,13 @@ func (b *Batch) SetUserHeader(flags uint64, data [64]byte) {
 
 // SetAnnex replaces the bytes after the last bucket with a copy of annex, which
 // may be empty. Commit refuses more than 256 MiB.
-func (b *Batch) SetAnnex(annex []byte) { b.setsAnnex, b.annex = true, bytes.Clone(annex) }
+func (b *Batch) SetAnnex(annex []byte) { b.SpliceAnnex(0, annex) }
+
+// SpliceAnnex is [Batch.SetAnnex] for all but the annex's first keep bytes, which
+// stay as they are and do not count towards the limit.
+func (b *Batch) SpliceAnnex(keep int, tail []byte) {
+	b.setsAnnex, b.keptAnnex, b.annex = true, max(keep, 0), bytes.Clone(tail)
+}
 
 func checkAnnex(path string, annex []byte) error {
 	if len(annex) > maxAnnexSize {

@@ -37,8 +37,9 @@ type Builder struct {
 	lastKey []byte // of an ordered file
 	scratch []byte // one slot, for Add
 
-	annex   []byte
-	modTime time.Time
+	appended int    // bytes of annex in temp
+	annex    []byte // what follows those
+	modTime  time.Time
 }
 
 // NewBuilder starts an empty file with o's sizes, capacity, ordering and user
@@ -220,6 +221,14 @@ func (b *Builder) SetUserHeader(flags uint64, data [64]byte) {
 // SetAnnex has a copy of annex written after the last bucket. Commit refuses
 // more than 256 MiB.
 func (b *Builder) SetAnnex(annex []byte) { b.annex = bytes.Clone(annex) }
+
+// AppendAnnex writes a part of the annex straight to the file, so that the annex
+// may be of any size. What [Builder.SetAnnex] is given follows the last part.
+func (b *Builder) AppendAnnex(part []byte) error {
+	b.writeAt(part, b.h.annexAt()+b.appended)
+	b.appended += len(part)
+	return b.err
+}
 
 // SetModTime gives the file an mtime, which it has from the moment it appears.
 func (b *Builder) SetModTime(t time.Time) { b.modTime = t }

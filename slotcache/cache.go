@@ -170,7 +170,8 @@ func (c *Cache) current(data []byte) (*View, error) {
 		return nil, fail(c.path, ErrCorrupt, "the file was overwritten while it was open")
 	}
 	end := v.h.slotAt(v.h.Highwater)
-	v.slots, v.buckets = data[headerSize:end:end], data[v.h.bucketsAt():]
+	v.slots, v.buckets = data[headerSize:end:end], data[v.h.bucketsAt():v.h.annexAt()]
+	v.annex = data[v.h.annexAt():]
 	c.latest.Store(v)
 	return v, nil
 }

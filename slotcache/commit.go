@@ -47,7 +47,7 @@ func (b *Batch) commit(data []byte, v *View) error {
 		if err := c.checkLength(); err != nil || !b.setsAnnex {
 			return err
 		}
-		if err := c.writeAnnex(b.annex); err != nil {
+		if err := c.writeAnnex(c.shape.annexAt()+b.keptAnnex, b.annex); err != nil {
 			return fmt.Errorf("%w: the commit is unfinished: %w", err, ErrCorrupt)
 		}
 		return nil
@@ -68,8 +68,7 @@ func (c *Cache) reserve(first, end int) error {
 	return nil
 }
 
-func (c *Cache) writeAnnex(annex []byte) error {
-	at := c.shape.annexAt()
+func (c *Cache) writeAnnex(at int, annex []byte) error {
 	if _, err := c.file.WriteAt(annex, int64(at)); err != nil {
 		return err
 	}
@@ -105,7 +104,7 @@ func (c *Cache) publish(data []byte, after *header, resizes bool, apply func() e
 	raw := after.encode()
 	copy(data[:atGeneration], raw[:])
 	copy(data[atGeneration+8:], raw[atGeneration+8:])
-	flush(len(data), resizes)
+	flush(min(len(data), after.annexAt()), resizes)
 
 	storeGeneration(data, generation+1)
 	flush(headerSize, false)

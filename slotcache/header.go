@@ -51,6 +51,7 @@ const (
 	maxCapacity    = 1 << 32
 	maxSectionSize = 1 << 44
 	maxAnnexSize   = 256 << 20
+	maxMappedAnnex = 1 << 36
 )
 
 var le = binary.LittleEndian

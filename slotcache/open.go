@@ -100,7 +100,11 @@ func (c *Cache) mapFile() (err error) {
 	if c.options.ReadOnly {
 		mode = mmapfile.ReadOnly
 	}
-	c.mapping, err = mmapfile.Map(c.file.File, c.shape.annexAt(), mode)
+	size, err := c.size()
+	if err != nil {
+		return err
+	}
+	c.mapping, err = mmapfile.Map(c.file.File, c.shape.annexAt()+min(max(size-c.shape.annexAt(), 0), maxMappedAnnex), mode)
 	return err
 }
 

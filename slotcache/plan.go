@@ -104,7 +104,7 @@ func (p *plan) empty() bool { return len(p.updates)+len(p.deletes)+len(p.inserts
 // apply writes the slots and buckets, under an odd generation.
 func (p *plan) apply(path string, data []byte) error {
 	h := &p.after
-	slots, buckets := data[headerSize:h.bucketsAt()], table(data[h.bucketsAt():])
+	slots, buckets := data[headerSize:h.bucketsAt()], table(data[h.bucketsAt():h.annexAt()])
 	for _, ch := range p.updates {
 		copy(h.slot(slots, ch.at.slot), ch.slot)
 	}

@@ -53,13 +53,13 @@ func (b *Builder) finish() error {
 	}
 	b.flush()
 	b.writeAt(b.buckets, b.h.bucketsAt())
-	b.writeAt(b.annex, b.h.annexAt())
+	b.writeAt(b.annex, b.h.annexAt()+b.appended)
 	b.writeAt(b.h.encode()[:], 0)
 	if b.err != nil {
 		return b.err
 	}
 	var err error
-	if b.buckets == nil && len(b.annex) == 0 {
+	if b.buckets == nil && b.appended+len(b.annex) == 0 {
 		err = b.temp.Truncate(int64(b.h.annexAt()))
 	}
 	if err == nil && b.durable {
@@ -116,7 +116,9 @@ func openReplaced(path string) (sys.File, error) {
 // retireReplaced does not flush: a file with no name has no life after a crash.
 func retireReplaced(f sys.File) error {
 	mapping, err := mmapfile.Map(f.File, headerSize, mmapfile.ReadWrite)
-	if err != nil {
+	if errors.Is(err, sys.ErrNoMapping) {
+		return nil // then nobody has it mapped
+	} else if err != nil {
 		return err
 	}
 	c := &Cache{path: f.Name(), file: f, mapping: mapping}

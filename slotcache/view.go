@@ -16,6 +16,7 @@ type View struct {
 	h       header
 	slots   []byte // below the highwater
 	buckets table
+	annex   []byte
 }
 
 func (v *View) matches(data []byte) bool { return bytes.Equal(v.raw[:], data[:headerSize]) }
@@ -103,3 +104,8 @@ func (v *View) Annex() ([]byte, error) {
 	}
 	return annex, nil
 }
+
+// MappedAnnex lends the bytes after the last bucket, up to where the file ended when
+// it was opened, without copying them. If a commit has lengthened the annex since,
+// open the file again to see the rest.
+func (v *View) MappedAnnex() []byte { return v.annex }

@@ -31,17 +31,18 @@ type app struct {
 	out      *bufio.Writer
 	progress *render.Progress
 	// writing is held during a commit, which no signal may cut short; wrote says that one succeeded.
-	writing sync.Mutex
-	wrote   bool
-	started bool                       // the command line was accepted
-	verdict func(documents int) string // follows a list of faults
+	writing      sync.Mutex
+	wrote        bool
+	hideNewCache func()
+	started      bool                       // the command line was accepted
+	verdict      func(documents int) string // follows a list of faults
 }
 
 func (a *app) addFlags(root *cobra.Command) {
 	f := root.PersistentFlags()
 	f.StringVarP(&a.dir, "directory", "C", ".", "use the folder `DIR`")
 	f.StringVar(&a.schema, "schema", "", "use the JSON Schema in `FILE`, not the folder's mddb.schema.json")
-	f.StringVar(&a.options.Suffix, "suffix", "", "documents' names end in `S` (default .mddb.md; or .md if there is no schema and no such file)")
+	f.StringArrayVar(&a.options.Suffixes, "suffix", nil, "documents' names end in `S`; may be repeated (default: .mddb.md if there is a schema or such a file, else any markdown suffix)")
 	f.StringArrayVar(&a.options.Exclude, "exclude", nil, "leave out files and folders that match `GLOB`; may be repeated")
 	f.StringVar(&a.options.Cache, "cache", "", "keep the index in `FILE`, not the folder's .cache")
 	f.BoolVar(&a.options.SkipInvalid, "skip-invalid", false, "report documents that break the schema, and go on without them")
@@ -100,6 +101,8 @@ func (a *app) with(work func(ctx context.Context, db *mddb.DB) error) error {
 	if err != nil {
 		return err
 	}
+	a.hideNewCache = a.cacheHider()
+	defer a.hideNewCache()
 	return cmp.Or(work(ctx, db), db.Close())
 }
 

@@ -11,20 +11,31 @@ import (
 )
 
 func (a *app) checkCommand() *cobra.Command {
-	return &cobra.Command{
+	var links, leftOut bool
+	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "List every fault and warning; exit 1 if a document is invalid",
 		Long: `Read every document, and list each fault and warning as path:line: field: cause.
 Exit 1 if there is a fault; warnings alone exit 0.`,
 		SuggestFor: []string{"lint", "validate"},
-		Example:    "  mddb check\n  mddb check --json",
+		Example:    "  mddb check\n  mddb check --links\n  mddb check --left-out",
 		Args:       cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
-			found, err := db.Check(ctx)
+			check := db.Check
+			if links {
+				check = db.CheckLinks
+			}
+			found, err := check(ctx)
 			if err != nil {
 				return err
 			}
+			if !leftOut {
+				found.LeftOut = nil
+			}
 			err = a.print(found, func() {
+				for _, f := range found.LeftOut {
+					fmt.Fprintln(a.out, render.Escape(f.Path+": left out: "+f.Cause))
+				}
 				for _, w := range found.Warnings {
 					w.Cause = "warning: " + w.Cause
 					fmt.Fprintln(a.out, render.Escape(w.Error()))
@@ -41,4 +52,7 @@ Exit 1 if there is a fault; warnings alone exit 0.`,
 			return err
 		}),
 	}
+	cmd.Flags().BoolVar(&links, "links", false, "also list each link that leads to no document, as a fault")
+	cmd.Flags().BoolVar(&leftOut, "left-out", false, "also list the markdown files and the folders that a rule leaves out")
+	return cmd
 }

@@ -15,6 +15,8 @@ import (
 // completionTime bounds the wait, for a tab pressed in a folder that is no database.
 const completionTime = 2 * time.Second
 
+const operators = "=!<>~"
+
 const (
 	wholeWord = cobra.ShellCompDirectiveNoFileComp
 	wordStart = wholeWord | cobra.ShellCompDirectiveNoSpace
@@ -65,28 +67,44 @@ func (a *app) suggestFields(typed, prefix string, builtins ...string) []string {
 	})
 }
 
-// completeFieldList completes the last name in a list such as a,-b.
+// completeFieldList completes the last name in a list such as a,b.
 func (a *app) completeFieldList(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	last := strings.TrimPrefix(typed[strings.LastIndexByte(typed, ',')+1:], "-")
-	return a.suggestFields(typed, strings.TrimSuffix(typed, last), mddb.Builtins()...), wordStart
+	return a.suggestFields(typed, typed[:strings.LastIndexByte(typed, ',')+1], shownWords()...), wordStart
+}
+
+// completeSort also offers each name after a -, which descends.
+func (a *app) completeSort(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	ascending, directive := a.completeFieldList(cmd, args, typed)
+	return append(ascending, a.suggestFields(typed, typed[:strings.LastIndexByte(typed, ',')+1]+"-", shownWords()...)...), directive
+}
+
+// shownWords are what can be printed and sorted by, beside a document's own fields.
+func shownWords() []string {
+	return append(slices.DeleteFunc(mddb.Builtins(), func(name string) bool { return name == "file.body" }), "len(")
 }
 
 func (a *app) completeComparison(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return a.completePair(typed, mddb.Builtins()...)
+	if open := strings.LastIndexByte(typed, '('); open >= 0 && !strings.ContainsAny(typed, operators) {
+		return a.suggestFields(typed, typed[:open+1], mddb.Builtins()...), wordStart
+	}
+	return a.completePair(typed, append(mddb.Builtins(), "len(", "empty(", "under(", "any(", "all(", "referrers(")...)
 }
 
 // completePair completes a field's name and, after an operator, its values.
 func (a *app) completePair(typed string, builtins ...string) ([]string, cobra.ShellCompDirective) {
-	const operators = "=!<>~"
 	at := strings.IndexAny(typed, operators)
 	if at < 0 {
 		return a.suggestFields(typed, "", builtins...), wordStart
 	}
-	name, prefix := strings.TrimRight(typed[:at], "+-"), strings.TrimSuffix(typed, strings.TrimLeft(typed[at:], operators))
+	name, prefix := strings.TrimRight(typed[:at], "+-:"), strings.TrimSuffix(typed, strings.TrimLeft(typed[at:], operators))
 	return a.suggest(typed, func(ctx context.Context, db *mddb.DB) (pairs []string) {
-		for _, f := range fieldsOf(ctx, db) {
+		for _, f := range append(fieldsOf(ctx, db), mddb.FieldDescription{Name: "file.mtime", Types: []string{"date"}}) {
 			if !strings.EqualFold(f.Name, name) {
 				continue
+			}
+			// Only a comparison, or := in an edit, takes these for dates.
+			if slices.Contains(f.Types, "date") && (len(builtins) > 0 || strings.HasSuffix(prefix, ":=")) {
+				pairs = append(pairs, prefix+"today", prefix+"yesterday", prefix+"tomorrow", prefix+"now")
 			}
 			for _, v := range f.Enum {
 				pairs = append(pairs, prefix+v)

@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"math"
+	"os"
 	"slices"
 	"strings"
 
@@ -25,11 +27,12 @@ func (a *app) filterCommand() *cobra.Command {
 		Short:      "List the documents that match",
 		Long:       "List the documents that match, in key order. Of several arguments, all must hold.\nQuote < > ( ) and ! for the shell.\n\n" + mddb.Syntax,
 		SuggestFor: []string{"query", "find", "list", "ls", "search"},
-		Example: `  mddb filter status=open 'priority>=2'
-  mddb filter '(status=open or status=blocked) and not has assignee'
-  mddb filter tags=bug --fields title,priority --sort -priority --limit 10
+		Example: `  mddb filter status=open 'priority>=2' --fields title
+  mddb filter 'due<today' status!=done --sort due
+  mddb filter status=todo 'empty(owner)' 'all(needs, status=done)' --sort -priority --limit 1
+  mddb filter 'file.links=Some note'
   mddb filter --count-by status
-  mddb filter 'title~cache' -0 | xargs -0 wc -l`,
+  mddb filter 'file.body~cache' -0 | xargs -0 wc -l`,
 		ValidArgsFunction: a.completeComparison,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			f.query.Where, err = mddb.ParseExpr(args...)
@@ -41,14 +44,22 @@ func (a *app) filterCommand() *cobra.Command {
 			}
 			return a.with(func(ctx context.Context, db *mddb.DB) error {
 				q := f.query
-				q.CountOnly = q.CountOnly || q.Limit == 0 && cmd.Flags().Changed("limit")
+				if q.Limit == 0 && cmd.Flags().Changed("limit") {
+					q.Offset = math.MaxInt // no row, where a Limit of 0 would give all
+				}
+				if f.streams(q) {
+					res, err := db.Print(ctx, a.out, q, mddb.Format(f.format))
+					if res != nil {
+						_ = a.out.Flush() // so that warnings come last, where they are seen; the final Flush reports the error
+						a.warnOf(res.Skipped, res.Warnings...)
+					}
+					return err
+				}
 				res, err := db.Filter(ctx, q)
 				if err != nil {
 					return err
 				}
-				if q.CountOnly {
-					res.Counts = nil
-				}
+
 				a.warnOf(res.Skipped, res.Warnings...)
 				return a.printResult(res, f)
 			})
@@ -57,6 +68,7 @@ func (a *app) filterCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.query.Fields, "fields", nil, "print the fields `a,b` after each key")
 	flags.StringSliceVar(&f.query.Sort, "sort", nil, "sort by the fields `a,-b`; a - descends")
+	flags.BoolVar(&f.query.Natural, "natural", false, "sort digits by value, and ignore letter case")
 	flags.IntVar(&f.query.Limit, "limit", 0, "print at most `N` rows")
 	flags.IntVar(&f.query.Offset, "offset", 0, "skip the first `N` rows")
 	flags.BoolVar(&f.query.CountOnly, "count", false, "print the number of matches")
@@ -64,7 +76,8 @@ func (a *app) filterCommand() *cobra.Command {
 	flags.BoolVar(&f.query.Cached, "cached", false, "answer from the cache as it is, without looking for changes")
 	flags.StringVar(&f.format, "format", "", "print as `FORMAT`: "+strings.Join(formats, ", ")+" (default text)")
 	flags.BoolVarP(&f.null, "null", "0", false, "end each row with NUL; with no --format, print paths")
-	completeFlags(cmd, a.completeFieldList, "fields", "sort", "count-by")
+	completeFlags(cmd, a.completeFieldList, "fields", "count-by")
+	completeFlags(cmd, a.completeSort, "sort")
 	completeFlags(cmd, cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp), "format")
 	return cmd
 }
@@ -99,4 +112,9 @@ func (f *filterFlags) validateFlags(json bool) error {
 	}
 	q.KeysOnly = f.format == "paths" || f.format == "text" && len(q.Fields) == 0
 	return nil
+}
+
+// streams reports whether rows can be printed as they come. A table on a terminal must know them all.
+func (f *filterFlags) streams(q mddb.Query) bool {
+	return !q.CountOnly && q.CountBy == "" && f.format != "paths" && !f.null && (f.format != "text" || screen(os.Stdout).Width == 0)
 }

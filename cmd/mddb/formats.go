@@ -21,32 +21,24 @@ func (a *app) printResult(res *mddb.Result, f filterFlags) error {
 		fmt.Fprintln(a.out, res.Total)
 	case q.CountBy != "":
 		return a.printCounts(res.Counts, f)
-	case strings.HasPrefix(f.format, "json"):
-		return printJSONRows(a, res.Rows, f.format)
 	case f.format == "paths":
 		a.printPaths(res.Rows, f.null)
-	case f.format == "csv":
-		fields := q.Fields
-		if len(fields) == 0 {
-			fields = allFields(res.Rows)
-		}
-		return a.printCSV(append([]string{"key"}, fields...), cells(res.Rows, fields, render.CSVCell))
 	case f.null:
-		for _, row := range cells(res.Rows, q.Fields, render.Value) {
+		for _, row := range cells(res.Rows, q.Fields) {
 			fmt.Fprint(a.out, strings.Join(row, "\t"), "\x00")
 		}
 	default:
-		a.table(append([]string{"key"}, q.Fields...), cells(res.Rows, q.Fields, render.Value))
+		a.table(append([]string{"key"}, q.Fields...), cells(res.Rows, q.Fields))
 	}
 	return nil
 }
 
-func cells(rows []mddb.Row, fields []string, spell func(any) string) [][]string {
+func cells(rows []mddb.Row, fields []string) [][]string {
 	all := make([][]string, len(rows))
 	for i, row := range rows {
-		all[i] = append(make([]string, 0, 1+len(fields)), spell(row.Key))
+		all[i] = append(make([]string, 0, 1+len(fields)), render.Value(row.Key))
 		for _, field := range fields {
-			all[i] = append(all[i], spell(row.Fields[field]))
+			all[i] = append(all[i], render.Value(row.Fields[field]))
 		}
 	}
 	return all

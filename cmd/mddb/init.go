@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -26,6 +27,9 @@ optional: it gives fields types, and has documents checked.`,
 			}
 			if len(setup.Skipped) > 0 {
 				a.warnOf(setup.Skipped, `the schema lists those under "skipInvalid"; take each off the list once it is mended`)
+			}
+			if len(setup.Excluded) > 0 {
+				a.warn(render.Escape(`git ignores these, or they are checkouts of their own, so the schema lists them under "exclude": ` + strings.Join(setup.Excluded, ", ")))
 			}
 			return a.print(setup, func() {
 				fmt.Fprintf(a.out, "read %s; wrote %s\n", count(setup.Documents, "document"), strings.Join(setup.Written, " and "))

@@ -73,8 +73,8 @@ or schema; 3 the system failed.`,
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Read:", []*cobra.Command{a.filterCommand(), a.getCommand(), a.checkCommand()}},
-		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
+		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.getCommand(), a.checkCommand()}},
+		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.moveCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
 		{"Follow and serve:", []*cobra.Command{
 			a.mcpCommand(),
 			a.watchCommand(), a.deriveCommand(),

@@ -22,12 +22,7 @@ a watcher inside. The tools are describe, filter, get, check, create, update and
 		Example: "  mddb -C ~/project/tasks mcp\n  mddb -C ~/notes mcp --read-only",
 		Args:    cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
-			go func() {
-				// Closing the database stops the watcher. Answers are as fresh without it.
-				if _, err := db.Watch(ctx, mddb.Expr{}); err != nil && !errors.Is(err, context.Canceled) && !errors.Is(err, mddb.ErrClosed) {
-					a.warn("serving without a watcher: " + err.Error())
-				}
-			}()
+			go a.watchQuietly(ctx, db)
 			err := mcp.New(db, versionText(), readOnly).Run(ctx, mcp.Transport(os.Stdin, os.Stdout))
 			if ctx.Err() != nil || errors.Is(err, io.EOF) {
 				return nil
@@ -37,4 +32,19 @@ a watcher inside. The tools are describe, filter, get, check, create, update and
 	}
 	cmd.Flags().BoolVar(&readOnly, "read-only", false, "leave out the tools that change documents")
 	return cmd
+}
+
+// watchQuietly runs a watcher whose events nobody wants, until the database is closed.
+// Answers are as fresh without it.
+func (a *app) watchQuietly(ctx context.Context, db *mddb.DB) {
+	w, err := db.Watch(ctx, mddb.Expr{})
+	if err == nil {
+		a.hideNewCache()
+	}
+	for err == nil {
+		_, err = w.Next(ctx)
+	}
+	if !errors.Is(err, io.EOF) && !errors.Is(err, context.Canceled) && !errors.Is(err, mddb.ErrClosed) {
+		a.warn("serving without a watcher: " + err.Error())
+	}
 }

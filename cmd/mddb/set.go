@@ -26,7 +26,7 @@ ends and all else stay as they are.
 ` + editHelp,
 		SuggestFor: []string{"update", "edit"},
 		Example: `  mddb set tasks/t1 status=done tags+=shipped --unset assignee
-  mddb set tasks/t1 owner=me --if 'not has owner'
+  mddb set tasks/t1 owner=me --if 'empty(owner)'
   mddb set --where 'status=open and priority=0' status=closed --dry-run
   mddb set tasks/t1 --replace '[ ] deploy' --with '[x] deploy' --section Notes --append 'Live.'`,
 		ValidArgsFunction: func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {

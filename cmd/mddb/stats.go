@@ -16,8 +16,8 @@ func (a *app) statsCommand() *cobra.Command {
 		Use:   "stats",
 		Short: "Describe the cache, and how well each field fits its cell",
 		Long: `Bring the cache up to date and describe it. A value that is too wide for its cell
-spills, and is read from its document when a query needs it; "x-mddb-width" in a
-schema widens a cell.`,
+spills into the document's record, which is a little slower to search;
+"x-mddb-width" in a schema widens a cell.`,
 		Example: "  mddb stats",
 		Args:    cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {

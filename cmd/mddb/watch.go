@@ -31,6 +31,7 @@ and are still fresh.`,
 			return a.with(func(ctx context.Context, db *mddb.DB) error {
 				w, err := db.Watch(ctx, where)
 				if err == nil {
+					a.hideNewCache()
 					a.warn("watching " + a.dir)
 				}
 				for err == nil {

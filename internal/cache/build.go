@@ -27,7 +27,7 @@ func (c *Config) ListAll(ctx context.Context, m sys.Moment) (folder.Scope, *fold
 	l, err := scope.List(ctx, folder.Walk{Moment: m})
 	if err == nil && c.GuessesSuffix() && slices.ContainsFunc(l.Paths, folder.Own.Match) {
 		scope = c.With(folder.Own)
-		l, err = scope.List(ctx, folder.Walk{Moment: m})
+		l, err = scope.List(ctx, c.Walk(folder.Own, m))
 	}
 	if err != nil {
 		return scope, nil, err
@@ -42,21 +42,16 @@ type reading struct {
 	faults       []value.Fault // in order
 }
 
-// readAll reads documents into a new table. If keep is not nil it is given each
-// document, one at a time.
-func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, paths []string, m sys.Moment, keep func(string, *Document)) (reading, error) {
+// readAll reads documents into a new table.
+func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, paths []string, m sys.Moment) (reading, error) {
 	t := reading{Table: tableFor(annex, paths), faults: StrayFaults(annex.Strays)}
 	var mu sync.Mutex
-	err := ix.ReadEach(ctx, c, paths, func(i int, d *Document) {
-		fill(t.Table, t.Slot(i), paths[i], d, m)
-		if len(d.Faults) == 0 && keep == nil {
-			return
-		}
-		mu.Lock()
-		defer mu.Unlock()
-		t.faults = append(t.faults, value.InFile(paths[i], d.Faults...)...)
-		if keep != nil {
-			keep(paths[i], d)
+	err := ix.ReadEach(ctx, c.under(annex), paths, func(i int, d *Document) {
+		fill(t.Table, i, paths[i], d, m)
+		if len(d.Faults) > 0 {
+			mu.Lock()
+			defer mu.Unlock()
+			t.faults = append(t.faults, value.InFile(paths[i], d.Faults...)...)
 		}
 	})
 	value.SortFaults(t.faults)
@@ -64,7 +59,7 @@ func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, pat
 }
 
 // build reads every document into a new table in memory.
-func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment, keep func(string, *Document)) (reading, error) {
+func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment) (reading, error) {
 	// Compiling finds what is wrong with the schema itself. It overlaps the listing.
 	compiled := make(chan error, 1)
 	go func() { compiled <- c.Compile() }()
@@ -72,7 +67,7 @@ func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment, keep func(s
 	if err := errors.Join(<-compiled, err); err != nil {
 		return reading{}, err
 	}
-	annex := &table.Annex{Suffixes: scope.Suffixes, Layout: c.layout, Folders: l.Folders, Strays: l.Strays}
+	annex := &table.Annex{Suffixes: scope.Suffixes, Layout: c.layout, Linked: c.linked, Folders: l.Folders, Strays: l.Strays}
 	if annex.Layout == nil {
 		var sample table.Sample
 		if err := c.ReadInOrder(ctx, l.Paths, sampleSize, func(_ string, d *Document) { sample.Add(&d.Fields) }); err != nil {
@@ -80,7 +75,7 @@ func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment, keep func(s
 		}
 		annex.Layout = sample.Layout(inferredRoom)
 	}
-	t, err := ix.readAll(ctx, c, annex, l.Paths, m, keep)
+	t, err := ix.readAll(ctx, c, annex, l.Paths, m)
 	if err != nil {
 		return reading{}, err
 	}

@@ -4,8 +4,10 @@ package cache
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/commit"
@@ -28,7 +30,7 @@ var (
 // Settings are what the caller chose. Those left empty come from the schema.
 type Settings struct {
 	Schema      *rules.Schema
-	Suffix      string
+	Suffixes    []string
 	Exclude     []string
 	Cache       string
 	SkipInvalid bool
@@ -50,6 +52,8 @@ type Index struct {
 	config *Config
 	file   *file
 	memory *memory
+
+	unmappable atomic.Bool // the cache's filesystem refuses a shared mapping
 }
 
 // New returns the index of a folder, and touches nothing in it.
@@ -60,7 +64,7 @@ func New(dir string, s Settings) (*Index, error) {
 	}
 	info, err := os.Stat(root)
 	if sys.Missing(err) || err == nil && !info.IsDir() {
-		return nil, settingsError("there is no folder %s", dir)
+		return nil, missingFolder{settingsError("there is no folder %s", dir)}
 	} else if err != nil {
 		return nil, err
 	}
@@ -77,3 +81,8 @@ func (ix *Index) Close() error {
 	ix.closed, ix.memory = true, nil
 	return ix.closeFile()
 }
+
+// missingFolder is an ErrSettings that is also fs.ErrNotExist.
+type missingFolder struct{ error }
+
+func (e missingFolder) Unwrap() []error { return []error{e.error, fs.ErrNotExist} }

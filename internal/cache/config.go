@@ -15,6 +15,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -35,10 +36,15 @@ type Config struct {
 	CachePath string
 	Version   uint64 // SLC1's user_version
 	Barrier   locks.Barrier
+	ID        string // the field by which a reference finds a document
 
 	layout    *table.Layout // of the declared fields
 	strict    bool
 	tolerated []string // the paths that may be invalid although strict
+	displaced bool     // another tool's folder has the cache's usual name
+	linked    bool     // the caller needs links and tags
+	bodies    bool     // and whole files
+	offDisk   bool     // the caller must not write the cache
 }
 
 func settingsError(format string, args ...any) error {
@@ -57,7 +63,7 @@ func (ix *Index) Config() (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	if old != nil && old.Schema == schema {
+	if old != nil && old.Schema == schema && old.displaced == ix.displaced(old.Schema) {
 		return old, nil
 	}
 	c, err := ix.newConfig(schema)
@@ -92,15 +98,18 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	var schemaHash uint64
 	if schema != nil {
 		declared, schemaHash = schema.Settings(), schema.Hash()
-		declared.Suffix = cmp.Or(declared.Suffix, folder.Own.First())
+		if len(declared.Suffixes) == 0 {
+			declared.Suffixes = folder.Own.List
+		}
 		c.strict, c.tolerated = !ix.SkipInvalid && !declared.SkipInvalid, declared.SkipPaths
 		if len(schema.Root().Members) > 0 {
-			c.Declared, c.layout = schema.Root(), table.Declared(schema.Root())
+			c.Declared, c.layout = schema.Root(), table.Declared(schema.Root(), true)
 		}
 	}
 	c.Scope = folder.Scope{Root: ix.Root, Exclude: ix.Exclude}
-	if suffix := cmp.Or(ix.Suffix, declared.Suffix); suffix != "" {
-		c.Suffixes.List = []string{suffix}
+	c.Suffixes.List, c.ID = ix.Suffixes, cmp.Or(declared.ID, "id")
+	if len(ix.Suffixes) == 0 {
+		c.Suffixes.List = declared.Suffixes
 	}
 	if len(c.Exclude) == 0 {
 		c.Exclude = declared.Exclude
@@ -113,8 +122,12 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.displaced = ix.displaced(schema)
+	if c.displaced {
+		c.CachePath = filepath.Join(ix.Locks.Path(), CacheName)
+	}
 	if c.Widest().Allows(c.LocalCache()) {
-		return nil, settingsError("the cache %s would count as a document; pass --cache another name", c.CachePath)
+		return nil, settingsError("the cache %s would count as a document; use Options.Cache with another name", c.CachePath)
 	}
 	c.Version = xxhash.Sum64(fmt.Appendf(nil, "%d %x %q %q", table.EncodingVersion, schemaHash, strings.Join(c.Suffixes.List, "/"), slices.Sorted(slices.Values(c.Exclude))))
 	c.Barrier = ix.Locks.Barrier(xxhash.Sum64(fmt.Appendf(nil, "%x %q", c.Version, cmp.Or(c.LocalCache(), c.CachePath))))
@@ -141,7 +154,7 @@ func (ix *Index) cachePath(declared string) (string, error) {
 			cause, err = folder.Obstacle(ix.Root, filepath.Clean(declared))
 		}
 		if cause != "" {
-			return "", settingsError("the schema's cache %q cannot be used: %s; pass --cache FILE", declared, cause)
+			return "", settingsError("the schema's cache %q cannot be used: %s; use Options.Cache to choose another place", declared, cause)
 		} else if err != nil {
 			return "", err
 		}
@@ -172,7 +185,7 @@ func (c *Config) Tolerates(path string) bool { return slices.Contains(c.tolerate
 
 // Refuse returns the error with which faults stop a strict caller, or nil.
 func (c *Config) Refuse(faults []value.Fault) error {
-	if c.strict && slices.ContainsFunc(faults, func(f value.Fault) bool { return !c.Tolerates(f.Path) }) {
+	if c.strict && slices.ContainsFunc(faults, func(f value.Fault) bool { return !c.Tolerates(f.Path) && f.Cause != leasedCause }) {
 		return value.Faults(faults)
 	}
 	return nil
@@ -180,3 +193,56 @@ func (c *Config) Refuse(faults []value.Fault) error {
 
 // Schemaless returns a configuration that reads the same files, and types nothing.
 func (c *Config) Schemaless() *Config { return &Config{Scope: c.Scope} }
+
+// displaced reports whether no path was chosen for the cache, and a folder has the usual one.
+func (ix *Index) displaced(schema *rules.Schema) bool {
+	if ix.Cache != "" || schema != nil && schema.Settings().Cache != "" {
+		return false
+	}
+	stat, err := sys.StatPath(ix.Root+"/"+CacheName, true)
+	return err == nil && stat.IsFolder()
+}
+
+// ChosenCache returns the cache's path under the folder if someone chose it, and else "".
+func (c *Config) ChosenCache() string {
+	if c.displaced || c.LocalCache() == CacheName {
+		return ""
+	}
+	return c.LocalCache()
+}
+
+// Linked returns the configuration of a caller who needs links and tags. Once they
+// are in the cache, every sweep keeps them.
+func (c *Config) Linked(needed bool) *Config {
+	if !needed {
+		return c
+	}
+	linked := *c
+	linked.linked = true
+	return &linked
+}
+
+// WithBodies returns a configuration under which documents are read with their Source.
+func (c *Config) WithBodies() *Config {
+	whole := *c
+	whole.bodies = true
+	return &whole
+}
+
+// OffDisk returns a configuration under which reads leave the cache alone, and work in memory.
+func (c *Config) OffDisk() *Config {
+	offDisk := *c
+	offDisk.offDisk = true
+	return &offDisk
+}
+
+// under returns the configuration with which to read documents for a table.
+func (c *Config) under(annex *table.Annex) *Config { return c.Linked(annex.Linked) }
+
+// Walk returns how to list the folder under these suffixes.
+func (c *Config) Walk(suffixes folder.Suffixes, m sys.Moment) folder.Walk {
+	return folder.Walk{Moment: m, CountsHidden: c.GuessesSuffix() && suffixes.Equal(folder.Own)}
+}
+
+// CacheID stands for the cache's path, in the names of locks.
+func (c *Config) CacheID() uint64 { return xxhash.Sum64String(cmp.Or(c.LocalCache(), c.CachePath)) }

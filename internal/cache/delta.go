@@ -73,7 +73,7 @@ func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m sys.Mome
 	for _, path := range s.added {
 		paths, d.putAt = append(paths, path), append(d.putAt, -1)
 	}
-	read, err := ix.readAll(ctx, c, s.Annex, paths, m, nil)
+	read, err := ix.readAll(ctx, c, s.Annex, paths, m)
 	if err != nil {
 		return nil, err
 	}
@@ -85,10 +85,20 @@ func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m sys.Mome
 		d.compare(t, t.Suffixes.Key(path), d.puts.Slot(i), d.putAt[i])
 	}
 	slices.SortFunc(d.Changes, func(a, b Change) int { return strings.Compare(a.Key, b.Key) })
-	d.stale = len(d.Changes) > 0 || !slices.Equal(s.Strays, t.Strays)
-	d.newAnnex = !slices.Equal(s.Strays, t.Strays) || !slices.Equal(s.Folders, t.Folders)
+	d.stale = len(d.Changes) > 0 || !slices.Equal(s.Strays, t.Strays) || !slices.EqualFunc(noticed(s.Folders), noticed(t.Folders), folder.Folder.NoticesSame)
+	d.newAnnex = !slices.Equal(s.Strays, t.Strays) || !slices.EqualFunc(s.Folders, t.Folders, folder.Folder.Equal)
 	d.judge(c, t)
 	return d, nil
+}
+
+// noticed returns the folders of which a query may have something to say.
+func noticed(folders []folder.Folder) (some []folder.Folder) {
+	for _, f := range folders {
+		if f.Hidden > 0 || len(f.Links) > 0 {
+			some = append(some, f)
+		}
+	}
+	return some
 }
 
 func (d *delta) remove(t *table.Table, i int) {
@@ -118,6 +128,8 @@ func (d *delta) compare(t *table.Table, key string, slot []byte, i int) {
 			reason = Damaged
 		case old.Fingerprint != now.Fingerprint:
 			reason = Touched
+		case old.RecordSum != now.RecordSum:
+			reason = Touched // a racy file's links have changed
 		case old == now:
 			slot[0] = 0
 			return
@@ -143,14 +155,17 @@ func (d *delta) judge(c *Config, t *table.Table) {
 		}
 	}
 	live, isOwn := d.totals.Live, t.Suffixes.Equal(folder.Own)
+	deadBytes := t.Records.Size() + d.puts.Records.Size() - d.totals.RecordBytes
 	expectedSpills := t.PlannedSpills * live / max(t.PlannedLive, 1)
 	switch {
 	case !d.stale:
 	case c.GuessesSuffix() && (!isOwn && ownSuffix || isOwn && live == 0):
 		d.Rebuild, d.reread = SchemaChanged, true
-	case t.Layout.Open && d.totals.Spills > expectedSpills+slack+live/4:
+	case c.layout == nil && d.totals.Spills > expectedSpills+slack+live/4:
 		d.Rebuild, d.reread = Full, true
 	case longest > t.KeySize, t.Capacity > 0 && t.Len()+added > t.Capacity, t.Len()+added-live > live+2*slack:
+		d.Rebuild = Full
+	case deadBytes > (d.totals.RecordBytes+live*t.SlotSize())/2+slack*t.SlotSize():
 		d.Rebuild = Full
 	}
 }

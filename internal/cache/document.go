@@ -1,18 +1,25 @@
 package cache
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
-	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
+
+// MaxBody is the size of the largest file whose body is searched, or read for links.
+const MaxBody = 16 << 20
+
+const leasedCause = "cannot read the file: another program holds a lease on it"
 
 // StrayFaults returns why each stray has no slot.
 func StrayFaults(strays []folder.Stray) (faults []value.Fault) {
@@ -24,13 +31,19 @@ func StrayFaults(strays []folder.Stray) (faults []value.Fault) {
 
 // Document is a header that has been read, typed and validated.
 type Document struct {
-	Fields     value.Value // those that queries see; empty if there are faults
-	Faults     []value.Fault
-	Warnings   []value.Fault
+	Fields   value.Value // empty if there are faults
+	Faults   []value.Fault
+	Warnings []value.Fault
+	// Source is as much of the file as was read: under Config.WithBodies, all of it up to MaxBody.
+	Source []byte
+
+	// Under Config.Linked: its links and tags, and why the body's may be missing.
+	Links    []link.Link
+	Tags     []string
+	Unlinked []value.Fault
+
 	headerHash uint64
 	stat       sys.Stat
-	// Prefix is the start of the file, if it was read for a visit and has no header.
-	Prefix     []byte
 	unreadable bool
 }
 
@@ -44,42 +57,59 @@ func (d *Document) Err(path string) error {
 
 // Parse reads a document that is in memory.
 func (c *Config) Parse(data []byte) (Document, error) {
-	var p header.Parser
-	return c.interpret(p.Parse(data, true))
+	d, err := c.interpret(new(header.Parser).Parse(data, true))
+	d.Source, d.stat.Size = data, int64(len(data))
+	if c.linked {
+		d.findLinks(new(link.Extractor))
+	}
+	return d, err
 }
 
-// read returns folder.ErrGone, or the system's error, only for what is no fault
-// of the document's. Its items are valid until the reader's next call.
-func (c *Config) read(r *folder.Reader, path string) (Document, error) {
-	stat, h, readErr := r.Read(path)
-	d, err := c.interpret(h, readErr)
-	d.stat = stat
+// documentReader reads documents for one goroutine. Each is valid until the next.
+type documentReader struct {
+	*folder.Reader
+	c         *Config
+	extractor link.Extractor
+}
+
+func (c *Config) newReader() (*documentReader, error) {
+	r, err := folder.NewReader(c.Root)
+	return &documentReader{Reader: r, c: c}, err
+}
+
+// read returns folder.ErrGone, or the system's error, only for what is no fault of the document's.
+func (r *documentReader) read(path string) (Document, error) {
+	whole := int64(-1)
+	if r.c.linked || r.c.bodies {
+		whole = MaxBody
+	}
+	stat, h, err := r.Read(path, whole)
+	d, err := r.c.interpret(h, err)
+	d.stat, d.Source = stat, r.Prefix()
 	if d.unreadable {
 		d.stat, _ = r.Stat([]byte(path)) // zero if that is denied too
 	}
-	if readErr == nil && len(h.Raw) == 0 {
-		d.Prefix = r.Prefix()
+	if err == nil && r.c.linked {
+		d.findLinks(&r.extractor)
 	}
 	return d, err
 }
 
 func (c *Config) interpret(h header.Header, err error) (Document, error) {
 	d := Document{Fields: h.Fields, Warnings: h.Warnings, headerHash: xxhash.Sum64(h.Raw)}
-	switch {
-	case err != nil:
-		if fault, ok := errors.AsType[*value.Fault](err); ok {
-			d.Faults = []value.Fault{*fault}
-		} else if errors.Is(err, fs.ErrPermission) {
-			d.unreadable = true
-			d.Faults = []value.Fault{{Cause: "cannot read the file: permission denied"}}
-		} else {
-			return Document{}, err
-		}
-	case c.Schema == nil:
+	switch fault, isFault := errors.AsType[*value.Fault](err); {
+	case err == nil && c.Schema == nil:
 		d.Fields.Resolve()
-	default:
+	case err == nil:
 		d.Faults = c.Schema.Apply(&d.Fields)
-		c.dropUndeclared(&d.Fields)
+	case isFault:
+		d.Faults = []value.Fault{*fault}
+	case errors.Is(err, fs.ErrPermission):
+		d.Faults, d.unreadable = []value.Fault{{Cause: "cannot read the file: permission denied"}}, true
+	case errors.Is(err, sys.ErrLeased):
+		d.Faults, d.unreadable = []value.Fault{{Cause: leasedCause}}, true
+	default:
+		return Document{}, err
 	}
 	if len(d.Faults) > 0 {
 		d.Fields = value.Value{Kind: value.Map}
@@ -87,25 +117,45 @@ func (c *Config) interpret(h header.Header, err error) (Document, error) {
 	return d, nil
 }
 
-func (c *Config) dropUndeclared(fields *value.Value) {
-	if c.Declared == nil {
-		return
+// Body returns what follows the header, in UTF-8. The error is a *value.Fault.
+func (d *Document) Body() ([]byte, error) {
+	if d.stat.Size > MaxBody {
+		return nil, &value.Fault{Cause: fmt.Sprintf("its body is not read, since the file is larger than the limit of %d MiB", MaxBody>>20)}
 	}
-	// A field that matched in another letter case has the declared name by now.
-	fields.Items = slices.DeleteFunc(fields.Items, func(m value.Value) bool { return c.layout.Cell(m.Name) == nil })
+	start, isUTF8, err := header.Split(d.Source)
+	if err != nil || isUTF8 {
+		return d.Source[start:], err
+	}
+	text, err := header.Body(d.Source)
+	return []byte(text), err
 }
 
-// fill makes a slot, whose bytes are zero, hold a document.
-func fill(t *table.Table, slot []byte, path string, d *Document, m sys.Moment) {
-	copy(t.PaddedKey(slot), t.Suffixes.Key(path))
+func (d *Document) findLinks(e *link.Extractor) {
+	if len(d.Faults) > 0 {
+		return
+	}
+	body, bodyErr := d.Body()
+	var err error
+	d.Links, d.Tags, err = e.Extract(&d.Fields, body)
+	if fault, ok := errors.AsType[*value.Fault](cmp.Or(bodyErr, err)); ok {
+		d.Unlinked = []value.Fault{{Cause: fault.Cause}}
+	}
+}
+
+// fill makes slot i, whose bytes are zero, hold a document.
+func fill(t *table.Table, i int, path string, d *Document, m sys.Moment) {
 	e := table.Entry{Fingerprint: folder.FingerprintOf(&d.stat), HeaderHash: d.headerHash}
-	e.Spills = uint8(min(t.Layout.Encode(t.Cells(slot), &d.Fields), 255))
+	content := table.Content{Fields: d.Fields, Faults: d.Faults, Links: d.Links, Tags: d.Tags}
 	if len(d.Faults) > 0 {
 		e.Flags |= table.Invalid
+	} else if len(d.Unlinked) > 0 {
+		e.Flags, content.Faults = e.Flags|table.Unlinked, d.Unlinked
 	}
 	// What one user cannot read, the next may.
-	if d.unreadable || folder.Racy(&d.stat, m) {
+	if d.unreadable {
+		e.Flags |= table.Racy | table.Unreadable
+	} else if folder.Racy(&d.stat, m) {
 		e.Flags |= table.Racy
 	}
-	t.Seal(slot, e)
+	t.Fill(i, path, e, &content)
 }

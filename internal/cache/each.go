@@ -16,7 +16,7 @@ func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit 
 	var mu sync.Mutex
 	done := 0
 	return parallel.Run(ctx, len(paths), readChunk, func(w *parallel.Work) error {
-		r, err := folder.NewReader(c.Root)
+		r, err := c.newReader()
 		if err != nil {
 			return err
 		}
@@ -24,7 +24,7 @@ func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit 
 		var d Document
 		for from, to := range w.Chunks {
 			for i := from; i < to; i++ {
-				d, err = c.read(r, paths[i])
+				d, err = r.read(paths[i])
 				if err == nil {
 					visit(i, &d)
 				} else if !errors.Is(err, folder.ErrGone) {
@@ -44,7 +44,7 @@ func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit 
 
 // ReadInOrder is ReadEach on one core, for at most limit documents spread over the paths.
 func (c *Config) ReadInOrder(ctx context.Context, paths []string, limit int, visit func(path string, d *Document)) error {
-	r, err := folder.NewReader(c.Root)
+	r, err := c.newReader()
 	if err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ func (c *Config) ReadInOrder(ctx context.Context, paths []string, limit int, vis
 	n := min(len(paths), limit)
 	for i := 0; i < n && ctx.Err() == nil; i++ {
 		path := paths[i*len(paths)/n]
-		if d, err := c.read(r, path); err == nil {
+		if d, err := r.read(path); err == nil {
 			visit(path, &d)
 		} else if !errors.Is(err, folder.ErrGone) {
 			return err

@@ -1,11 +1,13 @@
 package cache
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 
 	"github.com/mddb-go/mddb/internal/folder"
@@ -111,10 +113,13 @@ func (ix *Index) open(c *Config) (*file, error) {
 	case err != nil:
 		return nil, err
 	case !info.Mode().IsRegular():
-		return nil, settingsError("%s is not a regular file, so it was left alone; pass --cache FILE to keep the index elsewhere", c.CachePath)
+		return nil, settingsError("%s is not a regular file, so it was left alone; use Options.Cache to keep the index elsewhere", c.CachePath)
 	}
 	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ReadOnly: true, ExternalLock: true})
-	if err != nil {
+	if errors.Is(err, sys.ErrNoMapping) {
+		ix.unmappable.Store(true)
+		return nil, &unusable{reason: Missing, cause: err}
+	} else if err != nil {
 		return nil, c.whyUnopened(err)
 	}
 	info, err = cache.Stat()
@@ -136,7 +141,7 @@ func (c *Config) whyUnopened(err error) error {
 			defer f.Close() //nolint:errcheck // nothing was written
 			magic := []byte("SLC1")
 			if _, _ = f.ReadAt(magic, 0); string(magic) != "SLC1" && info.Size() > 0 {
-				return settingsError("%s is not a cache, so it was left alone; remove it, or pass --cache another path", c.CachePath)
+				return settingsError("%s is not a cache, so it was left alone; remove it, or use Options.Cache with another path", c.CachePath)
 			}
 		} else if errors.Is(openErr, fs.ErrPermission) {
 			return openErr
@@ -172,26 +177,33 @@ func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
 	if h.UserVersion != c.Version {
 		return nil, &unusable{reason: SchemaChanged, cause: errors.New("it was built for another schema, other settings or another release")}
 	}
-	totals, crc := table.ParseUserData(h.UserData)
+	summary := table.ParseSummary(h.UserData)
+	records, data, ok := summary.Split(v.MappedAnnex())
+	if !ok {
+		// Or else an update has lengthened it since it was opened, and the next look will do.
+		return nil, &unusable{reason: Corrupt, cause: errors.New("it is cut short")}
+	}
 	annex := f.annex.Load()
-	if annex == nil || annex.crc != crc {
-		data, err := v.Annex()
-		if err != nil {
-			return nil, err
-		}
-		parsed, err := table.ParseAnnex(data, crc)
+	if annex == nil || annex.crc != summary.AnnexSum {
+		parsed, err := table.ParseAnnex(bytes.Clone(data), summary.AnnexSum)
 		if err != nil {
 			return nil, &unusable{reason: Corrupt, cause: err}
 		}
-		annex = &parsedAnnex{parsed, crc}
+		annex = &parsedAnnex{parsed, summary.AnnexSum}
 		f.annex.Store(annex)
+	}
+	if c.linked && !annex.Linked {
+		return nil, &unusable{reason: SchemaChanged, cause: errors.New("it holds no links")}
 	}
 	shape := table.Shape{KeySize: h.KeySize, IndexSize: h.IndexSize}
 	suffixFits := annex.Suffixes.Equal(c.Widest().Suffixes) || c.GuessesSuffix() && annex.Suffixes.Equal(folder.Own)
-	if shape != table.ShapeFor(h.KeySize, annex.Layout) || h.Ordered || totals.Live != h.Len || !suffixFits {
+	if shape != table.ShapeFor(h.KeySize, annex.Layout) || h.Ordered || summary.Live != h.Len || !suffixFits {
 		return nil, &unusable{reason: Corrupt, cause: errors.New("its header and its annex disagree")}
 	}
-	return &table.Table{Shape: shape, Annex: annex.Annex, Totals: totals, Slots: v.Slots(), Capacity: h.Capacity, Guard: v.Guard}, nil
+	return &table.Table{
+		Shape: shape, Annex: annex.Annex, Totals: summary.Totals,
+		Slots: v.Slots(), Records: table.MappedRecords(records), Capacity: h.Capacity, Guard: v.Guard,
+	}, nil
 }
 
 // Token changes whenever the cache's file does, as far as its stat shows.
@@ -235,6 +247,14 @@ func (ix *Index) view(c *Config, s *source, fn func(*table.Table) error) error {
 	return err
 }
 
+// beginsAsCache reports whether a file starts as SLC1 does, or as a power cut may have left that.
+func beginsAsCache(f *os.File) bool {
+	const magic = "SLC1"
+	start := make([]byte, len(magic))
+	n, _ := f.ReadAt(start, 0) // a short file has fewer
+	return strings.HasPrefix(magic, string(bytes.TrimRight(start[:n], "\x00")))
+}
+
 // unchanged reports whether the source is still what its last view saw.
 func (ix *Index) unchanged(c *Config, s *source) bool {
 	if s.file == nil {
@@ -245,4 +265,13 @@ func (ix *Index) unchanged(c *Config, s *source) bool {
 	}
 	generation, err := s.file.Generation()
 	return err == nil && generation == s.generation
+}
+
+// look lends fn the file's table as it is, once.
+func (ix *Index) look(c *Config, fn func(*table.Table) error) error {
+	src, err := ix.onDisk(c)
+	if err != nil {
+		return err
+	}
+	return ix.view(c, &src, fn)
 }

@@ -24,19 +24,18 @@ type Garbage struct {
 	DeadSlots int
 	Files     []string // absolute
 	Bytes     int64
+	compacts  bool
 }
 
 // Garbage finds dead slots and our own leftover files. The answer is certain
 // only under the writer lock, when no temporary file is in use.
 func (ix *Index) Garbage(ctx context.Context, c *Config) (g Garbage, err error) {
-	src, err := ix.onDisk(c)
-	if err == nil {
-		err = ix.view(c, &src, func(t *table.Table) error {
-			g.DeadSlots = t.Len() - t.Live
-			g.Bytes = int64(g.DeadSlots * t.SlotSize())
-			return nil
-		})
-	}
+	err = ix.look(c, func(t *table.Table) error {
+		g.DeadSlots = t.Len() - t.Live
+		g.Bytes = int64(g.DeadSlots*t.SlotSize() + t.Records.Size() - t.RecordBytes)
+		g.compacts = g.Bytes > 0
+		return nil
+	})
 	if err != nil && !isUnusable(err) {
 		return g, err
 	}
@@ -90,17 +89,14 @@ func (w *Writer) Collect(ctx context.Context) (Garbage, error) {
 	for i := 0; i < len(g.Files) && err == nil; i++ {
 		err = sys.Remove(g.Files[i])
 	}
-	if err != nil || g.DeadSlots == 0 {
+	if err != nil || !g.compacts {
 		return g, err
 	}
 	var compact *table.Table
-	src, err := w.ix.onDisk(w.Config)
-	if err == nil {
-		err = w.ix.view(w.Config, &src, func(t *table.Table) error {
-			compact = t.Merge(nil, table.New(t.Shape, t.Annex, 0))
-			return new(survey).checkSlots(ctx, t, nil)
-		})
-	}
+	err = w.ix.look(w.Config, func(t *table.Table) error {
+		compact = t.Merge(nil, table.New(t.Shape, t.Annex, 0))
+		return new(survey).checkSlots(ctx, t, nil)
+	})
 	if isUnusable(err) {
 		_, err = w.refresh(ctx, w.Lenient())
 		return g, err

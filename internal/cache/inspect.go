@@ -129,7 +129,7 @@ func inspectSlot(t *table.Table, i int) *InspectedSlot {
 		return nil
 	}
 	slot := t.Slot(i)
-	s := &InspectedSlot{Entry: t.Entry(slot), Number: i, Intact: table.Intact(slot), Unnamed: t.Layout.Rest(t.Cells(slot)) != 0}
+	s := &InspectedSlot{Entry: t.Entry(slot), Number: i, Intact: t.Intact(slot), Unnamed: t.Layout.Rest(t.Cells(slot)) != 0}
 	s.Fields, s.Spilled = t.Layout.Inline(t.Cells(slot))
 	return s
 }

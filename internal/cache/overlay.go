@@ -26,8 +26,7 @@ func (o *Overlay) Over(s *Snapshot, stage *commit.Stage) (*Snapshot, error) {
 		return s, nil
 	}
 	if o.snapshot == nil || o.base != s.Totals || o.snapshot.Annex != s.Annex {
-		*o = Overlay{base: s.Totals, snapshot: &Snapshot{ix: s.ix, c: s.c, held: map[string]heldDocument{}}}
-		maps.Copy(o.snapshot.held, s.held)
+		*o = Overlay{base: s.Totals, snapshot: &Snapshot{ix: s.ix, c: s.c, stage: stage, lastTry: true}}
 	}
 	paths := slices.Compact(slices.Sorted(slices.Values(stage.Log[o.applied:])))
 	puts, err := o.read(s, stage, paths)
@@ -41,7 +40,8 @@ func (o *Overlay) Over(s *Snapshot, stage *commit.Stage) (*Snapshot, error) {
 		drop := slices.DeleteFunc(slices.Collect(maps.Values(t.FindAll(paths))), func(i int) bool { return i < 0 })
 		t, o.slots = t.Merge(drop, puts), nil
 		t.Kept = new(table.Segments)
-		return o.snapshot.lend(t), nil
+		o.snapshot.Table = t
+		return o.snapshot, nil
 	}
 	if o.slots == nil {
 		o.slots = map[string]int{}
@@ -70,13 +70,12 @@ func (o *Overlay) read(s *Snapshot, stage *commit.Stage, paths []string) (*table
 		if data == nil {
 			continue
 		}
-		d, err := s.c.Parse(data)
+		d, err := s.c.under(s.Annex).Parse(data)
 		if err != nil {
 			return nil, err
 		}
-		d.stat.Mtime, d.stat.Size = time.Now().UnixNano(), int64(len(data))
-		fill(puts, puts.Slot(i), path, &d, sys.Moment{})
-		o.snapshot.held[path] = heldDocument{d.Fields, d.Faults}
+		d.stat.Mtime = time.Now().UnixNano()
+		fill(puts, i, path, &d, sys.Moment{})
 	}
 	return puts, nil
 }

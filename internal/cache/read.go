@@ -20,8 +20,8 @@ import (
 //	asItIs     the cache can be read                        answer
 //	           it cannot                                    underLock
 //	vouched    a watcher vouches for an undamaged cache     answer
-//	           otherwise                                    swept
-//	swept      no document differs                          answer
+//	           otherwise                                    sweeping
+//	sweeping   no document differs                          answer
 //	           some do, and nobody has written meanwhile    answer, once stored
 //	           someone has, or the cache must be rebuilt    underLock
 //	underLock  always, once the cache is up to date         answer
@@ -33,7 +33,7 @@ import (
 //
 //	first   at begin, with a sweep, even if asked not to or beside a watcher
 //	second  at underLock, and it keeps the lock while it answers
-//	third   at cold, which reads each document just once, and so defeats outside editors too
+//	third   at cold, which does without the cache, and takes bodies as it finds them
 type state func(*reader) (state, error)
 
 const (
@@ -64,6 +64,9 @@ type reader struct {
 	locked   bool   // by this reader or its caller
 	unlock   func() // if by this reader
 	readOnly bool   // nothing can be written, or not now
+	swept    bool   // by this reader
+	pinned   bool   // fn has handed rows on, so it must not be called again
+	pin      *sys.Lock
 }
 
 // Read lends fn the table as a sweep leaves it or, if cached, as it is. It may
@@ -76,9 +79,9 @@ func (ix *Index) read(ctx context.Context, c *Config, cached bool, holder *Write
 	for attempt, next := range []state{(*reader).begin, (*reader).begin, (*reader).underLock, (*reader).cold} {
 		r := reader{
 			Index: ix, ctx: ctx, c: c, fn: fn, locked: holder != nil && !holder.released.Load(),
-			cached: cached && attempt == 0, watchable: attempt == 0, keepsLock: attempt == 2,
+			cached: cached && attempt == 0, watchable: attempt == 0, keepsLock: attempt == 2, readOnly: c.offDisk,
 		}
-		if err = r.run(next); !isUnusable(err) && !errors.Is(err, errMoved) {
+		if err = r.run(next); r.pinned || !isUnusable(err) && !errors.Is(err, errMoved) {
 			break
 		}
 	}
@@ -118,7 +121,7 @@ func (r *reader) asItIs() (state, error) {
 
 func (r *reader) vouched() (state, error) {
 	if !r.watchable || !r.c.Barrier.Pass(r.ctx, r.c.barrierWait) {
-		return (*reader).swept, nil
+		return (*reader).sweeping, nil
 	}
 	src, err := r.onDisk(r.c)
 	if err == nil {
@@ -130,14 +133,15 @@ func (r *reader) vouched() (state, error) {
 		})
 	}
 	if err != nil {
-		return (*reader).swept, nil
+		return (*reader).sweeping, nil
 	}
 	r.source = src
 	return (*reader).answer, nil
 }
 
-// swept is the usual way: it takes the lock only to store what it found.
-func (r *reader) swept() (state, error) {
+// sweeping is the usual way: it takes the lock only to store what it found.
+func (r *reader) sweeping() (state, error) {
+	r.swept = true
 	p, err := r.sweep(r.ctx, r.c, r.current, r.now(0), extent{})
 	if isUnusable(err) || err == nil && p.delta.reread {
 		return (*reader).underLock, nil
@@ -176,6 +180,7 @@ func (r *reader) underLock() (state, error) {
 			return (*reader).answer, err
 		}
 	}
+	r.swept = true
 	p, err := r.plan(r.ctx, r.c, r.current, r.now(queryPatience), extent{})
 	if r.overtaken() {
 		return nil, errMoved
@@ -189,13 +194,21 @@ func (r *reader) answer() (state, error) {
 	if !r.keepsLock {
 		r.release()
 	}
-	return nil, r.view(r.c, &r.source, func(t *table.Table) error {
+	var fnErr error
+	defer func() { r.pin.Release() }()
+	err := r.view(r.c, &r.source, func(t *table.Table) error {
 		// No checksum covers a column, and beside a sweep it would save little.
 		if r.cached && r.source.file != nil {
 			t.Kept = r.source.file.columns(r.source.generation, t)
 		}
-		return r.fn((&Snapshot{ix: r.Index, c: r.c}).lend(t))
+		fnErr = errors.New("the cache was cut short while rows were being read from it") // unless fn returns
+		fnErr = r.fn(&Snapshot{Table: t, ix: r.Index, c: r.c, reader: r})
+		return fnErr
 	})
+	if r.pinned {
+		return nil, fnErr // a pinned file may have been retired meanwhile, which leaves its slots as they are
+	}
+	return nil, err
 }
 
 func (r *reader) cold() (state, error) {
@@ -203,15 +216,12 @@ func (r *reader) cold() (state, error) {
 	if err := r.lock(r.LockTimeout); err != nil {
 		return nil, err
 	}
-	s := &Snapshot{ix: r.Index, c: r.c, held: map[string]heldDocument{}}
-	built, err := r.build(r.ctx, r.c, sys.Moment{}, func(path string, d *Document) {
-		s.held[path] = heldDocument{d.Fields.Clone(), d.Faults}
-	})
+	r.swept = true
+	built, err := r.build(r.ctx, r.c, sys.Moment{})
 	if r.overtaken() {
 		return nil, fmt.Errorf("%w: %w", locks.ErrTimeout, errMoved)
 	} else if err != nil {
 		return nil, err
 	}
-	r.release()
-	return nil, r.fn(s.lend(built.Table))
+	return nil, r.fn(&Snapshot{Table: built.Table, ix: r.Index, c: r.c, reader: r, lastTry: true})
 }

@@ -90,10 +90,10 @@ func (r *reader) now(patience time.Duration) sys.Moment {
 	return sys.Guess()
 }
 
-// denied also holds for a file that is not replaced because it cannot be read,
+// denied also holds for a cache that cannot be mapped, and for a file that is not replaced because it cannot be read,
 // and so cannot be told from one that is no cache.
 func (r *reader) denied() bool {
-	return sys.Denied(sys.CanWrite(filepath.Dir(r.c.CachePath))) ||
+	return r.unmappable.Load() || sys.Denied(sys.CanWrite(filepath.Dir(r.c.CachePath))) ||
 		filepath.Base(r.c.CachePath) != CacheName && sys.Denied(sys.CanRead(r.c.CachePath))
 }
 

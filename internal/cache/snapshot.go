@@ -3,107 +3,113 @@ package cache
 import (
 	"context"
 	"errors"
-	"slices"
+	"fmt"
 
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Snapshot is the table at one time, with the means to read what its slots do
-// not hold. It is valid only during the call that it was lent to.
+// Snapshot is the table at one time. It is valid only during the call that it was lent to.
 type Snapshot struct {
 	*table.Table
-	ix   *Index
-	c    *Config
-	held map[string]heldDocument // by path: those not to be read from their files
+	ix      *Index
+	c       *Config
+	reader  *reader       // nil for an overlay
+	stage   *commit.Stage // of an overlay
+	lastTry bool          // the read will not start again
 }
 
-// lend gives the snapshot a table, and that a loader. The loader fails, so that the read
-// starts again, if a document is no longer the one in its slot: no answer mixes two versions.
-func (s *Snapshot) lend(t *table.Table) *Snapshot {
-	lent := *t
-	s.Table, lent.NewLoader = &lent, func() table.Loader { return &loader{Snapshot: s} }
-	return s
-}
-
-type loader struct {
-	*Snapshot
-	reader *folder.Reader
-}
-
-func (l *loader) Load(slot []byte) (_ value.Value, err error) {
-	if d, ok := l.held[l.Path(slot)]; ok {
-		return d.fields, nil
-	}
-	if l.reader == nil {
-		l.reader, err = folder.NewReader(l.c.Root)
-		if err != nil {
-			return value.Value{}, err
-		}
-	}
-	d, err := l.c.read(l.reader, l.Path(slot))
-	if errors.Is(err, folder.ErrGone) || err == nil && (len(d.Faults) > 0 || d.headerHash != l.Entry(slot).HeaderHash) {
-		err = errMoved
-	}
-	return d.Fields, err
-}
-
-func (l *loader) Close() {
-	if l.reader != nil {
-		l.reader.Close()
-	}
-}
-
-// Faults says why each skipped document was skipped. A slot has no room for
-// that, so they are read again.
-func (s *Snapshot) Faults(ctx context.Context) ([]value.Fault, error) {
+// Faults says why each skipped document was skipped.
+func (s *Snapshot) Faults() ([]value.Fault, error) {
 	faults := StrayFaults(s.Strays)
 	if s.Invalid == 0 {
 		return faults, nil
 	}
-	var paths []string
-	for _, slot := range s.All {
-		if s.Entry(slot).Flags&table.Invalid == 0 {
+	row := s.NewRow()
+	for i, slot := range s.All {
+		if s.Flags(slot)&table.Invalid == 0 {
 			continue
 		}
-		if held, ok := s.held[s.Path(slot)]; ok {
-			faults = append(faults, value.InFile(s.Path(slot), held.faults...)...)
-		} else {
-			paths = append(paths, s.Path(slot))
+		// Only a sweep has just tried for itself. What another user could not read, this one perhaps can.
+		if s.Flags(slot)&table.Unreadable != 0 && s.reader != nil && !s.reader.swept && sys.CanRead(s.c.Abs(s.Path(slot))) == nil {
+			return nil, errMoved
 		}
+		row.MoveTo(i)
+		faults = append(faults, row.Faults()...)
 	}
-	found := make([][]value.Fault, len(paths))
-	err := s.ix.ReadEach(ctx, s.c, paths, func(i int, d *Document) { found[i] = value.InFile(paths[i], d.Faults...) })
-	if err == nil && slices.ContainsFunc(found, func(faults []value.Fault) bool { return len(faults) == 0 }) {
-		err = errMoved
-	}
-	return value.SortFaults(append(faults, slices.Concat(found...)...)), err
-}
-
-// Only returns a snapshot of just the documents at these paths.
-func (s *Snapshot) Only(paths []string) *Snapshot {
-	annex, part := *s.Annex, *s
-	annex.Strays = nil
-	part.Table = table.New(s.Shape, &annex, 0)
-	for _, i := range s.FindAll(paths) {
-		if i >= 0 {
-			part.Slots = append(part.Slots, s.Slot(i)...)
-		}
-	}
-	part.Compact()
-	return part.lend(part.Table)
-}
-
-// heldDocument is a document that a snapshot has in memory.
-type heldDocument struct {
-	fields value.Value
-	faults []value.Fault
+	return value.SortFaults(faults), nil
 }
 
 // Sighting returns what slot i says of its document.
 func (s *Snapshot) Sighting(i int) commit.Sighting {
 	e := s.Entry(s.Slot(i))
 	return commit.Sighting{Mtime: e.Mtime, Size: e.Size, HeaderHash: e.HeaderHash}
+}
+
+// Bodies returns a function that reads the body of a slot's document, for one goroutine,
+// and its release. A body lasts until the next. The error is a *value.Fault for one that
+// is not read. If the file is no longer the one in its slot the error makes the read
+// start again, so that no answer mixes two versions, or shows half a commit.
+func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
+	r, openErr := s.c.Schemaless().WithBodies().newReader()
+	if openErr != nil {
+		return func(int) ([]byte, error) { return nil, openErr }, func() {}
+	}
+	return func(i int) ([]byte, error) {
+		path := s.Path(s.Slot(i))
+		if s.stage != nil {
+			if staged := s.stage.Known(path); staged != nil {
+				return (&Document{Source: staged.After}).Body()
+			}
+		}
+		d, err := r.read(path)
+		moved := errors.Is(err, folder.ErrGone) || err == nil && folder.FingerprintOf(&d.stat) != s.Entry(s.Slot(i)).Fingerprint
+		switch {
+		case moved && !s.lastTry:
+			return nil, errMoved
+		case errors.Is(err, folder.ErrGone):
+			return nil, nil
+		case err != nil:
+			return nil, err
+		case d.unreadable:
+			return nil, &d.Faults[0]
+		}
+		return d.Body()
+	}, r.Close
+}
+
+// Pin keeps the table as it is until the call that it was lent to returns, however long
+// that takes, and makes that call the last: its caller may hand rows on as it goes.
+// Writers replace a pinned file, where they would have changed it in place.
+func (s *Snapshot) Pin() error {
+	r := s.reader
+	if f := r.source.file; f != nil {
+		r.pin, _ = sys.TryLock(f.path, true) // a failure shows below
+		if r.pin == nil || !r.unchanged(r.c, &r.source) {
+			return errMoved
+		}
+	}
+	r.pinned = true
+	r.release()
+	return nil
+}
+
+// Notices returns what every query should say about the folder. If a field that was
+// asked for is unknown, they also offer hidden folders.
+func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []string, err error) {
+	notices, err = s.c.Notices(ctx, s.Suffixes, s.Folders, s.Live)
+	if links := s.c.With(s.Suffixes).Escapes(s.Folders); len(links) > 0 {
+		notices = append(notices, fmt.Sprintf("%s to documents that are not read, since links are not followed: %s; query them where they are, or use Options.Exclude to leave the links out",
+			value.Counted(len(links), "link leads", "links lead"), value.Some(links)))
+	}
+	if !unknownField && s.Live > 0 {
+		return notices, err
+	}
+	if hidden := s.c.HiddenFolders(); len(hidden) > 0 {
+		notices = append(notices, fmt.Sprintf("hidden folders are not read, and there is markdown in %s; to query one, give it as the folder", value.Some(hidden)))
+	}
+	return notices, err
 }

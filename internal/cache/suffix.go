@@ -3,10 +3,13 @@ package cache
 import (
 	"context"
 	"fmt"
+	"path"
 	"slices"
+	"strings"
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Scope returns the scope as it is now, without a sweep. Where the folder's
@@ -17,20 +20,17 @@ func (ix *Index) Scope(ctx context.Context, c *Config) (folder.Scope, error) {
 	}
 	var known []folder.Folder
 	var witness string
-	src, err := ix.onDisk(c)
-	if err == nil {
-		err = ix.view(c, &src, func(t *table.Table) error {
-			if t.Suffixes.Equal(folder.Markdown) {
-				known = t.Folders
-				return nil
-			}
-			for _, slot := range t.All {
-				witness = t.Path(slot)
-				break
-			}
+	err := ix.look(c, func(t *table.Table) error {
+		if t.Suffixes.Equal(folder.Markdown) {
+			known = t.Folders
 			return nil
-		})
-	}
+		}
+		for _, slot := range t.All {
+			witness = t.Path(slot)
+			break
+		}
+		return nil
+	})
 	own := c.With(folder.Own)
 	if err != nil {
 		known = nil
@@ -44,21 +44,38 @@ func (ix *Index) Scope(ctx context.Context, c *Config) (folder.Scope, error) {
 	return c.Widest(), nil
 }
 
-// otherSuffixes are those of the markdown files that a user may have meant.
-var otherSuffixes = []string{".md", ".markdown", ".mdx", ".MD"}
+// suffixHint returns a warning if the folder, which has no documents, holds markdown files.
+func (c *Config) suffixHint(ctx context.Context, suffixes folder.Suffixes) (warnings []string, err error) {
+	l, err := c.With(folder.Markdown).List(ctx, folder.Walk{})
+	if err != nil || len(l.Paths) == 0 {
+		return nil, err
+	}
+	example := slices.Min(l.Paths)
+	return []string{fmt.Sprintf(`no file ends in %s, but some end in %s, such as %s; use Options.Suffix %[2]s, or set "suffix" under "x-mddb" in the schema`,
+		strings.Join(suffixes.List, " or "), folder.Markdown.Of(example), example)}, nil
+}
 
-// SuffixHint returns a warning if the folder, which has no documents, holds
-// markdown files under another suffix.
-func (c *Config) SuffixHint(ctx context.Context, suffix string) (warnings []string, err error) {
-	for _, other := range slices.DeleteFunc(slices.Clone(otherSuffixes), func(s string) bool { return s == suffix }) {
-		l, err := c.With(folder.Suffixes{List: []string{other}}).List(ctx, folder.Walk{})
-		if err != nil {
-			return nil, err
+// Notices warns of markdown files that the suffixes leave out although they were probably
+// meant, and of excludes that do nothing.
+func (c *Config) Notices(ctx context.Context, suffixes folder.Suffixes, folders []folder.Folder, documents int) (notices []string, err error) {
+	if documents == 0 {
+		notices, err = c.suffixHint(ctx, suffixes)
+	}
+	hidden, example := 0, ""
+	for _, f := range folders {
+		if hidden == 0 && f.Hidden > 0 {
+			example = path.Join(f.Path, f.FirstHidden)
 		}
-		if len(l.Paths) > 0 {
-			return []string{fmt.Sprintf(`no file ends in %s, but some end in %s, such as %s; pass --suffix %[2]s, or set "suffix" under "x-mddb" in the schema`,
-				suffix, other, slices.Min(l.Paths))}, nil
+		hidden += f.Hidden
+	}
+	if hidden > 0 {
+		notices = append(notices, fmt.Sprintf("a %s file makes that the suffix, which hides %s, such as %s; use Options.Suffix %s to take those in, or Options.Suffix %[1]s to leave them out",
+			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example, folder.Markdown.Of(example)))
+	}
+	for _, glob := range c.Exclude {
+		if strings.HasPrefix(glob, "!") {
+			notices = append(notices, fmt.Sprintf(`the exclude %s negates nothing: it matches names that start with "!"; list only what to leave out, or write \! for such a name`, glob))
 		}
 	}
-	return nil, nil
+	return notices, err
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"slices"
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/folder"
@@ -39,7 +40,10 @@ type survey struct {
 func (c *Config) survey(ctx context.Context, t *table.Table, m sys.Moment, e extent) (*survey, error) {
 	annex := *t.Annex
 	s := &survey{Annex: &annex}
-	if e.partial && len(t.Strays) == 0 {
+	scope := c.With(t.Suffixes)
+	// Only a listing can tell of a file that a guessed suffix hides, or of two with one key.
+	needsListing := func(path string) bool { return !t.Suffixes.Match(path) || scope.HasRival(path) }
+	if e.partial && len(t.Strays) == 0 && !slices.ContainsFunc(e.only, needsListing) {
 		s.takePaths(t, e.only)
 		return s, s.checkSlots(ctx, t, nil)
 	}
@@ -47,11 +51,10 @@ func (c *Config) survey(ctx context.Context, t *table.Table, m sys.Moment, e ext
 	var l *folder.Listing
 	var listErr error
 	var wg sync.WaitGroup
-	scope := c.With(t.Suffixes)
 	wg.Go(func() {
-		walk := folder.Walk{Known: t.Folders, Moment: m}
-		if e.everything {
-			walk.Known = nil
+		walk := c.Walk(t.Suffixes, m)
+		if !e.everything {
+			walk.Known = t.Folders
 		}
 		l, listErr = scope.List(ctx, walk)
 	})
@@ -96,7 +99,7 @@ func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statChec
 		for i := range w.Items {
 			switch slot := t.Slot(i); {
 			case !table.Live(slot):
-			case !table.Intact(slot):
+			case !t.Intact(slot):
 				mine.damaged = append(mine.damaged, string(t.Key(slot)))
 			default:
 				counted.Add(t.Shape, slot)
@@ -143,7 +146,7 @@ func (s *survey) takePaths(t *table.Table, paths []string) {
 	for path, i := range t.FindAll(paths) {
 		if i >= 0 {
 			s.suspects = append(s.suspects, i)
-		} else if t.Suffixes.Match(path) {
+		} else {
 			s.added = append(s.added, path)
 		}
 	}
@@ -164,7 +167,8 @@ func (s *survey) takeListing(t *table.Table, l *folder.Listing) {
 	}
 	finder, seen := t.NewFinder(), make([]bool, t.Len())
 	for _, path := range l.Paths {
-		if i := finder.Find(t.Suffixes.Key(path)); i < 0 {
+		key := t.Suffixes.Key(path)
+		if i := finder.Find(key); i < 0 || t.Suffix(t.Slot(i)) != path[len(key):] {
 			s.added = append(s.added, path)
 		} else {
 			seen[i] = true

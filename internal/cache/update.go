@@ -30,7 +30,7 @@ func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (sou
 	} else if !p.delta.reread {
 		return p, c.Refuse(p.delta.faults)
 	}
-	built, err := ix.build(ctx, c, m, nil)
+	built, err := ix.build(ctx, c.Linked(p.delta != nil && p.delta.puts.Linked), m)
 	p.built, p.delta = built.Table, nil
 	return p, err
 }
@@ -105,7 +105,7 @@ func (ix *Index) inMemory(c *Config) (source, error) {
 	ix.mu.Lock()
 	m := ix.memory
 	ix.mu.Unlock()
-	if m != nil && m.version == c.Version && m.token == c.Token() {
+	if m != nil && m.version == c.Version && (m.token == c.Token() || c.offDisk) && (m.Linked || !c.linked) {
 		return source{memory: m.Table}, nil
 	}
 	src, err := ix.onDisk(c)

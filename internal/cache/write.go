@@ -1,9 +1,12 @@
 package cache
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"time"
 
@@ -17,8 +20,14 @@ import (
 // errRewrite says that a change cannot be made in place, and none of it was.
 var errRewrite = errors.New("the cache must be written anew")
 
+// largestPatch is the most bytes of records that are written in place.
+const largestPatch = 64 << 20
+
 // publish writes a table as a new file, which has its stamp when it appears.
 func (ix *Index) publish(c *Config, t *table.Table, stamp int64) error {
+	if err := ix.spareForeignFile(c); err != nil {
+		return err
+	}
 	b, err := slotcache.NewBuilder(c.CachePath, slotcache.Options{
 		KeySize: t.KeySize, IndexSize: t.IndexSize, Capacity: t.Len() + max(t.Len()/4, 64),
 		UserVersion: c.Version, Durable: !ix.NoSync, ExternalLock: true,
@@ -27,9 +36,13 @@ func (ix *Index) publish(c *Config, t *table.Table, stamp int64) error {
 		defer b.Discard()
 		annex, crc := t.Marshal()
 		b.SetAnnex(annex)
-		b.SetUserHeader(0, t.UserData(crc))
+		b.SetUserHeader(0, table.Summary{Totals: t.Totals, RecordsSize: t.Records.Size(), AnnexSize: len(annex), AnnexSum: crc}.Marshal())
 		b.SetModTime(time.Unix(0, stamp))
-		if err = b.AddSlots(t.Slots); err == nil {
+		err = b.AddSlots(t.Slots)
+		for page := range t.Records.Pages {
+			err = cmp.Or(err, b.AppendAnnex(page))
+		}
+		if err == nil {
 			err = b.Commit()
 		}
 	}
@@ -40,9 +53,27 @@ func (ix *Index) publish(c *Config, t *table.Table, stamp int64) error {
 	return nil
 }
 
+// spareForeignFile moves someone's file out of the cache's usual place, and says so.
+func (ix *Index) spareForeignFile(c *Config) error {
+	f, _, err := sys.OpenRegular(c.CachePath)
+	if err != nil {
+		return nil // there is none, or it is another user's cache
+	}
+	defer f.Close() //nolint:errcheck // nothing was written
+	if beginsAsCache(f) || c.LocalCache() != CacheName {
+		return nil
+	}
+	kept := filepath.Join(ix.Locks.Path(), fmt.Sprintf("moved-%d%s", time.Now().UnixNano(), CacheName))
+	if err := sys.RenameNoReplace(c.CachePath, kept); err != nil {
+		return err
+	}
+	ix.Warn(fmt.Sprintf("%s was not a cache of ours, so it was moved to %s", c.CachePath, kept))
+	return nil
+}
+
 // apply writes a delta: in place if it is small and the file is ours, else as a new file.
 func (ix *Index) apply(c *Config, s *source, d *delta, stamp int64) error {
-	if d.Rebuild == "" && d.writes() <= 64+d.totals.Live/4 {
+	if d.Rebuild == "" && d.writes() <= 64+d.totals.Live/4 && d.puts.Records.Size() <= largestPatch {
 		if err := ix.patch(c, s, d, stamp); !errors.Is(err, errRewrite) {
 			return err
 		}
@@ -83,6 +114,12 @@ func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
 	if d.writes() == 0 && !d.newAnnex {
 		return sys.Chtimes(c.CachePath, time.Unix(0, stamp))
 	}
+	// A reader who streams rows from this file has pinned it. Where nothing can be locked, none has.
+	unpinned, err := sys.TryLock(c.CachePath, false)
+	if errors.Is(err, sys.ErrBusy) {
+		return errRewrite
+	}
+	defer unpinned.Release()
 	// Other systems may date a mapped write as late as its flush, which must not follow the stamp.
 	flush := !ix.NoSync || runtime.GOOS != "linux"
 	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ExternalLock: true, Durable: flush})
@@ -127,10 +164,18 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 			return errRewrite
 		}
 	}
+	// New records take the place of the annex, which follows them again.
+	var tail []byte
 	totals, slot := d.totals, make([]byte, t.SlotSize())
 	for i, put := range d.puts.All {
-		// The key's padding may differ, and with it the checksum.
-		t.CopySlot(slot, d.puts.Shape, put)
+		offset := t.Records.Size() + len(tail)
+		if old := d.putAt[i]; old >= 0 && bytes.Equal(t.Record(t.Slot(old)), d.puts.Record(put)) {
+			offset = t.RecordOffset(t.Slot(old))
+		} else {
+			tail = append(tail, d.puts.Record(put)...)
+		}
+		// The key's padding and the record's offset differ, and with them the checksum.
+		t.CopySlot(slot, d.puts.Shape, put, offset)
 		totals.Subtract(d.puts.Shape, put)
 		totals.Add(t.Shape, slot)
 		if key := t.PaddedKey(slot); !leadsTo(key, d.putAt[i]) || batch.Put(key, t.Entry(slot).Mtime, t.Index(slot)) != nil {
@@ -138,9 +183,9 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 		}
 	}
 	annex, crc := d.puts.Marshal()
-	batch.SetUserHeader(0, totals.UserData(crc))
-	if d.newAnnex {
-		batch.SetAnnex(annex)
+	batch.SetUserHeader(0, table.Summary{Totals: totals, RecordsSize: t.Records.Size() + len(tail), AnnexSize: len(annex), AnnexSum: crc}.Marshal())
+	if d.newAnnex || len(tail) > 0 {
+		batch.SpliceAnnex(t.Records.Size(), append(tail, annex...))
 	}
 	return nil
 }
@@ -159,7 +204,9 @@ func (ix *Index) retire(c *Config) error {
 	}
 	ix.forget(f)
 	ix.remember(nil)
-	err = sys.Remove(c.CachePath)
+	if err = ix.spareForeignFile(c); err == nil {
+		err = sys.Remove(c.CachePath)
+	}
 	if cache != nil {
 		if err == nil {
 			_ = cache.Invalidate()

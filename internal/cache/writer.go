@@ -9,6 +9,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/table"
 )
 
 // Writer holds the writer lock, until Unlock.
@@ -73,8 +74,8 @@ func (w *Writer) Now(ctx context.Context) (sys.Moment, error) {
 }
 
 // Read is Index.Read for the holder of the lock. Invalid documents do not stop it.
-func (w *Writer) Read(ctx context.Context, cached bool, fn func(*Snapshot) error) error {
-	return w.ix.read(ctx, w.Lenient(), cached, w, fn)
+func (w *Writer) Read(ctx context.Context, linked, cached bool, fn func(*Snapshot) error) error {
+	return w.ix.read(ctx, w.Lenient().Linked(linked), cached, w, fn)
 }
 
 // Refresh sweeps, and brings the cache up to date.
@@ -113,14 +114,19 @@ func (w *Writer) Catch(ctx context.Context, m sys.Moment, paths []string, all bo
 // Rebuild reads every document into a new cache.
 func (w *Writer) Rebuild(ctx context.Context) error {
 	// Opening refuses a path that holds something other than a cache.
-	if _, err := w.ix.open(w.Config); err != nil && !isUnusable(err) {
+	linked := false
+	err := w.ix.look(w.Config, func(t *table.Table) error {
+		linked = t.Linked
+		return nil
+	})
+	if err != nil && !isUnusable(err) && !errors.Is(err, errMoved) {
 		return err
 	}
 	m, err := w.Now(ctx)
 	if err != nil {
 		return err
 	}
-	built, err := w.ix.build(ctx, w.Config, m, nil)
+	built, err := w.ix.build(ctx, w.Linked(linked), m)
 	if err != nil {
 		return err
 	}
@@ -194,4 +200,10 @@ func (w *Writer) Linger() {
 		sign.Release()
 		unlock()
 	}
+}
+
+// Foreign reports whether the cache's path holds a sound cache of other settings.
+func (ix *Index) Foreign(c *Config) bool {
+	u, ok := errors.AsType[*unusable](ix.look(c, func(*table.Table) error { return nil }))
+	return ok && u.reason == SchemaChanged
 }

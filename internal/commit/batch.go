@@ -1,6 +1,7 @@
 package commit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -95,8 +96,8 @@ func (b *batch) prepare(ctx context.Context) error {
 }
 
 func (b *batch) writeTemp(e *Entry, data []byte, sync bool) error {
-	mode := fs.FileMode(0o666)
-	if e.Before.Exists {
+	mode, isNew := fs.FileMode(0o666), !e.Before.Exists && e.Mode == 0
+	if !isNew {
 		mode = 0o600
 	}
 	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
@@ -110,8 +111,8 @@ func (b *batch) writeTemp(e *Entry, data []byte, sync bool) error {
 	if err != nil {
 		return err
 	}
-	if e.Before.Exists {
-		found, err := sys.TakeAfter(f.File, b.abs(e.Path))
+	if !isNew {
+		found, err := sys.TakeAfter(f.File, b.abs(cmp.Or(e.movedFrom, e.Path)))
 		if err != nil {
 			return errors.Join(err, f.Close())
 		} else if !found {

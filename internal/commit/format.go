@@ -40,10 +40,12 @@ type Entry struct {
 	Before Version // what the commit expects to find
 	Delete bool
 	Data   []byte      // the final bytes
-	Mode   fs.FileMode // of a file that existed
+	Mode   fs.FileMode // of a file that existed, here or where it is moved from; else 0
 
 	// isCopy marks, in a replay, a version that goes under a new name beside its document.
 	isCopy bool
+	// movedFrom is not in the journal, so a replay keeps only the mode.
+	movedFrom string
 }
 
 func (e *Entry) after() Version {

@@ -23,6 +23,8 @@ type Document struct {
 	Path          string
 	Before, After []byte
 	Stat          sys.Stat
+	// MovedFrom is the path of the file whose mode and attributes a new document takes.
+	MovedFrom string
 }
 
 // Changed reports whether a commit would write or delete the document.
@@ -78,7 +80,7 @@ func (s *Stage) Read(path string) (Document, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return Document{Path: path}, nil
 	}
-	return Document{path, data, data, stat}, err
+	return Document{Path: path, Before: data, After: data, Stat: stat}, err
 }
 
 // Put keeps what came of a Read. From then on, a change to the file is a conflict.
@@ -119,7 +121,7 @@ func (s *Stage) Documents(compare func(a, b string) int) []*Document {
 // Entries returns the changes, and the documents that were only read.
 func (s *Stage) Entries() (writes, reads []Entry, err error) {
 	for _, d := range s.Documents(strings.Compare) {
-		e := Entry{Path: d.Path, Delete: d.After == nil, Data: d.After, Mode: fs.FileMode(d.Stat.Mode).Perm()}
+		e := Entry{Path: d.Path, Delete: d.After == nil, Data: d.After, Mode: fs.FileMode(d.Stat.Mode).Perm(), movedFrom: d.MovedFrom}
 		if d.Before != nil {
 			e.Before = VersionOf(d.Before)
 		}

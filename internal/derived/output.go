@@ -21,7 +21,7 @@ func WriteOutput(dir, rel string, output []byte) error {
 	}
 	cause, err := folder.Obstacle(dir, rel)
 	if cause != "" {
-		return fmt.Errorf("cannot write %s: %s; move that away, or choose another --out", path, cause)
+		return fmt.Errorf("cannot write %s: %s; move that away, or choose another folder for the outputs", path, cause)
 	}
 	if err == nil {
 		_, err = sys.MkdirAll(filepath.Dir(path))

@@ -60,7 +60,14 @@ func saveAt(t *testing.T, nth int, then, name string, save func(*folder, string,
 	tr := commitScenario.begin(t, false)
 	defer tr.end()
 	saved, failed := document("open", 77, "saved"), false
-	err = tr.interrupt(commitAll, func(n int, op sys.Op) bool {
+	n, staged := 0, false
+	err = tr.interrupt(commitAll, func(_ int, op sys.Op) bool {
+		// A save before the transaction reads a document is simply what it reads.
+		if !staged {
+			staged = op.Path == tr.path("wide.md")
+			return false
+		}
+		n++
 		if n == nth {
 			reached, tr.when = true, fmt.Sprintf("a save before operation %d, %s", n, tr.describe(op))
 			save(tr.folder, name, saved)

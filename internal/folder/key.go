@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // MaxKey is the longest key, in bytes.
@@ -28,6 +29,11 @@ var ErrInvalidKey = errors.New("invalid key")
 // delete a file, so one that could mean two documents is refused.
 func (s Scope) Resolve(name, workDir string, exists func(path string) bool) (string, error) {
 	readings := s.readings(name, workDir)
+	for i, path := range readings {
+		if !value.IsASCII(path) && filepath.IsLocal(path) && !exists(path) {
+			readings[i] = s.respell(path)
+		}
+	}
 	chosen := readings[len(readings)-1]
 	found := slices.DeleteFunc(readings, func(path string) bool { return len(readings) == 1 || !exists(path) })
 	if len(found) > 1 && workDir != "" {
@@ -37,6 +43,22 @@ func (s Scope) Resolve(name, workDir string, exists func(path string) bool) (str
 		chosen = found[0]
 	}
 	return chosen, s.checkPath(chosen)
+}
+
+// respell gives each name in a path the Unicode form that it has on disk, if it is there.
+func (s Scope) respell(rel string) string {
+	names := strings.Split(rel, "/")
+	for i, name := range names {
+		dir := s.Abs(path.Join(names[:i]...))
+		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil || value.IsASCII(name) {
+			continue
+		}
+		entries, _ := os.ReadDir(dir) // in a folder that is not there, no name is
+		if at := slices.IndexFunc(entries, func(e fs.DirEntry) bool { return value.NFC(e.Name()) == value.NFC(name) }); at >= 0 {
+			names[i] = entries[at].Name()
+		}
+	}
+	return strings.Join(names, "/")
 }
 
 // readings returns the paths that a name could mean, the likeliest first. The

@@ -53,22 +53,31 @@ func (s Scope) Abs(rel string) string { return filepath.Join(s.Root, rel) }
 
 // Ignores reports whether a file or folder is left out on its own account,
 // whatever holds for the folders above it.
-func (s Scope) Ignores(rel string) bool {
+func (s Scope) Ignores(rel string) bool { return s.ruleAgainst(rel) != "" }
+
+// ruleAgainst says why a file or folder is left out, or returns "".
+func (s Scope) ruleAgainst(rel string) string {
 	name := rel[strings.LastIndexByte(rel, '/')+1:]
-	if strings.HasPrefix(name, ".") || name == "node_modules" {
-		return true
+	if strings.HasPrefix(name, ".") {
+		return "its name starts with a dot"
+	} else if name == "node_modules" {
+		return "it is node_modules"
 	}
 	for _, glob := range s.Exclude {
-		// As in .gitignore, a glob with no slash but at its end matches at any depth.
-		glob, subject := strings.TrimSuffix(glob, "/"), name
-		if strings.Contains(glob, "/") {
-			glob, subject = strings.TrimPrefix(strings.TrimPrefix(glob, "./"), "/"), rel
-		}
-		if doublestar.MatchUnvalidated(glob, subject) {
-			return true
+		if matchGlob(glob, rel) {
+			return "it matches the exclude " + glob
 		}
 	}
-	return false
+	return ""
+}
+
+// matchGlob matches at any depth, as .gitignore does, if the glob has no slash but at its end.
+func matchGlob(glob, rel string) bool {
+	glob = strings.TrimSuffix(glob, "/")
+	if !strings.Contains(glob, "/") {
+		return doublestar.MatchUnvalidated(glob, rel[strings.LastIndexByte(rel, '/')+1:])
+	}
+	return doublestar.MatchUnvalidated(strings.TrimPrefix(strings.TrimPrefix(glob, "./"), "/"), rel)
 }
 
 // With returns the scope under other suffixes.

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"os"
 	"slices"
 	"strings"
 )
@@ -14,7 +15,7 @@ type Suffixes struct {
 // The suffixes between which a folder with no schema is chosen.
 var (
 	Own      = Suffixes{List: []string{".mddb.md"}}
-	Markdown = Suffixes{List: []string{".md"}}
+	Markdown = Suffixes{List: []string{".md", ".markdown", ".mdx", ".qmd", ".rmd", ".mdc"}, AnyCase: true}
 )
 
 // First returns the suffix that keys drop.
@@ -44,3 +45,25 @@ func (s Suffixes) Key(path string) string { return strings.TrimSuffix(path, s.Fi
 
 // CompareKeys orders two paths as their keys are ordered.
 func (s Suffixes) CompareKeys(a, b string) int { return strings.Compare(s.Key(a), s.Key(b)) }
+
+// Rival returns the other path that would have the same key, or "". Of a.mdx.md
+// and a.mdx, the one that ends in the first suffix has the key.
+func (s Suffixes) Rival(path string) string {
+	key := s.Key(path)
+	if key == path {
+		return path + s.First()
+	} else if s.Match(key) && s.Key(key) == key {
+		return key
+	}
+	return ""
+}
+
+// HasRival reports whether a file stands at a path's Rival.
+func (s Scope) HasRival(path string) bool {
+	rival := s.Suffixes.Rival(path)
+	if rival == "" {
+		return false
+	}
+	info, err := os.Lstat(s.Abs(rival))
+	return err == nil && info.Mode().IsRegular() && !s.Ignores(rival)
+}

@@ -1,12 +1,12 @@
 package folder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path"
 	"slices"
 	"strings"
@@ -20,8 +20,22 @@ import (
 type Folder struct {
 	Path string // "." for the root
 	// Fingerprint is 0 for a folder that the next walk must list again: a racy
-	// one, or one with strays.
+	// one, one with strays, or one whose filesystem is not known to date folders.
 	Fingerprint uint64
+	// Hidden counts the markdown files, README.md aside, that Walk.CountsHidden asks
+	// about. FirstHidden is the least of their names.
+	Hidden      int
+	FirstHidden string
+	// Links are the names of its symbolic links, in order.
+	Links []string
+}
+
+// Equal reports whether two walks found the same.
+func (f Folder) Equal(g Folder) bool { return f.Fingerprint == g.Fingerprint && f.NoticesSame(g) }
+
+// NoticesSame is Equal for all but the fingerprint.
+func (f Folder) NoticesSame(g Folder) bool {
+	return f.Path == g.Path && f.Hidden == g.Hidden && f.FirstHidden == g.FirstHidden && slices.Equal(f.Links, g.Links)
 }
 
 // Stray is a document or a folder that can have no slot.
@@ -33,7 +47,6 @@ type Listing struct {
 	Listed  map[string]bool // for each folder, whether it was listed
 	Paths   []string        // of the documents in the listed folders, in no order
 	Strays  []Stray         // by path
-	Links   []string        // in the listed folders: links and special files named as documents, links to folders
 }
 
 // Walk says how to list a scope.
@@ -44,30 +57,38 @@ type Walk struct {
 	Moment sys.Moment
 	// Enter, if set, is called with each folder before it is looked at, from any goroutine.
 	Enter func(folder string) error
+	// CountsHidden asks for the markdown files that the suffixes leave out to be counted.
+	CountsHidden bool
+	// Omit, if set, is told of each markdown file and each folder that a rule leaves
+	// out, from any goroutine. The rule is "" for a special file that is named as a document.
+	Omit func(path, rule string)
+	// Start is the folder to walk, if not the top one.
+	Start string
 }
 
 type walker struct {
 	Scope
 	Walk
-	fingerprints map[string]uint64
-	children     map[string][]string
+	known    map[string]*Folder
+	children map[string][]string
 
 	mu      sync.Mutex
 	listing Listing
 	next    []string
+	dated   map[uint64]bool // by device, whether its folders' times can be trusted
 }
 
 // List walks the folder, a level at a time.
 func (s Scope) List(ctx context.Context, walk Walk) (*Listing, error) {
-	w := &walker{Scope: s, Walk: walk, fingerprints: map[string]uint64{}, children: map[string][]string{}}
+	w := &walker{Scope: s, Walk: walk, known: make(map[string]*Folder, len(walk.Known)), dated: map[uint64]bool{}, children: map[string][]string{}}
 	w.listing.Listed = make(map[string]bool, len(walk.Known))
-	for _, f := range walk.Known {
-		w.fingerprints[f.Path] = f.Fingerprint
+	for i, f := range walk.Known {
+		w.known[f.Path] = &walk.Known[i]
 		if f.Path != "." {
 			w.children[path.Dir(f.Path)] = append(w.children[path.Dir(f.Path)], f.Path)
 		}
 	}
-	for level := []string{"."}; len(level) > 0; level, w.next = w.next, nil {
+	for level := []string{cmp.Or(walk.Start, ".")}; len(level) > 0; level, w.next = w.next, nil {
 		err := parallel.Run(ctx, len(level), 4, func(work *parallel.Work) error {
 			for i := range work.Items {
 				if err := w.visit(level[i]); err != nil {
@@ -82,16 +103,15 @@ func (s Scope) List(ctx context.Context, walk Walk) (*Listing, error) {
 	}
 	slices.SortFunc(w.listing.Folders, func(a, b Folder) int { return strings.Compare(a.Path, b.Path) })
 	slices.SortFunc(w.listing.Strays, func(a, b Stray) int { return strings.Compare(a.Path, b.Path) })
-	slices.Sort(w.listing.Links)
 	return &w.listing, nil
 }
 
 // contents is what one folder adds to a listing.
 type contents struct {
 	Folder
-	listed                   bool
-	paths, links, subfolders []string
-	strays                   []Stray
+	listed            bool
+	paths, subfolders []string
+	strays            []Stray
 }
 
 func (w *walker) visit(folder string) error {
@@ -123,7 +143,7 @@ func (w *walker) visit(folder string) error {
 	} else {
 		l.Paths = append(l.Paths, c.paths...)
 	}
-	l.Strays, l.Links = append(l.Strays, c.strays...), append(l.Links, c.links...)
+	l.Strays = append(l.Strays, c.strays...)
 	w.next = append(w.next, c.subfolders...)
 	return nil
 }
@@ -143,12 +163,12 @@ func (w *walker) look(c *contents) error {
 		return &fs.PathError{Op: "list", Path: abs, Err: sys.ErrNotFolder}
 	}
 	fingerprint := mix(mix(FingerprintOf(&stat).Identity, uint64(stat.Mtime)), uint64(stat.Size)) | 1
-	if fingerprint == w.fingerprints[c.Path] {
-		c.Fingerprint, c.subfolders = fingerprint, w.children[c.Path]
+	if known := w.known[c.Path]; known != nil && known.Fingerprint == fingerprint {
+		c.Folder, c.subfolders = *known, w.children[c.Path]
 		return nil
 	}
 	c.listed = true
-	if !Racy(&stat, w.Moment) {
+	if !Racy(&stat, w.Moment) && w.datesFolders(abs, stat.Device) {
 		c.Fingerprint = fingerprint
 	}
 	dir, err := sys.OpenForListing(abs)
@@ -162,6 +182,7 @@ func (w *walker) look(c *contents) error {
 			w.classify(c, e.Name(), e.Type())
 		}
 		if errors.Is(err, io.EOF) {
+			slices.Sort(c.Links)
 			return nil
 		} else if err != nil {
 			return err
@@ -171,32 +192,54 @@ func (w *walker) look(c *contents) error {
 
 // classify files one entry of a folder under what it is.
 func (w *walker) classify(c *contents, name string, kind fs.FileMode) {
-	named := w.Suffixes.Match(name)
-	if !named && kind&(fs.ModeDir|fs.ModeSymlink) == 0 {
+	isLink, named := kind&fs.ModeSymlink != 0, w.Suffixes.Match(name)
+	if !named && !isLink && !kind.IsDir() && (!w.CountsHidden && w.Omit == nil || !Markdown.Match(name)) {
 		return
 	}
 	rel := name
 	if c.Path != "." {
 		rel = c.Path + "/" + name
 	}
-	switch {
-	case w.Ignores(rel):
+	switch key, rule := w.Suffixes.Key(rel), w.ruleAgainst(rel); {
+	case rule != "":
+		w.omit(rel, rule)
 	case kind.IsDir():
 		c.subfolders = append(c.subfolders, rel)
-	case !kind.IsRegular():
-		if named || w.leadsToFolder(rel) {
-			c.links = append(c.links, rel)
+	case isLink:
+		c.Links = append(c.Links, name)
+	case !named:
+		w.omit(rel, "its suffix is not one of "+strings.Join(w.Suffixes.List, ", "))
+		if w.CountsHidden && kind.IsRegular() && !strings.EqualFold(name, "README.md") {
+			c.Hidden, c.FirstHidden = c.Hidden+1, min(cmp.Or(c.FirstHidden, name), name)
 		}
+	case !kind.IsRegular():
+		w.omit(rel, "")
 	case name == w.Suffixes.First():
 		c.strays = append(c.strays, Stray{rel, "its whole name is the suffix, which leaves no key; use a shorter suffix, such as .md, and ask for file.path"})
-	case len(w.Suffixes.Key(rel)) > MaxKey:
+	case len(key) > MaxKey:
 		c.strays = append(c.strays, Stray{rel, fmt.Sprintf("its key is longer than the limit of %d bytes; shorten its path", MaxKey)})
+	case key == rel && w.HasRival(rel):
+		c.strays = append(c.strays, Stray{rel, fmt.Sprintf("%s has the same key; rename one of the two", w.Suffixes.Rival(rel))})
 	default:
 		c.paths = append(c.paths, rel)
 	}
 }
 
-func (w *walker) leadsToFolder(rel string) bool {
-	info, err := os.Stat(w.Abs(rel))
-	return err == nil && info.IsDir()
+func (w *walker) omit(rel, rule string) {
+	if w.Omit != nil {
+		w.Omit(rel, rule)
+	}
+}
+
+// datesFolders asks once for each device. The root of an exFAT volume, for one,
+// keeps its times when files are added.
+func (w *walker) datesFolders(abs string, device uint64) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	dated, known := w.dated[device]
+	if !known {
+		filesystem, _ := sys.FilesystemOf(abs) // of which nothing is known after a failure
+		dated, w.dated[device] = filesystem.DatesFolders, filesystem.DatesFolders
+	}
+	return dated
 }

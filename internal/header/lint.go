@@ -25,16 +25,6 @@ func Lint(prefix []byte) []value.Fault {
 	return append(d.cutValues(), d.secondHeader()...)
 }
 
-// Misplaced reports a header that is not read as one because of where it stands.
-// Lint reports that and more.
-func Misplaced(prefix []byte) (value.Fault, bool) {
-	var h head
-	if err := h.locate(prefix, true); err != nil || h.dialect != nil {
-		return value.Fault{}, false
-	}
-	return h.misplaced()
-}
-
 // secondHeader reports a body that starts with a header, as when a tool has put
 // its own above one that it did not see.
 func (d *document) secondHeader() []value.Fault {

@@ -93,3 +93,7 @@ func IsCookieName(name string) bool { return strings.HasPrefix(name, cookiePrefi
 
 // Claim takes the post, the right to answer cookies. It returns nil if that cannot be had.
 func (b Barrier) Claim() *sys.Lock { return b.dir.claim(b.postName()) }
+
+// Keep claims, for a watcher, the right to keep the cache that id stands for under
+// its own settings. It returns nil if another watcher has that.
+func (d *Dir) Keep(id uint64) *sys.Lock { return d.claim(fmt.Sprintf("keeper-%016x", id)) }

@@ -59,6 +59,7 @@ func addReadTools(s *sdk.Server, db *mddb.DB) {
 		if err != nil {
 			return nil, err
 		}
+		found.LeftOut = nil
 		f := &findings{found, len(found.Faults), len(found.Warnings)}
 		f.Faults, f.Warnings = head(f.Faults, maxFindings), head(f.Warnings, maxFindings)
 		return f, nil

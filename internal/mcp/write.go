@@ -18,7 +18,7 @@ type outcome struct {
 }
 
 func addWriteTools(s *sdk.Server, db *mddb.DB) {
-	condition := text(`a condition, tested just before writing, such as: not has owner; if it is false nothing is written`)
+	condition := text(`a condition, tested just before writing, such as: empty(owner); if it is false nothing is written`)
 	for _, t := range []tool{{
 		name: "create", effect: adds,
 		description: "Create a document. Fails if the key is taken or the fields break the schema.",

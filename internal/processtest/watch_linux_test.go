@@ -104,9 +104,9 @@ func TestNoStaleAnswerBesideAWatcher(t *testing.T) {
 	r.log()
 
 	// It has replaced its watches and its mapping dozens of times.
-	watcher.await("the watcher to hold one queue, its post and the cache", func() bool {
+	watcher.await("the watcher to hold one queue, its post, its keeper's lock and the cache", func() bool {
 		pid := strconv.Itoa(watcher.cmd.Process.Pid)
-		return descriptors(pid, "anon_inode:inotify") == 1 && descriptors(pid, r.dir) <= 2 && mappings(pid, r.dir) <= 1
+		return descriptors(pid, "anon_inode:inotify") == 1 && descriptors(pid, r.dir) <= 3 && mappings(pid, r.dir) <= 1
 	})
 }
 

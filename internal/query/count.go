@@ -58,20 +58,8 @@ func (r *run) count() ([]Count, error) {
 	var mu sync.Mutex
 	tally := Tally{}
 	err := r.eachSegment(func(w *worker, i int) {
-		groups, n := w.groups(r.countBy)
-		sizes := make([]int, n)
-		for _, row := range r.matches[i] {
-			sizes[groups[row]]++
-		}
 		mine := Tally{}
-		for _, row := range r.matches[i] {
-			if size := &sizes[groups[row]]; *size > 0 {
-				w.moveTo(row)
-				v := w.value(r.countBy)
-				mine.Add(&v, *size)
-				*size = 0
-			}
-		}
+		w.eachValue(r.countBy, r.matches[i], func(v *value.Value, rows int) { mine.Add(v, rows) })
 		mu.Lock()
 		defer mu.Unlock()
 		for _, count := range mine {
@@ -84,4 +72,24 @@ func (r *run) count() ([]Count, error) {
 		counts = counts[:min(r.Limit, len(counts))]
 	}
 	return counts, err
+}
+
+// eachValue visits each of a field's values among some of the segment's rows, with the number of rows that have it.
+func (w *worker) eachValue(f *field, rows []uint16, visit func(v *value.Value, rows int)) {
+	c := w.column(f)
+	if c == nil {
+		for _, row := range rows {
+			visit(new(w.value(f, w.at(row))), 1)
+		}
+		return
+	}
+	sizes := make([]int, len(c.Sizes))
+	for _, row := range rows {
+		sizes[c.Groups[row]]++
+	}
+	for group, size := range sizes {
+		if size > 0 {
+			visit(new(w.value(f, w.at(c.Examples[group]))), size)
+		}
+	}
 }

@@ -28,6 +28,9 @@ const (
 	Or            // of no operands, false
 	Not
 	Func
+	Under // Field is the folder
+	Any   // of the items of Field, with one operand
+	All
 	Has
 	Eq
 	Lt
@@ -41,14 +44,16 @@ const (
 // Literal is a value in a query. It has no type until it meets a field.
 type Literal struct {
 	Text   string
-	Quoted bool // so it is text or a date, never a number, a boolean or null
+	Quoted bool // so it is text or a date, never a number, a boolean, null or a word such as today
 }
 
 // Expr is a parsed expression. The zero Expr matches every document.
 type Expr struct {
 	Op       Op
 	Operands []Expr
+	// Field is a name, or a call of len or referrers. With Verbatim it is a name although it looks like a call.
 	Field    string
+	Verbatim bool
 	Literals []Literal
 	Func     func(Row) bool
 	Err      error // a mistake in building it, reported when it is bound

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,15 +12,16 @@ import (
 
 // Syntax is the language in brief, for people and for agents.
 const Syntax = `  f=v  f!=v  f<v  f<=v  f>v  f>=v    a list matches if an item does
-  f~text                             contains, in any case
-  f=~regexp                          Go's regular expressions
+  f~text  f=~regexp                  contains, in any case; Go's regexps
   f in (a, "b c")                    equals one of them
-  has f                              false for absent and null
+  has f  empty(f)  len(f)>1          empty: absent, null, "", [] or {}
+  under(FOLDER)                      at any depth
+  any(f, EXPR)  all(f, EXPR)         over f's maps, or the documents it refers to
+  referrers(f)                       the documents whose f refers to this one
   not, and, or, ( )                  also !, && and ||
-
-A value with spaces goes in quotes. A date is 2031-07-01, perhaps with a time. A
-field may be a dotted path, or file.key, file.path, file.folder, file.mtime or
-file.size.`
+Quote a value with spaces. Dates: 2031-07-01, 2031-07, today, now-2h, today+1w
+(min h d w mo y). A field is a dotted path, or file. and one of key, path, name,
+folder, mtime, size, links, backlinks, broken, tags, body (with ~ and =~).`
 
 const (
 	blanks     = " \t\r\n"
@@ -36,32 +38,46 @@ var operators = []struct {
 	{"=", Eq, false}, {"<", Lt, false}, {">", Gt, false}, {"~", Contains, false},
 }
 
-// Parse reads arguments as a command line gives them: all must hold. An
-// expression may also be spread over several, as when a shell splits it.
+// Parse reads arguments as a command line gives them: all must hold. An expression may
+// also be spread over several, as when a shell splits it; those that are whole
+// expressions then stand as if in parentheses.
 func Parse(args ...string) (Expr, error) {
 	joined := strings.Join(args, " ")
 	if len(joined) > MaxText {
 		return Expr{}, refuse("it is longer than the limit of %d KiB", MaxText>>10)
 	}
 	var all Expr
+	var firstErr error
+	whole, start := map[int]argument{}, 0
 	for _, arg := range args {
 		e, err := parseArgument(arg)
-		if err != nil && len(args) > 1 {
-			if whole, joinedErr := parseText(joined); joinedErr == nil {
-				return whole, nil
-			}
+		if err == nil && strings.Trim(arg, blanks) != "" {
+			whole[start+len(arg)-len(strings.TrimLeft(arg, blanks))] = argument{e, start + len(arg)}
 		}
-		if err != nil {
-			return Expr{}, err
-		}
-		all.Operands = append(all.Operands, e)
+		all.Operands, firstErr, start = append(all.Operands, e), cmp.Or(firstErr, err), start+len(arg)+1
 	}
-	return all, nil
+	if firstErr == nil {
+		return all, nil
+	}
+	for _, arguments := range []map[int]argument{whole, nil} {
+		if e, err := (&parser{text: joined, arguments: arguments}).all(); err == nil && len(args) > 1 {
+			return e, nil
+		}
+	}
+	return Expr{}, firstErr
+}
+
+// argument is one that is a whole expression, and where it ends among the others.
+type argument struct {
+	expr Expr
+	end  int
 }
 
 func parseArgument(arg string) (Expr, error) {
-	e, err := parseText(arg)
-	if err != nil {
+	p := parser{text: arg}
+	e, err := p.all()
+	// Words after a comparison are its value even if they look like a call, as in t=Call empty(x).
+	if err != nil || p.called {
 		if words, ok := parseWords(arg); ok {
 			return words, nil
 		}
@@ -72,11 +88,11 @@ func parseArgument(arg string) (Expr, error) {
 // parseWords reads one comparison whose value lost its quotes to the shell.
 func parseWords(arg string) (Expr, bool) {
 	p := parser{text: arg}
-	field, err := p.field()
+	subject, err := p.subject()
 	op, negated, ok := p.operator()
 	rest := strings.Trim(p.text[p.at:], blanks)
 	words := strings.Fields(rest)
-	if err != nil || !ok || len(words) < 2 || strings.ContainsAny(rest[:1], `"'(`) || strings.ContainsAny(rest, "=<>~") ||
+	if err != nil || p.called || !ok || len(words) < 2 || strings.ContainsAny(rest[:1], `"'(`) || strings.ContainsAny(rest, "=<>~") ||
 		strings.Count(rest, "(") != strings.Count(rest, ")") || strings.Contains(rest, " in (") {
 		return Expr{}, false
 	}
@@ -86,11 +102,12 @@ func parseWords(arg string) (Expr, bool) {
 			return Expr{}, false
 		}
 	}
-	return comparison(field, op, negated, Literal{Text: rest}), true
+	return comparison(subject, op, negated, Literal{Text: rest}), true
 }
 
-func comparison(field string, op Op, negated bool, literals ...Literal) Expr {
-	e := Expr{Op: op, Field: field, Literals: literals}
+// comparison completes an expression that has only its field.
+func comparison(e Expr, op Op, negated bool, literals ...Literal) Expr {
+	e.Op, e.Literals = op, literals
 	if negated {
 		return negate(e)
 	}
@@ -100,10 +117,11 @@ func comparison(field string, op Op, negated bool, literals ...Literal) Expr {
 type parser struct {
 	text      string
 	at, depth int
+	arguments map[int]argument // by where they start
+	called    bool             // a function has been read
 }
 
-func parseText(text string) (Expr, error) {
-	p := parser{text: text}
+func (p *parser) all() (Expr, error) {
 	if p.done() {
 		return Expr{}, nil
 	}
@@ -207,6 +225,11 @@ func (p *parser) unary() (Expr, error) {
 	}
 	p.depth++
 	defer func() { p.depth-- }()
+	p.done()
+	if whole, ok := p.arguments[p.at]; ok {
+		p.at = whole.end
+		return whole.expr, nil
+	}
 	switch {
 	case p.take("!") || p.keyword("not"):
 		e, err := p.unary()
@@ -218,24 +241,38 @@ func (p *parser) unary() (Expr, error) {
 		}
 		return e, err
 	case p.keyword("has"):
-		field, err := p.field()
-		return Expr{Op: Has, Field: field}, err
+		e, err := p.subject()
+		e.Op = Has
+		return e, err
+	case p.call("empty"):
+		e, err := p.subject()
+		return comparison(Expr{Field: Call("len", e)}, Eq, false, Literal{Text: "0"}), p.closeCall(err)
+	case p.call("under"):
+		folder, err := p.literal(true)
+		return Expr{Op: Under, Field: folder.Text}, p.closeCall(err)
+	case p.call("any"):
+		return p.quantifier(Any)
+	case p.call("all"):
+		return p.quantifier(All)
 	}
 	return p.comparison()
 }
 
 func (p *parser) comparison() (Expr, error) {
-	field, err := p.field()
+	subject, err := p.subject()
 	if err != nil {
 		return Expr{}, err
 	}
 	if op, negated, ok := p.operator(); ok {
 		literal, err := p.literal(false)
-		return comparison(field, op, negated, literal), err
+		return comparison(subject, op, negated, literal), err
 	}
 	negated := p.keyword("not")
 	if !p.keyword("in") {
-		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; a value with spaces needs quotes", field))
+		if p.sees("(") && !p.called {
+			return Expr{}, p.fail(fmt.Sprintf("there is no function %.60q%s", subject.Field, cmp.Or(value.Hint(subject.Field, Functions), "; there are "+strings.Join(Functions, ", "))))
+		}
+		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; a value with spaces needs quotes", subject.Field))
 	}
 	if !p.take("(") {
 		return Expr{}, p.fail("expected a list, such as (a, b)")
@@ -251,7 +288,7 @@ func (p *parser) comparison() (Expr, error) {
 	if !p.take(")") {
 		return Expr{}, p.fail("expected , or )")
 	}
-	return comparison(field, Eq, negated, literals...), nil
+	return comparison(subject, Eq, negated, literals...), nil
 }
 
 func (p *parser) field() (string, error) {

@@ -15,11 +15,11 @@ func spell(e Expr) string {
 	if e.Op == And && len(e.Operands) == 1 {
 		return spell(e.Operands[0])
 	}
-	parts := []string{[]string{"and", "or", "not", "func", "has", "=", "<", "<=", ">", ">=", "~", "=~"}[e.Op]}
+	parts := []string{[]string{"and", "or", "not", "func", "under", "any", "all", "has", "=", "<", "<=", ">", ">=", "~", "=~"}[e.Op]}
 	for _, operand := range e.Operands {
 		parts = append(parts, spell(operand))
 	}
-	if e.Op >= Has {
+	if e.Op >= Under {
 		parts = append(parts, e.Field)
 	}
 	for _, l := range e.Literals {
@@ -74,11 +74,6 @@ func TestTheDeepestQueryThatParsesAlsoBinds(t *testing.T) {
 	}
 }
 
-type heldLoader struct{ fields value.Value }
-
-func (l heldLoader) Load([]byte) (value.Value, error) { return l.fields, nil }
-func (heldLoader) Close()                             {}
-
 // FuzzQuery holds that any text is refused or answered, and that cells give the
 // answer that the whole document does.
 func FuzzQuery(f *testing.F) {
@@ -105,12 +100,19 @@ func FuzzQuery(f *testing.F) {
 		sample.Add(&value.Value{Items: fields.Items[:(len(fields.Items)+1)/2]})
 		l := sample.Layout(int(room))
 		slots := table.New(table.ShapeFor(1, l), &table.Annex{Layout: l, Suffixes: folder.Markdown}, 1)
-		copy(slots.PaddedKey(slots.Slot(0)), "k")
-		l.Encode(slots.Cells(slots.Slot(0)), &fields)
-		slots.Seal(slots.Slot(0), table.Entry{})
+		slots.Fill(0, "k.md", table.Entry{}, &table.Content{Fields: fields})
 		slots.Compact()
-		slots.NewLoader = func() table.Loader { return heldLoader{fields} }
-		answer, err := plan.Run(t.Context(), slots)
+		source := Source{slots, func() (func(int) ([]byte, error), func()) {
+			return func(int) ([]byte, error) { return []byte(document), nil }, func() {}
+		}}
+		answer, err := plan.Run(t.Context(), source)
+		plain, plainErr := plan.Judge(t.Context(), source, []int{0})
+		if err != nil || plainErr != nil || (answer.Total == 1) != plain.Matches[0] {
+			t.Fatalf("the columns gave %v, %v; the row gives %v, %v", answer, err, plain, plainErr)
+		}
+		if plan.NeedsFolder {
+			return
+		}
 		if want := plan.Match(File{Key: "k", Path: "k.md"}, &fields); err != nil || (answer.Total == 1) != want {
 			t.Fatalf("the cells gave %v, %v; the document gives %v", answer, err, want)
 		}

@@ -15,10 +15,16 @@ func (e Expr) String() string {
 		return fmt.Sprintf("invalid(%v)", e.Err)
 	case e.Op == Func:
 		return "func()"
+	case e.Op == Under:
+		return "under(" + Literal{Text: e.Field}.String() + ")"
+	case e.Op == Any:
+		return "any(" + e.spellField() + ", " + e.Operands[0].String() + ")"
+	case e.Op == All:
+		return "all(" + e.spellField() + ", " + e.Operands[0].String() + ")"
 	case e.Op == Has:
-		return "has " + spellField(e.Field)
+		return "has " + e.spellField()
 	case e.Op == Not && e.Operands[0].Op == Eq && len(e.Operands[0].Literals) == 1:
-		return spellField(e.Operands[0].Field) + "!=" + e.Operands[0].Literals[0].String()
+		return e.Operands[0].spellField() + "!=" + e.Operands[0].Literals[0].String()
 	case e.Op == Not:
 		return "not " + e.Operands[0].grouped()
 	case e.Op == And && len(e.Operands) == 0:
@@ -28,13 +34,13 @@ func (e Expr) String() string {
 	case e.Op == And || e.Op == Or:
 		return e.series()
 	case len(e.Literals) == 1:
-		return spellField(e.Field) + signs[e.Op] + e.Literals[0].String()
+		return e.spellField() + signs[e.Op] + e.Literals[0].String()
 	}
 	items := make([]string, len(e.Literals))
 	for i, l := range e.Literals {
 		items[i] = l.String()
 	}
-	return spellField(e.Field) + " in (" + strings.Join(items, ", ") + ")"
+	return e.spellField() + " in (" + strings.Join(items, ", ") + ")"
 }
 
 func (e Expr) series() string {
@@ -68,7 +74,11 @@ func (l Literal) String() string {
 	return l.Text
 }
 
-func spellField(name string) string {
+func (e Expr) spellField() string {
+	name := e.Field
+	if looksLikeCall(name) && !e.Verbatim {
+		return name
+	}
 	if name == "" || strings.ContainsAny(name, fieldStops) || slices.Contains([]string{"and", "or", "not", "has"}, strings.ToLower(name)) {
 		return quote(name)
 	}

@@ -2,53 +2,124 @@ package query
 
 import (
 	"context"
+	"maps"
 	"slices"
-	"strings"
+	"sync"
 
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/table"
-	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Answer is the result of a query. None of it points into the table.
+// Source is a table, and the bodies of its documents.
+type Source struct {
+	*table.Table
+	// Bodies returns a reader of bodies by slot, for one goroutine, and its release. A body
+	// lasts until the next. A *value.Fault names one that is passed over; any other error ends the run.
+	Bodies func() (read func(slot int) ([]byte, error), release func())
+}
+
+// Answer is the result of a query. Only Stream reads the table again.
 type Answer struct {
 	Rows     []Row
+	Slots    []int // of the rows
 	Total    int
 	Counts   []Count
 	Warnings []Warning
-	// Slots has the slot of each row.
-	Slots []int
-}
 
-// Warning tells of something in a query that may not be as it was meant.
-type Warning struct {
-	Text string
-	// Unknown is the field, if the matter is that no document has it.
-	Unknown string
-	// Stops says that it is so surely a slip that no write should rest on it.
-	Stops bool
+	run *run
 }
 
 // run is a plan at work on one table.
 type run struct {
 	*Plan
-	ctx      context.Context
-	table    *table.Table
-	paths    []*table.Path // by field number; nil for a built-in
-	segments []*table.Segment
-	matches  [][]uint16 // by segment
+	ctx        context.Context
+	source     Source
+	table      *table.Table
+	graph      func() *graph
+	slotsByKey func() map[string]int
+	backlinks  [][]int32
+	segments   []*table.Segment
+	matches    [][]uint16 // by segment
+
+	mu    sync.Mutex
+	notes notes // of the workers that have finished
 }
 
-// scan finds the matches.
-func (p *Plan) scan(ctx context.Context, t *table.Table) (*run, error) {
-	r := &run{Plan: p, ctx: ctx, table: t, paths: make([]*table.Path, len(p.fields)), segments: t.Segments()}
-	for i, f := range p.fields {
-		if f.builtin == inHeader {
-			r.paths[i] = t.Layout.Path(f.path)
+// worker is one goroutine's share of a run.
+type worker struct {
+	*run
+	row      *table.Row
+	rows     []*table.Row // for documents that references lead to, by depth
+	segment  *table.Segment
+	surveyed map[*test][]uint8 // verdicts in the segment, by group
+	verdicts map[visit]bool
+	targets  []int32
+	output   []byte
+	noted    notes
+	err      error
+
+	readBody    func(slot int) ([]byte, error)
+	closeBodies func()
+}
+
+func (p *Plan) start(ctx context.Context, s Source) (*run, error) {
+	r := &run{Plan: p, ctx: ctx, source: s, table: s.Table}
+	r.graph = sync.OnceValue(func() *graph { return newGraph(s.Table, p.ID) })
+	r.slotsByKey = sync.OnceValue(func() map[string]int {
+		slots := make(map[string]int, s.Live)
+		for i, key := range r.graph().keys {
+			slots[key] = i
+		}
+		return slots
+	})
+	// A call comes after the field that it is of.
+	for _, f := range p.fields {
+		if err := r.prepareField(f); err != nil {
+			return nil, err
 		}
 	}
-	r.order(p.where)
-	r.matches = make([][]uint16, len(r.segments))
-	return r, r.eachSegment(func(w *worker, i int) { r.matches[i] = w.filter(p.where, t.Rows(w.segment)) })
+	for _, t := range p.tests {
+		for i := range t.operands {
+			if o := &t.operands[i]; o.isLink {
+				o.target, _ = r.graph().names.Resolve(-1, link.Link{Target: o.linkName})
+			}
+		}
+	}
+	order(p.where)
+	return r, nil
+}
+
+// each calls work for 0 to n, in parallel unless the query holds a caller's function.
+func (r *run) each(n, chunk int, work func(w *worker, i int)) error {
+	if r.HasFunc {
+		chunk = max(n, 1)
+	}
+	return r.table.Parallel(r.ctx, n, chunk, func(share *parallel.Work) error {
+		w := &worker{run: r, verdicts: map[visit]bool{}, closeBodies: func() {}}
+		w.row = w.rowAt(0)
+		defer func() { w.closeBodies() }()
+		for i := range share.Items {
+			work(w, i)
+			if w.err != nil {
+				return w.err
+			}
+		}
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.notes.join(&w.noted, w.verdicts)
+		return nil
+	})
+}
+
+func (w *worker) rowAt(depth int) *table.Row {
+	for len(w.rows) <= depth {
+		w.rows = append(w.rows, w.table.NewRow())
+		if w.HasFunc {
+			w.rows[len(w.rows)-1].KeepStrings() // the function may keep what it is given
+		}
+	}
+	return w.rows[depth]
 }
 
 func (r *run) eachSegment(work func(w *worker, i int)) error {
@@ -58,89 +129,64 @@ func (r *run) eachSegment(work func(w *worker, i int)) error {
 	})
 }
 
-// slots returns the matches' slot numbers, in order.
-func (r *run) slots() []int {
-	var slots []int
-	for i, rows := range r.matches {
-		slots = slices.Grow(slots, len(rows))
-		for _, row := range rows {
-			slots = append(slots, r.segments[i].First+int(row))
-		}
-	}
-	return slots
-}
-
 // Run answers the query from a table.
-func (p *Plan) Run(ctx context.Context, t *table.Table) (*Answer, error) {
-	r, err := p.scan(ctx, t)
+func (p *Plan) Run(ctx context.Context, s Source) (*Answer, error) {
+	r, err := p.start(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	a := new(Answer)
+	r.segments = s.Segments()
+	r.matches = make([][]uint16, len(r.segments))
+	warnings, err := r.unknownFields()
+	if err != nil {
+		return nil, err
+	}
+	surveys := r.surveys()
+	err = r.eachSegment(func(w *worker, i int) {
+		w.survey(surveys)
+		r.matches[i] = w.filter(p.where, s.Rows(w.segment))
+	})
+	if err != nil {
+		return nil, err
+	}
+	a := &Answer{run: r}
 	for _, rows := range r.matches {
 		a.Total += len(rows)
 	}
-	switch {
-	case p.countBy != nil:
+	if p.countBy != nil {
 		a.Counts, err = r.count()
-	case !p.CountOnly:
-		a.Slots, err = r.page()
-		if err == nil {
-			a.Rows, err = r.rows(a.Slots)
-		}
+	} else if !p.CountOnly {
+		a.Slots, err = r.page(a.Total)
 	}
-	if err == nil && p.root == nil {
-		err = r.each(1, 1, func(w *worker, _ int) { a.Warnings = w.unknownFields() })
+	if err == nil && !p.Streams {
+		a.Rows, err = r.rows(a.Slots)
 	}
-	if err == nil && p.Guards {
-		var swallowed []Warning
-		swallowed, err = r.swallowedNots()
-		a.Warnings = append(a.Warnings, swallowed...)
+	if err != nil {
+		return nil, err
 	}
+	a.Warnings, err = r.warnings(warnings, surveys)
 	return a, err
 }
 
-// Matching returns the numbers of the slots that match.
-func (p *Plan) Matching(ctx context.Context, t *table.Table) ([]int, error) {
-	r, err := p.scan(ctx, t)
-	return r.slots(), err
+// Verdicts is the result of Judge.
+type Verdicts struct {
+	Matches []bool // by place among the slots that were given
+	// Followed has the slots of the other documents that were tested on the way.
+	Followed []int
+	Warnings []Warning // of references and bodies
 }
 
-func (w *worker) shownFields() map[string]any {
-	if len(w.shown) == 0 {
-		return w.row.Fields().GoMap()
+// Judge tests some live slots, one at a time.
+func (p *Plan) Judge(ctx context.Context, s Source, slots []int) (*Verdicts, error) {
+	r, err := p.start(ctx, s)
+	if err != nil {
+		return nil, err
 	}
-	fields := make(map[string]any, len(w.shown))
-	for _, f := range w.shown {
-		if v := w.value(f); v.Kind != value.Absent {
-			fields[f.name] = v.Go()
-		}
-	}
-	return fields
-}
-
-func (r *run) rows(slots []int) ([]Row, error) {
-	rows := make([]Row, len(slots))
-	// Keys and paths are cut from shared strings: one allocation serves many rows.
-	var paths strings.Builder
-	for place, i := range slots {
-		key := r.table.Key(r.table.Slot(i))
-		if size := len(key) + len(r.table.Suffixes.First()); paths.Cap()-paths.Len() < size {
-			paths.Reset()
-			paths.Grow(size * min(len(slots)-place, 1024))
-		}
-		start := paths.Len()
-		paths.Write(key)
-		paths.WriteString(r.table.Suffixes.First())
-		path := paths.String()[start:]
-		rows[place] = Row{Key: path[:len(key)], Path: path}
-	}
-	if r.KeysOnly {
-		return rows, nil
-	}
-	return rows, r.each(len(slots), 64, func(w *worker, place int) {
-		w.row.KeepStrings()
-		w.row.MoveTo(slots[place])
-		rows[place].Fields = w.shownFields()
+	v := &Verdicts{Matches: make([]bool, len(slots))}
+	err = r.each(len(slots), 256, func(w *worker, i int) {
+		w.row.MoveTo(slots[i])
+		v.Matches[i] = s.Valid(slots[i]) && w.match(p.where, subject{row: w.row})
 	})
+	v.Followed, v.Warnings = slices.Sorted(maps.Keys(r.notes.followed)), r.notes.warnings()
+	return v, err
 }

@@ -10,17 +10,18 @@ import (
 
 type sortField struct {
 	*field
-	descending bool
+	descending, natural bool
 }
 
 // class orders values of unlike kinds.
 type class uint8
 
 const (
-	unknown class = iota
+	unknown class = iota // not worked out yet
 	ranked
 	number
 	date
+	version
 	text
 	boolean
 	missing // last in either direction
@@ -34,27 +35,35 @@ type sortKey struct {
 	class class
 }
 
-// sortKey orders a list by its first item, and has no order for a map.
-func (f *field) sortKey(v *value.Value) sortKey {
+// sortKey orders a list by its first item, and has no order for a map. The key keeps no part of v.
+func (f sortField) sortKey(v *value.Value) sortKey {
 	for v.Kind == value.List && len(v.Items) > 0 {
 		v = &v.Items[0]
 	}
 	if rank := f.rank(v); rank >= 0 {
 		return sortKey{class: ranked, whole: int64(rank)}
 	}
-	switch v.Kind {
-	case value.Number:
-		return sortKey{class: number, text: v.Text}
-	case value.Bool:
-		return sortKey{class: boolean, text: v.Text}
-	case value.Text:
-		if d, ok := value.ParseDate(v.Text); ok {
-			return sortKey{class: date, whole: d.Unix, nanos: d.Nanos}
-		}
-		return sortKey{class: text, text: value.NFC(v.Text)}
-	default:
+	switch {
+	case v.Kind == value.Number:
+		return sortKey{class: number, text: strings.Clone(v.Text)}
+	case v.Kind == value.Bool:
+		return sortKey{class: boolean, text: strings.Clone(v.Text)}
+	case v.Kind != value.Text:
 		return sortKey{class: missing}
+	case f.origin.isName():
+	case f.natural && value.IsNumber(v.Text) && value.IsInteger(v.Text):
+		return sortKey{class: number, text: strings.Clone(v.Text)}
+	default:
+		if d, ok := value.ReadDate(v.Text); ok {
+			return sortKey{class: date, whole: d.Unix, nanos: d.Nanos}
+		} else if value.IsVersion(v.Text) {
+			return sortKey{class: version, text: strings.Clone(v.Text)}
+		}
 	}
+	if f.natural {
+		return sortKey{class: text, text: strings.Clone(value.Fold(v.Text))}
+	}
+	return sortKey{class: text, text: strings.Clone(value.NFC(v.Text))}
 }
 
 func (f sortField) compare(a, b *sortKey) int {
@@ -67,6 +76,10 @@ func (f sortField) compare(a, b *sortKey) int {
 		order = value.CompareNumbers(a.text, b.text)
 	case a.class == ranked || a.class == date:
 		order = cmp.Or(cmp.Compare(a.whole, b.whole), cmp.Compare(a.nanos, b.nanos))
+	case a.class == version:
+		order = value.CompareVersions(a.text, b.text)
+	case f.natural:
+		order = value.CompareNatural(a.text, b.text)
 	default:
 		order = strings.Compare(a.text, b.text)
 	}
@@ -76,60 +89,95 @@ func (f sortField) compare(a, b *sortKey) int {
 	return order
 }
 
-// page orders the matches and cuts out those asked for. It decodes only the
-// fields sorted by.
-func (r *run) page() ([]int, error) {
-	matches := r.slots()
-	if r.Offset >= len(matches) {
+// contender is a match with a key for each field that is sorted by.
+type contender struct {
+	slot int
+	keys []*sortKey
+}
+
+// page orders the matches and cuts out those asked for.
+func (r *run) page(total int) ([]int, error) {
+	if r.Offset >= total {
 		return nil, nil
 	}
-	end := len(matches)
+	end := total
 	if r.Limit > 0 && r.Limit < end-r.Offset {
 		end = r.Offset + r.Limit
 	}
-	if len(r.sort) == 0 {
-		// A rebuild writes slots in key order, which makes this one pass.
-		return smallest(matches, end, r.table.CompareKeys)[r.Offset:], nil
+	order := r.sort
+	if r.Natural {
+		order = append(slices.Clip(order), sortField{field: &field{origin: fileKey}, natural: true})
 	}
-	width := len(r.sort)
-	keys, places := make([]*sortKey, len(matches)*width), make([]int, len(matches))
-	err := r.eachSegment(func(w *worker, segment int) {
-		first, _ := slices.BinarySearch(matches, w.segment.First)
-		w.row.KeepStrings()
-		for i, f := range r.sort {
-			groups, n := w.groups(f.field)
-			byGroup := make([]sortKey, n)
-			for at, row := range r.matches[segment] {
-				key := &byGroup[groups[row]]
-				if key.class == unknown {
-					w.moveTo(row)
-					v := w.value(f.field)
-					*key = f.sortKey(&v)
-				}
-				keys[(first+at)*width+i], places[first+at] = key, first+at
+	if len(order) == 0 {
+		// A rebuild writes slots in key order, which makes this one pass.
+		return smallest(r.slots(total), end, r.table.CompareKeys)[r.Offset:], nil
+	}
+	compare := func(a, b contender) int {
+		for i, f := range order {
+			if a.keys[i] == b.keys[i] {
+				continue
+			}
+			if order := f.compare(a.keys[i], b.keys[i]); order != 0 {
+				return order
 			}
 		}
+		return r.table.CompareKeys(a.slot, b.slot)
+	}
+	best := make([][]contender, len(r.segments))
+	err := r.eachSegment(func(w *worker, i int) {
+		best[i] = smallest(w.contenders(order, r.matches[i]), end, compare)
 	})
 	if err != nil {
 		return nil, err
 	}
-	places = smallest(places, end, func(a, b int) int {
-		for i, f := range r.sort {
-			if order := f.compare(keys[a*width+i], keys[b*width+i]); order != 0 {
-				return order
-			}
-		}
-		return r.table.CompareKeys(matches[a], matches[b])
-	})[r.Offset:]
-	for i, place := range places {
-		places[i] = matches[place]
+	slots := make([]int, 0, end-r.Offset)
+	for _, c := range smallest(slices.Concat(best...), end, compare)[r.Offset:] {
+		slots = append(slots, c.slot)
 	}
-	return places, nil
+	return slots, nil
+}
+
+func (r *run) slots(total int) []int {
+	slots := make([]int, 0, total)
+	for i, rows := range r.matches {
+		for _, row := range rows {
+			slots = append(slots, r.segments[i].First+int(row))
+		}
+	}
+	return slots
+}
+
+// contenders works out a key once for each value.
+func (w *worker) contenders(order []sortField, rows []uint16) []contender {
+	all, keys := make([]contender, len(rows)), make([]*sortKey, len(rows)*len(order))
+	for at, row := range rows {
+		all[at] = contender{w.segment.First + int(row), keys[at*len(order):][:len(order)]}
+	}
+	for i, f := range order {
+		c, groups := w.column(f.field), len(rows)
+		if c != nil {
+			groups = len(c.Sizes)
+		}
+		byGroup := make([]sortKey, groups)
+		for at, row := range rows {
+			group := at
+			if c != nil {
+				group = int(c.Groups[row])
+			}
+			key := &byGroup[group]
+			if key.class == unknown {
+				*key = f.sortKey(new(w.value(f.field, w.at(row))))
+				w.noted.sorted(f, key)
+			}
+			all[at].keys[i] = key
+		}
+	}
+	return all
 }
 
 // smallest returns the n least items in order, reusing the slice. It keeps up
 // to twice n, and each time that fills up, drops the greater half.
-func smallest(items []int, n int, compare func(a, b int) int) []int {
+func smallest[T any](items []T, n int, compare func(a, b T) int) []T {
 	kept, bounded := items[:0], false
 	for _, item := range items {
 		if bounded && compare(item, kept[n-1]) >= 0 {
@@ -142,5 +190,5 @@ func smallest(items []int, n int, compare func(a, b int) int) []int {
 		}
 	}
 	slices.SortFunc(kept, compare)
-	return kept[:n]
+	return kept[:min(n, len(kept))]
 }

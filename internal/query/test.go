@@ -3,66 +3,60 @@ package query
 import (
 	"cmp"
 	"regexp"
-	"slices"
 	"strings"
+	"time"
 
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// operand is a literal in each of the ways that it can be read.
-type operand struct {
-	text     string // in NFC; folded for Contains
-	isNumber bool
-	boolean  string // "true", "false" or ""
-	isDate   bool
-	date     value.Date
-	rank     int // in the field's enum
-}
-
-func operandOf(l Literal) operand {
-	o := operand{text: value.NFC(l.Text)}
-	o.date, o.isDate = value.ParseDate(l.Text)
-	if !l.Quoted {
-		o.isNumber = value.IsNumber(l.Text)
-		if value.Classify(l.Text) == value.Bool {
-			o.boolean = strings.ToLower(l.Text)
-		}
-	}
-	return o
-}
-
 // test is one comparison, bound to its field.
 type test struct {
-	op       Op
-	field    *field
-	operands []operand // several only for Eq
-	pattern  *regexp.Regexp
-	byRank   bool // the field is an enum, which orders as declared
+	op           Op
+	field        *field
+	literals     []Literal
+	operands     []operand // several only for Eq
+	pattern      *regexp.Regexp
+	zone         *time.Location
+	followsLinks bool // so a verdict depends on the document too, and not only on the value
 }
 
-// holds says whether a field's value passes.
+func (t *test) orders() bool { return t.op >= Lt && t.op <= Gte }
+
+// holds says whether a field's value passes, links aside.
 func (t *test) holds(v *value.Value) bool {
-	switch {
-	case t.op == Has:
+	if t.op == Has {
 		return v.Present()
-	case v.Kind == value.List:
-		for i := range v.Items {
-			if t.holds(&v.Items[i]) {
-				return true
-			}
+	}
+	return anyScalar(v, t.holdsFor)
+}
+
+// anyScalar reports whether something holds for a value or, if that is a list, for an item at any depth.
+func anyScalar(v *value.Value, holds func(*value.Value) bool) bool {
+	if v.Kind != value.List {
+		return v.Present() && holds(v)
+	}
+	for i := range v.Items {
+		if anyScalar(&v.Items[i], holds) {
+			return true
 		}
-		return false
-	case !v.Present() || v.Kind == value.Map:
+	}
+	return false
+}
+
+func (t *test) holdsFor(v *value.Value) bool {
+	switch {
+	case v.Kind == value.Map:
 		return false
 	case t.op == Eq:
 		for i := range t.operands {
-			if t.operands[i].equals(v) {
+			if t.equals(&t.operands[i], v) {
 				return true
 			}
 		}
 		return false
 	case t.op == Contains:
-		return strings.Contains(value.Fold(v.Text), t.operands[0].text)
+		return value.ContainsFolded(v.Text, t.operands[0].text)
 	case t.op == Matches:
 		return t.pattern.MatchString(value.NFC(v.Text))
 	}
@@ -70,17 +64,22 @@ func (t *test) holds(v *value.Value) bool {
 	return alike && t.accepts(order)
 }
 
-func (o *operand) equals(v *value.Value) bool {
+func (t *test) equals(o *operand, v *value.Value) bool {
 	switch {
+	case t.field.origin == fileTags:
+		return link.HasTag(v.Text, o.text)
 	case v.Text == o.text:
 		return true
 	case v.Kind == value.Bool:
 		return v.Text == o.boolean
+	case o.isNumber && value.IsNumber(v.Text):
+		return value.CompareNumbers(v.Text, o.text) == 0
 	case v.Kind == value.Number:
-		return o.isNumber && value.CompareNumbers(v.Text, o.text) == 0
-	case o.isDate:
-		d, ok := value.ParseDate(v.Text)
-		return ok && d.Compare(o.date) == 0
+		return false
+	case o.isDate || o.isPeriod:
+		if d, ok := value.ReadDate(v.Text); ok {
+			return t.compareDate(d, o) == 0
+		}
 	}
 	return value.NFC(v.Text) == o.text
 }
@@ -89,18 +88,40 @@ func (o *operand) equals(v *value.Value) bool {
 func (t *test) order(v *value.Value) (order int, alike bool) {
 	o := &t.operands[0]
 	switch {
-	case t.byRank:
+	case len(t.field.enum) > 0:
 		rank := t.field.rank(v)
 		return cmp.Compare(rank, o.rank), rank >= 0
+	case t.field.origin.isName():
+		return strings.Compare(value.NFC(v.Text), o.text), true
 	case v.Kind == value.Number && o.isNumber:
 		return value.CompareNumbers(v.Text, o.text), true
-	case v.Kind != value.Text || o.isNumber || o.boolean != "":
+	case v.Kind != value.Text || o.boolean != "":
 		return 0, false
+	case o.isVersion && value.IsVersion(v.Text):
+		return value.CompareVersions(v.Text, o.text), true
 	}
-	if d, isDate := value.ParseDate(v.Text); isDate || o.isDate {
-		return d.Compare(o.date), isDate && o.isDate
+	if d, isDate := value.ReadDate(v.Text); isDate || o.isDate {
+		return t.compareDate(d, o), isDate && (o.isDate || o.isPeriod)
 	}
-	return strings.Compare(value.NFC(v.Text), o.text), true
+	if number, ok := value.ReadNumber(v.Text); ok && o.isNumber {
+		return value.CompareNumbers(number, o.text), true
+	}
+	if rest := strings.TrimPrefix(v.Text, "v"); o.isVersion && rest != "" && rest[0] >= '0' && rest[0] <= '9' {
+		return value.CompareVersions(v.Text, o.text), true // such as 1.10 or 1.10.0-beta
+	}
+	return strings.Compare(value.NFC(v.Text), o.text), !o.isNumber || o.orText
+}
+
+func (t *test) compareDate(d value.Date, o *operand) int {
+	if t.field.origin == fileMtime {
+		d = d.In(t.zone)
+	} else if d.Zoneless && o.isRelative {
+		d = d.OnClockOf(t.zone) // whoever wrote 10:05 and asks about now means one clock
+	}
+	if o.isPeriod {
+		return d.ComparePeriod(o.period)
+	}
+	return d.Compare(o.date)
 }
 
 // accepts says whether the operator holds for a value that compares so.
@@ -112,14 +133,7 @@ func (t *test) accepts(order int) bool {
 		return order <= 0
 	case Gt:
 		return order > 0
-	case Gte:
-		return order >= 0
 	default:
-		return order == 0
+		return order >= 0
 	}
-}
-
-// rank returns a value's place in the field's enum, or -1.
-func (f *field) rank(v *value.Value) int {
-	return slices.IndexFunc(f.enum, func(e value.Value) bool { return e.Text == v.Text && e.Kind == v.Kind })
 }

@@ -91,9 +91,14 @@ func JSON(w io.Writer, v any) error {
 // CSVCell is Value, with an apostrophe before text that a spreadsheet would
 // take for a formula. A negative number stays a number.
 func CSVCell(v any) string {
-	s := Value(v)
-	start := strings.TrimLeft(s, " \n")
-	if _, isNumber := v.(json.Number); !isNumber && start != "" && strings.IndexByte("=+-@\t\r", start[0]) >= 0 {
+	if _, isNumber := v.(json.Number); isNumber {
+		return Value(v)
+	}
+	return defuse(Value(v))
+}
+
+func defuse(s string) string {
+	if start := strings.TrimLeft(s, " \n"); start != "" && strings.IndexByte("=+-@\t\r", start[0]) >= 0 {
 		return "'" + s
 	}
 	return s

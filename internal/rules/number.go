@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"math/big"
 	"strconv"
 	"strings"
@@ -33,36 +32,12 @@ func modest(number string) bool {
 	return len(number) <= maxDigits
 }
 
-// readNumber spells as JSON does what people write as a number: +5, 0042, .5, 5.
-func readNumber(s string) (string, bool) {
-	if value.IsNumber(s) {
-		return s, true
-	}
-	sign, exponent := "", ""
-	if s != "" && (s[0] == '+' || s[0] == '-') {
-		sign, s = strings.TrimPrefix(s[:1], "+"), s[1:]
-	}
-	if i := strings.IndexAny(s, "eE"); i >= 0 {
-		s, exponent = s[:i], s[i:]
-	}
-	whole, fraction, _ := strings.Cut(s, ".")
-	if len(whole)+len(fraction) == 0 || !allDigits(whole) || !allDigits(fraction) {
-		return "", false
-	}
-	whole = cmp.Or(strings.TrimLeft(whole, "0"), "0")
-	if fraction != "" {
-		whole += "." + fraction
-	}
-	s = sign + whole + exponent
-	return s, value.IsNumber(s)
-}
-
 // readInteger returns the canonical decimal spelling of a whole number.
 func readInteger(s string) (string, bool) {
 	if digits := strings.TrimPrefix(s, "-"); s == "0" || digits != "" && digits[0] != '0' && allDigits(digits) {
 		return s, true
 	}
-	number, ok := readNumber(s)
+	number, ok := value.ReadNumber(s)
 	if !ok {
 		return "", false
 	}

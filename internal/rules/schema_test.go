@@ -60,7 +60,6 @@ func TestLoadRefuses(t *testing.T) {
 		"an empty suffix":      {`{"x-mddb": {"suffix": [".md", ""]}}`, "suffix"},
 		"a number as a suffix": {`{"x-mddb": {"suffix": [".md", 1]}}`, "suffix"},
 		"an empty id":          {`{"x-mddb": {"id": ""}}`, "name of a field"},
-		"a negated glob":       {"{\"x-mddb\": {\"exclude\": [\"a\",\n\"!a/b\"]}}", "s.json:2", "negation is not supported"},
 		"exclude as text":      {`{"x-mddb": {"exclude": "drafts"}}`, "list of globs"},
 		"bad glob":             {`{"x-mddb": {"exclude": ["[a"]}}`, "[a"},
 		"quoted boolean":       {`{"x-mddb": {"skipInvalid": "true"}}`, "true or false"},

@@ -50,10 +50,6 @@ func readSettings(src *source) (Settings, error) {
 			s.SkipInvalid, s.SkipPaths, want = m.Text == "true", list, "true or false, or a list of paths"
 			ok = ok || m.Kind == value.Bool
 		case "exclude":
-			if at := slices.IndexFunc(list, isNegated); at >= 0 {
-				return s, src.errorf(m.Items[at].Line,
-					`x-mddb: exclude: %q: negation is not supported; list only what to leave out, or write "\\!" for a name that starts with "!"`, list[at])
-			}
 			s.Exclude, want = list, `a list of globs, such as ["drafts/**"]`
 			ok = ok && !slices.ContainsFunc(list, isBadGlob)
 		default:

@@ -177,7 +177,7 @@ func (f *Field) readPlain(v *value.Value) {
 }
 
 func asNumber(v *value.Value) {
-	if number, ok := readNumber(v.Text); ok {
+	if number, ok := value.ReadNumber(v.Text); ok {
 		v.Kind, v.Text = value.Number, number
 	}
 }

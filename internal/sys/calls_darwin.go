@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+
+	"golang.org/x/sys/unix"
 )
 
 func lstatAt(dir int, name []byte, st *unix.Stat_t) error {

@@ -80,3 +80,19 @@ func Touch(path string) error {
 		return pathError("touch", path, unix.UtimesNanoAt(unix.AT_FDCWD, path, nil, unix.AT_SYMLINK_NOFOLLOW))
 	})
 }
+
+var now atomic.Pointer[func() time.Time]
+
+// Now is the time, in the local zone, that "today" and "now" stand for.
+func Now() time.Time {
+	if f := now.Load(); f != nil {
+		return (*f)()
+	}
+	return time.Now()
+}
+
+// SetNow has Now call f, until restore is called.
+func SetNow(f func() time.Time) (restore func()) {
+	old := now.Swap(&f)
+	return func() { now.Store(old) }
+}

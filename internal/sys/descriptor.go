@@ -1,13 +1,18 @@
 package sys
 
 import (
+	"errors"
 	"io"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
 
 // A pipe put in a file's place must not make us wait.
 const readFlags = unix.O_RDONLY | unix.O_NONBLOCK | unix.O_CLOEXEC | unix.O_NOCTTY
+
+// longestLeasePause makes the pauses add up to about a second.
+const longestLeasePause = time.Second
 
 // Descriptor is a file or a folder that is open for reading. An os.File would take
 // twice the system calls, and a sweep does little else. Its errors name no path.
@@ -23,6 +28,12 @@ func OpenFolder(path string) (Descriptor, error) {
 	return Descriptor(fd), pathError("open", path, err)
 }
 
+// OpenFolderAt opens the subfolder at a name that ends in NUL.
+func (d Descriptor) OpenFolderAt(name []byte) (Descriptor, error) {
+	fd, err := openAt(int(d), name, readFlags|unix.O_DIRECTORY)
+	return Descriptor(fd), err
+}
+
 // StatAt stats the regular file at a name that ends in NUL.
 func (d Descriptor) StatAt(name []byte) (Stat, error) {
 	var st unix.Stat_t
@@ -35,10 +46,16 @@ func (d Descriptor) OpenAt(name []byte, follow bool) (Descriptor, Stat, error) {
 	if !follow {
 		flags |= unix.O_NOFOLLOW
 	}
-	err := retry(func() (err error) {
+	open := func() (err error) {
 		fd, err = openAt(int(d), name, flags)
 		return err
-	})
+	}
+	err := retry(open)
+	// The first try has asked the holder of a lease to give it up.
+	for pause := time.Millisecond; err != nil && errors.Is(err, ErrLeased) && pause < longestLeasePause; pause *= 2 {
+		time.Sleep(pause)
+		err = retry(open)
+	}
 	if err != nil {
 		return -1, Stat{}, err
 	}

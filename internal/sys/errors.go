@@ -14,6 +14,8 @@ const (
 	ErrNameTooLong = unix.ENAMETOOLONG
 	ErrNoSpace     = unix.ENOSPC
 	ErrBrokenPipe  = unix.EPIPE
+	ErrNoMapping   = unix.ENODEV      // the filesystem refuses a shared mapping
+	ErrLeased      = unix.EWOULDBLOCK // another program holds a lease on the file
 )
 
 // Denied reports whether err says that this user may not write there.

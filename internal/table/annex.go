@@ -16,6 +16,8 @@ const annexMagic = "MDBA"
 type Annex struct {
 	Suffixes folder.Suffixes
 	Layout   *Layout
+	// Linked says that the records hold each document's links and tags.
+	Linked bool
 	// PlannedSpills and PlannedLive are the totals when the layout was chosen.
 	PlannedSpills, PlannedLive int
 	Folders                    []folder.Folder
@@ -30,7 +32,15 @@ func (a *Annex) Marshal() ([]byte, uint32) {
 		number(uint64(len(s)))
 		b = append(b, s...)
 	}
-	text(a.Suffixes.First())
+	flag := func(set bool) {
+		b = append(b, 0)
+		if set {
+			b[len(b)-1] = 1
+		}
+	}
+	text(strings.Join(a.Suffixes.List, "/"))
+	flag(a.Suffixes.AnyCase)
+	flag(a.Linked)
 	text(string(a.Layout.Marshal()))
 	number(uint64(a.PlannedSpills))
 	number(uint64(a.PlannedLive))
@@ -38,6 +48,9 @@ func (a *Annex) Marshal() ([]byte, uint32) {
 	for _, f := range a.Folders {
 		text(f.Path)
 		number(f.Fingerprint)
+		number(uint64(f.Hidden))
+		text(f.FirstHidden)
+		text(strings.Join(f.Links, "/"))
 	}
 	number(uint64(len(a.Strays)))
 	for _, s := range a.Strays {
@@ -55,8 +68,8 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 		le.Uint32(b[end:]) != crc || crc32.Checksum(b[:end], castagnoli()) != crc {
 		return nil, errors.New("the annex does not match its checksum")
 	}
-	r := annexReader{rest: b[len(annexMagic):end]}
-	a := &Annex{Suffixes: folder.Suffixes{List: []string{r.text()}}}
+	r := annexReader{rest: string(b[len(annexMagic):end])}
+	a := &Annex{Suffixes: folder.Suffixes{List: strings.Split(r.text(), "/"), AnyCase: r.number() != 0}, Linked: r.number() != 0}
 	var err error
 	a.Layout, err = UnmarshalLayout([]byte(r.text()))
 	if err != nil {
@@ -64,7 +77,10 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 	}
 	a.PlannedSpills, a.PlannedLive = int(r.number()), int(r.number())
 	for n := r.number(); n > 0 && !r.bad; n-- {
-		f := folder.Folder{Path: r.text(), Fingerprint: r.number()}
+		f := folder.Folder{Path: r.text(), Fingerprint: r.number(), Hidden: int(r.number()), FirstHidden: r.text()}
+		if links := r.text(); links != "" {
+			f.Links = strings.Split(links, "/")
+		}
 		// ValidPath alone would refuse a name that is not UTF-8.
 		r.bad = r.bad || !fs.ValidPath(strings.ToValidUTF8(f.Path, "?"))
 		a.Folders = append(a.Folders, f)
@@ -79,12 +95,12 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 }
 
 type annexReader struct {
-	rest []byte
+	rest string // all text is cut from one copy
 	bad  bool
 }
 
 func (r *annexReader) number() uint64 {
-	n, size := binary.Uvarint(r.rest)
+	n, size := binary.Uvarint([]byte(r.rest[:min(len(r.rest), binary.MaxVarintLen64)]))
 	if size <= 0 {
 		r.bad = true
 		return 0
@@ -99,7 +115,7 @@ func (r *annexReader) text() string {
 		r.bad = true
 		return ""
 	}
-	s := string(r.rest[:n])
+	s := r.rest[:n]
 	r.rest = r.rest[n:]
 	return s
 }

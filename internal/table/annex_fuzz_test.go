@@ -72,9 +72,9 @@ func decodeAnyCells(t *testing.T, l *Layout, pattern []byte) {
 		copy(cells[at:], pattern)
 	}
 	lasting, transient := Decoder{}, Decoder{Transient: true}
-	if fields, inline := lasting.Fields(l, cells); inline {
-		fields.GoMap()
-	}
+	spilled, _ := cut(pattern)
+	fields := lasting.fields(l, cells, spilled)
+	fields.GoMap()
 	l.Walk(func(path string, c *Cell) {
 		transient.Reset()
 		a, inlineA := lasting.Cell(c, cells)

@@ -8,7 +8,7 @@ import (
 )
 
 // Decoder reads cells. Whatever their bytes, it returns a value or reports
-// that the document must be read. The zero Decoder returns values that last.
+// that it spilled. The zero Decoder returns values that last.
 type Decoder struct {
 	// Transient makes values share storage that the next Reset reuses, so that
 	// testing a cell allocates nothing.
@@ -43,12 +43,16 @@ func (d *Decoder) list(n int) []value.Value {
 	return d.items[start : start+n : start+n]
 }
 
-// Fields returns the whole header, if all of it is inline.
-func (d *Decoder) Fields(l *Layout, cells []byte) (value.Value, bool) {
-	if l.Rest(cells) != 0 {
-		return value.Value{}, false
+// fields returns the whole header: what the record has, and the cells that are inline.
+func (d *Decoder) fields(l *Layout, cells []byte, spilled encoded) value.Value {
+	items := d.decodeItems(spilled, len(l.Cells), 0)
+	for _, c := range l.Cells {
+		if v, _ := d.Cell(c, cells); v.Kind != value.Absent {
+			v.Name = c.Name
+			items = append(items, v)
+		}
 	}
-	return d.members(l.Cells, cells)
+	return value.Value{Kind: value.Map, Items: items}
 }
 
 // Inline returns the top-level fields that the cells hold, and the names of those that spilled.
@@ -106,8 +110,8 @@ func (d *Decoder) Cell(c *Cell, cells []byte) (value.Value, bool) {
 	case Object:
 		return d.members(c.Members, cells)
 	default:
-		v, n := d.general(cell)
-		return v, n > 0
+		first, _ := cut(cell)
+		return d.decode(first, 0), true
 	}
 }
 
@@ -145,62 +149,4 @@ func (c *Cell) Date(cells []byte) value.Date {
 		return value.Date{Unix: Int(cell[1:]) * 24 * 60 * 60, BareDay: true}
 	}
 	return value.Date{Unix: Int(cell[1:9]), Nanos: int32(Int(cell[9:13])), Offset: 60 * int32(Int(cell[13:]))}
-}
-
-// general returns a value and the bytes that it took, or 0 if they are damaged.
-func (d *Decoder) general(b []byte) (value.Value, int) {
-	if len(b) == 0 {
-		return value.Value{}, 0
-	}
-	switch tag := int(b[0]); {
-	case tag >= TagText && tag-TagText < len(b):
-		return value.Value{Kind: value.Text, Text: d.hold(b[1 : 1+tag-TagText])}, 1 + tag - TagText
-	case tag == TagNull:
-		return value.Value{Kind: value.Null}, 1
-	case tag == tagFalse || tag == tagTrue:
-		return value.Value{Kind: value.Bool, Text: strconv.FormatBool(tag == tagTrue)}, 1
-	case tag == tagLongText:
-		text, end := d.counted(b, 1)
-		return value.Value{Kind: value.Text, Text: text}, end
-	case tag == tagNumber:
-		if text, end := d.counted(b, 1); value.IsNumber(text) {
-			return value.Value{Kind: value.Number, Text: text}, end
-		}
-	case tag == tagList && len(b) > 1:
-		return d.generalItems(value.List, b)
-	case tag == tagMap && len(b) > 1:
-		return d.generalItems(value.Map, b)
-	}
-	return value.Value{}, 0
-}
-
-func (d *Decoder) counted(b []byte, at int) (s string, end int) {
-	if at >= len(b) {
-		return "", 0
-	}
-	end = at + 1 + int(b[at])
-	if end > len(b) {
-		return "", 0
-	}
-	return d.hold(b[at+1 : end]), end
-}
-
-func (d *Decoder) generalItems(kind value.Kind, b []byte) (value.Value, int) {
-	v, at := value.Value{Kind: kind, Items: d.list(int(b[1]))}, 2
-	for i := range v.Items {
-		var name string
-		if kind == value.Map {
-			name, at = d.counted(b, at)
-			if at == 0 {
-				return value.Value{}, 0
-			}
-		}
-		item, n := d.general(b[at:])
-		if n == 0 {
-			return value.Value{}, 0
-		}
-		item.Name = name
-		v.Items[i], at = item, at+n
-	}
-	return v, at
 }

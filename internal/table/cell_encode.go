@@ -2,47 +2,37 @@ package table
 
 import (
 	"encoding/binary"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Tags of a general cell, and of the values nested in it.
-const (
-	tagFalse = TagInline + iota
-	tagTrue
-	tagNumber   // a length, then the spelling
-	tagList     // a count, then the items
-	tagMap      // a count, then for each member a length, its name and its value
-	tagLongText // a length, then text that is too long for its tag or is not in NFC
-
-	// TagText plus a length is followed by that much text, in NFC.
-	TagText = 16
-	// MaxShortText is the longest text that TagText can count.
-	MaxShortText = 255 - TagText
-)
-
-// Encode writes a typed header into cells, which must be zeroed, and returns
-// how many of its fields spilled or found no cell.
-func (l *Layout) Encode(cells []byte, fields *value.Value) (spills int) {
+// Encode writes a typed header into cells, which must be zeroed. It appends to record
+// a map of the fields that spilled or found no cell, and returns how many those are.
+func (l *Layout) Encode(cells, record []byte, fields *value.Value) (_ []byte, spills int) {
 	var rest uint64
+	record, start := begin(record, tagMap)
 	for i := range fields.Items {
 		m := &fields.Items[i]
-		if c := l.Cell(m.Name); c != nil {
-			spills += c.encode(cells, m)
-		} else if l.Open {
+		c := l.Cell(m.Name)
+		if c == nil {
 			rest |= RestBits(m.Name)
+		}
+		if c == nil || !c.encode(cells, m) {
+			record = appendValue(appendText(record, m.Name), m)
 			spills++
 		}
 	}
 	if l.Open {
 		binary.LittleEndian.PutUint64(cells, rest)
 	}
-	return spills
+	return end(record, start), spills
 }
 
-func (c *Cell) encode(cells []byte, v *value.Value) (spills int) {
+// encode reports whether all of v is inline.
+func (c *Cell) encode(cells []byte, v *value.Value) bool {
 	cell := cells[c.Offset : c.Offset+c.Width]
 	switch {
 	case v.Kind == value.Null:
@@ -52,33 +42,33 @@ func (c *Cell) encode(cells []byte, v *value.Value) (spills int) {
 	case !c.put(cell, v):
 		clear(cell)
 		cell[0] = TagSpilled
-		return 1
+		return false
 	}
-	return 0
+	return true
 }
 
-// encodeObject marks an object with an undeclared member as spilled, and still
-// fills its members' cells, which answer for their own paths.
-func (c *Cell) encodeObject(cells []byte, v *value.Value) (spills int) {
-	cells[c.Offset] = TagInline
-	opaque := v.Kind != value.Map
+// encodeObject marks an object as spilled unless all of it is inline, and still fills
+// its members' cells, which answer for their own paths.
+func (c *Cell) encodeObject(cells []byte, v *value.Value) bool {
+	inline, opaque := true, v.Kind != value.Map
 	for i := 0; i < len(v.Items) && !opaque; i++ {
 		m := &v.Items[i]
 		if member := named(c.Members, m.Name); member != nil {
-			spills += member.encode(cells, m)
+			inline = member.encode(cells, m) && inline
 			continue
 		}
-		cells[c.Offset] = TagSpilled
-		spills++
+		inline = false
 		// Such a name may answer for a path that has a cell.
-		opaque = strings.Contains(m.Name, ".") || len(relevant(c.Members, m.Name)) > 0
+		opaque = strings.Contains(m.Name, ".") || slices.ContainsFunc(c.Members, func(c *Cell) bool { return value.SameName(c.Name, m.Name) })
 	}
 	if opaque {
 		c.markUnknown(cells)
-		cells[c.Offset] = TagSpilled
-		return 1
 	}
-	return spills
+	cells[c.Offset] = TagInline
+	if opaque || !inline {
+		cells[c.Offset] = TagSpilled
+	}
+	return inline && !opaque
 }
 
 func (c *Cell) markUnknown(cells []byte) {
@@ -115,7 +105,8 @@ func (c *Cell) put(cell []byte, v *value.Value) bool {
 		}
 		return ok && d.BareDay == (c.Type == Day)
 	default:
-		return putGeneral(cell, v) > 0
+		// The cell has no room to grow into, so a value that is too wide goes elsewhere.
+		return leastSize(v, len(cell)) <= len(cell) && len(appendValue(cell[:0:len(cell)], v)) <= len(cell)
 	}
 }
 
@@ -149,66 +140,17 @@ func putInt(b []byte, n int64) {
 	}
 }
 
-// putGeneral returns the bytes used, or 0 if v does not fit. Since b is at
-// most MaxWidth long, every length and count that fits it fits a byte.
-func putGeneral(b []byte, v *value.Value) int {
-	if len(b) == 0 {
-		return 0
+// leastSize returns no more than what appendValue would add, and stops counting past limit.
+func leastSize(v *value.Value, limit int) int {
+	size := 1
+	if v.Kind != value.Bool {
+		size += len(v.Text)
 	}
-	switch v.Kind {
-	case value.Null:
-		b[0] = TagNull
-		return 1
-	case value.Bool:
-		b[0] = tagFalse
-		if v.Text == "true" {
-			b[0] = tagTrue
-		}
-		return 1
-	case value.List, value.Map:
-		return putItems(b, v)
-	case value.Number:
-		b[0] = tagNumber
-	default:
-		if len(v.Text) < len(b) && len(v.Text) <= MaxShortText && value.NFC(v.Text) == v.Text {
-			b[0] = byte(TagText + len(v.Text))
-			return 1 + copy(b[1:], v.Text)
-		}
-		b[0] = tagLongText
-	}
-	return putCounted(b, 1, v.Text)
-}
-
-// putCounted writes a length and s at b[at:], and returns their end or 0.
-func putCounted(b []byte, at int, s string) int {
-	if at+1+len(s) > len(b) {
-		return 0
-	}
-	b[at] = byte(len(s))
-	return at + 1 + copy(b[at+1:], s)
-}
-
-func putItems(b []byte, v *value.Value) int {
-	if len(b) < 2+len(v.Items) {
-		return 0
-	}
-	b[0], b[1] = tagList, byte(len(v.Items))
-	if v.Kind == value.Map {
-		b[0] = tagMap
-	}
-	at := 2
-	for i := range v.Items {
+	for i := 0; i < len(v.Items) && size <= limit; i++ {
+		size += leastSize(&v.Items[i], limit-size)
 		if v.Kind == value.Map {
-			at = putCounted(b, at, v.Items[i].Name)
-			if at == 0 {
-				return 0
-			}
+			size += 1 + len(v.Items[i].Name)
 		}
-		n := putGeneral(b[at:], &v.Items[i])
-		if n == 0 {
-			return 0
-		}
-		at += n
 	}
-	return at
+	return size
 }

@@ -35,6 +35,21 @@ type Column struct {
 	// Of each group, one of its rows and the number of them.
 	Examples []uint16
 	Sizes    []int32
+
+	once  sync.Once
+	index []IndexEntry
+}
+
+// IndexEntry says that a group's value goes by a key. It may go by several.
+type IndexEntry struct {
+	Key   uint64
+	Group uint16
+}
+
+// Index returns what build does, and keeps it with the column.
+func (c *Column) Index(build func() []IndexEntry) []IndexEntry {
+	c.once.Do(func() { c.index = build() })
+	return c.index
 }
 
 // Segments divides one array of slots, and keeps its columns for as
@@ -93,7 +108,7 @@ func (t *Table) Rows(s *Segment) []uint16 {
 // Valid reports whether slot i holds a valid document.
 func (t *Table) Valid(i int) bool {
 	slot := t.Slot(i)
-	return Live(slot) && Flags(t.Index(slot)[flagsAt])&Invalid == 0
+	return Live(slot) && t.Flags(slot)&Invalid == 0
 }
 
 // Column returns a segment's column for a path.
@@ -117,14 +132,13 @@ func (t *Table) group(s *Segment, rows []uint16, p *Path) *Column {
 	if len(rows) == 0 {
 		return c
 	}
-	size := t.SlotSize()
-	cells := t.Slots[s.First*size+t.CellsAt():]
+	var scratch []byte
 	places := make([]uint16, 2<<bits.Len(uint(len(rows)))) // a group's number plus one, by open addressing
 	mask := uint64(len(places) - 1)
 	var spellings [][]byte
 	for _, row := range rows {
 		group := uint16(len(c.Sizes))
-		spelling, known := p.spelling(cells[int(row)*size:])
+		spelling, known := t.spelling(p, t.Slot(s.First+int(row)), &scratch)
 		if known {
 			at := maphash.Bytes(groupSeed, spelling) & mask
 			for places[at] != 0 && !bytes.Equal(spellings[places[at]-1], spelling) {
@@ -142,4 +156,26 @@ func (t *Table) group(s *Segment, rows []uint16, p *Path) *Column {
 		c.Sizes[group]++
 	}
 	return c
+}
+
+// spelling returns bytes that only rows with equal values share, if it cheaply can.
+func (t *Table) spelling(p *Path, slot []byte, scratch *[]byte) (_ []byte, known bool) {
+	cells, c := t.Cells(slot), p.direct
+	switch p.placeIn(cells) {
+	case nowhere:
+		return nil, true
+	case inCell:
+		cell := cells[c.Offset : c.Offset+c.Width]
+		if c.Type == General {
+			cell, _ = cut(cell)
+		}
+		return cell, c.Type != Object
+	case inRecord:
+		// Only a general cell spells values as a record does.
+		if c == nil || c.Type == General || c.Type == Object {
+			return t.spilled(slot).lookup(p.path, scratch, 0), true
+		}
+	default:
+	}
+	return nil, false
 }

@@ -31,7 +31,7 @@ const (
 const (
 	TagAbsent  = iota
 	TagNull    // only without a schema
-	TagSpilled // present, and to be read from the document
+	TagSpilled // present, and in the record
 	TagUnknown // inside an object that spilled whole, so perhaps absent
 	TagInline  // this and all above: the meaning depends on the cell's type
 )
@@ -58,9 +58,8 @@ type Cell struct {
 // Layout is the cells of a slot.
 type Layout struct {
 	Cells []*Cell `json:"cells"`
-	// Open says that fields with no cell count too. Each then sets two bits,
-	// chosen by its name, in a mask at offset 0, so that a query for such a
-	// field reads only the documents that may have it.
+	// Open says that each field with no cell sets two bits, chosen by its name, in a
+	// mask at offset 0, so that a query for it looks only in the records that may have it.
 	Open bool `json:"open"`
 	Size int  `json:"-"`
 

@@ -24,9 +24,9 @@ const (
 )
 
 // Declared returns the layout for a schema's fields.
-func Declared(root *rules.Field) *Layout {
+func Declared(root *rules.Field, open bool) *Layout {
 	room := maxDeclared
-	return (&Layout{Cells: declare(root.Members, &room)}).place()
+	return (&Layout{Cells: declare(root.Members, &room), Open: open}).place()
 }
 
 func declare(fields []*rules.Field, room *int) []*Cell {

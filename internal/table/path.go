@@ -9,28 +9,66 @@ import (
 
 // Path is where a dotted path's value lies in a layout.
 type Path struct {
-	// direct, if not nil, is the cell that holds the value whenever its tag is
-	// not TagAbsent. With sole, it does so then too.
-	direct *Cell
-	sole   bool
-
 	layout *Layout
 	path   string
 	cells  []*Cell  // the top-level cells that value.Lookup could visit
 	rest   []uint64 // the bits of the names that it could visit
+	// direct, if not nil, is the cell of exactly that path. If it is sole, no other
+	// cell could answer for the path.
+	direct    *Cell
+	sole, top bool
 }
 
 // Path locates a dotted path.
 func (l *Layout) Path(path string) *Path {
-	p := &Path{layout: l, path: path, cells: relevant(l.Cells, path), direct: l.Cell(path)}
-	if l.Open {
-		for _, prefix := range prefixes(path) {
-			p.rest = append(p.rest, RestBits(prefix))
-		}
-	} else if c := soleCell(l.Cells, path); c != nil {
-		p.direct, p.sole = c, true
+	p := &Path{layout: l, path: path, cells: relevant(l.Cells, path), direct: soleCell(l.Cells, path)}
+	p.sole, p.top = p.direct != nil, l.Cell(path) != nil
+	if p.top {
+		p.direct = l.Cell(path)
+	}
+	for _, prefix := range prefixes(path) {
+		p.rest = append(p.rest, RestBits(prefix))
 	}
 	return p
+}
+
+// place says where one document's value of a path is to be found.
+type place uint8
+
+const (
+	nowhere  place = iota // it has none
+	inCell                // the direct one
+	inRecord              // if it has one
+	anywhere              // cells and record must be put together
+)
+
+func (p *Path) placeIn(cells []byte) place {
+	tag := byte(TagAbsent)
+	if p.direct != nil {
+		tag = cells[p.direct.Offset]
+	}
+	inline := tag == TagNull || tag >= TagInline
+	if inline && p.top {
+		return inCell // an exact name at the top wins over all others
+	}
+	uncelled := p.mayBeUncelled(cells)
+	if p.sole && !uncelled && inline {
+		return inCell
+	} else if p.sole && !uncelled && tag == TagAbsent {
+		return nowhere
+	}
+	spilled := uncelled
+	for _, c := range p.cells {
+		if tag := cells[c.Offset]; tag == TagSpilled {
+			spilled = true
+		} else if tag != TagAbsent {
+			return anywhere
+		}
+	}
+	if spilled {
+		return inRecord
+	}
+	return nowhere
 }
 
 func prefixes(path string) (all []string) {
@@ -66,36 +104,9 @@ func soleCell(cells []*Cell, path string) *Cell {
 	return nil
 }
 
-// Lookup equals value.Lookup on the whole header, unless it returns false: the
-// value then has to be read from the document.
-func (d *Decoder) Lookup(p *Path, cells []byte) (value.Value, bool) {
-	if c := p.direct; c != nil && (p.sole || cells[c.Offset] != TagAbsent) {
-		return d.Cell(c, cells)
-	}
-	if p.mayBeUncelled(cells) {
-		return value.Value{}, false
-	}
-	part, ok := d.members(p.cells, cells)
-	return part.Lookup(p.path), ok
-}
-
 func (p *Path) mayBeUncelled(cells []byte) bool {
 	rest := p.layout.Rest(cells)
 	return rest != 0 && slices.ContainsFunc(p.rest, func(bits uint64) bool { return rest&bits == bits })
-}
-
-// spelling returns bytes that only rows with equal values share, if it cheaply can.
-func (p *Path) spelling(cells []byte) (_ []byte, known bool) {
-	if c := p.direct; c != nil && cells[c.Offset] != TagAbsent {
-		tag := cells[c.Offset]
-		return cells[c.Offset : c.Offset+c.Width], tag == TagNull || tag >= TagInline && c.Type != Object
-	}
-	for _, c := range p.cells {
-		if cells[c.Offset] != TagAbsent {
-			return nil, p.sole
-		}
-	}
-	return nil, !p.mayBeUncelled(cells)
 }
 
 // Cost ranks the work of decoding a path's values, from 0 to 2.

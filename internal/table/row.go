@@ -1,86 +1,105 @@
 package table
 
 import (
+	"slices"
+	"strconv"
+	"strings"
+
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Loader reads the headers that slots do not hold whole, for one goroutine.
-type Loader interface {
-	// Load returns the typed header that the slot was made from. Its items are
-	// valid until the next call.
-	Load(slot []byte) (value.Value, error)
-	Close()
-}
-
-// Row is one goroutine's place in a table. It reads a document only when asked
-// for something that is not in its slot, and then once. What it returns is valid
-// until it moves.
+// Row is one goroutine's place in a table. What it returns is valid until it moves.
 type Row struct {
 	*Table
 	Number int
-	// Err is the first failure to read a document. Its values count as absent.
-	Err error
 
 	slot    []byte
 	decoder Decoder
-	loader  Loader
+	scratch []byte
 	header  value.Value // of the present slot, once it has been needed whole
 }
 
-// NewRow returns a row that is nowhere yet. The caller closes it.
+// NewRow returns a row that is nowhere yet.
 func (t *Table) NewRow() *Row { return &Row{Table: t, decoder: Decoder{Transient: true}} }
-
-// Close releases what the row has opened.
-func (r *Row) Close() {
-	if r.loader != nil {
-		r.loader.Close()
-	}
-}
 
 // KeepStrings has the strings in later values stay valid for good.
 func (r *Row) KeepStrings() { r.decoder.Transient = false }
 
 // MoveTo goes to slot i.
 func (r *Row) MoveTo(i int) {
-	r.Number, r.slot, r.header.Kind = i, r.Slot(i), value.Absent
+	r.Number, r.slot, r.header.Kind, r.scratch = i, r.Slot(i), value.Absent, r.scratch[:0]
 	r.decoder.Reset()
 }
 
-// File returns the document's key and path, and its fingerprint.
-func (r *Row) File() (key, path string, f folder.Fingerprint) {
-	path = r.Path(r.slot)
-	return path[:len(r.Key(r.slot))], path, r.Entry(r.slot).Fingerprint
+// Names returns the document's key and path.
+func (r *Row) Names() (key, path string) {
+	r.scratch = r.AppendPath(r.scratch[:0], r.slot)
+	path = r.decoder.hold(r.scratch)
+	return path[:min(len(path), len(r.Key(r.slot)))], path
 }
 
-// HasRareFields reports whether the document has fields that have no cell.
-func (r *Row) HasRareFields() bool { return r.Layout.Rest(r.Cells(r.slot)) != 0 }
+// Fingerprint returns that of the document's file.
+func (r *Row) Fingerprint() folder.Fingerprint { return r.Entry(r.slot).Fingerprint }
 
-// Value returns what value.Lookup would find in the header.
+// Value returns what value.Lookup would find in the header, and decodes nothing else.
 func (r *Row) Value(p *Path) value.Value {
-	if v, ok := r.decoder.Lookup(p, r.Cells(r.slot)); ok {
+	switch cells := r.Cells(r.slot); p.placeIn(cells) {
+	case inCell:
+		v, _ := r.decoder.Cell(p.direct, cells)
 		return v
+	case inRecord:
+		return r.decoder.decode(r.spilled(r.slot).lookup(p.path, &r.scratch, 0), 0)
+	case anywhere:
+		return r.Fields().Lookup(p.path)
+	default:
+		return value.Value{}
 	}
-	return r.Fields().Lookup(p.path)
 }
 
-// Fields returns the whole header.
+// Fields returns the whole header, with its members in no order.
 func (r *Row) Fields() *value.Value {
-	if r.header.Kind != value.Absent {
-		return &r.header
+	if r.header.Kind == value.Absent {
+		r.header = r.decoder.fields(r.Layout, r.Cells(r.slot), r.spilled(r.slot))
 	}
-	header, inline := r.decoder.Fields(r.Layout, r.Cells(r.slot))
-	if !inline && r.Err == nil {
-		if r.loader == nil {
-			r.loader = r.NewLoader()
-		}
-		header, r.Err = r.loader.Load(r.slot)
-	}
-	r.header = header
 	return &r.header
 }
 
-// Spilled reports whether the path's own cell says that it has a value too wide for it.
-func (r *Row) Spilled(p *Path) bool {
-	return p.direct != nil && r.Cells(r.slot)[p.direct.Offset] == TagSpilled
+// The lists that follow the map in a record.
+const (
+	faultList = iota
+	linkList
+	tagsList
+)
+
+func (r *Row) list(n int) []value.Value {
+	list, rest := cut(r.Record(r.slot))
+	for range n + 1 {
+		list, rest = cut(rest)
+	}
+	return r.decoder.decode(list, 0).Items
 }
+
+// Faults returns why the document is invalid or, if it is valid, why its body's links are not known.
+func (r *Row) Faults() (faults []value.Fault) {
+	for parts := range slices.Chunk(r.list(faultList), 3) {
+		if len(parts) == 3 {
+			line, _ := strconv.Atoi(parts[0].Text) // it is a number, or damaged
+			faults = append(faults, value.Fault{Path: r.Path(r.slot), Line: max(line, 1), Field: strings.Clone(parts[1].Text), Cause: strings.Clone(parts[2].Text)})
+		}
+	}
+	return faults
+}
+
+// Links yields the document's links as written, if the table has links.
+func (r *Row) Links(yield func(link.Link) bool) {
+	for _, item := range r.list(linkList) {
+		if item.Text != "" && !yield(link.Link{Target: item.Text[1:], Markdown: item.Text[0] == markdownMark}) {
+			return
+		}
+	}
+}
+
+// Tags returns the document's tags, if the table has links.
+func (r *Row) Tags() value.Value { return value.Value{Kind: value.List, Items: r.list(tagsList)} }

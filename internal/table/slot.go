@@ -13,16 +13,19 @@ import (
 
 // EncodingVersion is part of user_version. Raise it with any change to what a
 // slot or the annex holds, or to how a header reads, and old caches are rebuilt.
-const EncodingVersion = 1
+const EncodingVersion = 2
 
 // Offsets in a slot's index bytes. The checksum takes the last four.
 const (
 	sizeAt       = 0
 	identityAt   = 8
 	headerHashAt = 16
-	flagsAt      = 24
-	spillsAt     = 25
-	cellsAt      = 26
+	recordAt     = 24
+	recordSizeAt = 32
+	recordSumAt  = 36
+	flagsAt      = 40
+	spillsAt     = 41
+	cellsAt      = 42
 	checksumSize = 4
 
 	keyAt      = 8 // in a slot, after SLC1's meta word
@@ -34,8 +37,11 @@ type Flags uint8
 
 // The flags.
 const (
-	Invalid Flags = 1 << iota // it has faults, and its cells are empty
-	Racy                      // every sweep reads it again until it has settled
+	Invalid     Flags = 1 << iota // it has faults, and its cells are empty
+	Racy                          // every sweep reads it again until it has settled
+	Unreadable                    // its fault is not its own: whoever tried could not read it
+	Unlinked                      // it is valid, and its fault is why its body's links are not known
+	keepsSuffix                   // its key is its whole path
 )
 
 // Entry is what a slot records about its document, beside key and cells.
@@ -44,6 +50,8 @@ type Entry struct {
 	HeaderHash uint64
 	Flags      Flags
 	Spills     uint8
+	// The size and the CRC of its record.
+	RecordSize, RecordSum uint32
 }
 
 var (
@@ -100,33 +108,36 @@ func (s Shape) Entry(slot []byte) Entry {
 		HeaderHash: le.Uint64(index[headerHashAt:]),
 		Flags:      Flags(index[flagsAt]),
 		Spills:     index[spillsAt],
+		RecordSize: le.Uint32(index[recordSizeAt:]),
+		RecordSum:  le.Uint32(index[recordSumAt:]),
 	}
 }
 
-// Seal makes a slot whose key and cells are written live, with its checksum.
-func (s Shape) Seal(slot []byte, e Entry) {
+// seal makes a slot whose key and cells are written live, with its checksum.
+func (s Shape) seal(slot []byte, e Entry, recordOffset int) {
 	slot[0] = 1
 	le.PutUint64(slot[keyAt+s.KeySize:], uint64(e.Mtime))
 	index := s.Index(slot)
 	le.PutUint64(index[sizeAt:], uint64(e.Size))
 	le.PutUint64(index[identityAt:], e.Identity)
 	le.PutUint64(index[headerHashAt:], e.HeaderHash)
+	le.PutUint64(index[recordAt:], uint64(recordOffset))
+	le.PutUint32(index[recordSizeAt:], e.RecordSize)
+	le.PutUint32(index[recordSumAt:], e.RecordSum)
 	index[flagsAt], index[spillsAt] = byte(e.Flags), e.Spills
 	end := len(slot) - checksumSize
 	le.PutUint32(slot[end:], crc32.Checksum(slot[:end], castagnoli()))
 }
 
-// CopySlot makes slot a copy of one whose shape may differ in its key size.
-func (s Shape) CopySlot(slot []byte, from Shape, other []byte) {
+// CopySlot makes slot a copy of one whose shape may differ in its key size, and whose record now lies at an offset.
+func (s Shape) CopySlot(slot []byte, from Shape, other []byte, recordOffset int) {
 	clear(s.PaddedKey(slot)[copy(s.PaddedKey(slot), from.Key(other)):])
 	copy(s.Index(slot), from.Index(other))
-	s.Seal(slot, from.Entry(other))
+	s.seal(slot, from.Entry(other), recordOffset)
 }
 
-// Checksum returns the checksum that a slot carries.
-func Checksum(slot []byte) uint32 { return le.Uint32(slot[len(slot)-checksumSize:]) }
+// Flags returns a slot's flags.
+func (s Shape) Flags(slot []byte) Flags { return Flags(slot[s.indexAt()+flagsAt]) }
 
-// Intact reports whether a live slot matches its checksum.
-func Intact(slot []byte) bool {
-	return crc32.Checksum(slot[:len(slot)-checksumSize], castagnoli()) == Checksum(slot)
-}
+// checksum returns the one that a slot carries.
+func checksum(slot []byte) uint32 { return le.Uint32(slot[len(slot)-checksumSize:]) }

@@ -16,19 +16,18 @@ type Table struct {
 	*Annex
 	Totals
 	Slots    []byte
+	Records  *Records
 	Capacity int // of the file; 0 in memory
 	// Guard runs a function that reads Slots on another goroutine, and turns a
 	// fault into an error. It is nil for slots in memory.
 	Guard func(func()) error
 	// Kept, if not nil, outlives the Table for as long as its slots do not change.
 	Kept *Segments
-	// NewLoader gives each Row the means to read what the slots do not hold.
-	NewLoader func() Loader
 }
 
 // New returns a table in memory with n dead slots.
 func New(shape Shape, annex *Annex, n int) *Table {
-	return &Table{Shape: shape, Annex: annex, Slots: make([]byte, n*shape.SlotSize())}
+	return &Table{Shape: shape, Annex: annex, Slots: make([]byte, n*shape.SlotSize()), Records: new(Records)}
 }
 
 // Len returns the number of slots, dead ones included.
@@ -50,11 +49,19 @@ func (t *Table) All(yield func(int, []byte) bool) {
 }
 
 // Path returns the path, under the folder, of a slot's document.
-func (t *Table) Path(slot []byte) string { return string(t.Key(slot)) + t.Suffixes.First() }
+func (t *Table) Path(slot []byte) string { return string(t.Key(slot)) + t.Suffix(slot) }
+
+// Suffix returns what a slot's key lacks of its path.
+func (t *Table) Suffix(slot []byte) string {
+	if t.Flags(slot)&keepsSuffix != 0 {
+		return ""
+	}
+	return t.Suffixes.First()
+}
 
 // AppendPath is Path for a loop that must not allocate.
 func (t *Table) AppendPath(b, slot []byte) []byte {
-	return append(append(b, t.Key(slot)...), t.Suffixes.First()...)
+	return append(append(b, t.Key(slot)...), t.Suffix(slot)...)
 }
 
 // Parallel is parallel.Run for workers that read the slots.
@@ -108,51 +115,10 @@ func (t *Table) Merge(drop []int, puts *Table) *Table {
 	slices.SortFunc(sources, func(a, b source) int { return bytes.Compare(a.Key(a.slot), b.Key(b.slot)) })
 	merged := New(ShapeFor(longest, t.Layout), puts.Annex, len(sources))
 	for i, s := range sources {
-		merged.CopySlot(merged.Slot(i), s.Shape, s.slot)
+		merged.CopySlot(merged.Slot(i), s.Shape, s.slot, merged.Records.append(s.Record(s.slot)))
 	}
 	merged.Compact()
 	return merged
-}
-
-// Totals sum up the live slots. They are kept in the SLC1 header, under its
-// CRC, so that a slot that is lost, revived or out of date shows although its
-// own checksum holds.
-type Totals struct {
-	Live, Invalid, Spills int
-	Checksums             uint64
-}
-
-// Add counts a slot in.
-func (t *Totals) Add(s Shape, slot []byte) { t.count(s, slot, 1) }
-
-// Subtract counts a slot out.
-func (t *Totals) Subtract(s Shape, slot []byte) { t.count(s, slot, -1) }
-
-func (t *Totals) count(s Shape, slot []byte, sign int) {
-	index := s.Index(slot)
-	t.Live += sign
-	t.Invalid += sign * int(Flags(index[flagsAt])&Invalid)
-	t.Spills += sign * int(index[spillsAt])
-	t.Checksums += uint64(sign) * uint64(Checksum(slot))
-}
-
-// Join counts in the slots that other counted.
-func (t *Totals) Join(other Totals) {
-	*t = Totals{t.Live + other.Live, t.Invalid + other.Invalid, t.Spills + other.Spills, t.Checksums + other.Checksums}
-}
-
-// UserData spells the totals, and the CRC of the annex that goes with them.
-func (t Totals) UserData(annexCRC uint32) (data [64]byte) {
-	for i, n := range []uint64{uint64(t.Live), uint64(t.Invalid), uint64(t.Spills), t.Checksums, uint64(annexCRC)} {
-		le.PutUint64(data[8*i:], n)
-	}
-	return data
-}
-
-// ParseUserData undoes UserData.
-func ParseUserData(data [64]byte) (t Totals, annexCRC uint32) {
-	word := func(i int) uint64 { return le.Uint64(data[8*i:]) }
-	return Totals{int(word(0)), int(word(1)), int(word(2)), word(3)}, uint32(word(4))
 }
 
 // Drop kills slot i of a table in memory.
@@ -166,7 +132,7 @@ func (t *Table) Drop(i int) {
 func (t *Table) Append(from *Table, slot []byte) {
 	i := t.Len()
 	t.Slots = append(t.Slots, make([]byte, t.SlotSize())...)
-	t.CopySlot(t.Slot(i), from.Shape, slot)
+	t.CopySlot(t.Slot(i), from.Shape, slot, t.Records.append(from.Record(slot)))
 	t.Add(t.Shape, t.Slot(i))
 	t.Kept.changed(i)
 }

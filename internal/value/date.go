@@ -10,10 +10,11 @@ const secondsPerDay = 24 * 60 * 60
 
 // Date is a day or an instant, as a document writes it.
 type Date struct {
-	Unix    int64 // seconds; for a bare day, its start in UTC
-	Nanos   int32
-	Offset  int32 // seconds east of UTC
-	BareDay bool
+	Unix     int64 // seconds; for a bare day, its start in UTC
+	Nanos    int32
+	Offset   int32 // seconds east of UTC
+	BareDay  bool
+	Zoneless bool // it has a time and no offset, and so counts as UTC
 }
 
 // ParseDate reads 2031-07-01, alone or followed by T or a space, a time with
@@ -59,7 +60,7 @@ func (d *Date) addTime(s string) bool {
 		}
 	}
 	offset, ok := parseOffset(s)
-	d.Offset = int32(offset)
+	d.Offset, d.Zoneless = int32(offset), s == ""
 	d.Unix += int64(hour*3600 + minute*60 + second - offset)
 	return ok
 }

@@ -102,3 +102,30 @@ func (d Decimal) signum() int {
 	}
 	return min(len(d.Digits), 1)
 }
+
+// ReadNumber spells as JSON does what people write as a number: +5, 0042, .5, 5.
+func ReadNumber(s string) (string, bool) {
+	if IsNumber(s) {
+		return s, true
+	}
+	if s == "" || !isDigit(s[0]) && strings.IndexByte("+-.", s[0]) < 0 {
+		return "", false
+	}
+	sign, exponent := "", ""
+	if s[0] == '+' || s[0] == '-' {
+		sign, s = strings.TrimPrefix(s[:1], "+"), s[1:]
+	}
+	if i := strings.IndexAny(s, "eE"); i >= 0 {
+		s, exponent = s[:i], s[i:]
+	}
+	whole, fraction, _ := strings.Cut(s, ".")
+	if len(whole)+len(fraction) == 0 || digits(whole, 0) < len(whole) || digits(fraction, 0) < len(fraction) {
+		return "", false
+	}
+	whole = cmp.Or(strings.TrimLeft(whole, "0"), "0")
+	if fraction != "" {
+		whole += "." + fraction
+	}
+	s = sign + whole + exponent
+	return s, IsNumber(s)
+}

@@ -8,10 +8,13 @@ import (
 )
 
 // ReadDate reads what ParseDate does, and the same with the day written
-// as 2031/7/1, July 1, 2031 or 1 Jul 2031.
+// as 2031/7/1, July 1, 2031 or 1 Jul 2031, and the time as 9:05, 9:05 pm or with UTC or GMT.
 func ReadDate(s string) (Date, bool) {
 	if d, ok := ParseDate(s); ok {
 		return d, true
+	}
+	if !mayBeDate(s) {
+		return Date{}, false
 	}
 	parts, clock := splitDay(s)
 	var year, month, day string
@@ -28,7 +31,7 @@ func ReadDate(s string) (Date, bool) {
 	if len(year) != 4 || len(month) > 2 || len(day) > 2 {
 		return Date{}, false
 	}
-	return ParseDate(fmt.Sprintf("%s-%02s-%02s%s", year, month, day, strings.TrimPrefix(clock, ",")))
+	return ParseDate(fmt.Sprintf("%s-%02s-%02s%s", year, month, day, padClock(strings.TrimPrefix(clock, ","))))
 }
 
 // splitDay cuts three words or numbers off the start of s.
@@ -67,4 +70,53 @@ func IsAmbiguousDate(s string) bool {
 	parts, _ := splitDay(s)
 	all := parts[0] + parts[1] + parts[2]
 	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && parts[2] != "" && digits(all, 0) == len(all)
+}
+
+// mayBeDate cheaply rules out most text: a date is short, starts with a digit or a
+// month, and has a year in its first few words.
+func mayBeDate(s string) bool {
+	if len(s) < len("2031-7-1") || len(s) > 64 || !isDigit(s[0]) && monthNumber(s[:3]) == "" {
+		return false
+	}
+	for i := range min(len(s), 24) {
+		if digits(s, i) == i+4 {
+			return true
+		}
+	}
+	return false
+}
+
+// padClock respells a time, in lower case and after its separator, as ParseDate reads one.
+func padClock(clock string) string {
+	end := 1 + len(clock[min(1, len(clock)):]) - len(strings.TrimLeft(clock[min(1, len(clock)):], "0123456789:"))
+	if end == 1 {
+		return clock
+	}
+	parts, rest := strings.Split(clock[1:end], ":"), clock[end:]
+	if half := strings.TrimPrefix(rest, " "); strings.HasPrefix(half, "am") || strings.HasPrefix(half, "pm") {
+		hour, _ := strconv.Atoi(parts[0])
+		if hour < 1 || hour > 12 {
+			return clock
+		}
+		hour %= 12
+		if half[0] == 'p' {
+			hour += 12
+		}
+		parts[0], rest = strconv.Itoa(hour), half[len("am"):]
+	}
+	for i, part := range parts {
+		if len(part) == 1 {
+			parts[i] = "0" + part
+		}
+	}
+	for _, zone := range []string{"utc", "gmt"} {
+		if before, after, ok := strings.Cut(rest, zone); ok {
+			// Go prints both an offset and a name, and JavaScript a name and an offset.
+			rest = strings.TrimRight(before, " ") + after
+			if !strings.ContainsAny(rest, "+-") {
+				rest += "z"
+			}
+		}
+	}
+	return clock[:1] + strings.Join(parts, ":") + rest
 }

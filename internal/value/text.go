@@ -1,7 +1,11 @@
 package value
 
 import (
+	"encoding/binary"
+	"fmt"
+	"math/bits"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,11 +16,34 @@ import (
 
 // IsASCII reports whether s holds only ASCII, and so is its own normal form.
 func IsASCII(s string) bool {
-	var all byte
-	for i := range len(s) {
-		all |= s[i]
+	var all uint64
+	for ; len(s) >= 8; s = s[8:] {
+		all |= binary.LittleEndian.Uint64([]byte(s[:8]))
 	}
-	return all < utf8.RuneSelf
+	for i := range len(s) {
+		all |= uint64(s[i])
+	}
+	return all&0x8080808080808080 == 0
+}
+
+// ContainsFolded reports whether Fold(s) holds a text that is folded already.
+func ContainsFolded(s, folded string) bool {
+	if folded == "" || !IsASCII(s) {
+		return strings.Contains(Fold(s), folded)
+	}
+	for _, first := range [2]byte{folded[0], byte(unicode.ToUpper(rune(folded[0])))} {
+		for rest := s; len(rest) >= len(folded); rest = rest[1:] {
+			at := strings.IndexByte(rest[:len(rest)-len(folded)+1], first)
+			if at < 0 {
+				break
+			}
+			rest = rest[at:]
+			if strings.EqualFold(rest[:len(folded)], folded) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // NFC returns the form in which text is compared.
@@ -105,4 +132,42 @@ func OneSlip(a, b string) bool {
 	}
 	return len(long) == len(short) && same+1 < len(short) && unicode.IsLetter(short[same]) && unicode.IsLetter(long[same]) &&
 		short[same] == long[same+1] && short[same+1] == long[same] && slices.Equal(short[same+2:], long[same+2:])
+}
+
+// Counted spells a number of things, for a message.
+func Counted(n int, one, several string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return strconv.Itoa(n) + " " + several
+}
+
+// Some lists the first few names, for a message.
+func Some(names []string) string {
+	const most = 3
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+}
+
+// Within reports whether a text, once folded, is at most so many slips from one that is folded already.
+func Within(slips int, folded, text string) bool {
+	const longest, bytesASlip = 256, utf8.UTFMax
+	if len(folded) > longest || max(len(folded)-len(text), len(text)-len(folded)) > slips*bytesASlip {
+		return false
+	}
+	text = Fold(text)
+	// A slip brings one character in, and takes one out.
+	if IsASCII(text) && IsASCII(folded) && bits.OnesCount64(letterSet(folded)^letterSet(text)) > 2*slips {
+		return false
+	}
+	return levenshtein.ComputeDistance(folded, text) <= slips || slips > 0 && OneSlip(folded, text)
+}
+
+func letterSet(s string) (set uint64) {
+	for i := range len(s) {
+		set |= 1 << (s[i] % 64)
+	}
+	return set
 }

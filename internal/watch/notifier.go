@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -20,9 +21,9 @@ import (
 // notifier is one kernel queue with its watches. A nil one never speaks.
 type notifier struct {
 	*fsnotify.Watcher
-	folders map[string]bool // the absolute paths of those that can hold documents
-	schema  map[string]bool // and of the schema's files
-	blind   bool            // a folder is closed to this user, and perhaps not to all
+	folders  map[string]bool // the absolute paths of those that can hold documents
+	decisive map[string]bool // and of the schema's files, and of the links that lead to the folder
+	blind    bool            // a folder is closed to this user, and perhaps not to all
 }
 
 func (n *notifier) events() <-chan fsnotify.Event {
@@ -50,8 +51,8 @@ func (n *notifier) close() {
 var errNoWatches = errors.New("cannot watch the folder")
 
 // watchAfresh replaces all the watches. fsnotify goes on using a moved folder's
-// old name, so starting again is the one way to be right after any change to
-// folders. The sweep that follows covers what happened in between.
+// old name, so starting again is the one way to be right after a folder has moved
+// or gone. The sweep that follows covers what happened in between.
 func (w *Watcher) watchAfresh(ctx context.Context) error {
 	w.all = true
 	if w.polling {
@@ -70,6 +71,7 @@ func (w *Watcher) watchAfresh(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
+	w.newFolders = nil
 	w.rewatch, w.cookies = false, w.config.Barrier.Cookies()
 	return nil
 }
@@ -79,25 +81,20 @@ func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifi
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errNoWatches, err)
 	}
-	n := &notifier{Watcher: watcher, folders: map[string]bool{}, schema: map[string]bool{c.Abs(cache.SchemaName): true}}
-	var mu sync.Mutex
-	// Each folder is watched before it is listed, so no new subfolder is missed.
-	_, err = c.Widest().List(ctx, folder.Walk{Enter: func(folder string) error {
-		mu.Lock()
-		defer mu.Unlock()
-		n.folders[c.Abs(folder)] = true
-		return n.add(c.Abs(folder))
-	}})
+	n := &notifier{Watcher: watcher, folders: map[string]bool{}, decisive: map[string]bool{c.Abs(cache.SchemaName): true}}
+	err = n.addTree(ctx, c, ".")
 	if err == nil {
 		err = n.add(ix.Locks.Path())
 	}
-	if err == nil && c.Schema != nil {
-		for _, path := range c.Schema.Files() {
-			// Queries check the schema for themselves, so failing only delays a report.
-			n.schema[path] = true
-			if !n.folders[filepath.Dir(path)] {
-				_ = n.Add(filepath.Dir(path))
-			}
+	decisive := linksOnTheWay(c.Root)
+	if c.Schema != nil {
+		decisive = append(decisive, c.Schema.Files()...)
+	}
+	for i := 0; i < len(decisive) && err == nil; i++ {
+		n.decisive[decisive[i]] = true
+		// Queries check these for themselves, so failing only delays a report.
+		if dir := filepath.Dir(decisive[i]); !n.folders[dir] {
+			_ = n.Add(dir)
 		}
 	}
 	if err != nil {
@@ -105,6 +102,36 @@ func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifi
 		return nil, err
 	}
 	return n, nil
+}
+
+// addTree watches each folder before it is listed, so no new subfolder is missed.
+func (n *notifier) addTree(ctx context.Context, c *cache.Config, top string) error {
+	var mu sync.Mutex
+	_, err := c.Widest().List(ctx, folder.Walk{Start: top, Enter: func(rel string) error {
+		mu.Lock()
+		defer mu.Unlock()
+		n.folders[c.Abs(rel)] = true
+		return n.add(c.Abs(rel))
+	}})
+	return err
+}
+
+// linksOnTheWay returns the symbolic links through which a path leads.
+func linksOnTheWay(path string) (links []string) {
+	const most = 40 // as the kernel follows
+	for ways := []string{path}; len(ways) > 0 && len(links) < most; ways = ways[1:] {
+		for at := ways[0]; at != "/"; at = filepath.Dir(at) {
+			target, err := os.Readlink(at)
+			if err != nil || slices.Contains(links, at) {
+				continue
+			}
+			if !filepath.IsAbs(target) {
+				target = filepath.Join(filepath.Dir(at), target)
+			}
+			links, ways = append(links, at), append(ways, filepath.Clean(target))
+		}
+	}
+	return links
 }
 
 // add passes over a folder that is gone or closed to us: its parent's watch
@@ -142,6 +169,10 @@ const (
 func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 	n, scope, path := w.notifier, w.config.Widest(), filepath.Clean(e.Name)
 	rel := strings.TrimPrefix(strings.TrimPrefix(path, scope.Root), "/")
+	var kind fs.FileMode
+	if e.Has(fsnotify.Create) {
+		kind = kindAt(path)
+	}
 	switch {
 	case !ok:
 		w.notifier, w.rewatch = nil, true
@@ -153,12 +184,14 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 		return due
 	case path == w.config.CachePath:
 		// The cache's token tells whether this was our own doing.
-	case n.schema[path], n.folders[path], path == w.ix.Locks.Path():
+	case n.decisive[path], n.folders[path], path == w.ix.Locks.Path():
 		w.rewatch = true
 	case !n.folders[filepath.Dir(path)] || scope.Ignores(rel):
 		return nothing
-	case e.Has(fsnotify.Create) && isFolder(path):
-		w.rewatch = true
+	case kind.IsDir():
+		w.newFolders, w.all = append(w.newFolders, rel), true
+	case kind&fs.ModeSymlink != 0:
+		w.all = true // only a listing notes a link
 	case !scope.Suffixes.Match(rel):
 		return nothing
 	case len(rel) > folder.MaxKey, filepath.Base(rel) == scope.Suffixes.First():
@@ -169,9 +202,13 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 	return change
 }
 
-func isFolder(path string) bool {
+// kindAt takes what is gone for a regular file.
+func kindAt(path string) fs.FileMode {
 	info, err := os.Lstat(path)
-	return err == nil && info.IsDir()
+	if err != nil {
+		return 0
+	}
+	return info.Mode().Type()
 }
 
 // watchable refuses a folder whose files might change without this kernel
@@ -182,4 +219,12 @@ func watchable(path string) error {
 		return fmt.Errorf("%s is not on a filesystem that is known to report every change", path)
 	}
 	return err
+}
+
+// watchNewFolders adds to the watches. The sweep that follows covers what happened in those folders until now.
+func (w *Watcher) watchNewFolders(ctx context.Context) {
+	for _, rel := range w.newFolders {
+		w.rewatch = w.rewatch || w.notifier == nil || w.notifier.addTree(ctx, w.config, rel) != nil
+	}
+	w.newFolders = nil
 }

@@ -36,7 +36,8 @@ func (q *Queue) put(e Event) {
 	case e.Reason == cache.Removed:
 	case earlier.Reason == cache.Removed:
 		e.Reason = cache.Added // the consumer may or may not have known it
-	case earlier.Reason != cache.Touched:
+	case earlier.Reason == Condition:
+	case earlier.Reason != cache.Touched || e.Reason == Condition:
 		e.Reason = earlier.Reason
 	}
 	q.waiting[e.Key] = e

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -19,6 +21,10 @@ type reporter struct {
 	where  query.Expr
 	known  map[string]state // nil before the first report
 	strays []folder.Stray
+
+	tick     time.Duration // as in query.Plan
+	judgedAt time.Time
+	judgedBy uint64 // the version of the settings
 }
 
 type state struct {
@@ -29,25 +35,35 @@ type state struct {
 
 // observation is the present state of the documents that a round touched.
 type observation struct {
-	paths    []string // those looked for, if not all
-	states   map[string]state
-	faults   map[string][]value.Fault // by path
-	suffixes folder.Suffixes
-	strays   []folder.Stray
+	paths     []string // those looked for, if not all
+	states    map[string]state
+	faults    map[string][]value.Fault // by path
+	suffixes  folder.Suffixes
+	warnings  []query.Warning
+	strays    []folder.Stray
+	newSchema bool // so a header may read differently although its file is the same
 }
 
 func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config, q *Queue, paths []string, all, cached bool) error {
-	plan, err := query.Bind(query.Request{Where: r.where}, c.Declared)
+	plan, err := r.bind(c)
 	if err != nil {
 		return err
 	}
+	// A document may have come to match through another, or through the clock.
+	all = all || plan.NeedsFolder || r.timeHasMoved()
+	r.tick, r.judgedAt = plan.Tick, plan.Now
 	var o observation
-	err = ix.Read(ctx, c.Lenient(), cached, func(s *cache.Snapshot) (err error) {
+	err = ix.Read(ctx, c.Lenient().Linked(plan.NeedsLinks), cached, func(s *cache.Snapshot) (err error) {
 		o = observation{suffixes: s.Suffixes, strays: s.Strays, paths: paths}
-		if !all {
-			s = s.Only(paths)
+		if r.known == nil {
+			// Only a whole query says what is doubtful in the expression.
+			answer, err := plan.Run(ctx, query.Source{Table: s.Table, Bodies: s.Bodies})
+			if err != nil {
+				return err
+			}
+			o.warnings = answer.Warnings
 		}
-		return o.observe(ctx, s, plan)
+		return o.observe(ctx, s, plan, all)
 	})
 	if err != nil {
 		return err
@@ -57,10 +73,14 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 			ix.Warn(fmt.Sprintf("skipped %s: %s", stray.Path, stray.Cause))
 		}
 	}
-	r.strays = o.strays
+	o.newSchema = r.judgedBy != c.Version
+	r.strays, r.judgedBy = o.strays, c.Version
 	if r.known == nil {
 		r.known = o.states
 		o.warnOfInvalid(ix)
+		for _, w := range o.warnings {
+			ix.Warn(w.Text)
+		}
 		return nil
 	}
 	if all {
@@ -74,21 +94,25 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 	return nil
 }
 
-func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *query.Plan) error {
-	matches, err := plan.Matching(ctx, s.Table)
+func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *query.Plan, all bool) error {
+	var slots []int
+	if all {
+		for i := range s.All {
+			slots = append(slots, i)
+		}
+	} else {
+		slots = slices.DeleteFunc(slices.Sorted(maps.Values(s.FindAll(o.paths))), func(i int) bool { return i < 0 })
+	}
+	verdicts, err := plan.Judge(ctx, query.Source{Table: s.Table, Bodies: s.Bodies}, slots)
 	if err != nil {
 		return err
 	}
-	matched := make([]bool, s.Len())
-	for _, i := range matches {
-		matched[i] = true
+	o.states, o.faults = make(map[string]state, len(slots)), map[string][]value.Fault{}
+	for place, i := range slots {
+		e, matched := s.Entry(s.Slot(i)), verdicts.Matches[place]
+		o.states[s.Path(s.Slot(i))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched}
 	}
-	o.states, o.faults = make(map[string]state, s.Live), map[string][]value.Fault{}
-	for i, slot := range s.All {
-		e := s.Entry(slot)
-		o.states[s.Path(slot)] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched[i]}
-	}
-	faults, err := s.Faults(ctx)
+	faults, err := s.Faults()
 	for _, f := range faults {
 		o.faults[f.Path] = append(o.faults[f.Path], f)
 	}
@@ -115,10 +139,30 @@ func (r *reporter) compare(path string, o *observation, q *Queue) {
 		e.Reason = cache.Removed
 	case !existed:
 		e.Reason = cache.Added
-	case old.headerHash != now.headerHash || old.invalid != now.invalid || old.matches != now.matches:
+	case old.headerHash != now.headerHash || old.invalid != now.invalid:
 		e.Reason = cache.Frontmatter
+	case old.Fingerprint == now.Fingerprint && o.newSchema:
+		e.Reason = cache.Frontmatter
+	case old.Fingerprint == now.Fingerprint:
+		e.Reason = Condition
 	}
 	if old.matches || now.matches || old.invalid || now.invalid {
 		q.put(e)
 	}
+}
+
+// Condition is the reason of an event for a document that has not changed itself.
+const Condition = "condition"
+
+func (r *reporter) bind(c *cache.Config) (*query.Plan, error) {
+	return query.Bind(query.Request{Where: r.where, CountOnly: true, Now: sys.Now(), ID: c.ID}, c.Declared)
+}
+
+// timeHasMoved reports whether the expression now means something else than when it was last judged.
+func (r *reporter) timeHasMoved() bool {
+	layout := time.DateOnly
+	if r.tick == time.Minute {
+		layout += " 15:04"
+	}
+	return r.tick > 0 && sys.Now().Format(layout) != r.judgedAt.Format(layout)
 }

@@ -33,17 +33,20 @@ type Watcher struct {
 	Queue  *Queue
 	reporter
 
-	notifier *notifier // nil while polling
-	polling  bool      // for good
-	post     *sys.Lock
-	token    cache.Token // the cache as the last round left it
-	trouble  string      // the last failure that was warned of
+	notifier    *notifier // nil while polling
+	polling     bool      // for good
+	post        *sys.Lock
+	keeper      *sys.Lock   // held by the one watcher that takes the cache back from other settings
+	token       cache.Token // the cache as the last round left it
+	trouble     string      // the last failure that was warned of
+	toldOfYield bool
 
 	// What has happened since the last round.
-	dirty   map[string]bool // paths
-	all     bool            // anything may have changed
-	rewatch bool            // the watches too may be wrong
-	cookies []string        // heard of, and not yet answered
+	dirty      map[string]bool // paths
+	all        bool            // anything may have changed
+	rewatch    bool            // the watches too may be wrong
+	newFolders []string        // heard of, and not yet watched
+	cookies    []string        // heard of, and not yet answered
 }
 
 // Start sets up the watches and brings the cache up to date, so that every
@@ -52,7 +55,7 @@ func Start(ctx context.Context, ix *cache.Index, where query.Expr) (*Watcher, er
 	w := &Watcher{ix: ix, Queue: newQueue(), reporter: reporter{where: where}, dirty: map[string]bool{}, all: true, rewatch: true}
 	c, err := ix.Config()
 	if err == nil {
-		_, err = query.Bind(query.Request{Where: where}, c.Declared)
+		_, err = w.bind(c)
 	}
 	if err == nil {
 		err = w.round(ctx)
@@ -66,6 +69,7 @@ func Start(ctx context.Context, ix *cache.Index, where query.Expr) (*Watcher, er
 
 func (w *Watcher) stop() {
 	w.resign()
+	w.keeper.Release()
 	w.notifier.close()
 }
 
@@ -74,10 +78,10 @@ func (w *Watcher) resign() {
 	w.post = nil
 }
 
-func (w *Watcher) behind() bool { return w.all || w.rewatch || len(w.dirty) > 0 }
+func (w *Watcher) behind() bool { return w.all || w.rewatch || len(w.dirty) > 0 || w.timeHasMoved() }
 
 // Run follows the folder until the context ends or the folder is gone. While
-// nothing happens, it sleeps with no timer.
+// nothing happens, it sleeps with no timer, unless its expression depends on the clock.
 func (w *Watcher) Run(ctx context.Context) error {
 	defer w.stop()
 	timer := time.NewTimer(0)
@@ -108,10 +112,14 @@ func (w *Watcher) Run(ctx context.Context) error {
 			if err := w.catchUp(ctx); err != nil {
 				return err
 			}
-			if w.trouble != "" || w.polling {
+			switch {
+			case w.trouble != "" || w.polling:
 				timer.Reset(pollEvery)
-			} else if w.behind() {
+			case w.behind():
 				timer.Reset(quiet)
+			case w.tick > 0:
+				// A timer set for midnight would miss it after a sleep of the machine.
+				timer.Reset(pollEvery)
 			}
 		}
 	}
@@ -155,8 +163,10 @@ func (w *Watcher) round(ctx context.Context) error {
 	}
 	if c != w.config {
 		w.resign()
-		w.config, w.rewatch = c, true
+		w.keeper.Release()
+		w.config, w.rewatch, w.keeper = c, true, nil
 	}
+	w.watchNewFolders(ctx)
 	if w.rewatch {
 		if err := w.watchAfresh(ctx); err != nil {
 			return err
@@ -175,6 +185,9 @@ func (w *Watcher) round(ctx context.Context) error {
 		w.all = true
 	}
 	paths := slices.Collect(maps.Keys(w.dirty))
+	if errors.Is(updateErr, errYielded) {
+		c = c.OffDisk()
+	}
 	if err := w.report(ctx, w.ix, c, w.Queue, paths, w.all, updateErr == nil); err != nil {
 		return err
 	}
@@ -182,7 +195,9 @@ func (w *Watcher) round(ctx context.Context) error {
 	w.all = false
 	if updateErr != nil {
 		w.token, w.cookies = cache.Token{}, nil
-		if !sys.Denied(updateErr) {
+		if errors.Is(updateErr, errYielded) {
+			w.trouble = ""
+		} else if !sys.Denied(updateErr) {
 			w.warnOnce(updateErr)
 		}
 	}
@@ -200,6 +215,14 @@ func (w *Watcher) update(ctx context.Context) error {
 		w.rewatch = true
 		return errors.New("the schema keeps changing")
 	}
+	if !w.keeper.Held() {
+		w.keeper.Release()
+		w.keeper = w.ix.Locks.Keep(w.config.CacheID())
+	}
+	if w.keeper == nil && w.ix.Foreign(w.config) {
+		w.yielded()
+		return errYielded
+	}
 	moment, err := writer.Now(ctx)
 	if err != nil {
 		return err
@@ -208,6 +231,7 @@ func (w *Watcher) update(ctx context.Context) error {
 	if !w.drain(ctx) || w.rewatch || w.config.Token() != w.token {
 		w.all = true
 	}
+	w.watchNewFolders(ctx) // those heard of just now
 	report, err := writer.Catch(ctx, moment, slices.Collect(maps.Keys(w.dirty)), w.all)
 	w.all, w.token = w.all || report.Rebuild != "", w.config.Token()
 	return err
@@ -245,6 +269,9 @@ func (w *Watcher) drain(ctx context.Context) bool {
 // answer removes the cookies heard of, if this is the watcher that queries wait
 // for. The cache must hold every change that was heard of before them.
 func (w *Watcher) answer() {
+	if w.rewatch {
+		return // some folder may be unwatched, so the cookies wait for the next round
+	}
 	if w.notifier != nil && w.notifier.blind {
 		w.resign() // it cannot vouch for a folder that it does not hear
 	} else if w.notifier != nil && !w.post.Held() {
@@ -255,4 +282,15 @@ func (w *Watcher) answer() {
 		_ = sys.Remove(w.cookies[i]) // its query stops waiting soon
 	}
 	w.cookies = nil
+}
+
+// errYielded says that another watcher keeps the cache under other settings. Were
+// each to take it back, they would never stop.
+var errYielded = errors.New("another watcher, with other settings, keeps the cache; this one works from memory, and queries with its settings sweep; use Options.Cache to give it its own")
+
+func (w *Watcher) yielded() {
+	if !w.toldOfYield {
+		w.toldOfYield = true
+		w.ix.Warn(errYielded.Error())
+	}
 }

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/sys"
+)
+
+const cacheName = ".cache"
+
+// cacheHider returns a function that keeps the cache out of git's sight, once, if it has been made since this call.
+func (a *app) cacheHider() func() {
+	cache, err := sys.RealPath(filepath.Join(a.dir, cacheName))
+	if _, there := os.Lstat(cache); err != nil || there == nil {
+		return func() {}
+	}
+	return sync.OnceFunc(func() {
+		if info, err := os.Lstat(cache); err != nil || !info.Mode().IsRegular() {
+			return
+		}
+		if file, pattern := excludeFor(cache); file != "" && appendLine(file, pattern) == nil {
+			a.warn(fmt.Sprintf("added %s to %s, so that git does not list the cache", pattern, file))
+		}
+	})
+}
+
+// excludeFor returns the info/exclude of the checkout that holds a cache, and the line for
+// it. There is none if the checkout is another user's, or git ignores the cache already.
+// Git is never run, since a folder's git settings can run programs.
+func excludeFor(cache string) (file, pattern string) {
+	for dir := filepath.Dir(cache); ; dir = filepath.Dir(dir) {
+		pattern = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`).Replace(strings.TrimPrefix(cache, strings.TrimSuffix(dir, "/")))
+		if hasLine(dir+"/.gitignore", cacheName, pattern) || strings.ContainsAny(pattern, "\r\n") {
+			return "", ""
+		}
+		if _, err := os.Lstat(dir + "/.git"); err == nil {
+			repository := repositoryOf(dir)
+			file = repository + "/info/exclude"
+			if !isOurs(dir) || !isOurs(dir+"/.git") || !isOurs(repository+"/HEAD") || hasLine(file, cacheName, pattern) {
+				return "", ""
+			}
+			return file, pattern
+		}
+		if dir == "/" {
+			return "", ""
+		}
+	}
+}
+
+// repositoryOf follows the .git file of a submodule or a worktree to the folder that all its checkouts share.
+func repositoryOf(checkout string) string {
+	follow := func(from, file, prefix, otherwise string) string {
+		data, _, err := sys.ReadRegular(from + "/" + file)
+		to, ok := strings.CutPrefix(strings.TrimSpace(string(data)), prefix)
+		if err != nil || !ok {
+			return otherwise
+		} else if filepath.IsAbs(to) {
+			return to
+		}
+		return filepath.Join(from, to)
+	}
+	own := follow(checkout, ".git", "gitdir: ", checkout+"/.git")
+	return follow(own, "commondir", "", own)
+}
+
+func isOurs(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.Mode()&fs.ModeSymlink == 0 && int(sys.Native(info).Uid) == os.Geteuid()
+}
+
+func hasLine(file string, oneOf ...string) bool {
+	data, _, _ := sys.ReadRegular(file) // a missing file has none
+	return slices.ContainsFunc(strings.Split(string(data), "\n"), func(line string) bool { return slices.Contains(oneOf, strings.TrimSpace(line)) })
+}
+
+func appendLine(file, line string) error {
+	if _, err := sys.MkdirAll(filepath.Dir(file)); err != nil {
+		return err
+	}
+	if err := sys.CheckFolder(filepath.Dir(file)); err != nil {
+		return err
+	}
+	if old, _, _ := sys.ReadRegular(file); len(old) > 0 && old[len(old)-1] != '\n' {
+		line = "\n" + line
+	}
+	f, err := sys.OpenFile(file, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return err
+	}
+	return f.Fill([]byte(line+"\n"), false)
+}

@@ -1,0 +1,129 @@
+package query
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Shown is a row as it is printed. It is valid during the call that it is lent to.
+type Shown struct {
+	Key, Path string
+	// Fields is a map. It has a member, perhaps absent, for each field that was
+	// asked for; or else the document's own, in no order. The callee may reorder them.
+	Fields value.Value
+}
+
+func (w *worker) show(slot int, s *Shown) {
+	w.row.MoveTo(slot)
+	s.Key, s.Path = w.row.Names()
+	switch {
+	case w.KeysOnly:
+	case len(w.shown) == 0:
+		s.Fields = w.declaredOnly(*w.row.Fields())
+	default:
+		s.Fields.Kind, s.Fields.Items = value.Map, s.Fields.Items[:0]
+		for _, f := range w.shown {
+			v := w.value(f, subject{row: w.row})
+			v.Name = f.name
+			s.Fields.Items = append(s.Fields.Items, v)
+		}
+	}
+}
+
+// row needs strings that last.
+func (s *Shown) row() Row {
+	row := Row{Key: s.Key, Path: s.Path}
+	if s.Fields.Kind == value.Map {
+		s.Fields.Items = slices.DeleteFunc(s.Fields.Items, func(m value.Value) bool { return m.Kind == value.Absent })
+		row.Fields = s.Fields.GoMap()
+	}
+	return row
+}
+
+func (r *run) rows(slots []int) ([]Row, error) {
+	if r.KeysOnly {
+		return r.keys(slots), nil
+	}
+	rows := make([]Row, len(slots))
+	return rows, r.each(len(slots), 64, func(w *worker, i int) {
+		var s Shown
+		w.row.KeepStrings()
+		w.show(slots[i], &s)
+		rows[i] = s.row()
+	})
+}
+
+// keys cuts keys and paths from shared strings: one allocation serves many rows.
+func (r *run) keys(slots []int) []Row {
+	rows := make([]Row, len(slots))
+	var paths strings.Builder
+	for place, i := range slots {
+		slot := r.table.Slot(i)
+		key, suffix := r.table.Key(slot), r.table.Suffix(slot)
+		if size := len(key) + len(suffix); paths.Cap()-paths.Len() < size {
+			paths.Reset()
+			paths.Grow(size * min(len(slots)-place, 1024))
+		}
+		start := paths.Len()
+		paths.Write(key)
+		paths.WriteString(suffix)
+		path := paths.String()[start:]
+		rows[place] = Row{Key: path[:len(key)], Path: path}
+	}
+	return rows
+}
+
+// streamChunk is how many rows a core spells at a time.
+const streamChunk = 256
+
+// Each yields the rows of an answer to a request that Streams, a chunk at a time.
+func (a *Answer) Each(yield func(Row) bool) error {
+	for slots := range slices.Chunk(a.Slots, streamChunk) {
+		rows, err := a.run.rows(slots)
+		if err := cmp.Or(err, a.run.ctx.Err()); err != nil {
+			return err
+		}
+		for _, row := range rows {
+			if !yield(row) {
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+// Stream has all cores spell the rows, and writes them in order. Each core holds one
+// chunk of output at a time. spell appends the row at a place in the answer.
+func (a *Answer) Stream(out io.Writer, spell func(b []byte, place int, s *Shown) []byte) error {
+	var turn sync.Mutex
+	written := sync.NewCond(&turn)
+	next, failed := 0, false
+	return a.run.each((len(a.Slots)+streamChunk-1)/streamChunk, 1, func(w *worker, chunk int) {
+		ok := false
+		// Even after a fault in the mapping, the others must not wait for this chunk.
+		defer func() {
+			turn.Lock()
+			defer turn.Unlock()
+			for next != chunk && !failed {
+				written.Wait()
+			}
+			if ok && !failed {
+				_, w.err = out.Write(w.output)
+			}
+			next, failed = next+1, failed || !ok || w.err != nil
+			written.Broadcast()
+		}()
+		var s Shown
+		w.output = w.output[:0]
+		for place := chunk * streamChunk; place < min((chunk+1)*streamChunk, len(a.Slots)); place++ {
+			w.show(a.Slots[place], &s)
+			w.output = spell(w.output, place, &s)
+		}
+		ok = true
+	})
+}

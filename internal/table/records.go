@@ -1,0 +1,150 @@
+package table
+
+import (
+	"hash/crc32"
+	"sort"
+	"strconv"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// pageSize is how much of the records a table in memory keeps in one piece.
+const pageSize = 256 << 10
+
+// Records is the area for all that does not fit a slot: one record for each document
+// that needs one. It is only ever appended to. Appends may run in parallel, but not beside reads.
+type Records struct {
+	mu    sync.Mutex
+	pages []page // a mapped area is one page
+	size  int
+}
+
+type page struct {
+	start int
+	data  []byte
+}
+
+// MappedRecords returns records that lie in a file.
+func MappedRecords(data []byte) *Records { return &Records{pages: []page{{0, data}}, size: len(data)} }
+
+// Size counts dead records too.
+func (r *Records) Size() int { return r.size }
+
+// Pages yields the bytes in order.
+func (r *Records) Pages(yield func([]byte) bool) {
+	for _, p := range r.pages {
+		if !yield(p.data) {
+			return
+		}
+	}
+}
+
+func (r *Records) append(record []byte) (offset int) {
+	if len(record) == 0 {
+		return 0
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if n := len(r.pages); n == 0 || cap(r.pages[n-1].data)-len(r.pages[n-1].data) < len(record) {
+		r.pages = append(r.pages, page{r.size, make([]byte, 0, max(len(record), min(r.size, pageSize)))})
+	}
+	last := &r.pages[len(r.pages)-1]
+	last.data = append(last.data, record...)
+	r.size += len(record)
+	return r.size - len(record)
+}
+
+// at is the one way in which records are read. It returns nil for a place that is not there.
+func (r *Records) at(offset uint64, size uint32) []byte {
+	if size == 0 || offset >= uint64(r.size) {
+		return nil
+	}
+	p := &r.pages[0]
+	if len(r.pages) > 1 {
+		p = &r.pages[sort.Search(len(r.pages), func(i int) bool { return r.pages[i].start > int(offset) })-1]
+	}
+	data := p.data[int(offset)-p.start:]
+	if int(size) > len(data) {
+		return nil
+	}
+	return data[:size]
+}
+
+// Record returns a slot's record, which may be empty.
+func (t *Table) Record(slot []byte) []byte {
+	index := t.Index(slot)
+	return t.Records.at(le.Uint64(index[recordAt:]), le.Uint32(index[recordSizeAt:]))
+}
+
+// RecordOffset returns where a slot's record lies.
+func (t *Table) RecordOffset(slot []byte) int { return int(le.Uint64(t.Index(slot)[recordAt:])) }
+
+func (t *Table) spilled(slot []byte) encoded {
+	fields, _ := cut(t.Record(slot))
+	return fields
+}
+
+// Content is what a slot and its record hold of a document.
+type Content struct {
+	Fields value.Value // empty if the document is invalid
+	Faults []value.Fault
+	Links  []link.Link
+	Tags   []string
+}
+
+// A link is stored as text that starts with its form.
+const markdownMark, wikilinkMark = 'm', 'w'
+
+var recordBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// Fill makes slot i, whose bytes are zero, hold a document. Slots may be filled in parallel.
+func (t *Table) Fill(i int, path string, e Entry, c *Content) {
+	slot, key := t.Slot(i), t.Suffixes.Key(path)
+	copy(t.PaddedKey(slot), key)
+	if key == path {
+		e.Flags |= keepsSuffix
+	}
+	buffer := recordBuffers.Get().(*[]byte)
+	defer recordBuffers.Put(buffer)
+	record, spills := t.Layout.Encode(t.Cells(slot), (*buffer)[:0], &c.Fields)
+	if len(c.Faults)+len(c.Links)+len(c.Tags) > 0 {
+		record = c.appendLists(record)
+	} else if spills == 0 {
+		record = record[:0]
+	}
+	*buffer = record
+	e.Spills, e.RecordSize, e.RecordSum = uint8(min(spills, 255)), uint32(len(record)), crc32.Checksum(record, castagnoli())
+	t.seal(slot, e, t.Records.append(record))
+}
+
+func (c *Content) appendLists(b []byte) []byte {
+	b, start := begin(b, tagList)
+	for _, f := range c.Faults {
+		b = appendText(appendText(appendText(b, strconv.Itoa(f.Line)), f.Field), f.Cause)
+	}
+	b, start = begin(end(b, start), tagList)
+	for _, l := range c.Links {
+		mark := wikilinkMark
+		if l.Markdown {
+			mark = markdownMark
+		}
+		b = appendText(b, string(mark)+l.Target)
+	}
+	b, start = begin(end(b, start), tagList)
+	for _, tag := range c.Tags {
+		b = appendText(b, tag)
+	}
+	return end(b, start)
+}
+
+// Intact reports whether a live slot and its record match their checksums.
+func (t *Table) Intact(slot []byte) bool {
+	if crc32.Checksum(slot[:len(slot)-checksumSize], castagnoli()) != checksum(slot) {
+		return false
+	}
+	record, index := t.Record(slot), t.Index(slot)
+	size := le.Uint32(index[recordSizeAt:])
+	return size == 0 || record != nil && crc32.Checksum(record, castagnoli()) == le.Uint32(index[recordSumAt:])
+}

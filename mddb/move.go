@@ -1,0 +1,153 @@
+package mddb
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Move stages a document's move to another key, and changes the targets of links so that
+// each leads where it did. A link keeps its form, label and anchor. A key that ends in a
+// slash is a folder to move it into. It fails with [ErrExists] if the key is taken.
+//
+// References by key, path or name are not rewritten; it warns of those that break.
+func (tx *Tx) Move(ctx context.Context, key, newKey string) error {
+	return tx.locked(func() error {
+		from, err := tx.read(key)
+		if err != nil {
+			return err
+		} else if from.After == nil {
+			return notFound(tx.scope, from.Path)
+		}
+		if strings.HasSuffix(newKey, "/") {
+			newKey += path.Base(from.Path)
+		}
+		to, err := tx.read(newKey)
+		if err == nil {
+			err = tx.checkNew(&to)
+		}
+		if err != nil {
+			return err
+		}
+		m := move{from: from.Path, to: to.Path, toKey: tx.scope.Suffixes.Key(to.Path), id: tx.writer.ID}
+		if err := tx.view(ctx, &query.Plan{NeedsLinks: true}, false, m.plan); err != nil {
+			return err
+		}
+		docs, err := tx.relink(&m)
+		if err := cmp.Or(err, tx.raiseDoubts()); err != nil {
+			return err
+		}
+		for _, d := range docs {
+			if d.Path == from.Path {
+				to.After, to.Stat.Mode, to.MovedFrom, d.After = d.After, d.Stat.Mode, cmp.Or(d.MovedFrom, d.Path), nil
+				tx.put(to)
+			}
+			tx.put(d)
+		}
+		for _, warning := range m.warnings() {
+			tx.warn(warning)
+		}
+		return nil
+	})
+}
+
+// move is what the table says of a move.
+type move struct {
+	from, to, toKey, id string
+
+	links    *link.Move
+	affected []affected
+	unknown  []string // documents whose links are not known
+	broken   []string // references
+}
+
+type affected struct {
+	slot int
+	path string
+	seen commit.Sighting
+}
+
+func (m *move) plan(s *cache.Snapshot) error {
+	moved := s.FindAll([]string{m.from})[m.from]
+	if moved < 0 {
+		return commit.Conflict(m.from)
+	}
+	names, _ := query.Names(s.Table)
+	m.links, m.affected, m.unknown, m.broken = link.NewMove(names, moved, m.toKey, m.to), nil, nil, nil
+	before, after := query.References(s.Table, names, m.id), query.References(s.Table, m.links.After(), m.id)
+	row := s.NewRow()
+	row.KeepStrings()
+	for i, slot := range s.All {
+		row.MoveTo(i)
+		if s.Flags(slot)&(table.Invalid|table.Unlinked) != 0 {
+			m.unknown = append(m.unknown, s.Path(slot))
+		}
+		if i == moved || m.links.Affects(i, slices.Collect(row.Links)) {
+			m.affected = append(m.affected, affected{i, s.Path(slot), s.Sighting(i)})
+		}
+		breaks := func(v value.Value) bool {
+			if i == moved || v.Text == "" || strings.Contains(v.Text, "[[") {
+				return false
+			}
+			was, _ := before.Find(i, v.Text)
+			if was != moved {
+				return false
+			}
+			now, _ := after.Find(i, v.Text)
+			return now != moved
+		}
+		row.Fields().Paths(func(field string, v *value.Value) {
+			if breaks(*v) || v.Kind == value.List && slices.ContainsFunc(v.Items, breaks) {
+				m.broken = append(m.broken, field+" in "+s.Path(slot))
+			}
+		})
+	}
+	return nil
+}
+
+func (m *move) warnings() (warnings []string) {
+	slices.Sort(m.broken)
+	slices.Sort(m.unknown)
+	if len(m.broken) > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s to %s by a name that it no longer has, and must be set anew: %s",
+			value.Counted(len(m.broken), "field refers", "fields refer"), m.from, strings.Join(m.broken, ", ")))
+	}
+	if len(m.unknown) > 0 {
+		warnings = append(warnings, fmt.Sprintf("the links in %s could not be read, so any to %s are left as they are; DB.Check says why", value.Some(m.unknown), m.from))
+	}
+	return warnings
+}
+
+// relink returns the affected documents with their links changed, and stages nothing.
+func (tx *Tx) relink(m *move) ([]commit.Document, error) {
+	docs := make([]commit.Document, len(m.affected))
+	for i, a := range m.affected {
+		d, err := tx.stage.Read(a.path)
+		if err == nil && !d.Changed() && !d.Matches(a.seen) {
+			err = commit.Conflict(a.path)
+		}
+		if err != nil {
+			return nil, err
+		}
+		d.After, err = m.links.Rewrite(a.slot, d.After)
+		if err != nil {
+			return nil, headerFault(a.path, err)
+		}
+		parsed, err := tx.writer.Parse(d.After)
+		if err := cmp.Or(err, public(parsed.Err(a.path))); err != nil {
+			return nil, err
+		}
+		docs[i] = d
+	}
+	return docs, nil
+}
