@@ -69,11 +69,10 @@ func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment) (reading, e
 	}
 	annex := &table.Annex{Suffixes: scope.Suffixes, Layout: c.layout, Linked: c.linked, Folders: l.Folders, Strays: l.Strays}
 	if annex.Layout == nil {
-		var sample table.Sample
-		if err := c.ReadInOrder(ctx, l.Paths, sampleSize, func(_ string, d *Document) { sample.Add(&d.Fields) }); err != nil {
+		annex.Layout, err = inferLayout(ctx, c, l.Paths)
+		if err != nil {
 			return reading{}, err
 		}
-		annex.Layout = sample.Layout(inferredRoom)
 	}
 	t, err := ix.readAll(ctx, c, annex, l.Paths, m)
 	if err != nil {
@@ -99,4 +98,20 @@ func tableFor(annex *table.Annex, paths []string) *table.Table {
 		longest = max(longest, len(annex.Suffixes.Key(path)))
 	}
 	return table.New(table.ShapeFor(longest, annex.Layout), annex, len(paths))
+}
+
+// inferLayout reads some documents, spread over the paths.
+func inferLayout(ctx context.Context, c *Config, paths []string) (*table.Layout, error) {
+	some := make([]string, min(len(paths), sampleSize))
+	for i := range some {
+		some[i] = paths[i*len(paths)/len(some)]
+	}
+	var mu sync.Mutex
+	var sample table.Sample
+	err := c.readEach(ctx, some, nil, func(_ int, d *Document) {
+		mu.Lock()
+		defer mu.Unlock()
+		sample.Add(&d.Fields)
+	})
+	return sample.Layout(inferredRoom), err
 }

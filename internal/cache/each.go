@@ -13,6 +13,10 @@ import (
 // that is still there, with its place among the paths. The document lasts until
 // visit returns.
 func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit func(i int, d *Document)) error {
+	return c.readEach(ctx, paths, ix.Progress, visit)
+}
+
+func (c *Config) readEach(ctx context.Context, paths []string, progress func(done, total int), visit func(i int, d *Document)) error {
 	var mu sync.Mutex
 	done := 0
 	return parallel.Run(ctx, len(paths), readChunk, func(w *parallel.Work) error {
@@ -31,10 +35,10 @@ func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit 
 					return err
 				}
 			}
-			if ix.Progress != nil {
+			if progress != nil {
 				mu.Lock()
 				done += to - from
-				ix.Progress(done, len(paths))
+				progress(done, len(paths))
 				mu.Unlock()
 			}
 		}

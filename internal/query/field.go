@@ -84,8 +84,10 @@ func lengthOf(v *value.Value) value.Value {
 	} else if !isBlank(v) && (v.Kind != value.Map || len(v.Items) > 0) {
 		n = 1
 	}
-	return value.Value{Kind: value.Number, Text: strconv.Itoa(n)}
+	return numberOf(n)
 }
+
+func numberOf(n int) value.Value { return value.Value{Kind: value.Number, Text: strconv.Itoa(n)} }
 
 func isBlank(v *value.Value) bool { return !v.Present() || v.Kind == value.Text && v.Text == "" }
 

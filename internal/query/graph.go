@@ -139,7 +139,7 @@ func (w *worker) follow(list *field, text string, from int) (slots []int) {
 	return slots
 }
 
-// invert returns, for each document, those among whose targets it is.
+// invert returns, for each document, those among whose targets it is, each once.
 func (r *run) invert(targetsOf func(w *worker, targets []int32) []int32) ([][]int32, error) {
 	r.graph()
 	forward := make([][]int32, r.table.Len())
@@ -164,7 +164,9 @@ func (r *run) invert(targetsOf func(w *worker, targets []int32) []int32) ([][]in
 	}
 	for from, targets := range forward {
 		for _, to := range targets {
-			backward[to] = append(backward[to], int32(from))
+			if list := backward[to]; len(list) == 0 || int(list[len(list)-1]) != from {
+				backward[to] = append(list, int32(from))
+			}
 		}
 	}
 	return backward, err

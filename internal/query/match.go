@@ -120,11 +120,11 @@ type visit struct {
 }
 
 func (w *worker) passes(t *test, s subject) bool {
-	v := w.value(t.field, s)
+	w.tested = w.value(t.field, s)
 	if !t.followsLinks {
-		return t.holds(&v)
+		return t.holds(&w.tested)
 	}
-	return anyScalar(&v, func(item *value.Value) bool {
+	return anyScalar(&w.tested, func(item *value.Value) bool {
 		return slices.ContainsFunc(t.operands, func(o operand) bool {
 			if t.field.origin.listsDocuments() {
 				return o.target >= 0 && item.Text == w.graph().keys[o.target]
@@ -143,7 +143,7 @@ func (w *worker) value(f *field, s subject) value.Value {
 		}
 		return s.row.Value(f.place)
 	case length:
-		return lengthOf(new(w.value(f.of, s)))
+		return w.length(f.of, s)
 	case referrers:
 		return w.graph().keysOf(f.referring[s.row.Number])
 	case fileLinks:
@@ -177,4 +177,16 @@ func (w *worker) body(row *table.Row) value.Value {
 	}
 	w.err = err
 	return value.Value{Kind: value.Text, Text: unsafe.String(unsafe.SliceData(text), len(text))}
+}
+
+// length counts the documents that lead here without naming them.
+func (w *worker) length(f *field, s subject) value.Value {
+	switch f.origin {
+	case referrers:
+		return numberOf(len(f.referring[s.row.Number]))
+	case fileBacklinks:
+		return numberOf(len(w.backlinks[s.row.Number]))
+	default:
+		return lengthOf(new(w.value(f, s)))
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Source is a table, and the bodies of its documents.
@@ -54,6 +55,7 @@ type worker struct {
 	segment  *table.Segment
 	surveyed map[*test][]uint8 // verdicts in the segment, by group
 	verdicts map[visit]bool
+	tested   value.Value // lies here so that a test allocates nothing
 	targets  []int32
 	output   []byte
 	noted    notes

@@ -69,8 +69,8 @@ func (w *worker) survey(surveys []*survey) {
 		var missed misses
 		found := make([]bool, len(s.operands))
 		for group := range w.candidates(s, c) {
-			v := w.value(s.field, w.at(c.Examples[group]))
-			holds, miss := s.judge(&v, found)
+			w.tested = w.value(s.field, w.at(c.Examples[group]))
+			holds, miss := s.judge(&w.tested, found)
 			verdicts[group] = verdictOf(holds)
 			if miss != nil {
 				missed.add(quoted(miss), int(c.Sizes[group]))

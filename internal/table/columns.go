@@ -1,11 +1,9 @@
 package table
 
 import (
-	"bytes"
 	"cmp"
-	"hash/maphash"
-	"math/bits"
 	"runtime"
+	"slices"
 	"sort"
 	"sync"
 )
@@ -16,6 +14,11 @@ const (
 	leastSegment, largestSegment = 256, 1 << 15
 	// mostKept bounds the columns that a segment keeps.
 	mostKept = 64
+	// If nearly all of a segment's first trialRows differ, the rest are not compared: each
+	// is a group of its own.
+	trialRows = 256
+	// touchedAhead is how many slots are fetched from memory at once.
+	touchedAhead = 32
 )
 
 // Segment is a run of slots that one goroutine works through.
@@ -125,37 +128,53 @@ func (t *Table) Column(s *Segment, p *Path) *Column {
 	return s.columns[p.path]
 }
 
-var groupSeed = maphash.MakeSeed()
-
 func (t *Table) group(s *Segment, rows []uint16, p *Path) *Column {
 	c := &Column{Groups: make([]uint16, s.size)}
-	if len(rows) == 0 {
-		return c
-	}
 	var scratch []byte
-	places := make([]uint16, 2<<bits.Len(uint(len(rows)))) // a group's number plus one, by open addressing
-	mask := uint64(len(places) - 1)
-	var spellings [][]byte
-	for _, row := range rows {
-		group := uint16(len(c.Sizes))
+	var seen spellings
+	for i, row := range rows {
+		if i == trialRows && len(c.Sizes) > trialRows*31/32 {
+			c.addSingly(rows[i:])
+			break
+		}
+		if i%touchedAhead == 0 {
+			seen.touched += t.touch(s, rows[i:min(i+touchedAhead, len(rows))], p)
+		}
+		group := len(c.Sizes)
+		scratch = scratch[:0]
 		spelling, known := t.spelling(p, t.Slot(s.First+int(row)), &scratch)
 		if known {
-			at := maphash.Bytes(groupSeed, spelling) & mask
-			for places[at] != 0 && !bytes.Equal(spellings[places[at]-1], spelling) {
-				at = (at + 1) & mask
-			}
-			if places[at] == 0 {
-				places[at] = group + 1
-			}
-			group = places[at] - 1
+			group = seen.find(spelling, group)
 		}
-		if int(group) == len(c.Sizes) {
-			c.Examples, c.Sizes, spellings = append(c.Examples, row), append(c.Sizes, 0), append(spellings, spelling)
+		if group == len(c.Sizes) {
+			c.Examples, c.Sizes = append(c.Examples, row), append(c.Sizes, 0)
 		}
-		c.Groups[row] = group
+		c.Groups[row] = uint16(group)
 		c.Sizes[group]++
 	}
 	return c
+}
+
+func (c *Column) addSingly(rows []uint16) {
+	for i, row := range rows {
+		c.Groups[row] = uint16(len(c.Sizes) + i)
+	}
+	c.Examples, c.Sizes = append(c.Examples, rows...), append(c.Sizes, slices.Repeat([]int32{1}, len(rows))...)
+}
+
+// touch reads two bytes of each row's cell. The reads do not depend on one another, so the
+// processor waits for all of them together, where grouping would wait for each in turn.
+func (t *Table) touch(s *Segment, rows []uint16, p *Path) (sum byte) {
+	size, first, last := t.SlotSize(), t.CellsAt(), t.CellsAt()
+	if p.direct != nil {
+		first += p.direct.Offset
+		last = first + min(p.direct.Width-1, 16)
+	}
+	slots := t.Slots[s.First*size:]
+	for _, row := range rows {
+		sum += slots[int(row)*size+first] + slots[int(row)*size+last]
+	}
+	return sum
 }
 
 // spelling returns bytes that only rows with equal values share, if it cheaply can.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -81,23 +82,36 @@ type encoded []byte
 
 // cut splits off the first value. Where that is damaged, both results are empty.
 func cut(b []byte) (first encoded, rest []byte) {
-	if len(b) == 0 {
+	size := sizeOf(b)
+	if size == 0 {
 		return nil, nil
 	}
+	return b[:size], b[size:]
+}
+
+// sizeOf returns the size of the first value, or 0 if that is damaged.
+func sizeOf(b []byte) int {
+	if len(b) == 0 {
+		return 0
+	}
 	size := 1
-	if tag := int(b[0]); tag >= TagText {
+	switch tag := int(b[0]); {
+	case tag >= TagText:
 		size += tag - TagText
-	} else if tag >= tagNumber {
+	case tag < tagNumber:
+	case len(b) > 1 && b[1] < 0x80:
+		size += 1 + int(b[1])
+	default:
 		n, width := binary.Uvarint(b[1:])
 		if width <= 0 || n > uint64(len(b)) {
-			return nil, nil
+			return 0
 		}
 		size += width + int(n)
 	}
 	if size > len(b) {
-		return nil, nil
+		return 0
 	}
-	return b[:size], b[size:]
+	return size
 }
 
 func (e encoded) tag() byte {
@@ -119,7 +133,37 @@ func (e encoded) content() []byte {
 }
 
 // member is value.Value.Member for a map.
-func (e encoded) member(name string) (found encoded) {
+func (e encoded) member(name string) encoded {
+	// This loop is the whole of a search in lists of maps, so it makes no call for short
+	// text, and leaves all that is rare to memberAnyhow.
+	rest, alike := e.content(), false
+	for len(rest) > 0 {
+		keySize := int(rest[0]) - (TagText - 1)
+		if keySize < 1 || keySize >= len(rest) {
+			return e.memberAnyhow(name)
+		}
+		key, after := rest[1:keySize], rest[keySize:]
+		size := int(after[0]) - (TagText - 1)
+		if size < 1 || size > len(after) {
+			size = sizeOf(after)
+		}
+		if size == 0 {
+			return nil
+		} else if string(key) == name {
+			return after[:size]
+		}
+		rest, alike = after[size:], alike || maySpellSame(key, name) && (len(key) == len(name) || !isASCII(key) || !value.IsASCII(name))
+	}
+	if alike {
+		return e.memberAnyhow(name)
+	}
+	return nil
+}
+
+func isASCII(b []byte) bool { return value.IsASCII(unsafe.String(unsafe.SliceData(b), len(b))) }
+
+// memberAnyhow also takes long names, and those that differ in letter case.
+func (e encoded) memberAnyhow(name string) (found encoded) {
 	var foundName []byte
 	for rest := e.content(); len(rest) > 0; {
 		var key, v encoded

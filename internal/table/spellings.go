@@ -1,0 +1,74 @@
+package table
+
+import (
+	"bytes"
+	"hash/maphash"
+	"math/bits"
+)
+
+var spellingSeed = maphash.MakeSeed()
+
+// spellings numbers the different values of a column. The zero value is ready.
+type spellings struct {
+	places  []uint16 // an entry's number plus one, by open addressing
+	shift   uint     // leaves a place of a hash
+	entries []spellingEntry
+	text    []byte // copies of the long ones, which lie closer together than the slots do
+	touched byte   // keeps the compiler from dropping Table.touch
+}
+
+type spellingEntry struct {
+	// word is a short spelling itself, or the hash of a long one with the top bit set.
+	word       uint64
+	start, end int
+	group      int
+}
+
+const longSpelling = 1 << 63
+
+func wordOf(spelling []byte) uint64 {
+	if len(spelling) > 7 {
+		return maphash.Bytes(spellingSeed, spelling) | longSpelling
+	}
+	word := uint64(len(spelling))
+	for _, c := range spelling {
+		word = word<<8 | uint64(c)
+	}
+	return word
+}
+
+func (s *spellings) home(word uint64) int { return int(word * 0x9e3779b97f4a7c15 >> s.shift) }
+
+// find returns the group that has a spelling, which is next if none had.
+func (s *spellings) find(spelling []byte, next int) int {
+	if 2*len(s.entries) >= len(s.places) {
+		s.grow()
+	}
+	word := wordOf(spelling)
+	at := s.home(word)
+	for ; s.places[at] != 0; at = (at + 1) & (len(s.places) - 1) {
+		e := &s.entries[s.places[at]-1]
+		if e.word == word && (word < longSpelling || bytes.Equal(s.text[e.start:e.end], spelling)) {
+			return e.group
+		}
+	}
+	start := len(s.text)
+	if word >= longSpelling {
+		s.text = append(s.text, spelling...)
+	}
+	s.entries = append(s.entries, spellingEntry{word, start, len(s.text), next})
+	s.places[at] = uint16(len(s.entries))
+	return next
+}
+
+func (s *spellings) grow() {
+	s.places = make([]uint16, max(2048, 4*len(s.places)))
+	s.shift = uint(64 - bits.TrailingZeros(uint(len(s.places))))
+	for i, e := range s.entries {
+		at := s.home(e.word)
+		for s.places[at] != 0 {
+			at = (at + 1) & (len(s.places) - 1)
+		}
+		s.places[at] = uint16(i + 1)
+	}
+}
