@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -43,8 +42,7 @@ func (a *app) filterCommand() *cobra.Command {
 			if err := f.validateFlags(a.json); err != nil {
 				return err
 			}
-			// The heap of a query is small and short-lived, and collecting it takes a sixth of the time.
-			debug.SetGCPercent(300)
+
 			return a.with(func(ctx context.Context, db *mddb.DB) error {
 				q := f.query
 				if q.Limit == 0 && cmd.Flags().Changed("limit") {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -33,7 +34,14 @@ type usageError struct{ error }
 
 func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() {
+	// Most commands end before their heap is worth collecting, which would take a sixth of
+	// their time. This block is never touched, so it costs no memory, and puts the first collection off.
+	ballast := make([]byte, 12<<20)
+	code := run(os.Args[1:])
+	runtime.KeepAlive(ballast)
+	os.Exit(code)
+}
 
 func run(args []string) int {
 	a := &app{out: bufio.NewWriterSize(sys.Stdout(), 64<<10)}

@@ -59,13 +59,14 @@ func (c *Config) survey(ctx context.Context, t *table.Table, m sys.Moment, e ext
 		l, listErr = scope.List(ctx, walk)
 	})
 	// A strict caller needs the faults of invalid documents before it writes anything.
-	err := s.checkSlots(ctx, t, &statCheck{root: c.Root, stamp: m.Stamp, all: e.everything, invalid: c.strict})
+	check := &statCheck{root: c.Root, stamp: m.Stamp, all: e.everything, invalid: c.strict, finder: table.NewFinder(t.Len())}
+	err := s.checkSlots(ctx, t, check)
 	wg.Wait()
 	if err == nil {
 		err = listErr
 	}
 	if err == nil {
-		s.takeListing(t, l)
+		s.takeListing(t, l, check.finder)
 	}
 	return s, err
 }
@@ -75,6 +76,7 @@ type statCheck struct {
 	root         string
 	stamp        int64
 	all, invalid bool
+	finder       *table.Finder // is given each path on the way
 }
 
 // checkSlots tests each slot's checksum and, given a statCheck, its file's stat.
@@ -127,6 +129,7 @@ func (s *survey) checkStat(t *table.Table, i int, r *folder.Reader, check *statC
 	slot := t.Slot(i)
 	e := t.Entry(slot)
 	s.path = t.AppendPath(s.path[:0], slot)
+	check.finder.Add(i, s.path)
 	stat, err := r.Stat(s.path)
 	switch {
 	case err != nil && !errors.Is(err, folder.ErrGone) && !errors.Is(err, fs.ErrPermission):
@@ -155,7 +158,7 @@ func (s *survey) takePaths(t *table.Table, paths []string) {
 // takeListing holds the slots against the listed names. A stat alone would not
 // do: it finds a file through a folder that has become a link and, where names
 // fold case, under its old spelling.
-func (s *survey) takeListing(t *table.Table, l *folder.Listing) {
+func (s *survey) takeListing(t *table.Table, l *folder.Listing, finder *table.Finder) {
 	s.Folders, s.Strays, s.listed = l.Folders, l.Strays, len(l.Paths)
 	for _, listed := range l.Listed {
 		if listed {
@@ -165,20 +168,19 @@ func (s *survey) takeListing(t *table.Table, l *folder.Listing) {
 	if s.listed == 0 {
 		return
 	}
-	finder, seen := t.NewFinder(), make([]bool, t.Len())
+	seen := make([]bool, t.Len())
 	for _, path := range l.Paths {
-		key := t.Suffixes.Key(path)
-		if i := finder.Find(key); i < 0 || t.Suffix(t.Slot(i)) != path[len(key):] {
+		if i := finder.Find(path); i < 0 {
 			s.added = append(s.added, path)
 		} else {
 			seen[i] = true
 		}
 	}
-	for i, slot := range t.All {
-		if seen[i] {
+	for i := range seen {
+		if seen[i] || !finder.Has(i) {
 			continue
 		}
-		key, folder := t.Key(slot), []byte(".")
+		key, folder := t.Key(t.Slot(i)), []byte(".")
 		if end := bytes.LastIndexByte(key, '/'); end >= 0 {
 			folder = key[:end]
 		}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"path"
 	"slices"
@@ -171,23 +170,9 @@ func (w *walker) look(c *contents) error {
 	if !Racy(&stat, w.Moment) && w.datesFolders(abs, stat.Device) {
 		c.Fingerprint = fingerprint
 	}
-	dir, err := sys.OpenForListing(abs)
-	if err != nil {
-		return err
-	}
-	defer dir.Close() //nolint:errcheck // nothing was written
-	for {
-		entries, err := dir.ReadDir(1024)
-		for _, e := range entries {
-			w.classify(c, e.Name(), e.Type())
-		}
-		if errors.Is(err, io.EOF) {
-			slices.Sort(c.Links)
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
+	err = sys.List(abs, func(name string, kind fs.FileMode) { w.classify(c, name, kind) })
+	slices.Sort(c.Links)
+	return err
 }
 
 // classify files one entry of a folder under what it is.
