@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,12 +14,16 @@ var bucketName = []byte("tickets")
 type record struct{ key, value []byte }
 
 // boltRecords puts the tested fields first and at fixed offsets, so that a scan decodes nothing.
-func boltRecords(tickets []ticket) (records []record) {
-	for _, t := range tickets {
-		value := fmt.Appendf([]byte{byte(slices.Index(statuses, t.status))}, "%-16s%d%t|%s|%s|%s", t.assignee, t.priority, t.blocked, t.tags, t.created, t.title)
-		records = append(records, record{[]byte(t.key), value})
+func boltRecords(documents []document) (records []record, err error) {
+	for _, d := range documents {
+		var t ticket
+		if err := json.Unmarshal([]byte(d.fields), &t); err != nil {
+			return nil, err
+		}
+		value := fmt.Appendf([]byte{byte(slices.Index(statuses, t.Status))}, "%-16s%d%t|%s|%s|%s", t.Assignee, t.Priority, t.Blocked, t.Tags, t.Created, t.Title)
+		records = append(records, record{[]byte(d.key), value})
 	}
-	return records
+	return records, nil
 }
 
 type bolt struct{ *bbolt.DB }
@@ -44,15 +49,20 @@ func newBolt(path string, records []record) (bolt, error) {
 	return bolt{db}, nil
 }
 
-func (b bolt) scan() (keys []string, err error) {
-	err = b.View(func(tx *bbolt.Tx) error {
-		c := tx.Bucket(bucketName).Cursor()
-		for key, value := c.First(); key != nil; key, value = c.Next() {
-			if value[0] == 0 && string(value[1:7]) == "user7 " {
-				keys = append(keys, string(key))
+// contender asks the tickets' first query.
+func (b bolt) contender() *contender {
+	var keys []string
+	scan := func() error {
+		keys = nil
+		return b.View(func(tx *bbolt.Tx) error {
+			c := tx.Bucket(bucketName).Cursor()
+			for key, value := c.First(); key != nil; key, value = c.Next() {
+				if value[0] == 0 && string(value[1:7]) == "user7 " {
+					keys = append(keys, string(key))
+				}
 			}
-		}
-		return nil
-	})
-	return keys, err
+			return nil
+		})
+	}
+	return &contender{name: "bbolt, scan", run: scan, answer: func() ([]string, error) { return keys, nil }}
 }

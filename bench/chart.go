@@ -10,13 +10,13 @@ import (
 )
 
 // chart draws the medians as bars, the slowest first.
-func (r *race) chart() []byte {
+func chart(title string, contenders []*contender) []byte {
 	const width, labels, longest, row, top = 760, 280, 330, 26, 44
-	sorted := slices.SortedFunc(slices.Values(r.contenders), func(a, b *contender) int { return cmp.Compare(b.median(), a.median()) })
+	sorted := slices.SortedFunc(slices.Values(contenders), func(a, b *contender) int { return cmp.Compare(b.median(), a.median()) })
 	var svg bytes.Buffer
 	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" font-family="sans-serif" font-size="13">`+"\n", width, top+row*len(sorted)+10)
 	fmt.Fprintf(&svg, `<rect width="100%%" height="100%%" fill="#fff"/><text x="12" y="24" font-weight="bold">%s: median time, and ratio to %s</text>`+"\n",
-		html.EscapeString(r.title), html.EscapeString(r.contenders[0].name))
+		html.EscapeString(title), html.EscapeString(contenders[0].name))
 	for i, c := range sorted {
 		colour := "#c2571a"
 		if strings.HasPrefix(c.name, "mddb") {
@@ -26,7 +26,7 @@ func (r *race) chart() []byte {
 		}
 		y, length := top+row*i, max(1, int(longest*c.median()/sorted[0].median()))
 		fmt.Fprintf(&svg, `<text x="%d" y="%d" text-anchor="end">%s</text><rect x="%d" y="%d" width="%d" height="18" fill="%s"/><text x="%d" y="%[2]d">%[9]s, %.2g×</text>`+"\n",
-			labels-8, y+14, html.EscapeString(c.name), labels, y, length, colour, labels+length+6, spell(c.median()), r.ratio(c))
+			labels-8, y+14, html.EscapeString(c.name), labels, y, length, colour, labels+length+6, spell(c.median()), c.over(contenders[0]))
 	}
 	svg.WriteString("</svg>\n")
 	return svg.Bytes()

@@ -4,22 +4,22 @@ import (
 	"context"
 	"errors"
 
-	"golang.org/x/sys/unix"
+	"golang.org/x/sys/unix" //nolint:depguard // a floor must share no system-call code with what it bounds
 
 	"github.com/mddb-go/mddb/internal/parallel"
 )
 
 // eachFile calls visit for every ticket, on all cores. It knows the names, so
 // it lists nothing.
-func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) ([]string, error) {
-	return nil, parallel.Run(context.Background(), len(f.tickets), 256, func(w *parallel.Work) error {
+func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) error {
+	return parallel.Run(context.Background(), len(f.documents), 256, func(w *parallel.Work) error {
 		dir, err := unix.Open(f.dir, unix.O_RDONLY|unix.O_DIRECTORY, 0)
 		if err != nil {
 			return err
 		}
 		buf := make([]byte, 4096)
 		for i := range w.Items {
-			if err = visit(dir, f.tickets[i].key+suffix, buf); err != nil {
+			if err = visit(dir, f.documents[i].key+f.suffix, buf); err != nil {
 				break
 			}
 		}
@@ -27,14 +27,14 @@ func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) ([
 	})
 }
 
-func (f *folder) statAll() ([]string, error) {
+func (f *folder) statAll() error {
 	return f.eachFile(func(dir int, name string, _ []byte) error {
 		var st unix.Stat_t
 		return unix.Fstatat(dir, name, &st, unix.AT_SYMLINK_NOFOLLOW)
 	})
 }
 
-func (f *folder) readAll() ([]string, error) {
+func (f *folder) readAll() error {
 	return f.eachFile(func(dir int, name string, buf []byte) error {
 		fd, err := unix.Openat(dir, name, unix.O_RDONLY, 0)
 		if err != nil {

@@ -1,5 +1,5 @@
-// Command bench times mddb beside its peers and floors, after checking that
-// they all give the same answer. docs/performance.md explains the method.
+// Command bench times mddb beside its peers and floors, and checks that they
+// all give the same answer. docs/performance.md explains the method.
 package main
 
 import (
@@ -10,15 +10,41 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// bench is one run's settings, and the programs that it built.
+// leastSize is the size below which ripgrep may find nothing, and so fail.
+const leastSize = 300
+
+// part is one job that is done on each folder, or on the tickets alone.
+type part struct {
+	name        string
+	ticketsOnly bool
+	run         func(*bench, *folder) error
+}
+
+// Those that edit documents come last, since the right answers are worked out once.
+var parts = []part{
+	{"commands", false, (*bench).commands},
+	{"library", false, (*bench).library},
+	{"growth", false, (*bench).growth},
+	{"storage", true, (*bench).storage},
+	{"changes", true, (*bench).changes},
+	{"writes", true, (*bench).writes},
+}
+
+// bench is one run's settings, and what it has gathered for its summaries.
 type bench struct {
-	rounds       int
-	scratch      string
-	mddb, render string
+	sizes         []int
+	parts         []part
+	shapes        []*shape
+	rounds        int
+	public, chart string
+
+	scratch, mddb string
+	comparisons   []comparison
 }
 
 func main() {
@@ -27,18 +53,72 @@ func main() {
 		printPeak(os.Args[2:])
 		return
 	}
-	sizes := flag.String("sizes", "1000,10000,100000", "the numbers of tickets")
-	rounds := flag.Int("rounds", 11, "how often each contender is timed")
-	public := flag.String("public", "", "a folder with eips.tar.gz, backlog.tar.gz and hugo-docs.tar.gz")
-	chart := flag.String("chart", "", "draw the commands' times on 100,000 tickets, or the last size, into this SVG file")
-	flag.Parse()
-	if err := run(strings.Split(*sizes, ","), *rounds, *public, *chart); err != nil {
+	b, err := parseFlags()
+	if err == nil {
+		err = b.run()
+	}
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(sizes []string, rounds int, public, chart string) (err error) {
-	b := &bench{rounds: rounds}
+func parseFlags() (*bench, error) {
+	b := &bench{sizes: []int{50_000}, parts: parts, shapes: shapes}
+	flag.Func("sizes", "the `numbers` of tickets; the other shapes are in proportion (default 50000)", func(list string) error {
+		b.sizes = nil
+		for size := range strings.SplitSeq(list, ",") {
+			n, err := strconv.Atoi(size)
+			if err != nil || n < leastSize {
+				return fmt.Errorf("%q is not a number of at least %d", size, leastSize)
+			}
+			b.sizes = append(b.sizes, n)
+		}
+		return nil
+	})
+	choiceFlag("parts", &b.parts, func(p part) string { return p.name })
+	choiceFlag("shapes", &b.shapes, func(s *shape) string { return s.name })
+	flag.IntVar(&b.rounds, "rounds", 5, "how often each contender is timed")
+	flag.StringVar(&b.public, "public", "", "also time commands and derive on the eips.tar.gz, backlog.tar.gz and hugo-docs.tar.gz in this `folder`")
+	flag.StringVar(&b.chart, "chart", "", "draw the commands of the part named changes, at the last size, into this SVG `file`")
+	flag.Parse()
+	hasChanges := slices.ContainsFunc(b.parts, func(p part) bool { return p.name == "changes" })
+	switch {
+	case flag.NArg() > 0:
+		return nil, fmt.Errorf("%q is not a flag; see -help", flag.Arg(0))
+	case b.rounds < 1:
+		return nil, errors.New("-rounds must be at least 1")
+	case b.chart != "" && (!hasChanges || !slices.Contains(b.shapes, tickets)):
+		return nil, errors.New("-chart needs the part changes and the shape tickets")
+	case b.public == "" && !slices.ContainsFunc(b.shapes, func(s *shape) bool { return len(b.partsFor(s)) > 0 }):
+		return nil, errors.New("nothing to run: storage, changes and writes need the shape tickets")
+	}
+	return b, nil
+}
+
+// choiceFlag defines a flag that narrows a list by name, and keeps its order.
+func choiceFlag[T any](flagName string, chosen *[]T, name func(T) string) {
+	all := *chosen
+	var known []string
+	for _, item := range all {
+		known = append(known, name(item))
+	}
+	flag.Func(flagName, "some of these `names`, or none: "+strings.Join(known, ",")+" (default all)", func(list string) error {
+		asked := strings.Split(list, ",")
+		for _, one := range asked {
+			if one != "none" && !slices.Contains(known, one) {
+				return fmt.Errorf("%q is not one of them", one)
+			}
+		}
+		*chosen = slices.DeleteFunc(slices.Clone(all), func(item T) bool { return !slices.Contains(asked, name(item)) })
+		return nil
+	})
+}
+
+func (b *bench) partsFor(s *shape) []part {
+	return slices.DeleteFunc(slices.Clone(b.parts), func(p part) bool { return p.ticketsOnly && s != tickets })
+}
+
+func (b *bench) run() (err error) {
 	b.scratch, err = os.MkdirTemp("", "mddb-bench")
 	if err != nil {
 		return err
@@ -48,31 +128,17 @@ func run(sizes []string, rounds int, public, chart string) (err error) {
 	if err != nil {
 		return err
 	}
-	b.render, err = b.build("./render")
-	if err != nil {
-		return err
+	for _, size := range b.sizes {
+		b.comparisons = nil
+		for _, s := range b.shapes {
+			if err := b.onShape(s, size); err != nil {
+				return err
+			}
+		}
+		printSummary(b.comparisons)
 	}
-	var charted *race
-	for _, size := range sizes {
-		n, err := strconv.Atoi(size)
-		if err != nil || n < 1 {
-			return fmt.Errorf("-sizes: %q is no number of tickets", size)
-		}
-		commands, err := b.onTickets(n)
-		if err != nil {
-			return err
-		}
-		if charted == nil || n <= 100_000 {
-			charted = commands
-		}
-	}
-	if public != "" {
-		if err := b.onPublicFolders(public); err != nil {
-			return err
-		}
-	}
-	if chart != "" {
-		return os.WriteFile(chart, charted.chart(), 0o666)
+	if b.public != "" {
+		return b.onPublicFolders(b.public)
 	}
 	return nil
 }
@@ -85,19 +151,19 @@ func (b *bench) build(pkg string) (string, error) {
 	return path, cmd.Run()
 }
 
-func (b *bench) onTickets(n int) (*race, error) {
-	f, err := writeTickets(filepath.Join(b.scratch, "tickets"), n)
-	if err != nil {
-		return nil, err
+func (b *bench) onShape(s *shape, size int) error {
+	chosen := b.partsFor(s)
+	if len(chosen) == 0 {
+		return nil
 	}
-	commands, err := b.commands(f)
+	f, err := b.newFolder(s, size*s.percent/100)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	for _, next := range []func(*folder) error{b.memory, b.scans, b.storage} {
-		if err := next(f); err != nil {
-			return nil, err
+	for _, p := range chosen {
+		if err := p.run(b, f); err != nil {
+			return fmt.Errorf("%s: %s: %w", f, p.name, err)
 		}
 	}
-	return commands, os.RemoveAll(f.dir)
+	return f.remove()
 }

@@ -7,93 +7,113 @@ import (
 	"time"
 )
 
-// contender is one way to do a race's work.
+// Short work is repeated within a turn, until one of these is reached.
+const (
+	turnTime = 30 * time.Millisecond
+	turnRuns = 21
+)
+
+// contender is one way to do a piece of work.
 type contender struct {
 	name string
-	// before, if set, runs untimed ahead of each turn, and after behind it.
+	// before and after, if set, run untimed around each turn. A turn with a before
+	// is one run, since a second would not find the state that before made.
 	before, after func() error
-	// run does the work once and returns its answer, which must be want.
-	run  func() ([]string, error)
-	want []string
-	// repeat is how often a turn runs, for work too short to time once.
-	repeat int
+	run           func() error
+	// answer, if set, gives the lines that the last run produced, and is not timed.
+	answer func() ([]string, error)
+	want   expected
 	// operations, if set, is how many a run makes; the time is given for one.
 	operations int
 
 	times []time.Duration
 }
 
-func (c *contender) median() time.Duration {
-	return slices.Sorted(slices.Values(c.times))[len(c.times)/2]
+func median(times []time.Duration) time.Duration {
+	return slices.Sorted(slices.Values(times))[len(times)/2]
 }
 
-// turn returns the median time of its runs. Checking the answer is not timed.
-func (c *contender) turn() (time.Duration, error) {
+func (c *contender) median() time.Duration { return median(c.times) }
+
+// over returns c's time as a multiple of another's.
+func (c *contender) over(other *contender) float64 {
+	return float64(c.median()) / float64(other.median())
+}
+
+func (c *contender) check() error {
+	if c.answer == nil {
+		return nil
+	}
+	got, err := c.answer()
+	if err != nil {
+		return err
+	}
+	return c.want.check(got)
+}
+
+// turn makes one run or more, up to runs, and returns their median time.
+func (c *contender) turn(runs int) (time.Duration, error) {
 	if c.before != nil {
+		runs = 1
 		if err := c.before(); err != nil {
 			return 0, err
 		}
 	}
 	runtime.GC()
 	var times []time.Duration
-	for range max(c.repeat, 1) {
+	began := time.Now()
+	for range runs {
 		start := time.Now()
-		got, err := c.run()
+		err := c.run()
 		times = append(times, time.Since(start)/time.Duration(max(c.operations, 1)))
+		if err == nil {
+			err = c.check()
+		}
 		if err != nil {
 			return 0, err
 		}
-		slices.Sort(got)
-		if !slices.Equal(got, c.want) {
-			return 0, fmt.Errorf("a wrong answer: %d lines, not %d", len(got), len(c.want))
+		if time.Since(began) >= turnTime {
+			break
 		}
 	}
-	slices.Sort(times)
 	if c.after != nil {
-		return times[len(times)/2], c.after()
+		return median(times), c.after()
 	}
-	return times[len(times)/2], nil
+	return median(times), nil
 }
 
-// race is contenders that are measured against the first.
-type race struct {
-	title      string
-	contenders []*contender
-}
-
-// run gives the contenders turns in rotation, so that a noisy moment falls on
-// all alike, and prints their medians. The first round only warms up.
-func (r *race) run(rounds int) error {
+// race gives the contenders turns in rotation, so that a noisy moment falls on
+// all alike. The first round only warms up. A nil contender is left out.
+func race(rounds int, contenders ...*contender) error {
 	for round := range rounds + 1 {
-		for _, c := range r.contenders {
-			took, err := c.turn()
+		runs := turnRuns
+		if round == 0 {
+			runs = 1
+		}
+		for _, c := range contenders {
+			if c == nil {
+				continue
+			}
+			took, err := c.turn(runs)
 			if err != nil {
-				return fmt.Errorf("%s: %s: %w", r.title, c.name, err)
+				return fmt.Errorf("%s: %w", c.name, err)
 			}
 			if round > 0 {
 				c.times = append(c.times, took)
 			}
 		}
 	}
-	fmt.Printf("\n| %s | Median | × %s |\n| --- | --: | --: |\n", r.title, r.contenders[0].name)
-	for _, c := range r.contenders {
-		fmt.Printf("| %s | %s | %.3g |\n", c.name, spell(c.median()), r.ratio(c))
-	}
 	return nil
 }
 
-func (r *race) ratio(c *contender) float64 {
-	return float64(c.median()) / float64(r.contenders[0].median())
-}
-
-func spell(d time.Duration) string {
-	for _, unit := range []struct {
-		size time.Duration
-		name string
-	}{{time.Second, "s"}, {time.Millisecond, "ms"}, {time.Microsecond, "µs"}} {
-		if d >= unit.size*9995/10000 {
-			return fmt.Sprintf("%.3g %s", float64(d)/float64(unit.size), unit.name)
-		}
+// raceAndPrint prints each contender's time beside the first one's.
+func raceAndPrint(title string, rounds int, contenders ...*contender) error {
+	if err := race(rounds, contenders...); err != nil {
+		return fmt.Errorf("%s: %w", title, err)
 	}
-	return fmt.Sprintf("%d ns", d)
+	printHeading(title, "Median", "× "+contenders[0].name)
+	for _, c := range contenders {
+		printRow(c.name, spell(c.median()), figure(c.over(contenders[0])))
+	}
+	return nil
 }

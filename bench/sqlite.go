@@ -3,66 +3,93 @@ package main
 import (
 	"database/sql"
 	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
 
 	_ "github.com/mattn/go-sqlite3"
 )
 
-// sqlite holds the tickets in typed columns, memory-mapped, with its queries prepared.
-type sqlite struct {
-	*sql.DB
-	scan, indexed func() ([]string, error)
-}
+// sqlite is one warm, memory-mapped connection. Its tables have rowids, since
+// those keep rows in leaves alone and suit scans. docs holds fields as JSONB, the
+// quickest to search, and texts holds them as text, the quickest to print.
+type sqlite struct{ *sql.DB }
 
-func newSQLite(path string, tickets []ticket) (*sqlite, error) {
-	db, err := sql.Open("sqlite3", path+"?_journal=WAL&_sync=OFF&_mutex=no")
+// newSQLite loads a folder's fields, and then runs the scripts.
+func newSQLite(f *folder, name string, scripts ...string) (sqlite, error) {
+	// The exclusive lock spares each query its system calls.
+	db, err := sql.Open("sqlite3", filepath.Join(f.home, name+".sqlite")+"?_journal=OFF&_sync=OFF&_mutex=no&_locking=EXCLUSIVE")
 	if err != nil {
-		return nil, err
+		return sqlite{}, err
 	}
 	db.SetMaxOpenConns(1) // the pragmas and the transaction belong to a connection
-	s := &sqlite{DB: db}
-	if err = s.fill(tickets); err == nil {
-		s.scan, err = s.prepare(`SELECT key FROM tickets NOT INDEXED WHERE assignee = 'user7' AND status = 'open'`)
-	}
-	if err == nil {
-		s.indexed, err = s.prepare(`SELECT key FROM tickets INDEXED BY covering WHERE assignee = 'user7' AND status = 'open'`)
-	}
-	if err != nil {
-		return nil, errors.Join(err, db.Close())
+	s := sqlite{db}
+	if err := s.fill(f, scripts); err != nil {
+		return sqlite{}, errors.Join(err, db.Close())
 	}
 	return s, nil
 }
 
-func (s *sqlite) fill(tickets []ticket) error {
-	_, err := s.Exec(`PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -500000;
-		CREATE TABLE tickets (status TEXT, assignee TEXT, key TEXT, priority INTEGER, blocked INTEGER, tags TEXT, created TEXT, title TEXT);
-		BEGIN`)
+func (s sqlite) fill(f *folder, scripts []string) error {
+	_, err := s.Exec(`PRAGMA page_size = 16384; PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY;
+		BEGIN; CREATE TABLE texts (key TEXT, path TEXT, fields TEXT)`)
 	if err != nil {
 		return err
 	}
-	insert, err := s.Prepare(`INSERT INTO tickets VALUES (?, ?, ?, ?, ?, ?, ?, ?)`)
+	insert, err := s.Prepare(`INSERT INTO texts VALUES (?, ?, ?)`)
 	if err != nil {
 		return err
 	}
-	for _, t := range tickets {
-		if _, err := insert.Exec(t.status, t.assignee, t.key, t.priority, t.blocked, t.tags, t.created, t.title); err != nil {
+	for _, d := range f.documents {
+		if _, err := insert.Exec(d.key, d.key+f.suffix, d.fields); err != nil {
 			return err
 		}
 	}
-	_, err = s.Exec(`CREATE INDEX covering ON tickets (assignee, status, key); COMMIT; ANALYZE; PRAGMA wal_checkpoint(TRUNCATE)`)
+	_, err = s.Exec(`CREATE TABLE docs AS SELECT key, jsonb(fields) AS fields FROM texts;` + strings.Join(scripts, ";") + `; ANALYZE; COMMIT`)
 	return err
 }
 
-func (s *sqlite) prepare(query string) (func() ([]string, error), error) {
-	statement, err := s.Prepare(query)
-	return func() (keys []string, err error) {
-		rows, err := statement.Query()
-		if err != nil {
-			return nil, err
-		}
-		for err == nil && rows.Next() {
-			keys = append(keys, "")
-			err = rows.Scan(&keys[len(keys)-1])
-		}
-		return keys, errors.Join(err, rows.Err(), rows.Close())
+// joined has a query return its lines as one text, so that a call from Go into C
+// for each row is not counted against SQLite.
+func joined(selection string) string {
+	return `WITH answer (line) AS (` + selection + `) SELECT coalesce(group_concat(line, char(10)), '') FROM answer`
+}
+
+// contender prepares one way to ask q, or returns nil if there is no such way.
+func (s sqlite) contender(q query, selection string) (*contender, error) {
+	if selection == "" {
+		return nil, nil
+	}
+	statement, err := s.Prepare(joined(selection))
+	var text string
+	var lines []string
+	return &contender{
+		name: "SQLite, " + selection,
+		run: func() error {
+			err := statement.QueryRow().Scan(&text)
+			if !q.isAllRows() {
+				lines = splitLines(text) // mddb too hands over its keys one by one
+			}
+			return err
+		},
+		answer: func() ([]string, error) {
+			if q.isAllRows() {
+				return splitLines(text), nil
+			}
+			return lines, nil
+		},
 	}, err
+}
+
+// requireCovering guards the claim that a query is answered from an index alone.
+func (s sqlite) requireCovering(selection string) error {
+	var id, parent, unused int
+	var plan string
+	if err := s.QueryRow("EXPLAIN QUERY PLAN "+joined(selection)).Scan(&id, &parent, &unused, &plan); err != nil {
+		return err
+	}
+	if !strings.HasPrefix(plan, "SEARCH") || !strings.Contains(plan, "COVERING INDEX") {
+		return fmt.Errorf("%s: SQLite searches no covering index: %s", selection, plan)
+	}
+	return nil
 }

@@ -29,43 +29,43 @@ type store struct {
 
 // storage races slotcache, on its own, against bbolt.
 func (b *bench) storage(f *folder) error {
-	s := &store{cachePath: filepath.Join(f.dir, ".slots"), boltPath: filepath.Join(f.dir, ".entries")}
-	keys, values := make([]byte, len(f.tickets)*keySize), make([]byte, len(f.tickets)*indexSize)
-	for i, t := range f.tickets {
+	s := &store{cachePath: filepath.Join(f.home, ".slots"), boltPath: filepath.Join(f.home, ".entries")}
+	keys, values := make([]byte, len(f.documents)*keySize), make([]byte, len(f.documents)*indexSize)
+	for i, t := range f.documents {
 		key, value := keys[i*keySize:][:keySize], values[i*indexSize:][:indexSize]
 		binary.LittleEndian.PutUint64(value, uint64(i))
 		s.records, s.padded = append(s.records, record{key[:copy(key, t.key)], value}), append(s.padded, key)
 	}
-	build := &race{fmt.Sprintf("Bulk build, %d entries", len(f.tickets)), []*contender{
+	builds := []*contender{
 		{name: "slotcache", before: func() error { return os.RemoveAll(s.cachePath) }, run: s.buildCache},
 		{name: "bbolt", before: func() error { return os.RemoveAll(s.boltPath) }, run: s.buildBolt},
-	}}
-	if err := build.run(b.rounds); err != nil {
+	}
+	if err := raceAndPrint(fmt.Sprintf("Bulk build, %d entries", len(f.documents)), b.rounds, builds...); err != nil {
 		return err
 	}
 	return s.raceGets(b.rounds)
 }
 
-func (s *store) buildCache() ([]string, error) {
+func (s *store) buildCache() error {
 	builder, err := slotcache.NewBuilder(s.cachePath, slotcache.Options{KeySize: keySize, IndexSize: indexSize, Capacity: len(s.records)})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer builder.Discard()
 	for i, r := range s.records {
 		if err := builder.Add(s.padded[i], 0, r.value); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return nil, builder.Commit()
+	return builder.Commit()
 }
 
-func (s *store) buildBolt() ([]string, error) {
+func (s *store) buildBolt() error {
 	db, err := newBolt(s.boltPath, s.records)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return nil, db.Close()
+	return db.Close()
 }
 
 func (s *store) raceGets(rounds int) error {
@@ -92,23 +92,23 @@ func (s *store) raceGets(rounds int) error {
 		}
 		return nil
 	}
-	r := &race{fmt.Sprintf("Random get, %d entries", len(s.records)), []*contender{
-		{name: "slotcache", run: func() ([]string, error) {
-			return nil, each(func(key []byte) error {
+	contenders := []*contender{
+		{name: "slotcache", run: func() error {
+			return each(func(key []byte) error {
 				_, _, err := cache.Get(key, buf)
 				return err
 			})
 		}},
-		{name: "bbolt, a transaction each", run: func() ([]string, error) {
-			return nil, each(func(key []byte) error {
+		{name: "bbolt, a transaction each", run: func() error {
+			return each(func(key []byte) error {
 				return db.View(func(tx *bbolt.Tx) error {
 					copy(buf, tx.Bucket(bucketName).Get(key[:length]))
 					return nil
 				})
 			})
 		}},
-		{name: "bbolt, one transaction for all", run: func() ([]string, error) {
-			return nil, db.View(func(tx *bbolt.Tx) error {
+		{name: "bbolt, one transaction for all", run: func() error {
+			return db.View(func(tx *bbolt.Tx) error {
 				bucket := tx.Bucket(bucketName)
 				return each(func(key []byte) error {
 					copy(buf, bucket.Get(key[:length]))
@@ -116,9 +116,10 @@ func (s *store) raceGets(rounds int) error {
 				})
 			})
 		}},
-	}}
-	for _, c := range r.contenders {
+	}
+	for _, c := range contenders {
 		c.operations = gets
 	}
-	return errors.Join(r.run(rounds), cache.Close(), db.Close())
+	err = raceAndPrint(fmt.Sprintf("Random get, %d entries", len(s.records)), rounds, contenders...)
+	return errors.Join(err, cache.Close(), db.Close())
 }

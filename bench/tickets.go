@@ -1,15 +1,33 @@
 package main
 
-import (
-	"fmt"
-	"math/rand/v2"
-	"os"
-	"path/filepath"
-	"strings"
-	"syscall"
-)
+import "fmt"
 
-const suffix = ".mddb.md"
+// tickets is one flat folder of small headers, with a schema.
+var tickets = &shape{
+	name: "tickets", percent: 100, suffix: ".mddb.md", schema: ticketSchema, generate: newTicket, line: "assignee: user7",
+	columns: `CREATE TABLE plain AS SELECT fields->>'assignee' AS assignee, fields->>'status' AS status, fields->>'created' AS created, key,
+		fields->>'title' AS title, fields->>'priority' AS priority, fields->>'blocked' AS blocked FROM docs;` + itemTable("tags"),
+	indexes: `CREATE INDEX by_assignee ON plain (assignee, status, key); CREATE INDEX by_created ON plain (created DESC, key);
+		CREATE INDEX by_title ON plain (title, key); CREATE INDEX by_tag ON tags (item)`,
+	queries: []query{
+		{
+			kind: equality, where: "status=open and assignee=user7",
+			onJSON:    `SELECT key FROM docs WHERE fields->>'$.assignee' = 'user7' AND fields->>'$.status' = 'open'`,
+			onColumns: `SELECT key FROM plain WHERE assignee = 'user7' AND status = 'open'`,
+		},
+		{
+			kind: "range", where: "created>=2026-12-15T00:00:00Z",
+			onJSON:    `SELECT key FROM docs WHERE fields->>'$.created' >= '2026-12-15T00:00:00Z'`,
+			onColumns: `SELECT key FROM plain WHERE created >= '2026-12-15T00:00:00Z'`,
+		},
+		{
+			kind: "text", where: `title~"lock retry"`,
+			onJSON:    `SELECT key FROM docs WHERE fields->>'$.title' LIKE '%lock retry%'`,
+			onColumns: `SELECT key FROM plain WHERE title LIKE '%lock retry%'`,
+		},
+		sortBy("created"), countItems("tags"), allRows,
+	},
+}
 
 const ticketSchema = `{
   "type": "object",
@@ -26,67 +44,24 @@ const ticketSchema = `{
 }
 `
 
-var (
-	words    = strings.Fields("cache index lock retry parser editor agent schema commit crash slot query watch merge token draft")
-	tags     = strings.Fields("bug feature docs perf ui")
-	statuses = strings.Fields("open in_progress closed closed")
-)
+var statuses = []string{"open", "in_progress", "closed", "closed"}
 
 type ticket struct {
-	key, title, status, assignee, tags, created string
-	priority                                    int
-	blocked                                     bool
+	Assignee string   `json:"assignee"`
+	Blocked  bool     `json:"blocked"`
+	Created  string   `json:"created"`
+	Priority int      `json:"priority"`
+	Status   string   `json:"status"`
+	Tags     []string `json:"tags"`
+	Title    string   `json:"title"`
 }
 
-// folder is generated tickets of about 1.7 KB each, and the right answers.
-type folder struct {
-	dir string
-	// The schema lies beside the folder, so that one folder serves with and without it.
-	schema  string
-	tickets []ticket
-	// matches has the keys with status=open assignee=user7, about 1% of them, and
-	// assigned the file names with assignee=user7, which is all that ripgrep is asked.
-	matches, assigned []string
-}
-
-func (f *folder) path(key string) string { return filepath.Join(f.dir, key+suffix) }
-
-func writeTickets(dir string, n int) (*folder, error) {
-	f := &folder{dir: dir, schema: dir + ".schema.json"}
-	if err := os.Mkdir(dir, 0o777); err != nil {
-		return nil, err
+func newTicket(r random, i, _ int) document {
+	t := ticket{
+		Title: r.prose(5), Status: r.oneOf(statuses...), Priority: r.IntN(5), Blocked: r.IntN(2) == 0,
+		Assignee: fmt.Sprint("user", r.IntN(25)), Tags: r.someOf(labels, 3), Created: r.day(2026, 2026) + "T10:00:00Z",
 	}
-	random := rand.New(rand.NewPCG(1, 1))
-	prose := func(n int) string {
-		chosen := make([]string, n)
-		for i := range chosen {
-			chosen[i] = words[random.IntN(len(words))]
-		}
-		return strings.Join(chosen, " ")
-	}
-	for i := range n {
-		var chosen []string
-		for _, j := range random.Perm(len(tags))[:random.IntN(4)] {
-			chosen = append(chosen, tags[j])
-		}
-		t := ticket{
-			key: fmt.Sprintf("t%07d", i), title: prose(5), status: statuses[random.IntN(len(statuses))],
-			priority: random.IntN(5), blocked: random.IntN(2) == 0, assignee: fmt.Sprint("user", random.IntN(25)),
-			tags: strings.Join(chosen, ", "), created: fmt.Sprintf("2026-%02d-%02dT10:00:00Z", 1+random.IntN(12), 1+random.IntN(28)),
-		}
-		text := fmt.Sprintf("---\ntitle: %s\nstatus: %s\npriority: %d\nblocked: %t\nassignee: %s\ntags: [%s]\ncreated: %s\n---\n# Ticket\n\n%s\n",
-			t.title, t.status, t.priority, t.blocked, t.assignee, t.tags, t.created, prose(250))
-		if err := os.WriteFile(f.path(t.key), []byte(text), 0o666); err != nil {
-			return nil, err
-		}
-		f.tickets = append(f.tickets, t)
-		if t.assignee == "user7" {
-			f.assigned = append(f.assigned, "./"+t.key+suffix)
-			if t.status == "open" {
-				f.matches = append(f.matches, t.key)
-			}
-		}
-	}
-	syscall.Sync() // or writing them back would be timed as someone's work
-	return f, os.WriteFile(f.schema, []byte(ticketSchema), 0o666)
+	text := fmt.Sprintf("---\ntitle: %s\nstatus: %s\npriority: %d\nblocked: %t\nassignee: %s\ntags: %s\ncreated: %s\n---\n# Ticket\n\n%s\n",
+		t.Title, t.Status, t.Priority, t.Blocked, t.Assignee, flowList(t.Tags), t.Created, r.prose(250))
+	return document{fmt.Sprintf("t%07d", i), text, toJSON(t)}
 }

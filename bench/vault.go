@@ -1,0 +1,117 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+)
+
+// vault is notes as Obsidian saves them, with empty items and values, in over a thousand folders.
+var vault = &shape{
+	name: "vault", percent: 20, suffix: ".md", line: "publish: true",
+	generate: func(r random, i, n int) document {
+		text, header, _ := newNote(r, i, n)
+		return document{noteKey(i), text, toJSON(header)}
+	},
+	columns: `CREATE TABLE plain AS SELECT fields->>'publish' AS publish, key, fields->>'up' AS up FROM docs;` + itemTable("tags") + itemTable("aliases"),
+	indexes: `CREATE INDEX by_publish ON plain (publish, key); CREATE INDEX by_tag ON tags (item)`,
+	queries: []query{
+		{
+			kind: equality, where: "publish=true",
+			onJSON:    `SELECT key FROM docs WHERE fields->>'$.publish' = 1`,
+			onColumns: `SELECT key FROM plain WHERE publish = 1`,
+		},
+		{
+			// A note has one alias at most, so SQLite is spared a DISTINCT.
+			kind: "text in a list", where: "aliases~parser",
+			onJSON:    anyItem("aliases", `value LIKE '%parser%'`),
+			onColumns: `SELECT key FROM aliases WHERE item LIKE '%parser%'`,
+		},
+		countItems("tags"), allRows,
+	},
+}
+
+// links is the vault again, asked about what its bodies hold. SQLite is handed the links resolved.
+var links = &shape{
+	name: "links", percent: 20, suffix: ".md", line: "publish: true",
+	generate: func(r random, i, n int) document {
+		text, _, found := newNote(r, i, n)
+		return document{noteKey(i), text, toJSON(found)}
+	},
+	columns: `CREATE TABLE plain AS SELECT key FROM docs;` + itemTable("links") + itemTable("tags"),
+	indexes: `CREATE INDEX by_target ON links (item, key); CREATE INDEX by_tag ON tags (item, key)`,
+	queries: []query{
+		{
+			kind: "no backlinks", where: "len(file.backlinks)=0",
+			onJSON:    `SELECT key FROM docs WHERE key NOT IN (SELECT value FROM docs, json_each(fields, '$.links'))`,
+			onColumns: `SELECT key FROM plain WHERE key NOT IN (SELECT item FROM links)`,
+		},
+		{
+			kind: equality, where: `file.links="` + noteKey(1) + `"`,
+			onJSON:    anyItem("links", `value = '`+noteKey(1)+`'`),
+			onColumns: `SELECT key FROM links WHERE item = '` + noteKey(1) + `'`,
+		},
+		{
+			kind: "tag", where: "file.tags=cache",
+			onJSON:    anyItem("tags", `value = 'cache' OR value GLOB 'cache/*'`),
+			onColumns: `SELECT DISTINCT key FROM tags WHERE item = 'cache' OR item GLOB 'cache/*'`,
+		},
+		{kind: "body", bodyWord: rareWord},
+	},
+}
+
+const rareWord = "zebra"
+
+type noteHeader struct {
+	Aliases []*string `json:"aliases"`
+	Publish bool      `json:"publish"`
+	Rating  *int      `json:"rating"`
+	Tags    []*string `json:"tags"`
+	Up      string    `json:"up"`
+}
+
+// noteLinks is what a note's header and body hold between them.
+type noteLinks struct {
+	Links []string `json:"links"` // keys
+	Tags  []string `json:"tags"`
+}
+
+func noteKey(i int) string { return fmt.Sprintf("Area %d/Topic %d/Note %d", i%12, i%97, i) }
+
+func newNote(r random, i, n int) (text string, header noteHeader, found noteLinks) {
+	link := func() string {
+		// Squaring makes a few notes popular and leaves some with no backlinks.
+		x := r.Float64()
+		target := int(float64(n) * x * x)
+		if target == i {
+			target = (i + 1) % n
+		}
+		if !slices.Contains(found.Links, noteKey(target)) {
+			found.Links = append(found.Links, noteKey(target))
+		}
+		return fmt.Sprintf("[[Note %d%s]]", target, r.oneOf("", "", "#Part", "|"+r.prose(2)))
+	}
+	alias, tag, bodyTag := r.oneOf("", r.prose(2)), r.oneOf(append([]string{""}, labels...)...), r.oneOf(words...)+"/x"
+	header = noteHeader{Aliases: oneItem(alias), Tags: oneItem(tag), Up: link(), Publish: r.IntN(2) == 0}
+	found.Tags = []string{bodyTag}
+	if tag != "" {
+		found.Tags = append(found.Tags, tag)
+	}
+	text = fmt.Sprintf("---\naliases:\n- %s\ntags:\n- %s\nup: %q\nrating:\npublish: %t\n---\n\n# Note %d\n\n", alias, tag, header.Up, header.Publish, i)
+	for range 1 + r.IntN(10) {
+		text += r.prose(40) + " " + link() + " " + r.prose(20) + "\n\n"
+	}
+	if i%500 == 0 {
+		text += rareWord + "\n\n"
+	}
+	// What stands in code is no link.
+	text += fmt.Sprintf("#%s `[[Note %d]]`\n", bodyTag, r.IntN(n))
+	return text, header, found
+}
+
+// oneItem returns a list whose item is null if the text is empty, as YAML reads it.
+func oneItem(text string) []*string {
+	if text == "" {
+		return []*string{nil}
+	}
+	return []*string{&text}
+}
