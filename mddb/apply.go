@@ -10,9 +10,10 @@ import (
 	"strings"
 )
 
-// operation is one create, update or delete.
+// operation is one create, update, delete or move.
 type operation struct {
 	Op, Key string
+	To      *string // the new key of a move
 	// Conditions.
 	If, Unless, Rev *string
 	Force           bool
@@ -69,7 +70,7 @@ func parseOperation(data []byte) (operation, error) {
 		err = errors.New("text after the object")
 	}
 	if err != nil {
-		return o, fmt.Errorf("%w: %w; an operation has op, key, and perhaps if, unless, rev, force, source, rename, unset, fields, remove, add, body, replace, with, append and section", ErrQuery, err)
+		return o, fmt.Errorf("%w: %w; an operation has op, key, and perhaps to, if, unless, rev, force, source, rename, unset, fields, remove, add, body, replace, with, append and section", ErrQuery, err)
 	}
 	return o, nil
 }
@@ -79,6 +80,11 @@ func parseOperation(data []byte) (operation, error) {
 //	{"op": "create", "key": "t9", "fields": {"status": "open"}, "body": "Text\n"}
 //	{"op": "update", "key": "t1", "if": "status=open", "add": {"tags": ["shipped"]}, "unset": ["owner"]}
 //	{"op": "delete", "key": "t2"}
+//	{"op": "move", "key": "t3", "to": "archive/"}
+//
+// The members rev, unless, force, source, rename, append with section, and replace with
+// "with" stand for [Tx.RequireRev], [Tx.RequireNone], [Tx.Force], [SetSource], [Rename],
+// [Append] and [Replace].
 func (tx *Tx) Apply(line []byte) error {
 	o, err := parseOperation(line)
 	if err != nil {
@@ -110,6 +116,8 @@ func (tx *Tx) Apply(line []byte) error {
 		return tx.Create(o.Key, edits...)
 	case o.Op == "delete":
 		return tx.Delete(o.Key)
+	case o.Op == "move":
+		return tx.Move(context.Background(), o.Key, *o.To)
 	}
 	return tx.Update(o.Key, edits...)
 }
@@ -117,8 +125,14 @@ func (tx *Tx) Apply(line []byte) error {
 // fault says which members do not go together, if any.
 func (o *operation) fault(edits int) string {
 	switch text := cmp.Or(o.If, o.Unless); {
-	case o.Op != "create" && o.Op != "update" && o.Op != "delete":
-		return fmt.Sprintf(`"op" is %q, not create, update or delete`, o.Op)
+	case o.Op != "create" && o.Op != "update" && o.Op != "delete" && o.Op != "move":
+		return fmt.Sprintf(`"op" is %q, not create, update, delete or move`, o.Op)
+	case o.Op == "move" && o.To == nil:
+		return `a move needs "to", the new key`
+	case o.Op != "move" && o.To != nil:
+		return `only a move takes "to"`
+	case o.Op == "move" && edits > 0:
+		return `a move takes only "key", "to", "if", "rev" and "force"`
 	case o.Op == "create" && (o.If != nil || o.Rev != nil):
 		return `a create takes no "if" or "rev"; it fails if the document exists, or if one matches "unless"`
 	case o.Op != "create" && o.Unless != nil:

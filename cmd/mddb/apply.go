@@ -23,6 +23,7 @@ func (a *app) applyCommand() *cobra.Command {
   {"op": "update", "key": "t1", "if": "status=open", "fields": {"status": "done"},
    "add": {"tags": ["shipped"]}, "remove": {"tags": "wip"}, "unset": ["owner"]}
   {"op": "delete", "key": "t2"}
+  {"op": "move", "key": "t3", "to": "archive/"}
 
 Each operation is one line, and sees the ones before it. The flags of create and set
 are members too: rev, unless, rename, append, section, replace, with, force, and
