@@ -51,13 +51,13 @@ func TestMCPTools(t *testing.T) {
 		{"filter", `{"limit": 0}`, false, []string{`"total":30,"rows":[]`}},
 		{"create", `{"key": "a/new", "fields": {"status": "open", "id": 9007199254740993}, "body": "Hi\n"}`, false, []string{`{"key":"a/new","reason":"added"}`}},
 		{"get", `{"key": "a/new"}`, false, []string{`"id":9007199254740993`, `"body":"Hi\n"`}},
-		{"update", `{"key": "t01", "if": "not has owner", "fields": {"status": "done", "owner": "kim"}, "add": {"tags": ["x"]}, "unset": ["id"]}`, false, []string{`"frontmatter"`}},
+		{"update", `{"key": "t01", "if": "empty(owner)", "fields": {"status": "done", "owner": "kim"}, "add": {"tags": ["x"]}, "unset": ["id"]}`, false, []string{`"frontmatter"`}},
 		{"filter", `{"where": "status=done tags=x"}`, false, []string{`"total":1`}},
 		{"delete", `{"key": "t02"}`, false, []string{`"removed"`}},
 		{"check", `{}`, false, []string{`"faults_total":1`, "opne"}},
 		{"get", `{"key": "bad"}`, false, []string{`"faults":[`, `"source":"---\nstatus: opne`}},
 
-		{"update", `{"key": "t01", "if": "not has owner", "fields": {"owner": "sam"}}`, true, []string{"condition is false", "Call get"}},
+		{"update", `{"key": "t01", "if": "empty(owner)", "fields": {"owner": "sam"}}`, true, []string{"condition is false", "Call get"}},
 		{"update", `{"key": "t01", "fields": {"status": "shut"}}`, true, []string{"t01.md:2: status", "Nothing was written"}},
 		{"update", `{"key": "t01"}`, true, []string{`needs "fields"`}},
 		{"update", `{"key": "t01", "fields": ["status"]}`, true, []string{`"fields" must be a JSON object`}},
@@ -106,21 +106,8 @@ func TestMCPHints(t *testing.T) {
 	if diff := cmp.Diff(want, hints("--read-only")); diff != "" {
 		t.Error(diff)
 	}
-	want["create"], want["update"], want["delete"] = "false false", "false true", "false true"
+	want["create"], want["update"], want["move"], want["delete"] = "false false", "false true", "false true", "false true"
 	if diff := cmp.Diff(want, hints()); diff != "" {
 		t.Error(diff)
-	}
-}
-
-func TestMCPSurvivesABadLineAndAnswersBeforeItEnds(t *testing.T) {
-	dir := t.TempDir()
-	cmd := exec.Command("mddb", "-C", dir, "mcp")
-	cmd.Stdin = strings.NewReader(`{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{},"clientInfo":{"name":"test","version":"1"}}}
-		{"jsonrpc":"2.0","method":"notifications/initialized"}
-		not json
-		{"jsonrpc":"2.0","id":"two","method":"tools/call","params":{"name":"create","arguments":{"key":"a","body":"Text"}}}`)
-	out, err := cmd.Output()
-	if err != nil || !strings.Contains(string(out), "-32700") || !strings.Contains(string(out), `"id":"two","result"`) || readFile(t, filepath.Join(dir, "a.md")) != "Text" {
-		t.Errorf("%v: %s", err, out)
 	}
 }

@@ -1,67 +1,146 @@
 package mcp
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"fmt"
-
-	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
+	"errors"
+	"slices"
+	"strconv"
 
 	"github.com/mddb-go/mddb/mddb"
 )
 
-// outcome lists no change if the document was already as asked.
-type outcome struct {
-	Changes  []mddb.Change `json:"changes"`
-	Warnings []string      `json:"warnings,omitempty"`
-}
-
-func addWriteTools(s *sdk.Server, db *mddb.DB) {
+func writeTools() []tool {
 	condition := text(`a condition, tested just before writing, such as: empty(owner); if it is false nothing is written`)
-	for _, t := range []tool{{
-		name: "create", effect: adds,
+	rev := text("the rev that get gave; if the file has changed since, nothing is written")
+	force := boolean("go ahead with what was refused as a likely mistake")
+	return []tool{{
+		name: "create", effect: adds, required: []string{"key"},
 		description: "Create a document. Fails if the key is taken or the fields break the schema.",
 		arguments: map[string]property{
 			"key":    keyArgument,
 			"fields": object(`its frontmatter, such as {"title": "Fix the login", "tags": ["bug"]}`),
 			"body":   text("its markdown"),
+			"source": text("a whole document, frontmatter and body, to start from"),
+			"unless": text(`a condition, such as: title="Fix the login"; if any document matches nothing is written`),
+			"force":  force,
 		},
 	}, {
-		name: "update", effect: destroys,
-		description: "Change a document's fields or body. All else in the file, comments and formatting too, stays as it is.",
+		name: "update", effect: destroys, required: []string{"key"},
+		description: "Change a document's fields or body. All else in the file, comments and formatting too, stays as it is. " +
+			"Prefer append and replace to body: they cost less, and keep what others write meanwhile.",
 		arguments: map[string]property{
-			"key":    keyArgument,
-			"fields": object(`the fields to set, such as {"status": "done"}; the others stay`),
-			"add":    object(`items to add to lists, such as {"tags": ["shipped"]}`),
-			"remove": object(`items to take out of lists, such as {"tags": ["wip"]}`),
-			"unset":  texts(`the fields to remove, such as ["owner"]`),
-			"body":   text("markdown that replaces the whole body"),
-			"if":     condition,
+			"key":     keyArgument,
+			"fields":  object(`the fields to set, such as {"status": "done"}; the others stay`),
+			"add":     object(`items to add to lists, such as {"tags": ["shipped"]}`),
+			"remove":  object(`items to take out of lists, such as {"tags": ["wip"]}`),
+			"rename":  object(`fields to rename, old name to new, such as {"rating": "score"}`),
+			"unset":   texts(`the fields to remove, such as ["owner"]`),
+			"append":  text("lines to add at the end of the body, or of section"),
+			"section": text(`with append: a heading, such as "Notes"`),
+			"replace": text(`a passage that occurs exactly once in the body, such as "- [ ] Test it"`),
+			"with":    text(`what takes that passage's place, such as "- [x] Test it"`),
+			"body":    text("markdown that replaces the whole body; refused if that has changed since you read it, or you read only a part"),
+			"if":      condition, "rev": rev, "force": force,
 		},
 	}, {
-		name: "delete", effect: destroys,
+		name: "move", effect: destroys, required: []string{"key", "to"},
+		description: "Give a document another key, and mend the links to it in all documents.",
+		arguments: map[string]property{
+			"key": keyArgument,
+			"to":  text(`the new key, or a folder if it ends in a slash, such as "archive/"`),
+			"if":  condition, "rev": rev, "force": force,
+		},
+	}, {
+		name: "delete", effect: destroys, required: []string{"key"},
 		description: "Delete a document's file.",
-		arguments:   map[string]property{"key": keyArgument, "if": condition},
-	}} {
-		t.required = []string{"key"}
-		add(s, t, func(ctx context.Context, arguments json.RawMessage) (*outcome, error) {
-			// The arguments are an object with a key, and lack only "op" to be an operation.
-			return commit(ctx, db, fmt.Appendf(nil, `{"op": %q, %s`, t.name, bytes.TrimSpace(arguments)[1:]))
-		})
-	}
+		arguments:   map[string]property{"key": keyArgument, "if": condition, "rev": rev, "force": force},
+	}}
 }
 
-func commit(ctx context.Context, db *mddb.DB, operation []byte) (*outcome, error) {
-	tx, err := db.Begin(ctx)
+// outcome lists no change if the document was already as asked.
+type outcome struct {
+	Changes      []mddb.Change `json:"changes"`
+	ChangesTotal int           `json:"changes_total,omitempty"` // if there are more than are listed
+	// Rev is that of the document as it was created or updated.
+	Rev      string   `json:"rev,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// writeArguments are those that the server looks at. [mddb.Tx.Apply] reads them all.
+type writeArguments struct {
+	Key   string
+	Body  *string
+	Force bool
+}
+
+// write makes one commit. A tool's arguments lack only "op" to be an operation.
+func (s *server) write(ctx context.Context, op string, given arguments) (*outcome, error) {
+	in, err := decode[writeArguments](given)
+	if err != nil {
+		return nil, err
+	}
+	given["op"] = []byte(strconv.Quote(op))
+	operation, err := encode(given)
+	if err != nil {
+		return nil, err
+	}
+	tx, err := s.db.Begin(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer tx.Abort()
+
+	// The body is read in the transaction, so the commit fails if it changes after this check.
+	before, err := staged(ctx, tx, in.Key)
+	if err != nil {
+		return nil, err
+	}
+	if op == "update" && before != nil && in.Body != nil {
+		if err := s.bodies.checkWhole(before, *in.Body, in.Force); err != nil {
+			return nil, err
+		}
+	}
 	if err := tx.Apply(operation); err != nil {
 		return nil, err
 	}
+	after, err := staged(ctx, tx, in.Key)
+	if err != nil {
+		return nil, err
+	}
 	changes := tx.Changes()
-	err = tx.Commit(ctx)
-	return &outcome{changes, tx.Warnings()}, err
+	if err := tx.Commit(ctx); err != nil {
+		return nil, err
+	}
+
+	added := slices.IndexFunc(changes, func(c mddb.Change) bool { return c.Reason == mddb.Added })
+	switch {
+	case op == "move" && before != nil && added >= 0:
+		s.bodies.moved(before.Key, changes[added].Key)
+	case after == nil:
+	case before == nil || in.Body != nil:
+		s.bodies.wroteWhole(after)
+	case before.Body != after.Body:
+		s.bodies.edited(before, after)
+	}
+	return newOutcome(changes, after, tx.Warnings()), nil
+}
+
+// staged returns a document as the transaction has it, valid or not, or nil if there is none.
+func staged(ctx context.Context, tx *mddb.Tx, key string) (*mddb.Document, error) {
+	doc, err := tx.Get(ctx, key)
+	if doc != nil || errors.Is(err, mddb.ErrNotFound) {
+		return doc, nil
+	}
+	return nil, err
+}
+
+func newOutcome(changes []mddb.Change, after *mddb.Document, warnings []string) *outcome {
+	o := &outcome{Changes: within(head(changes, maxChanges), pageBytes), Warnings: showWarnings(warnings)}
+	if len(o.Changes) < len(changes) {
+		o.ChangesTotal = len(changes)
+	}
+	if after != nil {
+		o.Rev = after.Rev
+	}
+	return o
 }

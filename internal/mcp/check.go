@@ -1,0 +1,39 @@
+package mcp
+
+import (
+	"context"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+func checkTool() tool {
+	return tool{
+		name:        "check",
+		description: "List the documents whose frontmatter cannot be read or breaks the schema, and warnings, each with its line and cause.",
+		arguments:   map[string]property{"links": boolean("also list each link that leads to no document, as a fault")},
+	}
+}
+
+type findings struct {
+	Documents     int         `json:"documents"`
+	Faults        mddb.Faults `json:"faults"`
+	Warnings      mddb.Faults `json:"warnings"`
+	FaultsTotal   int         `json:"faults_total"`
+	WarningsTotal int         `json:"warnings_total"`
+}
+
+func (s *server) check(ctx context.Context, in struct{ Links bool }) (*findings, error) {
+	check := s.db.Check
+	if in.Links {
+		check = s.db.CheckLinks
+	}
+	found, err := check(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &findings{
+		Documents: found.Documents,
+		Faults:    showFaults(found.Faults, maxFindings), FaultsTotal: len(found.Faults),
+		Warnings: showFaults(found.Warnings, maxFindings), WarningsTotal: len(found.Warnings),
+	}, nil
+}
