@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -35,12 +36,15 @@ type usageError struct{ error }
 func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {
-	// Most commands end before their heap is worth collecting, which would take a sixth of
-	// their time. This block is never touched, so it costs no memory, and puts the first collection off.
-	ballast := make([]byte, 12<<20)
-	code := run(os.Args[1:])
-	runtime.KeepAlive(ballast)
-	os.Exit(code)
+	putOffCollection()
+	os.Exit(run(os.Args[1:]))
+}
+
+// putOffCollection lets the heap grow to 16 MB, not 4, before it is first collected. Most
+// commands end before that, and collecting would take a sixth of their time.
+func putOffCollection() {
+	usual := debug.SetGCPercent(400)
+	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }
 
 func run(args []string) int {
