@@ -48,18 +48,23 @@ func Parse(args ...string) (Expr, error) {
 	}
 	var all Expr
 	var firstErr error
-	whole, start := map[int]argument{}, 0
+	whole, wholeOrWords, start := map[int]argument{}, map[int]argument{}, 0
 	for _, arg := range args {
-		e, err := parseArgument(arg)
+		e, onlyAsWords, err := parseArgument(arg)
 		if err == nil && strings.Trim(arg, blanks) != "" {
-			whole[start+len(arg)-len(strings.TrimLeft(arg, blanks))] = argument{e, start + len(arg)}
+			at := start + len(arg) - len(strings.TrimLeft(arg, blanks))
+			wholeOrWords[at] = argument{e, start + len(arg)}
+			if !onlyAsWords {
+				whole[at] = wholeOrWords[at]
+			}
 		}
 		all.Operands, firstErr, start = append(all.Operands, e), cmp.Or(firstErr, err), start+len(arg)+1
 	}
 	if firstErr == nil {
 		return all, nil
 	}
-	for _, arguments := range []map[int]argument{whole, nil} {
+	// Words are one value only as a last resort: in 'a=x not' b = 1, the last belongs to what follows.
+	for _, arguments := range []map[int]argument{whole, nil, wholeOrWords} {
 		if e, err := (&parser{text: joined, arguments: arguments}).all(); err == nil && len(args) > 1 {
 			return e, nil
 		}
@@ -73,16 +78,16 @@ type argument struct {
 	end  int
 }
 
-func parseArgument(arg string) (Expr, error) {
+func parseArgument(arg string) (e Expr, onlyAsWords bool, err error) {
 	p := parser{text: arg}
-	e, err := p.all()
+	e, err = p.all()
 	// Words after a comparison are its value even if they look like a call, as in t=Call empty(x).
 	if err != nil || p.called {
 		if words, ok := parseWords(arg); ok {
-			return words, nil
+			return words, err != nil, nil
 		}
 	}
-	return e, err
+	return e, false, err
 }
 
 // parseWords reads one comparison whose value lost its quotes to the shell.
@@ -241,9 +246,7 @@ func (p *parser) unary() (Expr, error) {
 		}
 		return e, err
 	case p.keyword("has"):
-		e, err := p.subject()
-		e.Op = Has
-		return e, err
+		return p.has()
 	case p.call("empty"):
 		e, err := p.subject()
 		return comparison(Expr{Field: Call("len", e)}, Eq, false, Literal{Text: "0"}), p.closeCall(err)

@@ -44,6 +44,18 @@ func (p *parser) subject() (Expr, error) {
 	return e, err
 }
 
+// has reads a name that only seems to start a call as a field, as in has len(a=1).
+func (p *parser) has() (Expr, error) {
+	before := *p
+	e, err := p.subject()
+	if err != nil {
+		*p, e = before, Expr{}
+		e.Field, err = p.field()
+	}
+	e.Op = Has
+	return e, err
+}
+
 func (p *parser) quantifier(op Op) (Expr, error) {
 	e, err := p.subject()
 	if err == nil && !p.take(",") {

@@ -42,6 +42,16 @@ var parsed = map[string]string{
 	`a=~"\d\\\"" b='\'`:        `(and (=~ a <\d\">) (= b <\>))`,
 	"(a=f(x))":                 "(= a <f(x)>)",
 	"a=https://x.example/?q=1": "(= a <https://x.example/?q=1>)",
+	"empty(a) or len(b)>1":     "(or (= len(a) <0>) (> len(b) <1>))",
+	"all(c, any(b, d=true))":   "(all (any (= d <true>) b) c)",
+	"under(x y)|a<today-1w":    "(and (under x y) (< a <today-1w>))",
+	"len(referrers(a))=0":      "(= len(referrers(a)) <0>)",
+	"a=1 or b=2|has|c":         "(and (or (= a <1>) (= b <2>)) (has c))",
+	"b=2031-07 or a>=1.2.3":    "(or (= b <2031-07>) (>= a <1.2.3>))",
+	"file.links=[[k]]":         "(= file.links <[[k]]>)",
+	"file.body~a file.tags=b":  "(and (~ file.body <a>) (= file.tags <b>))",
+	"has len(a=1)":             "(and (has len) (= a <1>))",
+	"a=To Do|or|b=1":           "(or (= a <To Do>) (= b <1>))",
 	"has=1 or or=2 or has has": "(or (= has <1>) (= or <2>) (has has))",
 }
 
