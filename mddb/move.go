@@ -95,19 +95,8 @@ func (m *move) plan(s *cache.Snapshot) error {
 		if i == moved || m.links.Affects(i, slices.Collect(row.Links)) {
 			m.affected = append(m.affected, affected{i, s.Path(slot), s.Sighting(i)})
 		}
-		breaks := func(v value.Value) bool {
-			if i == moved || v.Text == "" || strings.Contains(v.Text, "[[") {
-				return false
-			}
-			was, _ := before.Find(i, v.Text)
-			if was != moved {
-				return false
-			}
-			now, _ := after.Find(i, v.Text)
-			return now != moved
-		}
 		row.Fields().Paths(func(field string, v *value.Value) {
-			if breaks(*v) || v.Kind == value.List && slices.ContainsFunc(v.Items, breaks) {
+			if breaks(before, after, i, *v) {
 				m.broken = append(m.broken, field+" in "+s.Path(slot))
 			}
 		})
@@ -115,12 +104,34 @@ func (m *move) plan(s *cache.Snapshot) error {
 	return nil
 }
 
+// breaks reports whether a value refers to a document that it will not after the move,
+// which may take a name from the moved document, or give it that of another.
+func breaks(before, after *link.References, from int, v value.Value) bool {
+	if v.Kind == value.List {
+		return slices.ContainsFunc(v.Items, func(item value.Value) bool { return breaks(before, after, from, item) })
+	}
+	if v.Text == "" || strings.Contains(v.Text, "[[") {
+		return false
+	}
+	var lost []int
+	before.Each(from, v.Text, func(_ string, doc int) {
+		// A document's own name is its title or its id, and no reference.
+		if doc >= 0 && doc != from {
+			lost = append(lost, doc)
+		}
+	})
+	if len(lost) > 0 {
+		after.Each(from, v.Text, func(_ string, doc int) { lost = slices.DeleteFunc(lost, func(d int) bool { return d == doc }) })
+	}
+	return len(lost) > 0
+}
+
 func (m *move) warnings() (warnings []string) {
 	slices.Sort(m.broken)
 	slices.Sort(m.unknown)
 	if len(m.broken) > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s to %s by a name that it no longer has, and must be set anew: %s",
-			value.Counted(len(m.broken), "field refers", "fields refer"), m.from, strings.Join(m.broken, ", ")))
+		warnings = append(warnings, fmt.Sprintf("once %s has moved, %s no longer refer to the same document, and must be set anew: %s",
+			m.from, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
 	}
 	if len(m.unknown) > 0 {
 		warnings = append(warnings, fmt.Sprintf("the links in %s could not be read, so any to %s are left as they are; DB.Check says why", value.Some(m.unknown), m.from))

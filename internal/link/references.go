@@ -72,7 +72,7 @@ func nameStarts(name string) (starts []string) {
 
 // Find returns how many documents a reference in document from fits, and the
 // document if that is exactly one, else -1. A text that is only wikilinks fits
-// those to which they lead; to follow each of several, use Wikilinks and Resolve.
+// those to which they lead; to follow each of several, use Each.
 func (r *References) Find(from int, text string) (to, fits int) {
 	if targets, only := Wikilinks(text); only {
 		return r.follow(from, targets)
@@ -95,6 +95,29 @@ func (r *References) Find(from int, text string) (to, fits int) {
 		}
 	}
 	return none, 0
+}
+
+// Each calls found for each reference in a value, with -1 unless it fits just one
+// document. A value is one reference, or else wikilinks, or else a list with commas.
+func (r *References) Each(from int, text string, found func(reference string, doc int)) {
+	if targets, only := Wikilinks(text); only && len(targets) > 0 {
+		for _, target := range targets {
+			to, _ := r.names.Resolve(from, Link{Target: target})
+			found("[["+target+"]]", to)
+		}
+		return
+	}
+	to, fits := r.Find(from, text)
+	if fits > 0 || !strings.Contains(text, ",") {
+		found(text, to)
+		return
+	}
+	for part := range strings.SplitSeq(text, ",") {
+		if part := strings.TrimSpace(part); part != "" {
+			to, _ := r.Find(from, part)
+			found(part, to)
+		}
+	}
 }
 
 func (r *References) follow(from int, targets []string) (to, fits int) {

@@ -102,35 +102,12 @@ func (g *graph) leadsTo(text string, from int, o *operand) bool {
 	})
 }
 
-// referents calls found for each reference in a value, with -1 unless it fits just one
-// document. A value is one reference, or else wikilinks, or else a list with commas.
-func (g *graph) referents(text string, from int, found func(reference string, slot int)) {
-	if targets, only := link.Wikilinks(text); only && len(targets) > 0 {
-		for _, target := range targets {
-			to, _ := g.names.Resolve(from, link.Link{Target: target})
-			found("[["+target+"]]", to)
-		}
-		return
-	}
-	to, fits := g.references.Find(from, text)
-	if fits > 0 || !strings.Contains(text, ",") {
-		found(text, to)
-		return
-	}
-	for part := range strings.SplitSeq(text, ",") {
-		if part := strings.TrimSpace(part); part != "" {
-			to, _ := g.references.Find(from, part)
-			found(part, to)
-		}
-	}
-}
-
 // follow returns the documents that an item of a list stands for, and notes each reference that finds none.
 func (w *worker) follow(list *field, text string, from int) (slots []int) {
 	if list.origin.listsDocuments() {
 		return []int{w.slotsByKey()[text]}
 	}
-	w.graph().referents(text, from, func(reference string, slot int) {
+	w.graph().references.Each(from, text, func(reference string, slot int) {
 		slots = append(slots, slot)
 		if slot < 0 {
 			w.noted.unresolved.add(fmt.Sprintf("%q in %s of %s", reference, list.name, w.graph().keys[from]), from)

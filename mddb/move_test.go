@@ -1,0 +1,203 @@
+package mddb_test
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"maps"
+	"math/rand/v2"
+	"net/url"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// filesIn returns every file under a folder, by path.
+func filesIn(t *testing.T, dir string) map[string]string {
+	files := map[string]string{}
+	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, e fs.DirEntry, err error) error {
+		if err == nil && !e.IsDir() {
+			var data []byte
+			data, err = os.ReadFile(filepath.Join(dir, name))
+			files[name] = string(data)
+		}
+		return err
+	})
+	if err != nil {
+		t.Error(err) // a hook may call this, from any goroutine
+	}
+	return files
+}
+
+func documentsIn(t *testing.T, dir string) map[string]string {
+	files := filesIn(t, dir)
+	maps.DeleteFunc(files, func(name, _ string) bool { return !strings.HasSuffix(name, ".md") })
+	return files
+}
+
+// targets finds those of the links in linkingDocument, where each follows an arrow.
+var targets = regexp.MustCompile(`(→!?\[\[)([^#|\]]+)|(→\[l\]\()([^#)]+)`)
+
+func (g generator) key() string {
+	return g.pick("", "", "x/", "y z/") + g.pick("", "", "x/", "é/") + g.pick("a", "b", "c d", "it's", "v1.2")
+}
+
+func (g generator) linkingDocument(from string, keys []string) string {
+	spell := func() string {
+		key := g.pick(keys...)
+		relative, _ := filepath.Rel(path.Dir(from), key) // both are relative
+		return g.pick(key, "/"+key, path.Base(key), strings.ToUpper(path.Base(key)), "./"+relative, relative)
+	}
+	text := "---\nup:   \"→[[" + spell() + "]]\" # [[a]]\n---\n`[[a]]` \\[[b]] <!-- [l](a.md) -->\n\n    [[a]]\n\n"
+	for range 3 {
+		text += fmt.Sprintf(g.pick("→[[%s]] ", "→![[%s#part]] ", "→[[%s.md|a]]\n"), spell())
+		text += fmt.Sprintf(g.pick("→[l](%s.md) ", "→[l](%s.md#a)\n"), (&url.URL{Path: spell()}).EscapedPath())
+	}
+	return strings.ReplaceAll(text, "\n", g.pick("\n", "\r\n"))
+}
+
+// destinations returns, for each document, the paths that its links lead to; "" for nowhere.
+func destinations(files map[string]string) map[string][]string {
+	paths := slices.Sorted(maps.Keys(files))
+	keys := make([]string, len(paths))
+	for i, name := range paths {
+		keys[i] = strings.TrimSuffix(name, ".md")
+	}
+	names, all := link.NewNames(keys, paths), map[string][]string{}
+	for i, name := range paths {
+		for _, m := range targets.FindAllStringSubmatch(files[name], -1) {
+			destination := ""
+			if to, _ := names.Resolve(i, link.Link{Target: m[2] + m[4], Markdown: m[4] != ""}); to >= 0 {
+				destination = paths[to]
+			}
+			all[name] = append(all[name], destination)
+		}
+	}
+	return all
+}
+
+func TestAfterAnyMoveLinksLeadWhereTheyDidAndNothingElseChanged(t *testing.T) {
+	t.Parallel()
+	g, dir := generator{Rand: rand.New(rand.NewPCG(1, 6))}, t.TempDir()
+	var keys []string
+	for range 12 {
+		keys = append(keys, g.key())
+	}
+	for _, key := range keys {
+		write(t, dir, key+".md", g.linkingDocument(key, keys))
+	}
+	db := open(t, dir, mddb.Options{})
+	for range rounds(80) {
+		before := documentsIn(t, dir)
+		from, to := g.pick(slices.Sorted(maps.Keys(before))...), g.key()+".md"
+		if before[to] != "" {
+			tx := begin(t, db)
+			wantError(t, "a move onto "+to, tx.Move(t.Context(), from, to), mddb.ErrExists)
+			tx.Abort()
+			continue
+		}
+		commit(t, db, func(tx *mddb.Tx) error { return tx.Move(t.Context(), from, to) })
+		moved := func(name string) string { return cmp.Or(map[string]string{from: to}[name], name) }
+		after := documentsIn(t, dir)
+		led, leads := destinations(before), destinations(after)
+		wantEqual(t, "the number of documents", len(after), len(before))
+		for name, text := range before {
+			what := fmt.Sprintf("after %s became %s, %q became %q", from, to, text, after[moved(name)])
+			wantEqual(t, what, targets.ReplaceAllString(after[moved(name)], "$1$3"), targets.ReplaceAllString(text, "$1$3"))
+			for i, destination := range led[name] {
+				if destination != "" && leads[moved(name)][i] != moved(destination) {
+					t.Fatalf("%s: link %d led to %s, and leads to %q", what, i, destination, leads[moved(name)][i])
+				}
+			}
+		}
+	}
+}
+
+// A copy of the folder, taken before an operation, is what a kill at that moment leaves.
+func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
+	old := map[string]string{"a.md": "[b](x/b.md)", "x/b.md": "[[a]]", "c.md": headed(`up: "[[a]]"`)}
+	moved := map[string]string{"y/new.md": "[b](../x/b.md)", "x/b.md": "[[new]]", "c.md": headed(`up: "[[new]]"`)}
+	quiet := mddb.Options{Warn: func(string) {}}
+	move := func(dir string, hook func() error) error {
+		db := open(t, dir, quiet)
+		defer func() { must(t, db.Close()) }()
+		defer sys.SetHook(func(sys.Op) error { return hook() })()
+		tx, err := db.Begin(t.Context())
+		if err != nil {
+			return err
+		}
+		defer tx.Abort()
+		if err := tx.Move(t.Context(), "a", "y/new"); err != nil {
+			return err
+		}
+		return tx.Commit(t.Context())
+	}
+	isMoved := func(dir string) bool {
+		db := open(t, dir, quiet)
+		linked := keysOf(filter(t, db, mddb.Query{Where: expr(t, "len(file.backlinks)=2")}))
+		must(t, db.Close())
+		got, want := documentsIn(t, dir), map[string]map[string]string{"a": old, "y/new": moved}[linked]
+		if want == nil || !maps.Equal(got, want) {
+			t.Fatalf("the folder holds %q, and %q is linked to", got, linked)
+		}
+		return linked != "a"
+	}
+
+	var mu sync.Mutex
+	var images []map[string]string
+	dir := folder(t, old)
+	must(t, move(dir, func() error {
+		mu.Lock()
+		defer mu.Unlock()
+		images = append(images, filesIn(t, dir))
+		return nil
+	}))
+	outcomes := map[bool]int{}
+	for n, image := range images {
+		outcomes[isMoved(folder(t, image))]++
+		var count atomic.Int64
+		dir := folder(t, old)
+		err := move(dir, func() error {
+			if count.Add(1) == int64(n+1) {
+				return syscall.EIO
+			}
+			return nil
+		})
+		if !isMoved(dir) && err == nil {
+			t.Errorf("with operation %d failing, the move gave %v", n, err)
+		}
+	}
+	if outcomes[false] == 0 || outcomes[true] == 0 {
+		t.Errorf("the kills left only %v", outcomes)
+	}
+}
+
+func TestAMoveNamesTheReferencesThatItBreaks(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		needs, to string
+		breaks    bool
+	}{
+		{"a", "new", true}, {"[b, x/a]", "a", true}, {"b, a", "new", true}, {"[[b, a], b]", "new", true},
+		{"b", "x/b", true}, {"T-2", "t-2", true},
+		{"a", "y/a", false}, {"T-1", "new", false}, {`"[[a]]"`, "new", false}, {"b", "new", false},
+	} {
+		dir := folder(t, map[string]string{"x/a.md": headed("id: T-1", "title: a"), "y/b.md": headed("id: T-2"), "c.md": headed("needs: " + c.needs)})
+		tx := begin(t, open(t, dir, mddb.Options{Warn: func(string) {}}))
+		must(t, tx.Move(t.Context(), "x/a", c.to))
+		if said := strings.Join(tx.Warnings(), "\n"); c.breaks != (said != "") || c.breaks != strings.HasSuffix(said, ": needs in c.md") {
+			t.Errorf("with needs: %s, a move to %s said %q", c.needs, c.to, said)
+		}
+	}
+}
