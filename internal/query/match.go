@@ -53,6 +53,9 @@ func (w *worker) match(n *node, s subject) bool {
 		return strings.HasPrefix(value.NFC(s.describe().Path), n.folder)
 	case Any, All:
 		list := w.value(n.list, s)
+		if list.Kind == value.Map && len(list.Items) == 0 {
+			return n.op == All // a lone {} is empty, as it is to len
+		}
 		// All fails at the first item that fails, as Any holds at the first that holds.
 		decided := anyScalar(&list, func(item *value.Value) bool { return !isBlank(item) && w.decides(n, item, s) })
 		return decided == (n.op == Any)
@@ -88,7 +91,7 @@ func (p *Plan) declaredOnly(fields value.Value) value.Value {
 func (w *worker) decides(n *node, item *value.Value, s subject) bool {
 	if item.Kind == value.Map {
 		s.fields = item
-		return len(item.Items) > 0 && (n.onMap != nil && w.match(n.onMap, s)) == (n.op == Any)
+		return (n.onMap != nil && w.match(n.onMap, s)) == (n.op == Any)
 	}
 	if n.onDocument == nil {
 		return n.op == All

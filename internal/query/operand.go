@@ -19,6 +19,8 @@ type operand struct {
 	rank    int    // in the field's enum
 
 	isNumber, isVersion bool
+	// onlyPeriod says that it is a month with no quotes, which words have no order against.
+	onlyPeriod bool
 	// orText says that text which is no number is compared with it as text.
 	orText bool
 
@@ -39,6 +41,7 @@ func operandOf(l Literal) operand {
 	o.period, o.isPeriod = value.ParsePeriod(l.Text)
 	if !l.Quoted {
 		o.isNumber = value.IsNumber(l.Text)
+		o.onlyPeriod = o.isPeriod && !o.isNumber
 		if value.Classify(l.Text) == value.Bool {
 			o.boolean = strings.ToLower(l.Text)
 		}
@@ -112,6 +115,8 @@ func (f *field) typedOperand(op Op, l Literal) (operand, error) {
 	switch err := d.Coerce(&v); {
 	case err != nil && f.origin == fileSize:
 		return operand{}, refuse("%s: %q is not a number of bytes", f.name, l.Text)
+	case err != nil && f.origin == length:
+		return operand{}, refuse("%s: %q is not a number of items", f.name, l.Text)
 	case err != nil && f.origin == fileMtime:
 		return operand{}, refuse("%s: %q is not a date such as 2031-07-01, 2031-07-01T09:30Z or today-7d", f.name, l.Text)
 	case err != nil && (d.Type == rules.Date || d.Type == rules.DateTime):

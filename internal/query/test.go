@@ -106,11 +106,16 @@ func (t *test) order(v *value.Value) (order int, alike bool) {
 	if number, ok := value.ReadNumber(v.Text); ok && o.isNumber {
 		return value.CompareNumbers(number, o.text), true
 	}
-	if rest := strings.TrimPrefix(v.Text, "v"); o.isVersion && rest != "" && rest[0] >= '0' && rest[0] <= '9' {
+	if rest := strings.TrimPrefix(v.Text, "v"); o.isVersion && startsWithDigit(rest) {
 		return value.CompareVersions(v.Text, o.text), true // such as 1.10 or 1.10.0-beta
+	}
+	if o.onlyPeriod && !startsWithDigit(v.Text) {
+		return 0, false
 	}
 	return strings.Compare(value.NFC(v.Text), o.text), !o.isNumber || o.orText
 }
+
+func startsWithDigit(s string) bool { return s != "" && s[0] >= '0' && s[0] <= '9' }
 
 func (t *test) compareDate(d value.Date, o *operand) int {
 	if t.field.origin == fileMtime {

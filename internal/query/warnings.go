@@ -33,18 +33,23 @@ func (r *run) warnings(all []Warning, surveys []*survey) ([]Warning, error) {
 		if len(all) >= mostWarnings {
 			break
 		}
-		w, err := r.warnOfValues(s)
-		if err != nil {
-			return nil, err
+		for _, warnOf := range []func(*survey) ([]Warning, error){r.warnOfValues, r.warnOfFailedDates} {
+			w, err := warnOf(s)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, w...)
 		}
-		all = append(all, w...)
 	}
 	for _, t := range r.tests {
-		swallowed, err := r.warnOfSwallowed(t)
-		if err != nil {
-			return nil, err
+		for _, warnOf := range []func(*test) ([]Warning, error){r.warnOfSwallowed, r.warnOfLength, r.warnOfNearNames} {
+			w, err := warnOf(t)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, w...)
 		}
-		all = slices.Concat(all, swallowed, r.warnOfNames(t))
+		all = append(all, r.warnOfNames(t)...)
 	}
 	r.noteUnlinked()
 	all = slices.Concat(all, r.warnOfFolders(), r.warnOfSorts(), r.notes.warnings())
@@ -89,9 +94,8 @@ func (r *run) warnOfValues(s *survey) ([]Warning, error) {
 
 func (s *survey) adviceOnOrder() string {
 	o, example := &s.operands[0], strings.Trim(s.missed.example, `"`)
-	_, isDate := value.ReadDate(example)
 	switch {
-	case isDate && !o.isDate:
+	case isDate(example) && !o.isDate:
 		return cmp.Or(dateHint(s.literals[0]), "; ask with a date such as 2031-07-01 or today-7d")
 	case value.IsAmbiguousDate(example):
 		return "; the day or the month may come first in that, so write it as 2031-07-01"
@@ -135,7 +139,7 @@ func (r *run) warnOfSwallowed(t *test) (warnings []Warning, err error) {
 			continue
 		}
 		has := &node{op: t.op, test: t}
-		if t.op != Contains && t.op != Matches {
+		if t.op != Contains && t.op != Matches && !t.followsLinks {
 			has.test = &test{op: Eq, field: t.field, operands: []operand{operandOf(l)}, zone: t.zone}
 		}
 		var found atomic.Bool

@@ -69,7 +69,8 @@ func monthNumber(word string) string {
 func IsAmbiguousDate(s string) bool {
 	parts, _ := splitDay(s)
 	all := parts[0] + parts[1] + parts[2]
-	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && parts[2] != "" && digits(all, 0) == len(all)
+	hasYear := len(parts[2]) == 4 || len(parts[2]) == 2 && !IsVersion(s)
+	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && hasYear && digits(all, 0) == len(all)
 }
 
 // mayBeDate cheaply rules out most text: a date is short, starts with a digit or a

@@ -1,0 +1,178 @@
+package mddb_test
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// meant is a spelling with what it stands for: a span of places in the order of its kind.
+// Words at one place are near misses of each other.
+type meant struct {
+	spelling, kind string
+	first, last    int
+}
+
+func spellings(kind string, places ...[]string) (all []meant) {
+	for place, same := range places {
+		for _, spelling := range same {
+			all = append(all, meant{spelling, kind, place, place})
+		}
+	}
+	return all
+}
+
+var (
+	writtenValues = slices.Concat(
+		spellings("number", []string{"-2", `"-2.0"`}, []string{"9", `"9"`}, []string{"10", `"1e1"`}),
+		spellings("date",
+			[]string{"2030-12-31", "31 Dec 2030", "2030-12-31T23:30:00-08:00"},
+			[]string{"2031-02-01", "2031/2/1", `"February 1, 2031"`, "2031-02-01T00:30:00+09:00"},
+			[]string{"Feb 28 2031", "2031-2-28 9:05 UTC", "2031-02-28 11:59 pm GMT"},
+			[]string{"2031-03-01"}),
+		spellings("version", []string{"1.9.0"}, []string{"1.10.0"}, []string{"1.10.2"}),
+		spellings("word", []string{"open", "Open", `" open"`, `"#open"`, `"[[open]]"`, `"new, open"`, "open/late"}, []string{"someday"}),
+		spellings("boolean", []string{"true"}), spellings("blank", []string{`""`, "null"}),
+	)
+	askedValues = slices.Concat(
+		spellings("number", []string{"-2"}, []string{"9.0"}, []string{"10"}),
+		spellings("date", []string{"today-2mo+3d", "2030"}, []string{`"1 Feb 2031"`}, []string{"today", "2031-02-28"}, []string{"tomorrow", "2031-03"}),
+		[]meant{{"2031-02", "date", 1, 2}, {"2031", "date", 1, 3}},
+	)
+	holdsAt = map[string][]int{"=": {0}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+	counted = regexp.MustCompile(`: (\d+) documents? ha(s|ve) a value`)
+)
+
+// judge says whether an item passes, and whether it is to be warned of.
+func (asked meant) judge(op string, item meant) (holds, missed bool) {
+	order := cmp.Compare(item.first, min(max(item.first, asked.first), asked.last))
+	switch {
+	case asked.kind == "word":
+		return item.spelling == asked.spelling, item.kind == "word" && order == 0
+	case asked.kind == "date" && len(asked.spelling) == len("2031") && item.kind == "number":
+		return strings.HasPrefix(op, "<"), false // a year is also a number
+	case asked.kind == item.kind:
+		return slices.Contains(holdsAt[op], order), false
+	}
+	return false, op != "=" && item.kind != "blank"
+}
+
+func TestAnswersAndWarningsEqualAPlainCount(t *testing.T) {
+	stopClock(t)("UTC", "2031-02-28 12:00")
+	random := rand.New(rand.NewPCG(1, 4))
+	ofKinds := func(kinds ...string) []meant {
+		return slices.DeleteFunc(slices.Clone(writtenValues), func(m meant) bool { return !slices.Contains(kinds, m.kind) })
+	}
+	// Against a month, text that starts with a digit keeps its order as text, so none is written with those.
+	noMonths := slices.DeleteFunc(slices.Clone(askedValues), func(m meant) bool { return m.kind == "date" && len(m.spelling) == len("2031-02") })
+	for _, c := range []struct {
+		written, asked []meant
+		ops            []string
+	}{
+		{writtenValues, noMonths, nil},
+		{ofKinds("date", "word", "boolean", "blank"), askedValues, nil},
+		{ofKinds("version", "date", "boolean"), ofKinds("version"), nil},
+		{writtenValues, []meant{{"open", "word", 0, 0}}, []string{"="}},
+	} {
+		dir, documents := t.TempDir(), make([][]meant, 60)
+		db := open(t, dir, mddb.Options{})
+		for i := range documents {
+			var items []string
+			for range random.IntN(3) {
+				item := c.written[random.IntN(len(c.written))]
+				documents[i], items = append(documents[i], item), append(items, item.spelling)
+			}
+			list := "[" + strings.Join(items, ", ") + "]"
+			if len(items) == 1 {
+				list = items[0]
+			}
+			write(t, dir, fmt.Sprintf("%02d.md", i), headed("f: "+list))
+		}
+		if c.ops == nil {
+			c.ops = []string{"=", "<", "<=", ">", ">="}
+		}
+		for _, asked := range c.asked {
+			for _, op := range c.ops {
+				keys, misses := asked.count(op, documents)
+				q := mddb.Query{Where: expr(t, "f"+op+asked.spelling), KeysOnly: true}
+				res, warned := filter(t, db, q), 0
+				if m := counted.FindStringSubmatch(strings.Join(res.Warnings, "\n")); m != nil {
+					warned, _ = strconv.Atoi(m[1])
+				}
+				if keysOf(res) != keys || warned != misses {
+					t.Errorf("%s gave %s and said %q; want %s and %d missed", q.Where, keysOf(res), res.Warnings, keys, misses)
+				}
+				if op == c.ops[len(c.ops)-1] {
+					wantEqual(t, "cold", cold(t, dir, mddb.Options{}, q), res)
+				}
+				q.Cached = true
+				wantEqual(t, "cached", filter(t, db, q), res)
+			}
+		}
+	}
+}
+
+func (asked meant) count(op string, documents [][]meant) (keys string, misses int) {
+	for i, items := range documents {
+		var holds, missed bool
+		for _, item := range items {
+			h, m := asked.judge(op, item)
+			holds, missed = holds || h, missed || m
+		}
+		if holds {
+			keys += fmt.Sprintf(" %02d", i)
+		}
+		if missed && (op != "=" || !holds) {
+			misses++
+		}
+	}
+	return strings.TrimSpace(keys), misses
+}
+
+func TestAQuestionThatCannotBeAsMeantIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	db := open(t, folder(t, map[string]string{
+		"notes/eip-1.md": headed("text: a, b, c", "list: [a]", "due: 2031-01-02", "v: 1.1.12") + "#green", "b.md": headed("list: a, b", "v: 1"),
+	}), mddb.Options{})
+	for where, want := range map[string]string{
+		"len(text)>1": "no document has a list", "len(text)=3": "no document has a list", "len(text)>0": "", "empty(text)": "", "len(list)>1": "",
+		"due=Today": `"today"?`, "due=today-7": "an offset is", `due in (null, "today")`: "without quotes", "due=Jan 2031": "holds dates",
+		"due!=01/02/2031": "holds dates", "due=1999-01": "", "text=Jan 2031": "", "v>1.2": "left out",
+		"file.tags=gren": `"green"?`, "file.folder=note": `"notes"?`, "file.name=EIP-1": `"eip-1"?`, "file.name=eip-2": "", "file.tags=GREEN and v=1": "",
+	} {
+		said := strings.Join(filter(t, db, mddb.Query{Where: expr(t, where)}).Warnings, "\n")
+		if !strings.Contains(said, want) || want == "" && said != "" {
+			t.Errorf("%s said %q, want %q", where, said, want)
+		}
+	}
+}
+
+// wantOrder gives each value a document, whose keys are in another order.
+func wantOrder(t *testing.T, natural bool, values ...string) {
+	t.Helper()
+	dir, keys := t.TempDir(), make([]string, len(values))
+	for i, n := range rand.New(rand.NewPCG(1, 5)).Perm(len(values)) {
+		keys[i] = fmt.Sprintf("%02d", n)
+		write(t, dir, keys[i]+".md", headed("f: "+values[i]))
+	}
+	db := open(t, dir, mddb.Options{})
+	for _, field := range []string{"f", "-f"} {
+		wantEqual(t, fmt.Sprint(field, values), keysOf(filter(t, db, mddb.Query{Sort: []string{field}, Natural: natural})), strings.Join(keys, " "))
+		slices.Reverse(keys)
+	}
+}
+
+func TestSortsFollowWhatValuesMean(t *testing.T) {
+	t.Parallel()
+	wantOrder(t, false, "9 Dec 2030", "2031-1-5", "Feb 3 2031", "2031-02-03 9:05 UTC", "2031/10/1")
+	wantOrder(t, false, "1.2.3", "v1.9.0", "1.10.0", "1.10.0.1", "10.0.0")
+	wantOrder(t, true, "a", "B", "task-2", "Task-10", "task-10.2", "TASK-10.10")
+	wantOrder(t, true, "-1", `"2"`, "9", `"10"`)
+}
