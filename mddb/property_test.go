@@ -39,11 +39,17 @@ func (g generator) path() string { return g.pick(slices.Sorted(maps.Keys(g.asked
 func (g generator) condition(depth int) string {
 	path := g.path()
 	literal := func() string { return g.pick(g.asked[path]...) }
-	switch n := g.IntN(10); {
+	switch n := g.IntN(12); {
 	case depth > 0 && n < 4:
 		return "(" + g.condition(depth-1) + g.pick(" and ", " or ") + g.condition(depth-1) + ")"
 	case depth > 0 && n == 4:
 		return "not " + g.condition(depth-1)
+	case n == 10 && g.IntN(4) == 0 && len(g.asked[path+".x"]) > 0:
+		return g.pick("any(", "all(") + path + ", x" + g.pick("=", "!=", ">") + g.pick(g.asked[path+".x"]...) + ")"
+	case n == 10:
+		return g.pick("empty("+path+")", "len("+path+")>1", "len("+path+")=1")
+	case n == 11:
+		return g.aboutTheFile()
 	case n == 5 || len(g.asked[path]) == 0:
 		return "has " + path
 	case n == 6:
@@ -52,16 +58,25 @@ func (g generator) condition(depth int) string {
 	return path + g.pick("=", "=", "!=", "<", "<=", ">", ">=", "~") + literal()
 }
 
+func (g generator) aboutTheFile() string {
+	return g.pick("under(x)", "under(x/y/)", "file.folder=x", "file.name>d2", "file.key<x", "file.path~1.md", "file.size>200", "file.mtime>today-1y")
+}
+
+// nthKey spreads documents over folders, in the order of their numbers.
+func nthKey(i int) string { return fmt.Sprintf("%sd%02d", []string{"", "x/", "x/y/", "xy/"}[i/10], i) }
+
 func (g generator) query(t *testing.T) (mddb.Query, string) {
 	text := g.condition(3)
 	q := mddb.Query{Where: expr(t, text)}
+	subject := func() string { return g.pick(g.path(), g.path(), g.path(), mddb.Len(g.path()), "file.name") }
 	switch g.IntN(5) {
 	case 0:
-		q.Sort, q.Limit, q.Offset = []string{g.pick("", "-") + g.path(), g.path()}, g.IntN(6), g.IntN(3)
+		q.Sort, q.Limit, q.Offset = []string{g.pick("", "-") + subject(), subject()}, g.IntN(6), g.IntN(3)
+		q.Natural = g.IntN(2) == 0
 	case 1:
-		q.Fields = []string{g.path(), g.path()}
+		q.Fields = []string{subject(), subject()}
 	case 2:
-		q.CountBy = g.path()
+		q.CountBy = subject()
 	}
 	return q, text
 }
@@ -71,6 +86,9 @@ var (
 	days  = []string{"2031-07-01", "2031-07-02", "1492-10-12", "9999-12-31"}
 	times = []string{"2031-07-01T23:30:00-02:00", "2031-07-02T01:30:00Z", "2031-07-01T09:30:00.25+05:45", "0001-01-01T00:00:00Z"}
 	whole = []string{"0", "-1", "10", "127", "128", "-32769", "9007199254740993", "123456789012345678901234567890"}
+	// No document's date is near the present, so these give one answer all through a test.
+	spans  = []string{"2031", "2031-07", "1492-1", "today-100y", "now+200y-2h", `"July 2, 2031"`}
+	others = []string{"Jul 1 2031", "2031/7/2 1:30 UTC", "1.9.0", "v1.10.0", `"9"`, `"0128"`, `"#tea"`, "tea/green", `"a, tea"`, "yes"}
 )
 
 func quoted(values []string) (all []string) {
@@ -81,8 +99,8 @@ func quoted(values []string) (all []string) {
 }
 
 func untypedGenerator(seed uint64) generator {
-	anything := slices.Concat(texts, days, times, whole, []string{"", "true", "1.50", "[]", "[a, 10, [tea]]", "{x: a, y: {z: 10}}", "[{x: b}, {x: tea}]", "{X: 10}"})
-	literals := slices.Concat(quoted(texts), days, times, whole, []string{"true", "1.5", "null", "a", "tea"})
+	anything := slices.Concat(texts, days, times, whole, others, []string{"", "{}", `["", null]`, "true", "1.50", "[]", "[a, 10, [tea]]", "{x: a, y: {z: 10}}", "[{x: b}, {x: tea}]", "{X: 10}"})
+	literals := slices.Concat(quoted(texts), days, times, whole, spans, []string{"1.9.1", "true", "1.5", "null", "a", "tea"})
 	g := generator{rand.New(rand.NewPCG(seed, 1)), map[string][]string{}, map[string][]string{}}
 	for _, name := range []string{"f", "F", "g", "g.x", "h"} {
 		g.values[name] = anything
@@ -104,7 +122,7 @@ func typedGenerator(seed uint64) generator {
 		"free": {"10", "tea", "{x: a}", "[a, {x: b}]"}, "undeclared": {"1"},
 	}, map[string][]string{
 		"text": quoted(texts), "int": append(whole[:8:8], "9.5"), "small": {"4", "42", "300"}, "num": {"1.5", "-2000", "0"},
-		"flag": {"true", "no"}, "day": slices.Concat(days, times), "time": slices.Concat(days, times), "colour": colours, "colours": colours,
+		"flag": {"true", "no"}, "day": slices.Concat(days, times, spans), "time": slices.Concat(days, times, spans), "colour": colours, "colours": colours,
 		"list": {"a", "tea"}, "obj": nil, "obj.n": {"0", "10"}, "obj.in.s": {"a", "b", "tea"}, "free": {"10", "a"}, "free.x": {"a", "b"},
 	}}
 }
@@ -139,18 +157,18 @@ func plainly(t *testing.T, db *mddb.DB, keys []string, where mddb.Expr) []mddb.R
 }
 
 func TestFilterEqualsPlainEvaluation(t *testing.T) {
-	for name, c := range map[string]struct {
+	for title, c := range map[string]struct {
 		g      generator
 		schema string
 	}{
 		"no schema": {untypedGenerator(1), ""}, "narrow": {typedGenerator(2), typedSchema(2)}, "wide": {typedGenerator(3), typedSchema(200)},
 	} {
-		t.Run(name, func(t *testing.T) {
+		t.Run(title, func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
 			var keys []string
 			for i := range 40 {
-				keys = append(keys, fmt.Sprintf("d%02d", i))
+				keys = append(keys, nthKey(i))
 				write(t, dir, keys[i]+".md", c.g.document())
 			}
 			if c.schema != "" {
@@ -161,6 +179,8 @@ func TestFilterEqualsPlainEvaluation(t *testing.T) {
 				text := c.g.condition(3)
 				res := filter(t, db, mddb.Query{Where: expr(t, text), Cached: true})
 				wantEqual(t, text, res.Rows, plainly(t, db, keys, expr(t, text)))
+				spelled := expr(t, text).String()
+				wantEqual(t, spelled, filter(t, db, mddb.Query{Where: expr(t, spelled), Cached: true}), res)
 				matched += res.Total
 			}
 			if matched < rounds(300)*4 || matched > rounds(300)*36 {
@@ -174,7 +194,7 @@ func TestNoAnswerDependsOnCellWidths(t *testing.T) {
 	t.Parallel()
 	g, dir := typedGenerator(4), t.TempDir()
 	for i := range 40 {
-		write(t, dir, fmt.Sprintf("d%02d.md", i), g.document())
+		write(t, dir, nthKey(i)+".md", g.document())
 	}
 	narrow := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(1))})
 	wide := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(255)), Cache: ".wide"})
@@ -190,21 +210,24 @@ func TestNoAnswerDependsOnTheInferredLayoutOrOnPastEdits(t *testing.T) {
 	for seed := range uint64(4) {
 		g, dir := untypedGenerator(10+seed), t.TempDir()
 		for i := range int(seed) * 10 {
-			write(t, dir, fmt.Sprintf("d%02d.md", i), headed("f: 1", "short: b"))
+			write(t, dir, nthKey(i)+".md", headed("f: 1", "short: b"))
 		}
 		db := open(t, dir, mddb.Options{})
 		for range rounds(60) {
-			name := fmt.Sprintf("d%02d.md", g.IntN(30))
+			file := nthKey(g.IntN(30)) + ".md"
 			switch g.IntN(8) {
 			case 0:
-				must(t, os.RemoveAll(filepath.Join(dir, name)))
+				must(t, os.RemoveAll(filepath.Join(dir, file)))
 			case 1:
-				write(t, dir, name, headed("rare: tea"))
+				write(t, dir, file, headed("rare: tea"))
 			default:
-				write(t, dir, name, g.document())
+				write(t, dir, file, g.document())
 			}
 			q, text := g.query(t)
-			wantEqual(t, text, filter(t, db, q), cold(t, dir, mddb.Options{}, q))
+			want := cold(t, dir, mddb.Options{}, q)
+			wantEqual(t, text, filter(t, db, q), want)
+			q.Cached = true
+			wantEqual(t, "cached, "+text, filter(t, db, q), want)
 		}
 	}
 }
