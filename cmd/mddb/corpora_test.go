@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -22,6 +23,41 @@ func TestEIPs(t *testing.T) {
 		}
 	}
 	sharedtest.CheckSLC1(t, filepath.Join(dir, ".cache"))
+}
+
+func TestTheLinksOfTheEIPs(t *testing.T) {
+	t.Parallel()
+	dir, schema := sharedtest.Corpus(t, "eips"), filepath.Join(t.TempDir(), "eips.schema.json")
+	withID := strings.Replace(readFile(t, sharedtest.Path(t, "corpora/eips.schema.json")), `"x-mddb": {`, `"x-mddb": {"id": "eip", `, 1)
+	if err := os.WriteFile(schema, []byte(withID), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	ask := func(args ...string) string {
+		stdout, stderr, code := command(t, dir, append([]string{"--schema", schema, "filter"}, args...)...)
+		if code != 0 {
+			t.Fatalf("%q exited %d: %s", args, code, stderr)
+		}
+		return stdout
+	}
+	for q, want := range map[string]string{
+		"file.links=eip-1559": "51", "empty(file.backlinks)": "597", "status=Draft": "131", "status=Draft and all(requires, status=Final)": "72",
+	} {
+		if got := ask("--count", q); got != want+"\n" {
+			t.Errorf("%s gave %q, want %s", q, got, want)
+		}
+	}
+	if got := ask("file.backlinks=eip-4844"); got != "eip-1559\neip-2718\neip-5793\n" {
+		t.Errorf("eip-4844 links to %q", got)
+	}
+	for _, field := range []string{"file.links", "file.backlinks"} {
+		links := 0
+		for _, row := range decodeJSON[[]struct{ Fields map[string][]string }](t, ask("--json", "--fields", field)) {
+			links += len(row.Fields[field])
+		}
+		if links != 1341 {
+			t.Errorf("%s has %d items in all, want 1341", field, links)
+		}
+	}
 }
 
 func TestPublicFoldersNeedNoSetUp(t *testing.T) {
