@@ -176,3 +176,8 @@ func TestSortsFollowWhatValuesMean(t *testing.T) {
 	wantOrder(t, true, "a", "B", "task-2", "Task-10", "task-10.2", "TASK-10.10")
 	wantOrder(t, true, "-1", `"2"`, "9", `"10"`)
 }
+
+func TestNaturalOrderKeepsNumberedSectionsTogether(t *testing.T) {
+	t.Parallel()
+	wantOrder(t, true, `"1"`, `"1.1"`, "1.1.1", `"1.2"`, `"1.10"`, `"2"`, "2a", `"10"`)
+}
