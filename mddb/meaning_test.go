@@ -181,3 +181,30 @@ func TestNaturalOrderKeepsNumberedSectionsTogether(t *testing.T) {
 	t.Parallel()
 	wantOrder(t, true, `"1"`, `"1.1"`, "1.1.1", `"1.2"`, `"1.10"`, `"2"`, "2a", `"10"`)
 }
+
+func TestLevelsInTheAlphabetsOrderAreWarnedOf(t *testing.T) {
+	t.Parallel()
+	files := map[string]string{}
+	for i := range 60 {
+		files[fmt.Sprintf("t%d.md", i)] = headed("p: " + []string{"low", "medium", "high"}[i%3])
+	}
+	dir := folder(t, files)
+	db := open(t, dir, mddb.Options{})
+	check := func(setting string, wantWarning bool) {
+		t.Helper()
+		for _, q := range []mddb.Query{{Sort: []string{"-p"}}, {Where: expr(t, "p>low")}} {
+			if warnings := filter(t, db, q).Warnings; (len(warnings) > 0) != wantWarning {
+				t.Errorf("with %s, %v gave the warnings %q", setting, q, warnings)
+			}
+		}
+	}
+	check("no schema", true)
+	_, err := db.Init(t.Context())
+	must(t, err)
+	check("an inferred schema", false)
+	wantEqual(t, "the greatest", filter(t, db, mddb.Query{Sort: []string{"-p"}, Limit: 1}).Rows[0].Fields["p"], any("high"))
+	for enum, warns := range map[string]bool{`"high", "low", "medium"`: true, `"high", "medium", "low"`: false} {
+		write(t, dir, "mddb.schema.json", `{"x-mddb": {"suffix": ".md"}, "properties": {"p": {"enum": [`+enum+`]}}}`)
+		check(enum, warns)
+	}
+}

@@ -2,6 +2,7 @@ package mddb_test
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -200,4 +201,18 @@ func TestAMoveNamesTheReferencesThatItBreaks(t *testing.T) {
 			t.Errorf("with needs: %s, a move to %s said %q", c.needs, c.to, said)
 		}
 	}
+}
+
+func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
+	t.Parallel()
+	dir := folder(t, map[string]string{
+		"a.md": "[1](/docs/start/) [2](/docs/#top) [3](/blog) [4](/) [5](/gone/) [6](//docs/start/)\n", "_index.md": "",
+		"docs/start.md": "", "docs/_index.md": "", "blog/index.md": "",
+	})
+	db := open(t, dir, mddb.Options{})
+	wantKeys(t, db, "file.backlinks=a", "_index blog/index docs/_index docs/start")
+	commit(t, db, func(tx *mddb.Tx) error {
+		return errors.Join(tx.Move(t.Context(), "docs/start", "guide/first"), tx.Move(t.Context(), "docs/_index", "guide/_index"), tx.Move(t.Context(), "blog/index", "news"))
+	})
+	wantEqual(t, "the links", read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
 }

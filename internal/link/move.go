@@ -72,6 +72,13 @@ func (m *Move) stillLeads(from int, l Link, to int, how route) bool {
 // most like the link first.
 func (m *Move) forms(from int, l Link, to int, how route) (forms []string) {
 	written := l.decoded()
+	if how == asPage {
+		form := "/" + address(m.after.keys[to])
+		if strings.HasSuffix(written, "/") && form != "/" {
+			form += "/"
+		}
+		forms = append(forms, form)
+	}
 	// The whole path comes second, for where a name less its suffix leads elsewhere.
 	for _, name := range []string{m.nameLike(l, to), m.after.paths[to]} {
 		slashes := strings.Count(written, "/")

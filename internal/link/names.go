@@ -1,6 +1,7 @@
 package link
 
 import (
+	"bytes"
 	"cmp"
 	"path"
 	"slices"
@@ -112,6 +113,7 @@ const (
 	relative       // from the linking document's folder
 	fromTop
 	byEnding
+	asPage // by the address that a site gives the document
 )
 
 // room is the size of the buffers on the stack. A longer path is allocated.
@@ -137,6 +139,9 @@ func (n *Names) resolve(from int, l Link) (int, route) {
 			return doc, fromTop
 		case underTop && e != nil && !rooted:
 			return n.nearest(e, from), byEnding
+		}
+		if underTop && rooted && l.Markdown && !l.isURL() {
+			return n.findPage(name)
 		}
 		inside = underTop || l.Markdown && !rooted
 	}
@@ -240,4 +245,31 @@ func endsInExtension(name string) bool {
 		lower, upper = lower || r >= 'a', upper || 'A' <= r && r <= 'Z'
 	}
 	return lower != upper
+}
+
+// indexNames are those of the document that stands for its folder in a site.
+var indexNames = []string{"_index", "index"}
+
+// findPage finds the document that a site serves at an address such as /docs/start/.
+func (n *Names) findPage(address []byte) (int, route) {
+	name := bytes.TrimSuffix(address, []byte("/"))
+	doc, _ := n.find(name)
+	if len(name) > 0 {
+		name = append(name, '/')
+	}
+	for i := 0; i < len(indexNames) && doc == none; i++ {
+		doc, _ = n.find(append(name, indexNames[i]...))
+	}
+	if doc == none {
+		return none, missing
+	}
+	return doc, asPage
+}
+
+// address is the inverse of findPage, less the slashes at both ends.
+func address(key string) string {
+	if folder, name := path.Split(key); slices.Contains(indexNames, name) {
+		return strings.TrimSuffix(folder, "/")
+	}
+	return key
 }

@@ -83,13 +83,18 @@ func (w *worker) eachValue(f *field, rows []uint16, visit func(v *value.Value, r
 		}
 		return
 	}
-	sizes := make([]int, len(c.Sizes))
-	for _, row := range rows {
-		sizes[c.Groups[row]]++
+	sizes := c.Sizes
+	if len(rows) < len(w.table.Rows(w.segment)) {
+		sizes = make([]int32, len(c.Sizes))
+		for _, row := range rows {
+			sizes[c.Groups[row]]++
+		}
 	}
+	var v value.Value
 	for group, size := range sizes {
 		if size > 0 {
-			visit(new(w.value(f, w.at(c.Examples[group]))), size)
+			v = w.value(f, w.at(c.Examples[group]))
+			visit(&v, int(size))
 		}
 	}
 }

@@ -57,7 +57,7 @@ func appendOwnKeys(keys []uint64, text string, asNumber bool) []uint64 {
 	return append(keys, LooseKey(text))
 }
 
-// LooseKey is the same for texts that differ only in letter case, blanks, a leading # or
+// LooseKey is the same for texts that differ only in letter case, blanks, a leading # or @ or
 // the brackets of a wikilink, and for yes and true, and no and false.
 func LooseKey(text string) uint64 {
 	text = strings.TrimSpace(text)
@@ -70,7 +70,7 @@ func LooseKey(text string) uint64 {
 		text = strings.Join(strings.Fields(value.Fold(text)), "")
 	}
 	loose := make([]byte, 0, 64)
-	for _, c := range []byte(strings.TrimPrefix(text, "#")) {
+	for _, c := range []byte(strings.TrimLeft(text, "#@")) {
 		if c >= 'A' && c <= 'Z' {
 			loose = append(loose, c+'a'-'A')
 		} else if c > ' ' {

@@ -41,17 +41,21 @@ func (m mentions) least() string {
 type sortNotes struct {
 	classes uint // a bit for each
 	widths  uint // a bit for each length of text that spells a whole number
+	levels  value.Levels
 }
 
-func (n *notes) sorted(f sortField, key *sortKey) {
+func (seen *sortNotes) add(f sortField, key *sortKey) {
 	if f.origin != inHeader || key.class == missing || key.class == text && key.text == "" {
 		return
 	}
-	seen := sortNotes{classes: 1 << key.class}
-	if key.class == text && !f.natural && strings.Trim(key.text, "0123456789") == "" {
-		seen.widths = 1 << min(len(key.text), 63)
+	seen.classes |= 1 << key.class
+	if key.class != text {
+		return
 	}
-	n.addSorted(f.field, seen)
+	seen.levels.Add(key.text)
+	if !f.natural && startsWithDigit(key.text) && strings.Trim(key.text, "0123456789") == "" {
+		seen.widths |= 1 << min(len(key.text), 63)
+	}
 }
 
 func (n *notes) addSorted(f *field, seen sortNotes) {
@@ -63,6 +67,7 @@ func (n *notes) addSorted(f *field, seen sortNotes) {
 	}
 	n.sorts[f].classes |= seen.classes
 	n.sorts[f].widths |= seen.widths
+	n.sorts[f].levels |= seen.levels
 }
 
 func (n *notes) join(other *notes, visits map[visit]bool) {
@@ -93,4 +98,8 @@ func (n *notes) warnings() (warnings []Warning) {
 			value.Counted(len(n.unread), "body was", "bodies were"), n.unread.least()))
 	}
 	return warnings
+}
+
+func (seen *sortNotes) mixesVersions() bool {
+	return seen.classes&(1<<version) != 0 && seen.classes&(1<<number|1<<text) != 0
 }

@@ -91,7 +91,7 @@ func Bind(r Request, root *rules.Field) (p *Plan, err error) {
 		if err != nil {
 			return nil, err
 		}
-		p.sort = append(p.sort, sortField{f, descending, r.Natural})
+		p.sort = append(p.sort, sortField{field: f, descending: descending, natural: r.Natural})
 	}
 	for _, name := range r.Fields {
 		f, err := p.shownField(Expr{Field: name}, top)

@@ -11,6 +11,8 @@ import (
 type sortField struct {
 	*field
 	descending, natural bool
+	// sections says that numbers and versions are read as numbered sections are, part by part.
+	sections bool
 }
 
 // class orders values of unlike kinds.
@@ -44,6 +46,7 @@ func (f sortField) sortKey(v *value.Value) sortKey {
 		return sortKey{class: ranked, whole: int64(rank)}
 	}
 	switch {
+	case f.sections && startsWithDigit(v.Text):
 	case v.Kind == value.Number:
 		return sortKey{class: number, text: strings.Clone(v.Text)}
 	case v.Kind == value.Bool:
@@ -112,6 +115,22 @@ func (r *run) page(total int) ([]int, error) {
 		// A rebuild writes slots in key order, which makes this one pass.
 		return smallest(r.slots(total), end, r.table.CompareKeys)[r.Offset:], nil
 	}
+	slots, err := r.sortedPage(order, end)
+	// Only the values tell whether 1.10 is a number, or follows 1.9 and 1.9.1.
+	again := false
+	for i, f := range order {
+		if seen := r.notes.sorts[f.field]; f.natural && seen != nil && seen.mixesVersions() {
+			order[i].sections, again = true, true
+		}
+	}
+	if again && err == nil {
+		r.notes.sorts = nil
+		return r.sortedPage(order, end)
+	}
+	return slots, err
+}
+
+func (r *run) sortedPage(order []sortField, end int) ([]int, error) {
 	compare := func(a, b contender) int {
 		for i, f := range order {
 			if a.keys[i] == b.keys[i] {
@@ -158,6 +177,7 @@ func (w *worker) contenders(order []sortField, rows []uint16) []contender {
 		if c != nil {
 			groups = len(c.Sizes)
 		}
+		var seen sortNotes
 		byGroup := make([]sortKey, groups)
 		for at, row := range rows {
 			group := at
@@ -166,11 +186,13 @@ func (w *worker) contenders(order []sortField, rows []uint16) []contender {
 			}
 			key := &byGroup[group]
 			if key.class == unknown {
-				*key = f.sortKey(new(w.value(f.field, w.at(row))))
-				w.noted.sorted(f, key)
+				w.tested = w.value(f.field, w.at(row))
+				*key = f.sortKey(&w.tested)
+				seen.add(f, key)
 			}
 			all[at].keys[i] = key
 		}
+		w.noted.addSorted(f.field, seen)
 	}
 	return all
 }

@@ -49,7 +49,7 @@ func (r *run) warnings(all []Warning, surveys []*survey) ([]Warning, error) {
 			}
 			all = append(all, w...)
 		}
-		all = append(all, r.warnOfNames(t)...)
+		all = slices.Concat(all, r.warnOfNames(t), t.warnOfLevels())
 	}
 	r.noteUnlinked()
 	all = slices.Concat(all, r.warnOfFolders(), r.warnOfSorts(), r.notes.warnings())
@@ -218,6 +218,7 @@ func (r *run) warnOfSorts() (warnings []Warning) {
 		if seen == nil {
 			continue
 		}
+		warnings = append(warnings, f.warnOfLevels(seen.levels)...)
 		var kinds []string
 		for c, name := range classNames {
 			if seen.classes&(1<<c) != 0 && name != "" {
@@ -226,6 +227,8 @@ func (r *run) warnOfSorts() (warnings []Warning) {
 		}
 		if bits.OnesCount(seen.widths) > 1 || seen.widths != 0 && seen.classes&(1<<number) != 0 {
 			warnings = append(warnings, warning(`%s holds numbers in quotes, which sort as text, "10" before "9"; use Query.Natural to sort them by value`, f.name))
+		} else if seen.mixesVersions() {
+			warnings = append(warnings, warning("%s holds %s, and each kind is sorted apart; use Query.Natural to sort them together", f.name, strings.Join(kinds, " and ")))
 		} else if len(kinds) > 1 && seen.classes&(1<<date) != 0 {
 			warnings = append(warnings, warning("%s holds %s, and each kind is sorted apart; counting by %[1]s lists the values", f.name, strings.Join(kinds, " and ")))
 		}

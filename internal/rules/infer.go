@@ -220,9 +220,9 @@ func (s *sample) keywords(room *budget) []value.Value {
 	return nil
 }
 
-// enum returns the texts if they look like a closed set, in the order of text
-// so that sorting by the field does not change. A text used only once suggests
-// that there are more to come.
+// enum returns the texts if they look like a closed set, in the order of text so that
+// sorting by the field does not change, unless they are levels such as low and high.
+// A text used only once suggests that there are more to come.
 func (s *sample) enum(room *budget) []string {
 	if s.open || len(s.texts) < 2 || s.count < usesPerEnumValue*len(s.texts) {
 		return nil
@@ -230,6 +230,9 @@ func (s *sample) enum(room *budget) []string {
 	enum := slices.SortedFunc(maps.Keys(s.texts), func(a, b string) int {
 		return cmp.Or(cmp.Compare(value.NFC(a), value.NFC(b)), cmp.Compare(a, b))
 	})
+	if !slices.ContainsFunc(enum, func(text string) bool { return value.Level(text) < 0 }) {
+		slices.SortStableFunc(enum, func(a, b string) int { return value.Level(a) - value.Level(b) })
+	}
 	if slices.ContainsFunc(enum, func(text string) bool { return s.texts[text] == 1 || !room.spend(text) }) {
 		return nil
 	}

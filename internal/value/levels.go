@@ -1,0 +1,37 @@
+package value
+
+import (
+	"slices"
+	"strings"
+)
+
+// levels are the words by which people grade priority or severity, from the least.
+var levels = []string{"none", "lowest", "trivial", "minor", "low", "normal", "medium", "major", "high", "highest", "urgent", "critical", "blocker"}
+
+// Level returns the place of a word such as low or high among its kind, or -1.
+func Level(word string) int {
+	if len(word) > len("critical") {
+		return -1
+	}
+	return slices.IndexFunc(levels, func(level string) bool { return strings.EqualFold(level, word) })
+}
+
+// Levels is a set of places that Level returns.
+type Levels uint16
+
+// Add takes in a word, if it is a level.
+func (l *Levels) Add(word string) {
+	if level := Level(word); level >= 0 {
+		*l |= 1 << level
+	}
+}
+
+// Words returns the levels from the least.
+func (l Levels) Words() (words []string) {
+	for i, word := range levels {
+		if l&(1<<i) != 0 {
+			words = append(words, word)
+		}
+	}
+	return words
+}
