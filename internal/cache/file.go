@@ -248,11 +248,12 @@ func (ix *Index) view(c *Config, s *source, fn func(*table.Table) error) error {
 }
 
 // beginsAsCache reports whether a file starts as SLC1 does, or as a power cut may have left that.
+// That loses whole sectors, so a few zeros before other bytes are someone's data.
 func beginsAsCache(f *os.File) bool {
-	const magic = "SLC1"
-	start := make([]byte, len(magic))
+	const magic, sector = "SLC1", 512
+	start := make([]byte, sector)
 	n, _ := f.ReadAt(start, 0) // a short file has fewer
-	return strings.HasPrefix(magic, string(bytes.TrimRight(start[:n], "\x00")))
+	return bytes.HasPrefix(start, []byte(magic)) || strings.HasPrefix(magic, string(bytes.TrimRight(start[:n], "\x00")))
 }
 
 // unchanged reports whether the source is still what its last view saw.
