@@ -21,10 +21,13 @@ import (
 // notifier is one kernel queue with its watches. A nil one never speaks.
 type notifier struct {
 	*fsnotify.Watcher
-	folders  map[string]bool // the absolute paths of those that can hold documents
-	decisive map[string]bool // and of the schema's files, and of the links that lead to the folder
-	blind    bool            // a folder is closed to this user, and perhaps not to all
+	folders  map[string]bool     // the absolute paths of those that can hold documents
+	decisive map[string]bool     // and of the schema's files, and of the links that lead to the folder
+	names    map[identity]string // of the watched folders
+	blind    bool                // a folder is closed to this user, and perhaps not to all
 }
+
+type identity struct{ device, inode uint64 }
 
 func (n *notifier) events() <-chan fsnotify.Event {
 	if n == nil {
@@ -81,7 +84,7 @@ func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifi
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errNoWatches, err)
 	}
-	n := &notifier{Watcher: watcher, folders: map[string]bool{}, decisive: map[string]bool{c.Abs(cache.SchemaName): true}}
+	n := &notifier{Watcher: watcher, folders: map[string]bool{}, names: map[identity]string{}, decisive: map[string]bool{c.Abs(cache.SchemaName): true}}
 	err = n.addTree(ctx, c, ".")
 	if err == nil {
 		err = n.add(ix.Locks.Path())
@@ -142,6 +145,9 @@ func (n *notifier) add(path string) error {
 		err = watchable(path)
 	}
 	if err == nil {
+		err = n.noteName(path)
+	}
+	if err == nil {
 		err = n.Add(path)
 	}
 	switch {
@@ -154,6 +160,23 @@ func (n *notifier) add(path string) error {
 		return fmt.Errorf("%w: the limit fs.inotify.max_user_watches is reached", errNoWatches)
 	}
 	return fmt.Errorf("%w: %w", errNoWatches, err)
+}
+
+// noteName refuses a folder that a mount shows twice, since its events come under one name only.
+func (n *notifier) noteName(path string) error {
+	stat, err := sys.StatPath(path, true)
+	if err != nil {
+		return err
+	}
+	id := identity{stat.Device, stat.Inode}
+	if first, known := n.names[id]; known && first != path {
+		// A folder that has just been moved is no longer at its first name.
+		if still, err := sys.StatPath(first, true); err == nil && id == (identity{still.Device, still.Inode}) {
+			return fmt.Errorf("%s and %s are one folder", first, path)
+		}
+	}
+	n.names[id] = path
+	return nil
 }
 
 // signal is what an event asks of the loop.

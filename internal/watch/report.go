@@ -19,8 +19,9 @@ import (
 // since another process may update the cache before a round does.
 type reporter struct {
 	where  query.Expr
-	known  map[string]state // nil before the first report
+	known  map[string]state // by key, which can pass from one file to another; nil before the first report
 	strays []folder.Stray
+	leased []string // the paths of documents that a lease kept from being read
 
 	tick     time.Duration // as in query.Plan
 	judgedAt time.Time
@@ -35,10 +36,10 @@ type state struct {
 
 // observation is the present state of the documents that a round touched.
 type observation struct {
-	paths     []string // those looked for, if not all
-	states    map[string]state
-	faults    map[string][]value.Fault // by path
-	suffixes  folder.Suffixes
+	keys      []string                 // those looked for, if not all
+	states    map[string]state         // by key
+	faults    map[string][]value.Fault // by key
+	leased    []string
 	warnings  []query.Warning
 	strays    []folder.Stray
 	newSchema bool // so a header may read differently although its file is the same
@@ -54,7 +55,7 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 	r.tick, r.judgedAt = plan.Tick, plan.Now
 	var o observation
 	err = ix.Read(ctx, c.Lenient().Linked(plan.NeedsLinks), cached, func(s *cache.Snapshot) (err error) {
-		o = observation{suffixes: s.Suffixes, strays: s.Strays, paths: paths}
+		o = observation{strays: s.Strays}
 		if r.known == nil {
 			// Only a whole query says what is doubtful in the expression.
 			answer, err := plan.Run(ctx, query.Source{Table: s.Table, Bodies: s.Bodies})
@@ -63,7 +64,7 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 			}
 			o.warnings = answer.Warnings
 		}
-		return o.observe(ctx, s, plan, all)
+		return o.observe(ctx, s, plan, paths, all)
 	})
 	if err != nil {
 		return err
@@ -74,7 +75,7 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 		}
 	}
 	o.newSchema = r.judgedBy != c.Version
-	r.strays, r.judgedBy = o.strays, c.Version
+	r.strays, r.leased, r.judgedBy = o.strays, o.leased, c.Version
 	if r.known == nil {
 		r.known = o.states
 		o.warnOfInvalid(ix)
@@ -84,24 +85,30 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 		return nil
 	}
 	if all {
-		o.paths = slices.AppendSeq(slices.Collect(maps.Keys(r.known)), maps.Keys(o.states))
+		o.keys = slices.AppendSeq(slices.Collect(maps.Keys(r.known)), maps.Keys(o.states))
 	}
-	o.paths = slices.DeleteFunc(o.paths, func(path string) bool { return r.known[path] == o.states[path] })
-	slices.SortFunc(o.paths, o.suffixes.CompareKeys)
-	for _, path := range slices.Compact(o.paths) {
-		r.compare(path, &o, q)
+	o.keys = slices.DeleteFunc(o.keys, func(key string) bool { return r.known[key] == o.states[key] })
+	slices.Sort(o.keys)
+	for _, key := range slices.Compact(o.keys) {
+		r.compare(key, &o, q)
 	}
 	return nil
 }
 
-func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *query.Plan, all bool) error {
+func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *query.Plan, paths []string, all bool) error {
 	var slots []int
 	if all {
 		for i := range s.All {
 			slots = append(slots, i)
 		}
 	} else {
-		slots = slices.DeleteFunc(slices.Sorted(maps.Values(s.FindAll(o.paths))), func(i int) bool { return i < 0 })
+		var holders []string // the paths that could have those keys
+		for _, path := range paths {
+			if s.Suffixes.Match(path) {
+				o.keys, holders = append(o.keys, s.Suffixes.Key(path)), append(holders, path, s.Suffixes.Rival(path))
+			}
+		}
+		slots = slices.DeleteFunc(slices.Sorted(maps.Values(s.FindAll(holders))), func(i int) bool { return i < 0 })
 	}
 	verdicts, err := plan.Judge(ctx, query.Source{Table: s.Table, Bodies: s.Bodies}, slots)
 	if err != nil {
@@ -110,32 +117,42 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 	o.states, o.faults = make(map[string]state, len(slots)), map[string][]value.Fault{}
 	for place, i := range slots {
 		e, matched := s.Entry(s.Slot(i)), verdicts.Matches[place]
-		o.states[s.Path(s.Slot(i))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched}
+		o.states[string(s.Key(s.Slot(i)))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched}
+	}
+	strays := map[string]bool{}
+	for _, stray := range s.Strays {
+		strays[stray.Path] = true
 	}
 	faults, err := s.Faults()
 	for _, f := range faults {
-		o.faults[f.Path] = append(o.faults[f.Path], f)
+		if cache.IsLeased(f) {
+			o.leased = append(o.leased, f.Path)
+		}
+		// A stray's key may be that of a document.
+		if key := s.Suffixes.Key(f.Path); !strays[f.Path] {
+			o.faults[key] = append(o.faults[key], f)
+		}
 	}
 	return err
 }
 
 func (o *observation) warnOfInvalid(ix *cache.Index) {
-	for _, path := range slices.Sorted(maps.Keys(o.faults)) {
-		if o.states[path].invalid {
-			ix.Warn("skipped " + o.faults[path][0].Error())
+	for _, key := range slices.Sorted(maps.Keys(o.faults)) {
+		if o.states[key].invalid {
+			ix.Warn("skipped " + o.faults[key][0].Error())
 		}
 	}
 }
 
 // compare queues a document's change, if it matches, just stopped matching or is invalid.
-func (r *reporter) compare(path string, o *observation, q *Queue) {
-	old, existed := r.known[path]
-	now, exists := o.states[path]
-	e := Event{Key: o.suffixes.Key(path), Reason: cache.Touched, Matches: now.matches, Faults: o.faults[path]}
-	r.known[path] = now
+func (r *reporter) compare(key string, o *observation, q *Queue) {
+	old, existed := r.known[key]
+	now, exists := o.states[key]
+	e := Event{Key: key, Reason: cache.Touched, Matches: now.matches, Faults: o.faults[key]}
+	r.known[key] = now
 	switch {
 	case !exists:
-		delete(r.known, path)
+		delete(r.known, key)
 		e.Reason = cache.Removed
 	case !existed:
 		e.Reason = cache.Added

@@ -81,7 +81,7 @@ func (w *Watcher) resign() {
 func (w *Watcher) behind() bool { return w.all || w.rewatch || len(w.dirty) > 0 || w.timeHasMoved() }
 
 // Run follows the folder until the context ends or the folder is gone. While
-// nothing happens, it sleeps with no timer, unless its expression depends on the clock.
+// nothing happens, it sleeps with no timer, unless it waits for the clock or for a lease.
 func (w *Watcher) Run(ctx context.Context) error {
 	defer w.stop()
 	timer := time.NewTimer(0)
@@ -117,7 +117,7 @@ func (w *Watcher) Run(ctx context.Context) error {
 				timer.Reset(pollEvery)
 			case w.behind():
 				timer.Reset(quiet)
-			case w.tick > 0:
+			case w.tick > 0 || len(w.leased) > 0:
 				// A timer set for midnight would miss it after a sleep of the machine.
 				timer.Reset(pollEvery)
 			}
@@ -127,6 +127,7 @@ func (w *Watcher) Run(ctx context.Context) error {
 
 // catchUp runs a round if one is needed. Only the loss of the folder ends the watch.
 func (w *Watcher) catchUp(ctx context.Context) error {
+	w.noteReleases()
 	c, err := w.ix.Config()
 	current := w.trouble == "" && !w.polling && !w.behind() && w.token != cache.Token{}
 	if current && err == nil && c == w.config && c.Token() == w.token {
@@ -146,6 +147,19 @@ func (w *Watcher) catchUp(ctx context.Context) error {
 	w.all, w.cookies = true, nil
 	w.warnOnce(err)
 	return nil
+}
+
+// noteReleases tries each leased document, since the kernel does not report the end of a lease.
+func (w *Watcher) noteReleases() {
+	for _, path := range w.leased {
+		f, err := sys.OpenForReading(w.config.Abs(path))
+		if err == nil {
+			_ = f.Close() // nothing was written
+		}
+		if !errors.Is(err, sys.ErrLeased) {
+			w.dirty[path] = true
+		}
+	}
 }
 
 func (w *Watcher) warnOnce(err error) {
