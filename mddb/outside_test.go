@@ -23,7 +23,12 @@ type outsider struct {
 }
 
 func (o *outsider) folder() string { return []string{".", ".", "a", "b", "a/deep"}[o.IntN(5)] }
-func (o *outsider) name() string   { return fmt.Sprintf("%s/d%d.md", o.folder(), o.IntN(6)) }
+
+// name may be one of two with the same key, such as d0.mdx and d0.mdx.md.
+func (o *outsider) name() string {
+	return fmt.Sprintf("%s/d%d%s", o.folder(), o.IntN(2), []string{".md", ".md", ".MD", ".markdown", ".mdx", ".mdx.md"}[o.IntN(6)])
+}
+
 func (o *outsider) path(name string) string {
 	return filepath.Join(o.dir, name)
 }
@@ -74,7 +79,7 @@ func (o *outsider) change() string {
 		if o.IntN(2) == 0 {
 			_ = os.Remove(o.path("mddb.schema.json"))
 		} else {
-			write(t, o.dir, "mddb.schema.json", `{"x-mddb": {"suffix": ".md"}, "properties": {"n": {}, "kind": {"$ref": "kind.json"}}}`)
+			write(t, o.dir, "mddb.schema.json", `{"x-mddb": {"suffix": [".md", ".mdx"]}, "properties": {"n": {}, "kind": {"$ref": "kind.json"}}}`)
 		}
 		return "the schema"
 	case 11:

@@ -25,9 +25,23 @@ func newEditor(t *testing.T, stream uint64) *editor {
 	e := &editor{shell: newFolder(t), random: newRand(stream), n: 1_000_000, values: map[string]int{}}
 	for range 10 {
 		e.n++
-		e.put(fmt.Sprint("t", e.n))
+		e.put(e.newName())
 	}
 	return e
+}
+
+// keptSuffixes are those that keys keep. Every other key has dropped .md.
+var keptSuffixes = []string{".markdown", ".mdx", ".MD"}
+
+func (e *editor) newName() string {
+	return fmt.Sprint("t", e.n, append([]string{"", ""}, keptSuffixes...)[e.random.IntN(2+len(keptSuffixes))])
+}
+
+func fileOf(key string) string {
+	if slices.Contains(keptSuffixes, path.Ext(key)) {
+		return key
+	}
+	return key + ".md"
 }
 
 func (e *editor) want() documents {
@@ -39,7 +53,7 @@ func (e *editor) want() documents {
 }
 
 func (e *editor) put(key string) {
-	e.write(key+".md", document(e.n))
+	e.write(fileOf(key), document(e.n))
 	e.values[key] = e.n
 }
 
@@ -60,8 +74,8 @@ func (e *editor) change() string {
 	e.t.Helper()
 	e.n++
 	keys := slices.Sorted(maps.Keys(e.values))
-	key, name := keys[e.random.IntN(len(keys))], fmt.Sprint("t", e.n)
-	file, folder := e.path(key+".md"), path.Dir(key)
+	key, name := keys[e.random.IntN(len(keys))], e.newName()
+	file, folder := e.path(fileOf(key)), path.Dir(key)
 	subfolders := slices.Concat(e.glob("*/below"), e.glob("d*"))
 	switch roll := e.random.IntN(100); {
 	case roll < 12 || len(keys) < 8:
@@ -72,12 +86,12 @@ func (e *editor) change() string {
 		delete(e.values, key)
 		return "a delete"
 	case roll < 40:
-		e.write(key+".md~", document(e.n))
+		e.write(fileOf(key)+"~", document(e.n))
 		must(e.t, os.Rename(file+"~", file))
 		e.values[key] = e.n
 		return "a save by rename"
 	case roll < 46:
-		must(e.t, os.Rename(file, e.path(name+".md")))
+		must(e.t, os.Rename(file, e.path(fileOf(name))))
 		e.values[name] = e.values[key]
 		delete(e.values, key)
 		return "a move"
@@ -103,7 +117,7 @@ func (e *editor) change() string {
 		e.put(key)
 		return "an edit in place"
 	case roll < 97:
-		mtime := e.stat(key + ".md").ModTime()
+		mtime := e.stat(fileOf(key)).ModTime()
 		e.put(key)
 		must(e.t, os.Chtimes(file, mtime, mtime))
 		return "an edit that keeps size and mtime"
@@ -113,7 +127,7 @@ func (e *editor) change() string {
 		return "a removed schema"
 	}
 	e.era = e.n
-	e.write(schemaName, fmt.Sprintf(`{"x-mddb": {"suffix": ".md"},
+	e.write(schemaName, fmt.Sprintf(`{"x-mddb": {"suffix": [".md", ".markdown", ".mdx", ".MD"]},
 		"properties": {"n": {"type": "integer"}, "era": {"type": "integer", "default": %d}}}`, e.era))
 	return "a changed schema"
 }

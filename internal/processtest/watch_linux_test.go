@@ -267,3 +267,27 @@ func TestIdleWatchersUseNoCPU(t *testing.T) {
 	r.playUntilServed(r.served + 1)
 	t.Logf("two watchers: no tick and no wake-up in %v", idle)
 }
+
+func TestWatchersWithDifferentSettingsComeToRest(t *testing.T) {
+	t.Parallel()
+	s := newFolder(t)
+	narrow := s
+	narrow.flags = []string{"--suffix", ".md"}
+	first, second := s.watch(), narrow.watch()
+	s.write("b.mdx", document(2))
+	s.write("a.md", document(1))
+	second.await("both to report", func() bool {
+		return strings.Contains(first.stdout.String(), "a\tadded") && strings.Contains(second.stdout.String(), "a\tadded")
+	})
+	// The first query takes the cache from the watcher that keeps it.
+	same(t, "under one suffix", documents{"a": {N: 1}}, narrow.filter())
+	same(t, "under all", documents{"a": {N: 1}, "b.mdx": {N: 2}}, s.filter())
+	first.await("a stretch with no tick and no wake-up", func() bool {
+		before := first.activity() + second.activity()
+		time.Sleep(time.Second)
+		return before == first.activity()+second.activity()
+	})
+	if told := strings.Count(second.stderr.String(), "another watcher"); told != 1 {
+		t.Errorf("want one word of the other watcher from %v", second)
+	}
+}
