@@ -66,7 +66,11 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 		if !inGitCheckout(db.ix.Root) {
 			return nil
 		}
-		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), cmp.Or(w.ChosenCache(), cache.CacheName), locks.Name+"/", commit.Name, derived.Name+"/", sys.TempPrefix+"*")
+		cachePattern := cmp.Or(w.ChosenCache(), cache.CacheName)
+		if filepath.Dir(w.CachePath) == db.ix.Locks.Path() {
+			cachePattern = "" // the usual name may be another tool's folder
+		}
+		added, err := ignore(filepath.Join(db.ix.Root, ".gitignore"), cachePattern, locks.Name+"/", commit.Name, derived.Name+"/", sys.TempPrefix+"*")
 		if added {
 			setup.Written = append(setup.Written, ".gitignore")
 		}
@@ -84,6 +88,14 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 	scope, l, err := c.ListAll(ctx, sys.Moment{})
 	if err != nil {
 		return nil, err
+	}
+	// Once the schema states the suffix, no query says what that hides.
+	notices, err := c.Notices(ctx, scope.Suffixes, l.Folders, len(l.Paths))
+	if err != nil {
+		return nil, err
+	}
+	for _, notice := range notices {
+		db.ix.Warn(notice)
 	}
 	exclude := slices.Clone(scope.Exclude)
 	for _, foreign := range scope.Foreigners(l.Paths) {
@@ -128,7 +140,11 @@ func ignore(path string, patterns ...string) (added bool, err error) {
 	}
 	var addition string
 	for _, pattern := range patterns {
-		same := func(line string) bool { return strings.Trim(line, "/ \r") == strings.Trim(pattern, "/") }
+		same := func(line string) bool {
+			// A line that ends in a slash covers a folder, but no file.
+			line = strings.TrimLeft(strings.TrimRight(line, " \r"), "/ ")
+			return line == pattern || line+"/" == pattern
+		}
 		if pattern != "" && !slices.ContainsFunc(lines, same) {
 			addition += pattern + eol
 		}

@@ -17,17 +17,29 @@ const cacheName = ".cache"
 // cacheHider returns a function that keeps the cache out of git's sight, once, if it has been made since this call.
 func (a *app) cacheHider() func() {
 	cache, err := sys.RealPath(filepath.Join(a.dir, cacheName))
-	if _, there := os.Lstat(cache); err != nil || there == nil {
+	if err != nil || isCache(cache) {
 		return func() {}
 	}
 	return sync.OnceFunc(func() {
-		if info, err := os.Lstat(cache); err != nil || !info.Mode().IsRegular() {
+		if !isCache(cache) {
 			return
 		}
 		if file, pattern := excludeFor(cache); file != "" && appendLine(file, pattern) == nil {
 			a.warn(fmt.Sprintf("added %s to %s, so that git does not list the cache", pattern, file))
 		}
 	})
+}
+
+// isCache tells ours from another tool's file, whose place ours takes.
+func isCache(path string) bool {
+	f, _, err := sys.OpenRegular(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close() //nolint:errcheck // nothing was written
+	var magic [4]byte
+	_, _ = f.ReadAt(magic[:], 0) // a short file has none
+	return string(magic[:]) == "SLC1"
 }
 
 // excludeFor returns the info/exclude of the checkout that holds a cache, and the line for

@@ -69,8 +69,10 @@ func (c *Config) Notices(ctx context.Context, suffixes folder.Suffixes, folders 
 		hidden += f.Hidden
 	}
 	if hidden > 0 {
+		// Another suffix alone would leave out the very files that are read now.
+		wider := slices.Compact([]string{folder.Markdown.First(), folder.Markdown.Of(example)})
 		notices = append(notices, fmt.Sprintf("a %s file makes that the suffix, which hides %s, such as %s; use Options.Suffix %s to take those in, or Options.Suffix %[1]s to leave them out",
-			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example, folder.Markdown.Of(example)))
+			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example, strings.Join(wider, " and Options.Suffix ")))
 	}
 	for _, glob := range c.Exclude {
 		if strings.HasPrefix(glob, "!") {

@@ -98,7 +98,7 @@ func (g *gitView) patternsIn(dir string) []string {
 	data, _, _ := sys.ReadRegular(g.Abs(dir + "/.gitignore")) // most folders have none
 	for line := range strings.Lines(strings.TrimPrefix(string(data), "\uFEFF")) {
 		// To git, braces are plain, and a/** is what lies in a but not a itself.
-		line = strings.NewReplacer("{", `\{`, "}", `\}`).Replace(strings.TrimRight(line, " \r\n"))
+		line = strings.NewReplacer("{", `\{`, "}", `\}`).Replace(trimEnd(line))
 		if strings.HasSuffix(line, "/**") {
 			line += "/*"
 		}
@@ -108,4 +108,14 @@ func (g *gitView) patternsIn(dir string) []string {
 	}
 	g.patterns[dir] = patterns
 	return patterns
+}
+
+// trimEnd drops a line's end and the blanks before it, but none that a backslash quotes.
+func trimEnd(line string) string {
+	line = strings.TrimRight(line, "\r\n")
+	end := len(strings.TrimRight(line, " "))
+	if backslashes := end - len(strings.TrimRight(line[:end], `\`)); backslashes%2 == 1 && end < len(line) {
+		end++
+	}
+	return line[:end]
 }
