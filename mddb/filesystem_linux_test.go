@@ -6,12 +6,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/mddb-go/mddb/internal/sharedtest"
-	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -33,16 +31,20 @@ func TestASubfolderWithASlowerClockStaysFresh(t *testing.T) {
 	}
 }
 
+// The root of an exFAT volume has nowhere to store its times, so each mount gives it the same.
 func TestNewFilesAreSeenInTheRootOfAnExFATVolume(t *testing.T) {
-	t.Parallel()
-	dir := sharedtest.ExFAT(t)
-	write(t, dir, "a.md", headed("n: 1"))
-	db := open(t, dir, mddb.Options{})
-	// A racy folder would be listed whatever its filesystem.
-	time.Sleep(sys.CoarsestTick)
-	must(t, db.Rebuild(t.Context()))
-	write(t, dir, "b.md", headed("n: 1"))
-	wantKeys(t, db, "n=1", "a b")
+	disk, dir := sharedtest.Disk(t, "mkfs.exfat"), t.TempDir()
+	options := mddb.Options{Cache: t.TempDir() + "/.cache"}
+	var keys []string
+	for _, key := range []string{"a", "b", "c", "d"} {
+		sharedtest.Mount(t, dir, "mount.exfat-fuse", disk)
+		db := open(t, dir, options)
+		wantEqual(t, "the keys", keysOf(filter(t, db, mddb.Query{})), strings.Join(keys, " "))
+		must(t, db.Close())
+		write(t, dir, key+".md", "")
+		keys = append(keys, key)
+		sharedtest.Run(t, "umount", dir)
+	}
 }
 
 func TestAFolderThatRefusesSharedMappingsIsAnswered(t *testing.T) {

@@ -83,6 +83,8 @@ func TestAWatcherFollowsItsRepointedLink(t *testing.T) {
 				under = ""
 			}
 			w := watch(t, db, "n=1")
+			// Its answer to a query leaves the watcher at rest, so that only the link can wake it.
+			wantKeys(t, db, "n=1", under+"a")
 			must(t, os.Symlink("two", base+"/next"))
 			must(t, os.Rename(base+"/next", base+"/current"))
 			wantEvents(t, w, under+"a removed false 0", under+"b added true 0")
