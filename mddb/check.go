@@ -123,10 +123,11 @@ func (k *checker) list(ctx context.Context, scope folder.Scope) (*folder.Listing
 		return nil, err
 	}
 	k.faults = cache.StrayFaults(l.Strays)
+	escapes := scope.Escapes(l.Folders)
 	for _, f := range l.Folders {
 		for _, name := range f.Links {
 			rel := path.Join(f.Path, name)
-			if info, err := os.Stat(scope.Abs(rel)); err == nil && info.IsDir() || scope.Suffixes.Match(name) || folder.Markdown.Match(name) {
+			if info, err := os.Stat(scope.Abs(rel)); err == nil && info.IsDir() || scope.Suffixes.Match(name) || folder.Markdown.Match(name) || slices.Contains(escapes, rel) {
 				k.warn(rel, notRead)
 			}
 		}

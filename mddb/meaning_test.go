@@ -46,8 +46,8 @@ var (
 		spellings("date", []string{"today-2mo+3d", "2030"}, []string{`"1 Feb 2031"`}, []string{"today", "2031-02-28"}, []string{"tomorrow", "2031-03"}),
 		[]meant{{"2031-02", "date", 1, 2}, {"2031", "date", 1, 3}},
 	)
-	holdsAt = map[string][]int{"=": {0}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
-	counted = regexp.MustCompile(`: (\d+) documents? ha(s|ve) a value`)
+	holdsAt   = map[string][]int{"=": {0}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+	countedIn = regexp.MustCompile(`: (\d+) documents? ha(s|ve) a value`)
 )
 
 // judge says whether an item passes, and whether it is to be warned of.
@@ -103,7 +103,7 @@ func TestAnswersAndWarningsEqualAPlainCount(t *testing.T) {
 				keys, misses := asked.count(op, documents)
 				q := mddb.Query{Where: expr(t, "f"+op+asked.spelling), KeysOnly: true}
 				res, warned := filter(t, db, q), 0
-				if m := counted.FindStringSubmatch(strings.Join(res.Warnings, "\n")); m != nil {
+				if m := countedIn.FindStringSubmatch(strings.Join(res.Warnings, "\n")); m != nil {
 					warned, _ = strconv.Atoi(m[1])
 				}
 				if keysOf(res) != keys || warned != misses {

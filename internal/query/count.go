@@ -90,11 +90,10 @@ func (w *worker) eachValue(f *field, rows []uint16, visit func(v *value.Value, r
 			sizes[c.Groups[row]]++
 		}
 	}
-	var v value.Value
+	valueOf := w.groupValues(f, c)
 	for group, size := range sizes {
 		if size > 0 {
-			v = w.value(f, w.at(c.Examples[group]))
-			visit(&v, int(size))
+			visit(valueOf(group), int(size))
 		}
 	}
 }

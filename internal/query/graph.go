@@ -45,10 +45,12 @@ func References(t *table.Table, names *link.Names, id string) *link.References {
 }
 
 func newGraph(t *table.Table, id string) *graph {
-	g := new(graph)
-	g.names, g.keys = Names(t)
+	g, _ := table.Keep(t, func() (g graph, _ error) {
+		g.names, g.keys = Names(t)
+		return g, nil
+	})
 	g.references = References(t, g.names, id)
-	return g
+	return &g
 }
 
 // linksOf appends the other documents to which a row links, perhaps with repeats.
@@ -154,8 +156,8 @@ func (r *run) prepareField(f *field) (err error) {
 	switch {
 	case f.origin == inHeader:
 		f.place = r.table.Layout.Path(f.path)
-	case f.origin == fileBacklinks && r.backlinks == nil:
-		r.backlinks, err = r.invert(func(w *worker, targets []int32) []int32 { return w.graph().linksOf(w.row, targets) })
+	case f.origin == fileBacklinks:
+		err = r.findBacklinks()
 	case f.origin == referrers:
 		f.referring, err = r.invert(func(w *worker, targets []int32) []int32 {
 			anyScalar(new(w.row.Value(f.of.place)), func(item *value.Value) bool {
@@ -173,4 +175,21 @@ func (r *run) prepareField(f *field) (err error) {
 		})
 	}
 	return err
+}
+
+// backlinks has, for each document, the others that link to it, in order.
+type backlinks [][]int32
+
+func (r *run) findBacklinks() (err error) {
+	if r.backlinks == nil {
+		r.backlinks, err = table.Keep(r.table, func() (backlinks, error) {
+			return r.invert(func(w *worker, targets []int32) []int32 { return w.graph().linksOf(w.row, targets) })
+		})
+	}
+	return err
+}
+
+func (b backlinks) has(from, to int) bool {
+	_, found := slices.BinarySearch(b[to], int32(from))
+	return found
 }

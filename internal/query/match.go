@@ -123,6 +123,9 @@ type visit struct {
 }
 
 func (w *worker) passes(t *test, s subject) bool {
+	if t.followsLinks && t.field.origin == fileLinks {
+		return slices.ContainsFunc(t.operands, func(o operand) bool { return o.target >= 0 && w.backlinks.has(s.row.Number, o.target) })
+	}
 	w.tested = w.value(t.field, s)
 	if !t.followsLinks {
 		return t.holds(&w.tested)

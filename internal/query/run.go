@@ -39,7 +39,7 @@ type run struct {
 	table      *table.Table
 	graph      func() *graph
 	slotsByKey func() map[string]int
-	backlinks  [][]int32
+	backlinks  backlinks
 	segments   []*table.Segment
 	matches    [][]uint16 // by segment
 
@@ -82,6 +82,11 @@ func (p *Plan) start(ctx context.Context, s Source) (*run, error) {
 		}
 	}
 	for _, t := range p.tests {
+		if t.followsLinks && t.field.origin == fileLinks {
+			if err := r.findBacklinks(); err != nil {
+				return nil, err
+			}
+		}
 		for i := range t.operands {
 			if o := &t.operands[i]; o.isLink {
 				o.target, _ = r.graph().names.Resolve(-1, link.Link{Target: o.linkName})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // This is the fast path: a segment at a time, with each value of a column judged once.
@@ -73,9 +74,12 @@ func (w *worker) filterByGroup(t *test, rows []uint16) []uint16 {
 	if most == 0 {
 		return nil
 	}
-	for i := 0; i < len(rows) && !surveyed; i++ {
-		if verdict := &verdicts[c.Groups[rows[i]]]; *verdict == unjudged {
-			*verdict = verdictOf(w.passes(t, w.at(rows[i])))
+	if !surveyed {
+		valueOf := w.groupValues(t.field, c)
+		for _, row := range rows {
+			if group := c.Groups[row]; verdicts[group] == unjudged {
+				verdicts[group] = verdictOf(t.holds(valueOf(int(group))))
+			}
 		}
 	}
 	return passing(rows, c.Groups, verdicts, min(most, len(rows)))
@@ -148,4 +152,17 @@ func order(n *node) int {
 	}
 	slices.SortStableFunc(n.operands, func(a, b *node) int { return cmp.Compare(a.cost, b.cost) })
 	return n.cost
+}
+
+// groupValues returns a function that gives the value of each group of a column, until it is called again.
+func (w *worker) groupValues(f *field, c *table.Column) func(group int) *value.Value {
+	if f.origin == inHeader {
+		if values := w.table.Values(w.segment, c, f.place); values != nil {
+			return func(group int) *value.Value { return &values[group] }
+		}
+	}
+	return func(group int) *value.Value {
+		w.tested = w.value(f, w.at(c.Examples[group]))
+		return &w.tested
+	}
 }

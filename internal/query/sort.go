@@ -37,7 +37,7 @@ type sortKey struct {
 	class class
 }
 
-// sortKey orders a list by its first item, and has no order for a map. The key keeps no part of v.
+// sortKey orders a list by its first item, and has no order for a map. The key may share its text with v.
 func (f sortField) sortKey(v *value.Value) sortKey {
 	for v.Kind == value.List && len(v.Items) > 0 {
 		v = &v.Items[0]
@@ -48,25 +48,25 @@ func (f sortField) sortKey(v *value.Value) sortKey {
 	switch {
 	case f.sections && startsWithDigit(v.Text):
 	case v.Kind == value.Number:
-		return sortKey{class: number, text: strings.Clone(v.Text)}
+		return sortKey{class: number, text: v.Text}
 	case v.Kind == value.Bool:
-		return sortKey{class: boolean, text: strings.Clone(v.Text)}
+		return sortKey{class: boolean, text: v.Text}
 	case v.Kind != value.Text:
 		return sortKey{class: missing}
 	case f.origin.isName():
 	case f.natural && value.IsNumber(v.Text) && value.IsInteger(v.Text):
-		return sortKey{class: number, text: strings.Clone(v.Text)}
+		return sortKey{class: number, text: v.Text}
 	default:
 		if d, ok := value.ReadDate(v.Text); ok {
 			return sortKey{class: date, whole: d.Unix, nanos: d.Nanos}
 		} else if value.IsVersion(v.Text) {
-			return sortKey{class: version, text: strings.Clone(v.Text)}
+			return sortKey{class: version, text: v.Text}
 		}
 	}
 	if f.natural {
-		return sortKey{class: text, text: strings.Clone(value.Fold(v.Text))}
+		return sortKey{class: text, text: value.Fold(v.Text)}
 	}
-	return sortKey{class: text, text: strings.Clone(value.NFC(v.Text))}
+	return sortKey{class: text, text: value.NFC(v.Text)}
 }
 
 func (f sortField) compare(a, b *sortKey) int {
@@ -144,7 +144,7 @@ func (r *run) sortedPage(order []sortField, end int) ([]int, error) {
 	}
 	best := make([][]contender, len(r.segments))
 	err := r.eachSegment(func(w *worker, i int) {
-		best[i] = smallest(w.contenders(order, r.matches[i]), end, compare)
+		best[i] = smallest(w.contenders(order, w.hopefuls(order[0], r.matches[i], end)), end, compare)
 	})
 	if err != nil {
 		return nil, err
@@ -164,6 +164,52 @@ func (r *run) slots(total int) []int {
 		}
 	}
 	return slots
+}
+
+// hopefuls drops the rows that the first field alone keeps from being among the n least.
+// It looks at each value once, and keeps a key only while that may still be among them.
+func (w *worker) hopefuls(f sortField, rows []uint16, n int) []uint16 {
+	c := w.column(f.field)
+	if c == nil || len(rows) < 8*n {
+		return rows
+	}
+	type hopeful struct {
+		sortKey
+		group uint16
+	}
+	var seen sortNotes
+	var kept []hopeful
+	var bound sortKey // no greater key can be among the least; unknown at first
+	verdicts, valueOf, room := make([]uint8, len(c.Sizes)), w.groupValues(f.field, c), 2*n
+	// Each group has a row at least, so all past the nth group, and not level with it, can go.
+	prune := func() {
+		slices.SortFunc(kept, func(a, b hopeful) int { return f.compare(&a.sortKey, &b.sortKey) })
+		bound = kept[min(n, len(kept))-1].sortKey
+		kept = slices.DeleteFunc(kept, func(h hopeful) bool { return f.compare(&h.sortKey, &bound) > 0 })
+		room = 2 * max(n, len(kept))
+	}
+	for _, row := range rows {
+		group := c.Groups[row]
+		if verdicts[group] != unjudged {
+			continue
+		}
+		verdicts[group] = fails
+		key := f.sortKey(valueOf(int(group)))
+		seen.add(f, &key)
+		if bound.class == unknown || f.compare(&key, &bound) <= 0 {
+			key.text = strings.Clone(key.text)
+			kept = append(kept, hopeful{key, group})
+		}
+		if len(kept) == room {
+			prune()
+		}
+	}
+	prune()
+	for _, h := range kept {
+		verdicts[h.group] = passes
+	}
+	w.noted.addSorted(f.field, seen)
+	return passing(rows, c.Groups, verdicts, len(rows))
 }
 
 // contenders works out a key once for each value.
@@ -188,6 +234,7 @@ func (w *worker) contenders(order []sortField, rows []uint16) []contender {
 			if key.class == unknown {
 				w.tested = w.value(f.field, w.at(row))
 				*key = f.sortKey(&w.tested)
+				key.text = strings.Clone(key.text)
 				seen.add(f, key)
 			}
 			all[at].keys[i] = key

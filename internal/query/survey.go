@@ -68,9 +68,9 @@ func (w *worker) survey(surveys []*survey) {
 		verdicts := bytes.Repeat([]byte{fails}, len(c.Sizes))
 		var missed misses
 		found := make([]bool, len(s.operands))
+		valueOf := w.groupValues(s.field, c)
 		for group := range w.candidates(s, c) {
-			w.tested = w.value(s.field, w.at(c.Examples[group]))
-			holds, miss := s.judge(&w.tested, found)
+			holds, miss := s.judge(valueOf(group), found)
 			verdicts[group] = verdictOf(holds)
 			if miss != nil {
 				missed.add(quoted(miss), int(c.Sizes[group]))

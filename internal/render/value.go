@@ -1,6 +1,7 @@
 package render
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -61,6 +62,9 @@ func AppendQuoted(b []byte, s string) []byte {
 	b = append(b, '"')
 	for {
 		plain := 0
+		for plain+8 <= len(s) && isPlain(binary.LittleEndian.Uint64([]byte(s[plain:plain+8]))) {
+			plain += 8
+		}
 		for plain < len(s) && s[plain] >= ' ' && s[plain] < utf8.RuneSelf && s[plain] != '"' && s[plain] != '\\' {
 			plain++
 		}
@@ -107,4 +111,11 @@ func AppendCSV(b []byte, v *value.Value) []byte {
 		return append(b, s...)
 	}
 	return append(append(append(b, '"'), strings.ReplaceAll(s, `"`, `""`)...), '"')
+}
+
+// isPlain reports whether eight bytes are all ASCII that JSON does not escape. A byte
+// that is too small, or that an exclusive or has made zero, borrows and so sets its top bit.
+func isPlain(x uint64) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	return (x|(x-' '*ones)|((x^'"'*ones)-ones)|((x^'\\'*ones)-ones))&tops == 0
 }

@@ -45,7 +45,7 @@ func (d *Decoder) list(n int) []value.Value {
 
 // fields returns the whole header: what the record has, and the cells that are inline.
 func (d *Decoder) fields(l *Layout, cells []byte, spilled encoded) value.Value {
-	items := d.decodeItems(spilled, len(l.Cells), 0)
+	items := d.decodeItems(d.own(spilled), len(l.Cells), 0)
 	for _, c := range l.Cells {
 		if v, _ := d.Cell(c, cells); v.Kind != value.Absent {
 			v.Name = c.Name
@@ -111,7 +111,7 @@ func (d *Decoder) Cell(c *Cell, cells []byte) (value.Value, bool) {
 		return d.members(c.Members, cells)
 	default:
 		first, _ := cut(cell)
-		return d.decode(first, 0), true
+		return d.decode(first), true
 	}
 }
 

@@ -2,10 +2,14 @@ package table
 
 import (
 	"cmp"
+	"reflect"
 	"runtime"
 	"slices"
 	"sort"
 	"sync"
+	"sync/atomic"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 const (
@@ -39,8 +43,28 @@ type Column struct {
 	Examples []uint16
 	Sizes    []int32
 
-	once  sync.Once
-	index []IndexEntry
+	once   sync.Once
+	index  []IndexEntry
+	asked  atomic.Int32
+	values atomic.Pointer[[]value.Value]
+}
+
+// Values returns the value of each group, or nil while the column has been asked only
+// once. From then on they are worth keeping, side by side, where the slots lie far apart.
+func (t *Table) Values(s *Segment, c *Column, p *Path) []value.Value {
+	if known := c.values.Load(); known != nil {
+		return *known
+	} else if c.asked.Add(1) == 1 || t.Kept == nil {
+		return nil
+	}
+	row, values := t.NewRow(), make([]value.Value, len(c.Examples))
+	row.KeepStrings()
+	for group, example := range c.Examples {
+		row.MoveTo(s.First + int(example))
+		values[group] = row.Value(p)
+	}
+	c.values.Store(&values)
+	return values
 }
 
 // IndexEntry says that a group's value goes by a key. It may go by several.
@@ -58,8 +82,25 @@ func (c *Column) Index(build func() []IndexEntry) []IndexEntry {
 // Segments divides one array of slots, and keeps its columns for as
 // long as it lives. The zero value is ready.
 type Segments struct {
-	once sync.Once
-	all  []*Segment
+	once   sync.Once
+	all    []*Segment
+	worked sync.Map // see Keep
+}
+
+// Keep returns what work makes of the whole table, which is done once while no slot
+// changes, unless it fails. There is one result of each type, and it must not point into the table.
+func Keep[T any](t *Table, work func() (T, error)) (T, error) {
+	if t.Kept == nil {
+		return work()
+	}
+	if known, ok := t.Kept.worked.Load(reflect.TypeFor[T]()); ok {
+		return known.(T), nil
+	}
+	result, err := work()
+	if err == nil {
+		t.Kept.worked.Store(reflect.TypeFor[T](), result)
+	}
+	return result, err
 }
 
 // Segments returns a few segments for each core.
@@ -76,7 +117,11 @@ func (t *Table) Segments() []*Segment {
 
 // changed forgets what is kept about slot i, which may be the next new one.
 func (s *Segments) changed(i int) {
-	if s == nil || s.all == nil {
+	if s == nil {
+		return
+	}
+	s.worked.Clear()
+	if s.all == nil {
 		return
 	}
 	at := sort.Search(len(s.all), func(at int) bool { return s.all[at].First > i }) - 1

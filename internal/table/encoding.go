@@ -152,15 +152,13 @@ func (e encoded) member(name string) encoded {
 		} else if string(key) == name {
 			return after[:size]
 		}
-		rest, alike = after[size:], alike || maySpellSame(key, name) && (len(key) == len(name) || !isASCII(key) || !value.IsASCII(name))
+		rest, alike = after[size:], alike || maySpellSame(key, name) && (len(key) == len(name) || !value.IsASCII(stringOf(key)) || !value.IsASCII(name))
 	}
 	if alike {
 		return e.memberAnyhow(name)
 	}
 	return nil
 }
-
-func isASCII(b []byte) bool { return value.IsASCII(unsafe.String(unsafe.SliceData(b), len(b))) }
 
 // memberAnyhow also takes long names, and those that differ in letter case.
 func (e encoded) memberAnyhow(name string) (found encoded) {
@@ -230,24 +228,38 @@ func (e encoded) lookupInItems(path string, scratch *[]byte, depth int) encoded 
 const maxDepth = 2 * value.MaxDepth
 
 // decode returns an absent value, or leaves items out, where the bytes are damaged.
-func (d *Decoder) decode(e encoded, depth int) value.Value {
+func (d *Decoder) decode(e encoded) (v value.Value) {
+	d.decodeInto(&v, d.own(e), 0)
+	return v
+}
+
+// own copies bytes that another process may be writing. The value's strings are all cut from the copy.
+func (d *Decoder) own(e encoded) encoded {
+	text := d.hold(e)
+	return unsafe.Slice(unsafe.StringData(text), len(text))
+}
+
+// stringOf copies nothing, so the string lasts only if the bytes are those of own.
+func stringOf(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+func (d *Decoder) decodeInto(v *value.Value, e encoded, depth int) {
+	v.Kind, v.Text, v.Items = value.Absent, "", nil
 	switch tag := e.tag(); {
-	case tag >= TagText, tag == tagLongText:
-		return value.Value{Kind: value.Text, Text: d.hold(e.content())}
+	case tag >= TagText:
+		v.Kind, v.Text = value.Text, stringOf(e[1:])
+	case tag == tagLongText:
+		v.Kind, v.Text = value.Text, stringOf(e.content())
 	case tag == TagNull:
-		return value.Value{Kind: value.Null}
+		v.Kind = value.Null
 	case tag == tagFalse || tag == tagTrue:
-		return value.Value{Kind: value.Bool, Text: strconv.FormatBool(tag == tagTrue)}
-	case tag == tagNumber:
-		if text := d.hold(e.content()); value.IsNumber(text) {
-			return value.Value{Kind: value.Number, Text: text}
-		}
+		v.Kind, v.Text = value.Bool, strconv.FormatBool(tag == tagTrue)
+	case tag == tagNumber && value.IsNumber(stringOf(e.content())):
+		v.Kind, v.Text = value.Number, stringOf(e.content())
 	case tag == tagList && depth < maxDepth:
-		return value.Value{Kind: value.List, Items: d.decodeItems(e, 0, depth)}
+		v.Kind, v.Items = value.List, d.decodeItems(e, 0, depth)
 	case tag == tagMap && depth < maxDepth:
-		return value.Value{Kind: value.Map, Items: d.decodeItems(e, 0, depth)}
+		v.Kind, v.Items = value.Map, d.decodeItems(e, 0, depth)
 	}
-	return value.Value{}
 }
 
 // decodeItems leaves room for so many more.
@@ -259,18 +271,15 @@ func (d *Decoder) decodeItems(e encoded, more, depth int) []value.Value {
 	if isMap {
 		n /= 2
 	}
-	items, rest := d.list(n + more)[:0], e.content()
-	for range n {
+	items, rest := d.list(n + more)[:n], e.content()
+	for i := range items {
 		var name, item encoded
 		if isMap {
 			name, rest = cut(rest)
 		}
 		item, rest = cut(rest)
-		v := d.decode(item, depth+1)
-		if isMap {
-			v.Name = d.hold(name.content())
-		}
-		items = append(items, v)
+		items[i].Name = stringOf(name.content())
+		d.decodeInto(&items[i], item, depth+1)
 	}
 	return items
 }

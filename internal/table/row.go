@@ -50,7 +50,7 @@ func (r *Row) Value(p *Path) value.Value {
 		v, _ := r.decoder.Cell(p.direct, cells)
 		return v
 	case inRecord:
-		return r.decoder.decode(r.spilled(r.slot).lookup(p.path, &r.scratch, 0), 0)
+		return r.decoder.decode(r.spilled(r.slot).lookup(p.path, &r.scratch, 0))
 	case anywhere:
 		return r.Fields().Lookup(p.path)
 	default:
@@ -78,7 +78,7 @@ func (r *Row) list(n int) []value.Value {
 	for range n + 1 {
 		list, rest = cut(rest)
 	}
-	return r.decoder.decode(list, 0).Items
+	return r.decoder.decode(list).Items
 }
 
 // Faults returns why the document is invalid or, if it is valid, why its body's links are not known.
