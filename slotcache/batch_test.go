@@ -168,3 +168,23 @@ func TestCommitFailingAtEachOperation(t *testing.T) {
 	}
 	equal(t, "kinds of outcome", len(outcomes), 3)
 }
+
+func TestAnAnnexIsWrittenInPartsAndReadInPlace(t *testing.T) {
+	path := tempPath(t)
+	b, err := NewBuilder(path, small)
+	must(t, err)
+	b.SetAnnex([]byte("end"))
+	must(t, errors.Join(b.AppendAnnex([]byte("one ")), b.AppendAnnex([]byte("two ")), b.Commit()))
+	mapped := func(c *Cache) (annex string) {
+		must(t, c.View(func(v *View) error {
+			annex = string(v.MappedAnnex())
+			return v.Check()
+		}))
+		return annex
+	}
+	c := open(t, path, small)
+	equal(t, "as built", mapped(c), "one two end")
+	must(t, commit(c, entries(small, 1), nil, func(b *Batch) { b.SpliceAnnex(len("one two "), []byte("three end")) }))
+	equal(t, "what was mapped before", mapped(c), "one two thr")
+	equal(t, "opened again", mapped(open(t, path, readOnly)), "one two three end")
+}

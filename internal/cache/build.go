@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -32,7 +33,7 @@ func (c *Config) ListAll(ctx context.Context, m sys.Moment) (folder.Scope, *fold
 	if err != nil {
 		return scope, nil, err
 	}
-	slices.SortFunc(l.Paths, scope.Suffixes.CompareKeys)
+	l.Paths = parallel.Sort(l.Paths, scope.Suffixes.CompareKeys)
 	return scope, l, nil
 }
 

@@ -58,6 +58,7 @@ func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
 	if openErr != nil {
 		return func(int) ([]byte, error) { return nil, openErr }, func() {}
 	}
+	r.SkipsHeaders = true
 	return func(i int) ([]byte, error) {
 		path := s.Path(s.Slot(i))
 		if s.stage != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -33,7 +34,7 @@ type victim struct {
 	stride int // of flips outside the buckets, where a checksum soon ends the work
 }
 
-// newVictim's cache has dead slots, tombstones, subfolders and spilled cells. If
+// newVictim's cache has dead slots, tombstones, subfolders and records, one of them appended. If
 // stale, an add, an edit and a delete have yet to go in through its buckets.
 func newVictim(t *testing.T, schema, stale bool) *victim {
 	v := &victim{folder: newFolder(t, start(schema))}
@@ -43,7 +44,7 @@ func newVictim(t *testing.T, schema, stale bool) *victim {
 	v.shrink()
 	v.remove("a/gone.md")
 	v.remove("gone.md")
-	v.write(tree{"b/added.md": document("open", 14, "added")})
+	v.write(tree{"b/added.md": document("open", 14, strings.Repeat("added ", 50)+"end")})
 	v.must(v.refresh())
 	var err error
 	v.cache, err = os.ReadFile(v.path(cache.CacheName))

@@ -62,8 +62,9 @@ func committed(files tree) tree {
 // promisesCompletion tells apart the two kinds of failure that Tx.Commit documents.
 func promisesCompletion(err error) bool { return strings.Contains(err.Error(), "will complete") }
 
+// editOutside changes cells, and adds a record.
 func editOutside(f *folder) {
-	f.write(tree{"a/deep/two.md": document("open", 15, "two"), "a/deep/six.md": document("open", 9, "six")})
+	f.write(tree{"a/deep/two.md": document("open", 15, "two"), "a/deep/six.md": document("open", 9, strings.Repeat("six ", 80)+"end")})
 	f.remove("b/four.md")
 }
 

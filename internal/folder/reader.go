@@ -20,11 +20,13 @@ var ErrGone = errors.New("no such document")
 // Reader stats and reads documents with reused buffers. Each goroutine has its
 // own, descriptor included: threads that share one contend for its count.
 type Reader struct {
-	root   string
-	dir    sys.Descriptor
-	name   []byte // the last path asked for, and a NUL
-	buf    []byte
-	parser header.Parser
+	// SkipsHeaders has Read return only the stat, for a caller who wants just the bytes.
+	SkipsHeaders bool
+	root         string
+	dir          sys.Descriptor
+	name         []byte // the last path asked for, and a NUL
+	buf          []byte
+	parser       header.Parser
 
 	// The subfolder of the last path, ending in NUL, and its descriptor once that has
 	// been worth opening. A name in an open folder is found in one step.
@@ -123,6 +125,9 @@ func (r *Reader) Read(path string, whole int64) (sys.Stat, header.Header, error)
 		atEnd := n == 0 || n < want && int64(len(r.buf)) == stat.Size
 		if !atEnd && stat.Size <= whole && int64(len(r.buf)) <= whole {
 			continue
+		}
+		if r.SkipsHeaders {
+			return stat, header.Header{}, nil
 		}
 		h, err := r.parser.Parse(r.buf, atEnd)
 		if err == nil || !errors.Is(err, header.ErrShort) {

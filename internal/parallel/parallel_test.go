@@ -1,10 +1,13 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"sync/atomic"
 	"testing"
 )
@@ -43,5 +46,19 @@ func TestAFailureOrAnEndedContextStopsTheWork(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	if err := RunOn(ctx, 4, math.MaxInt/2, 1, endless(func() error { cancel(); return nil })); !errors.Is(err, context.Canceled) {
 		t.Errorf("an ended context gave %v", err)
+	}
+}
+
+func TestSortEqualsThePlainOne(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, n := range []int{0, 1, 4095, 4096, 10_001} {
+		items := make([]int, n)
+		for i := range items {
+			items[i] = random.IntN(n)
+		}
+		want := slices.Sorted(slices.Values(items))
+		if !slices.Equal(Sort(items, cmp.Compare), want) {
+			t.Errorf("%d items came out of order", n)
+		}
 	}
 }
