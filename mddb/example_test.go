@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"testing/fstest"
 	"time"
 
 	"github.com/mddb-go/mddb/mddb"
@@ -60,7 +61,7 @@ func ExampleRow_Decode() {
 	db, remove := sample(mddb.Options{Schema: declared, Suffix: ".md"})
 	defer remove()
 
-	where, err := mddb.ParseExpr("status<done and due<2027-01-31")
+	where, err := mddb.ParseExpr("status<done and due<2025-01-31")
 	if err != nil {
 		panic(err)
 	}
@@ -106,7 +107,7 @@ func ExampleDB_Begin() {
 		panic(err)
 	}
 	defer tx.Abort()
-	if err := tx.Require("dark-mode", mddb.Not(mddb.Has("assignee"))); err != nil {
+	if err := tx.Require("dark-mode", mddb.Empty("assignee")); err != nil {
 		panic(err) // mddb.ErrCondition: someone else was first
 	}
 	if err := tx.Update("dark-mode", mddb.Set("assignee", "web"), mddb.AddItem("tags", "next")); err != nil {
@@ -138,4 +139,44 @@ func ExampleDB_Watch() {
 	event, err := w.Next(ctx)
 	fmt.Println(event.Key, event.Reason, event.Matches, err)
 	// Output: dark-mode frontmatter false <nil>
+}
+
+// scratch writes some files into a new folder.
+func scratch(files map[string]string) (dir string, remove func()) {
+	contents := fstest.MapFS{}
+	for path, text := range files {
+		contents[path] = &fstest.MapFile{Data: []byte(text)}
+	}
+	dir, err := os.MkdirTemp("", "notes")
+	if err == nil {
+		err = os.CopyFS(dir, contents)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	return dir, func() { _ = os.RemoveAll(dir) }
+}
+
+func ExampleDB_Watch_ready() {
+	db, remove := sample(mddb.Options{})
+	defer remove()
+	ctx := context.Background()
+
+	w, err := db.Watch(ctx, mddb.And(mddb.Eq("tags", "docs"), mddb.All("needs", mddb.Eq("status", "done"))))
+	if err != nil {
+		panic(err)
+	}
+	defer w.Close()
+
+	done := mddb.Set("status", "done")
+	err = db.Update(ctx, func(tx *mddb.Tx) error {
+		return errors.Join(tx.Update("csv-export", done), tx.Update("dark-mode", done))
+	})
+	if err != nil {
+		panic(err)
+	}
+
+	event, err := w.Next(ctx)
+	fmt.Println(event.Key, event.Reason == mddb.Condition, event.Matches, err)
+	// Output: upgrade-guide true true <nil>
 }

@@ -80,3 +80,33 @@ func ExampleBuilder() {
 	// true
 	// 1
 }
+
+// An annex can be a log: it is written in parts, appended to, and read where it lies.
+func ExampleBatch_SpliceAnnex() {
+	dir, err := os.MkdirTemp("", "example")
+	check(err)
+	defer func() { check(os.RemoveAll(dir)) }()
+	path, options := filepath.Join(dir, "fruit"), slotcache.Options{KeySize: 4, Capacity: 100}
+
+	builder, err := slotcache.NewBuilder(path, options)
+	check(err)
+	check(errors.Join(builder.AppendAnnex([]byte("one, ")), builder.AppendAnnex([]byte("two.")), builder.Commit()))
+
+	writer, err := slotcache.Open(path, options)
+	check(err)
+	batch, err := writer.Begin()
+	check(err)
+	batch.SpliceAnnex(len("one, two"), []byte(", three."))
+	check(errors.Join(batch.Commit(), writer.Close()))
+
+	reader, err := slotcache.Open(path, options)
+	check(err)
+	var annex string
+	check(reader.View(func(v *slotcache.View) error {
+		annex = string(v.MappedAnnex())
+		return nil
+	}))
+	check(reader.Close())
+	fmt.Println(annex)
+	// Output: one, two, three.
+}

@@ -72,7 +72,8 @@ are the truth, and .cache is a throwaway index that keeps itself fresh.
 
 Exit codes: 0 done, also with no match; 1 the answer is no; 2 bad usage, query
 or schema; 3 the system failed.`,
-		Example: `  mddb filter status=open 'priority>=2' --fields title,assignee
+		Example: `  mddb describe
+  mddb filter status=open 'priority>=2' --fields title,assignee
   mddb set tasks/t1 status=done tags+=shipped
   mddb -C ~/notes check`,
 		Version:       versionText(),
@@ -87,10 +88,7 @@ or schema; 3 the system failed.`,
 	}{
 		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.getCommand(), a.checkCommand()}},
 		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.moveCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
-		{"Follow and serve:", []*cobra.Command{
-			a.mcpCommand(),
-			a.watchCommand(), a.deriveCommand(),
-		}},
+		{"Follow and serve:", []*cobra.Command{a.mcpCommand(), a.watchCommand(), a.deriveCommand()}},
 		{"The cache:", []*cobra.Command{
 			a.statusCommand(), a.refreshCommand(), a.rebuildCommand(), a.invalidateCommand(),
 			a.statsCommand(), a.inspectCommand(), a.verifyCommand(), a.gcCommand(),
@@ -103,6 +101,7 @@ or schema; 3 the system failed.`,
 		}
 	}
 	root.AddCommand(a.versionCommand())
+	addHelp(root)
 	return root
 }
 
