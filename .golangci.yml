@@ -18,7 +18,7 @@ linters:
     - wastedassign
   settings:
     depguard:
-      # The arrows of docs/architecture.md.
+      # The arrows of docs/internals/architecture.md.
       rules:
         system-calls:
           files: ["$all", "!$test", "!**/internal/sys/*.go", "!**/mmapfile/*.go"]

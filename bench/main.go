@@ -1,5 +1,5 @@
 // Command bench times mddb beside its peers and floors, and checks that they
-// all give the same answer. docs/performance.md explains the method.
+// all give the same answer. docs/internals/performance.md explains the method.
 package main
 
 import (

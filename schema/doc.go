@@ -9,7 +9,7 @@
 // A schema does more than refuse. An unquoted value takes the declared type, so
 // that 1.10 stays text in a string field and 0042 is 42 in an integer field;
 // dates are respelled in RFC 3339 form; null counts as absent unless a required
-// field allows it, and a default fills what is absent. docs/schema.md has the
+// field allows it, and a default fills what is absent. docs/internals/schemas.md has the
 // rules in full.
 //
 // A schema never reaches the network. It is immutable, and safe for concurrent use.

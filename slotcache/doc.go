@@ -1,6 +1,6 @@
 // Package slotcache reads and writes SLC1 files: memory-mapped tables of
 // fixed-size entries, each a key, a revision and some index bytes, shared by one
-// writer and any number of readers in any number of processes. docs/slc1.md
+// writer and any number of readers in any number of processes. docs/internals/slc1.md
 // gives the format.
 //
 // It is a cache, not a store. Capacity is fixed, a deleted entry's slot is not

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"flag"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,14 +25,22 @@ func blocks(t *testing.T, page, language string) (code []string) {
 	return code
 }
 
-// sampleCheckout returns a folder with a copy of the sample tasks, and that copy.
+// sampleCheckout returns a folder with a copy of the samples, and the copy of the tasks.
 func sampleCheckout(t *testing.T) (root, tasks string) {
 	root = t.TempDir()
-	tasks = filepath.Join(root, "testdata", "tasks")
-	if err := os.CopyFS(tasks, os.DirFS(checkout+"/testdata/tasks")); err != nil {
-		t.Fatal(err)
+	for _, sample := range []string{"tasks", "notes"} {
+		stopOn(t, os.CopyFS(filepath.Join(root, sample), os.DirFS(checkout+"/testdata/"+sample)))
 	}
-	return root, tasks
+	return root, filepath.Join(root, "tasks")
+}
+
+func pages(t *testing.T) []string {
+	user, _ := filepath.Glob(checkout + "/docs/*.md")
+	internal, _ := filepath.Glob(checkout + "/docs/internals/*.md")
+	if len(user) == 0 || len(internal) == 0 {
+		t.Fatal("the docs were not found")
+	}
+	return slices.Concat(user, internal, []string{checkout + "/README.md"})
 }
 
 // onTerminal returns what a shell command shows on a terminal.
@@ -49,28 +59,50 @@ func onTerminal(t *testing.T, dir, script string) string {
 }
 
 // Each console block is a transcript, made in a fresh copy of the sample.
+var updateDocs = flag.Bool("update-docs", false, "write what the commands in the docs print into the docs")
+
+// Each console block is a transcript, which starts in a fresh copy of the sample tasks.
 func TestTheTranscriptsInTheDocsAreTrue(t *testing.T) {
-	pages, _ := filepath.Glob(checkout + "/docs/*.md")
 	found := 0
-	for _, page := range append(pages, checkout+"/README.md") {
+	for _, page := range pages(t) {
 		for _, want := range blocks(t, page, "console") {
 			found++
-			root, tasks := sampleCheckout(t)
+			_, dir := sampleCheckout(t)
 			var got strings.Builder
 			for line := range strings.Lines(want) {
-				if args, ok := strings.CutPrefix(line, "$ go run ./cmd/mddb"); ok {
-					got.WriteString(line + onTerminal(t, root, "mddb"+args))
+				if to, ok := strings.CutPrefix(line, "$ cd "); ok {
+					dir = filepath.Join(dir, strings.TrimSpace(to))
+					got.WriteString(line)
 				} else if script, ok := strings.CutPrefix(line, "$ "); ok {
-					got.WriteString(line + onTerminal(t, tasks, script))
+					got.WriteString(line + onTerminal(t, dir, script))
 				}
 			}
-			if diff := cmp.Diff(want, got.String()); diff != "" {
+			if *updateDocs {
+				stopOn(t, os.WriteFile(page, []byte(strings.Replace(readFile(t, page), want+"```", got.String()+"```", 1)), 0o666))
+			} else if diff := cmp.Diff(want, got.String()); diff != "" {
 				t.Errorf("%s (-says +does):\n%s", page, diff)
 			}
 		}
 	}
 	if found == 0 {
 		t.Error("no transcript was found")
+	}
+}
+
+func TestTheLinksInTheDocsLeadSomewhere(t *testing.T) {
+	code, link := regexp.MustCompile("(?s)```.*?```|`[^`]*`"), regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`)
+	for _, page := range pages(t) {
+		for _, m := range link.FindAllStringSubmatch(code.ReplaceAllString(readFile(t, page), ""), -1) {
+			target := page
+			if m[1] != "" {
+				target = filepath.Join(filepath.Dir(page), m[1])
+			}
+			text, err := os.ReadFile(target)
+			heading := "# " + strings.ReplaceAll(m[2], "-", " ")
+			if err != nil || m[2] != "" && !strings.Contains(strings.ToLower(string(text)), heading) {
+				t.Errorf("%s links to %s", page, m[0])
+			}
+		}
 	}
 }
 
@@ -101,24 +133,24 @@ func TestThePollingScript(t *testing.T) {
 	}
 }
 
-func TestTheProgramInTheREADME(t *testing.T) {
+func TestTheProgramInTheGoGuide(t *testing.T) {
 	if testing.Short() {
 		t.Skip("this test builds a program")
 	}
+	const guide = checkout + "/docs/go.md"
 	root, _ := sampleCheckout(t)
-	program := `package main
-		import ("context"; "fmt"; "github.com/mddb-go/mddb/mddb")
-		func main() { if err := run(context.Background()); err != nil { panic(err) } }
-		func run(ctx context.Context) error {` + blocks(t, checkout+"/README.md", "go")[0] + "return nil }"
 	source, err := filepath.Abs(checkout)
-	if err != nil {
-		t.Fatal(err)
+	stopOn(t, err)
+	module := folderOf(t, map[string]string{"main.go": blocks(t, guide, "go")[0], "go.mod": "module example.com/user\ngo 1.26.0\n"})
+	recipe := strings.ReplaceAll(blocks(t, guide, "sh")[0], "/path/to/mddb", `"$1"`)
+	build := exec.Command("sh", "-ec", recipe+"go build -o user .", "sh", source)
+	build.Dir = module
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
 	}
-	module := folderOf(t, map[string]string{"main.go": program, "go.mod": "module example.com/user\ngo 1.26.0\n"})
-	cmd := exec.Command("sh", "-c", `go work init . "$1" && go build -o user . && cd "$2" && "$3/user"`, "sh", source, root+"/testdata", module)
-	cmd.Dir = module
-	out, err := cmd.CombinedOutput()
-	if want := "login-timeout Sessions expire after five minutes\nslow-search Search takes seconds on large projects\n"; err != nil || !strings.HasSuffix(string(out), want) {
+	run := exec.Command(filepath.Join(module, "user"))
+	run.Dir = root
+	if out, err := run.CombinedOutput(); err != nil || string(out) != blocks(t, guide, "text")[0] {
 		t.Errorf("%v: %s", err, out)
 	}
 }
@@ -146,7 +178,7 @@ func TestEachGuaranteeNamesARealTest(t *testing.T) {
 			source.WriteString(readFile(t, file))
 		}
 	}
-	names := regexp.MustCompile("`(Test\\w+)`").FindAllStringSubmatch(readFile(t, checkout+"/docs/guarantees.md"), -1)
+	names := regexp.MustCompile("`(Test\\w+)`").FindAllStringSubmatch(readFile(t, checkout+"/docs/internals/guarantees.md"), -1)
 	for _, name := range names {
 		if !strings.Contains(source.String(), "\nfunc "+name[1]+"(") {
 			t.Errorf("there is no %s", name[1])

@@ -1,5 +1,5 @@
 // Package cache keeps a folder's cache true to its documents, and lends it to
-// queries. docs/freshness.md says why the protocol is sound.
+// queries. docs/internals/freshness.md says why the protocol is sound.
 package cache
 
 import (

@@ -1,5 +1,5 @@
 // Package commit changes several documents all together or not at all, by
-// recording the change in .wal first. docs/commits.md spells out the format.
+// recording the change in .wal first. docs/internals/commits.md spells out the format.
 package commit
 
 import (

@@ -1,5 +1,5 @@
 // Package derived keeps .derived, the store of results that producers have
-// computed from documents. docs/derive.md gives the rules and the format.
+// computed from documents. docs/internals/derived.md gives the rules and the format.
 //
 // An entry says which inputs gave which result, for one producer and document.
 // A result is filed under its own hash. Both are written whole, by rename, and

@@ -1,5 +1,5 @@
 // Package table is the database's use of SLC1: what a slot's index bytes, the
-// user header and the annex hold. docs/cache.md spells out the bytes.
+// user header and the annex hold. docs/internals/cache.md spells out the bytes.
 package table
 
 import (

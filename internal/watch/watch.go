@@ -1,6 +1,6 @@
 // Package watch keeps a cache current as its folder changes, reports the
 // changes, and answers the cookies with which queries skip their sweep.
-// docs/watch.md says why that is sound.
+// docs/internals/freshness.md says why that is sound.
 package watch
 
 import (
