@@ -71,8 +71,7 @@ func (r *run) warnOfValues(s *survey) ([]Warning, error) {
 	case s.missed.documents > 0 && s.orders():
 		return []Warning{warning("%s: %s a value that cannot be compared with that, such as %s%s", s, documents, s.missed.example, s.adviceOnOrder())}, nil
 	case s.missed.documents > 0:
-		name := Expr{Field: s.field.name, Verbatim: true}.spellField()
-		return []Warning{warning("%s: %s a value that is nearly that, such as %s; to take it in, ask %s=%[3]s or %[4]s~…", s, documents, s.missed.example, name)}, nil
+		return []Warning{warning("%s: %s a value that is nearly that, such as %s; to take it in, ask %s", s, documents, s.missed.example, s.widerQuestion())}, nil
 	case s.orders():
 		return nil, nil
 	}
@@ -90,6 +89,16 @@ func (r *run) warnOfValues(s *survey) ([]Warning, error) {
 		}
 	}
 	return warnings, nil
+}
+
+// widerQuestion spells what would match the example of a near miss.
+func (s *survey) widerQuestion() string {
+	name := Expr{Field: s.field.name, Verbatim: true}.spellField()
+	exactly := name + "=" + s.missed.example
+	if l := s.literals[0]; len(s.literals) == 1 && value.ContainsFolded(s.missed.example, value.Fold(l.Text)) {
+		return exactly + ", or " + name + "~" + l.String() + " for all that contain it"
+	}
+	return exactly
 }
 
 func (s *survey) adviceOnOrder() string {
