@@ -27,6 +27,17 @@ func TestWhatATransactionReadIsCheckedAsLateAsItsWrites(t *testing.T) {
 			wantEqual(t, saved, read(t, dir, saved), headed("n: 7"))
 		}
 	})
+	t.Run("a row that a later query shows anew", func(t *testing.T) {
+		dir := folder(t, files)
+		err := open(t, dir, mddb.Options{}).Update(t.Context(), func(tx *mddb.Tx) error {
+			_, first := tx.Filter(t.Context(), mddb.Query{})
+			write(t, dir, "a.md", headed("n: 7"))
+			_, second := tx.Filter(t.Context(), mddb.Query{})
+			return errors.Join(first, second, tx.Update("a", mddb.Set("n", 2)))
+		})
+		wantError(t, "Update", err, mddb.ErrConflict)
+		wantEqual(t, "a", read(t, dir, "a.md"), headed("n: 7"))
+	})
 	t.Run("a document that it requires", func(t *testing.T) {
 		dir := folder(t, files)
 		tx := begin(t, open(t, dir, mddb.Options{}))

@@ -99,9 +99,10 @@ func (s *Stage) Put(d Document) {
 }
 
 // Sight notes a row that a query gave. If its document is changed later, and was
-// by then no longer as the row showed it, that is a conflict.
+// by then no longer as the row showed it, that is a conflict. The first row counts,
+// since the change may have been worked out from it whatever later queries showed.
 func (s *Stage) Sight(path string, row Sighting) {
-	if s.docs[path] == nil {
+	if _, sighted := s.sighted[path]; !sighted && s.docs[path] == nil {
 		s.sighted[path] = row
 	}
 }
