@@ -32,7 +32,13 @@ func (tx *Tx) DeleteWhere(ctx context.Context, where, condition Expr) (*Result, 
 }
 
 func (tx *Tx) changeWhere(ctx context.Context, where, condition Expr, edits []Edit, change func(*editor, *commit.Document) ([]value.Fault, error)) (res *Result, err error) {
-	err = tx.locked(func() error {
+	err = tx.locked(func() (err error) {
+		earlier := slices.Clone(tx.doubts)
+		defer func() {
+			if err != nil {
+				tx.restoreDoubts(earlier)
+			}
+		}()
 		a, err := tx.matches(ctx, where)
 		if err != nil {
 			return err

@@ -3,6 +3,7 @@ package mddb
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -122,6 +123,13 @@ func (tx *Tx) vet(ctx context.Context, condition Expr) error {
 }
 
 func (tx *Tx) doubt(warnings []query.Warning) { tx.doubts = append(tx.doubts, warnings...) }
+
+// restoreDoubts drops the doubts of a call that failed, since no write rests on its
+// conditions. If they are given again, they have to be vetted again.
+func (g *guard) restoreDoubts(earlier []query.Warning) {
+	g.doubts = earlier
+	maps.DeleteFunc(g.seen, func(f fact, _ bool) bool { return f.kind == subjectVetted })
+}
 
 // raiseDoubts fails for a condition that is surely a slip, and warns of the rest. A
 // field that the transaction sets is no doubt: a first claim names one that nobody has.

@@ -183,3 +183,18 @@ func BenchmarkTransaction(b *testing.B) {
 		})
 	}
 }
+
+func TestATransactionGoesOnAfterARefusedBulkWrite(t *testing.T) {
+	db := open(t, folder(t, map[string]string{"a.md": headed("status: open")}), mddb.Options{})
+	tx, slip, sound := begin(t, db), expr(t, "stauts!=done"), expr(t, "status=open")
+	// Often enough that a condition is no longer vetted as a matter of course.
+	for range 20 {
+		_, err := tx.UpdateWhere(t.Context(), slip, mddb.Expr{}, mddb.Set("n", 1))
+		wantError(t, "a slip in where", err, mddb.ErrQuery)
+		_, err = tx.DeleteWhere(t.Context(), sound, slip)
+		wantError(t, "a slip in the condition", err, mddb.ErrQuery)
+	}
+	must(t, tx.Update("a", mddb.Set("n", 2)))
+	must(t, tx.Commit(t.Context()))
+	wantKeys(t, db, "n=2", "a")
+}
