@@ -49,7 +49,8 @@ func (tx *Tx) Move(ctx context.Context, key, newKey string) error {
 		}
 		for _, d := range docs {
 			if d.Path == from.Path {
-				to.After, to.Stat.Mode, to.MovedFrom, d.After = d.After, d.Stat.Mode, cmp.Or(d.MovedFrom, d.Path), nil
+				to.Stat.Mode, to.Stat.Links = d.Stat.Mode, d.Stat.Links
+				to.After, to.MovedFrom, d.After = d.After, cmp.Or(d.MovedFrom, d.Path), nil
 				tx.put(to)
 			}
 			tx.put(d)

@@ -216,3 +216,12 @@ func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
 	})
 	wantEqual(t, "the links", read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
 }
+
+func TestAMoveNamesAPartedLink(t *testing.T) {
+	dir := folder(t, map[string]string{"a.md": headed("n: 1")})
+	must(t, os.Link(dir+"/a.md", dir+"/a.txt"))
+	tx := begin(t, open(t, dir, mddb.Options{Warn: func(string) {}}))
+	must(t, tx.Move(t.Context(), "a", "b"))
+	must(t, tx.Commit(t.Context()))
+	wantEqual(t, "the warnings", tx.Warnings(), []string{"b.md:1: it was a hard link, and its other names keep the old content"})
+}
