@@ -88,6 +88,17 @@ func TestCommitsOnExFAT(t *testing.T) {
 	wantKeys(t, db, "n=3", "a")
 }
 
+func TestAWriteOnExFATKeepsTheSpellingOfAName(t *testing.T) {
+	dir := sharedtest.ExFAT(t)
+	write(t, dir, "Tea.md", headed("n: 1"))
+	db := open(t, dir, mddb.Options{})
+	err := db.Update(t.Context(), func(tx *mddb.Tx) error { return errors.Join(tx.Update("tea", mddb.Set("n", 2)), tx.Create("why?")) })
+	wantEqual(t, "a name that exFAT refuses fails the commit", err != nil, true)
+	wantKeys(t, db, "n=1", "Tea")
+	must(t, db.Update(t.Context(), func(tx *mddb.Tx) error { return tx.Update("tea", mddb.Set("n", 2)) }))
+	wantKeys(t, db, "n=2", "Tea")
+}
+
 func TestAWriteKeepsAttributesAndNamesAPartedLink(t *testing.T) {
 	dir := folder(t, map[string]string{"a.md": headed("n: 1"), "b.md": headed("n: 1")})
 	must(t, errors.Join(os.Chmod(dir+"/a.md", 0o600), os.Link(dir+"/b.md", dir+"/b.txt")))

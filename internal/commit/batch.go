@@ -10,6 +10,7 @@ import (
 	"path"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -34,6 +35,7 @@ type batch struct {
 	// overwritten has, by entry, the old content of each document that was
 	// replaced by a plain rename, because its filesystem cannot exchange.
 	overwritten map[int][]byte
+	listings    map[string][]string // sorted names, by folder
 	notes       []string
 }
 
@@ -145,7 +147,8 @@ func (b *batch) replace(i int) (err error) {
 // overwrite checks a document just before its own rename, which is as late as can be.
 func (b *batch) overwrite(i int) error {
 	e := &b.entries[i]
-	old, err := contentAt(b.abs(e.Path))
+	document := b.spelled(e.Path)
+	old, err := contentAt(document)
 	if err := e.expect(Version{old != nil, VersionOf(old).Sum}, err); err != nil {
 		return err
 	}
@@ -153,7 +156,30 @@ func (b *batch) overwrite(i int) error {
 		b.overwritten = map[int][]byte{}
 	}
 	b.overwritten[i] = old
-	return sys.Rename(b.temp(e.Path), b.abs(e.Path))
+	return sys.Rename(b.temp(e.Path), document)
+}
+
+// spelled returns the path of a file that exists, with its name as its folder lists it.
+// Where names fold case, a rename onto another spelling would change the document's key.
+func (b *batch) spelled(rel string) string {
+	dir, name := path.Split(rel)
+	names, listed := b.listings[dir]
+	if !listed {
+		entries, _ := os.ReadDir(b.abs(dir)) // if it cannot be listed, the name stays as given
+		for _, entry := range entries {
+			names = append(names, entry.Name())
+		}
+		if b.listings == nil {
+			b.listings = map[string][]string{}
+		}
+		b.listings[dir] = names
+	}
+	if _, found := slices.BinarySearch(names, name); !found {
+		if i := slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) }); i >= 0 {
+			name = names[i]
+		}
+	}
+	return b.abs(dir + name)
 }
 
 // finish removes the temporary files, as far as it can; gc removes what it leaves.

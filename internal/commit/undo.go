@@ -76,11 +76,12 @@ func (b *batch) writeBack(e *Entry, old []byte) (restored bool, err error) {
 	if err := b.writeTemp(e, old, !b.NoSync); err != nil {
 		return false, err
 	}
-	found, err := versionAt(b.abs(e.Path))
+	document := b.spelled(e.Path)
+	found, err := versionAt(document)
 	if err != nil || found != e.after() {
 		return false, err
 	}
-	return true, sys.Rename(b.temp(e.Path), b.abs(e.Path))
+	return true, sys.Rename(b.temp(e.Path), document)
 }
 
 // rescue gives a lasting name to what is under an entry's temporary one, if that is
