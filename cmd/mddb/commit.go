@@ -24,7 +24,8 @@ const editHelp = `  f=v        set a field; v is typed as if written plainly in 
 // commitFlags are those of the commands that write; each takes the ones it needs.
 type commitFlags struct {
 	dryRun, force    bool
-	from, bodyFile   string
+	bodyFile         string
+	from             []string
 	condition, where []string
 }
 
@@ -35,8 +36,7 @@ func (f *commitFlags) add(cmd *cobra.Command) {
 
 func (f *commitFlags) addContent(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.bodyFile, "body-file", "", "take the body from `FILE`, or from standard input if that is -")
-	cmd.Flags().StringVar(&f.from, "from", "", "take the whole document, header and body, from `FILE` or -")
-
+	cmd.Flags().StringArrayVar(&f.from, "from", nil, "take the whole document, header and body, from `FILE` or -")
 }
 
 func (f *commitFlags) addConditions(a *app, cmd *cobra.Command, verb string) {
@@ -54,11 +54,15 @@ func (f *commitFlags) conditions() (where, condition mddb.Expr, err error) {
 // edits parses arguments, and reads the content, before the lock is taken. They
 // come after --from and those that are given.
 func (f *commitFlags) edits(args []string, given ...mddb.Edit) (edits []mddb.Edit, err error) {
-	if f.from != "" && f.bodyFile != "" {
+	from := cmp.Or(f.from...)
+	switch {
+	case len(f.from) > 1 || len(f.from) == 1 && from == "":
+		return nil, usage("--from takes one FILE, or -")
+	case from != "" && f.bodyFile != "":
 		return nil, usage("pass --from or --body-file, not both")
 	}
 	var content []byte
-	switch file := cmp.Or(f.from, f.bodyFile); file {
+	switch file := cmp.Or(from, f.bodyFile); file {
 	case "":
 	case "-":
 		content, err = io.ReadAll(os.Stdin)
@@ -68,7 +72,11 @@ func (f *commitFlags) edits(args []string, given ...mddb.Edit) (edits []mddb.Edi
 			err = usage("there is no file %s", file)
 		}
 	}
-	if f.from != "" {
+	if err == nil && from == "-" && len(content) == 0 && !f.force {
+		// That is what a command before us in a pipe leaves when it fails.
+		err = usage("standard input is empty, so --from would leave nothing of the document; pass --force if that is meant")
+	}
+	if from != "" {
 		edits = append(edits, mddb.SetSource(content))
 	}
 	edits = append(edits, given...)

@@ -35,14 +35,17 @@ func (a *app) createCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			taken, err := parseCondition("--unless", unless)
-			if err != nil {
-				return err
+			taken := make([]mddb.Expr, len(unless))
+			for i, text := range unless {
+				taken[i], err = parseCondition("--unless", []string{text})
+				if err != nil {
+					return err
+				}
 			}
 			a.options.WorkDir = "."
 			return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error {
-				if len(unless) > 0 {
-					if err := tx.RequireNone(ctx, taken); err != nil {
+				for _, condition := range taken {
+					if err := tx.RequireNone(ctx, condition); err != nil {
 						return err
 					}
 				}
@@ -50,7 +53,7 @@ func (a *app) createCommand() *cobra.Command {
 			})
 		},
 	}
-	cmd.Flags().StringArrayVar(&unless, "unless", nil, "exit 1 if a document matches `EXPR`, tested under the lock")
+	cmd.Flags().StringArrayVar(&unless, "unless", nil, "exit 1 if a document matches `EXPR`, tested under the lock; if repeated, any of them")
 	completeFlags(cmd, a.completeComparison, "unless")
 	f.addContent(cmd)
 	f.add(cmd)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,8 +12,8 @@ import (
 
 type setFlags struct {
 	commitFlags
-	unset, rename                       []string
-	append, section, replace, with, rev string
+	unset, rename, append, section, replace, with []string
+	rev                                           string
 }
 
 func (a *app) setCommand() *cobra.Command {
@@ -39,10 +40,10 @@ ends and all else stay as they are.
 	}
 	cmd.Flags().StringArrayVar(&f.unset, "unset", nil, "remove `FIELD`; may be repeated")
 	cmd.Flags().StringArrayVar(&f.rename, "rename", nil, "rename a field where it stands: `OLD=NEW`; may be repeated")
-	cmd.Flags().StringVar(&f.append, "append", "", "add the lines `TEXT` at the end of the body, or of --section")
-	cmd.Flags().StringVar(&f.section, "section", "", "have --append add to the section under `HEADING`")
-	cmd.Flags().StringVar(&f.replace, "replace", "", "change the passage `OLD`, which must occur once in the body")
-	cmd.Flags().StringVar(&f.with, "with", "", "the `NEW` text for --replace")
+	cmd.Flags().StringArrayVar(&f.append, "append", nil, "add the lines `TEXT` at the end of the body, or of --section; may be repeated")
+	cmd.Flags().StringArrayVar(&f.section, "section", nil, "have --append add to the section under `HEADING`; give one for all, or one for each")
+	cmd.Flags().StringArrayVar(&f.replace, "replace", nil, "change the passage `OLD`, which must occur once in the body; may be repeated")
+	cmd.Flags().StringArrayVar(&f.with, "with", nil, "the `NEW` text, one for each --replace")
 	cmd.Flags().StringVar(&f.rev, "rev", "", "write only if the file is still as get --json gave it under `REV`; else exit 1")
 	completeFlags(cmd, a.completeFieldList, "unset")
 	f.addConditions(a, cmd, "change")
@@ -65,7 +66,7 @@ func (a *app) set(f setFlags, given func(flag string) bool, args []string) error
 	case !bulk:
 		key, args, a.options.WorkDir = args[0], args[1:], "."
 	}
-	edits, err := f.allEdits(given, args)
+	edits, err := f.allEdits(args)
 	if err != nil {
 		return err
 	}
@@ -86,10 +87,11 @@ func (a *app) set(f setFlags, given func(flag string) bool, args []string) error
 	})
 }
 
-func (f *setFlags) allEdits(given func(flag string) bool, args []string) ([]mddb.Edit, error) {
+func (f *setFlags) allEdits(args []string) ([]mddb.Edit, error) {
 	var first []mddb.Edit
 	for _, names := range f.rename {
 		old, name, _ := strings.Cut(names, "=")
+		old, name = strings.TrimSpace(old), strings.TrimSpace(name)
 		if old == "" || name == "" {
 			return nil, usage("--rename takes OLD=NEW, not %q", names)
 		}
@@ -98,22 +100,42 @@ func (f *setFlags) allEdits(given func(flag string) bool, args []string) ([]mddb
 	for _, field := range f.unset {
 		first = append(first, mddb.Unset(field))
 	}
+	last, err := f.bodyEdits()
+	if err != nil {
+		return nil, err
+	}
 	edits, err := f.edits(args, first...)
-	if given("replace") {
-		edits = append(edits, mddb.Replace(f.replace, f.with))
-	}
-	if given("append") {
-		edits = append(edits, mddb.Append(f.section, f.append))
-	}
+	edits = append(edits, last...)
 	switch {
 	case err != nil:
 		return nil, err
-	case given("replace") != given("with"):
-		return nil, usage("--replace OLD and --with NEW go together")
-	case given("section") && !given("append"):
-		return nil, usage("--section goes with --append")
 	case len(edits) == 0:
 		return nil, usage("nothing to change; give f=v, --unset, --rename, --append, --replace, --body-file or --from")
+	}
+	return edits, nil
+}
+
+func (f *setFlags) bodyEdits() (edits []mddb.Edit, err error) {
+	switch {
+	case len(f.replace) != len(f.with):
+		return nil, usage("--replace OLD and --with NEW go together")
+	case len(f.section) > 0 && len(f.append) == 0:
+		return nil, usage("--section goes with --append")
+	case len(f.section) > 1 && len(f.section) != len(f.append):
+		return nil, usage("give one --section, or one for each --append")
+	case slices.Contains(f.section, ""):
+		// In a script that is more likely a variable that was not set.
+		return nil, usage("--section is empty; leave it out to add at the end of the body")
+	}
+	for i, old := range f.replace {
+		edits = append(edits, mddb.Replace(old, f.with[i]))
+	}
+	for i, text := range f.append {
+		var heading string
+		if len(f.section) > 0 {
+			heading = f.section[min(i, len(f.section)-1)]
+		}
+		edits = append(edits, mddb.Append(heading, text))
 	}
 	return edits, nil
 }
