@@ -75,7 +75,7 @@ func (in *Input) Row() (Row, error) {
 // Get reads another document as [DB.Get] does. It and the schema become dependencies.
 func (in *Input) Get(key string) (*Document, error) {
 	in.job.UseSchema()
-	path, err := in.scope.Resolve(key, "", in.scope.Holds)
+	path, err := in.scope.Resolve(key, "", folder.Spellings{}, in.scope.Holds)
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ func SetBody(text string) Edit { return Edit{body: func(string) (string, error) 
 func SetSource(source []byte) Edit { return Edit{source: append([]byte{}, source...)} }
 
 // Rename gives a field another name where it stands, with its value and its
-// comment. It fails if that name is taken, and does nothing if the field is absent.
+// comment. It fails if that name is taken, and only warns if the field is absent.
 func Rename(field, name string) Edit {
 	return Edit{edit: header.Edit{Op: header.Rename, Field: field, To: name}}
 }

@@ -97,7 +97,7 @@ func ExampleDB_Describe() {
 	if err != nil {
 		panic(err)
 	}
-	defer db.Close()
+	defer func() { _ = db.Close() }()
 
 	d, err := db.Describe(context.Background())
 	if err != nil {
@@ -118,7 +118,7 @@ func ExampleDB_CheckLinks() {
 	if err != nil {
 		panic(err)
 	}
-	defer db.Close()
+	defer func() { _ = db.Close() }()
 
 	found, err := db.CheckLinks(context.Background())
 	if err != nil {
@@ -155,7 +155,7 @@ func ExampleDB_Init() {
 	if err != nil {
 		panic(err)
 	}
-	defer db.Close()
+	defer func() { _ = db.Close() }()
 
 	setup, err := db.Init(context.Background())
 	if err != nil {

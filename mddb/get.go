@@ -61,7 +61,7 @@ func (db *DB) scope(ctx context.Context) (*cache.Config, folder.Scope, error) {
 func (db *DB) locate(ctx context.Context, name string) (c *cache.Config, scope folder.Scope, path string, err error) {
 	c, scope, err = db.scope(ctx)
 	if err == nil {
-		path, err = scope.Resolve(name, db.workDir, scope.Holds)
+		path, err = scope.Resolve(name, db.workDir, folder.Spellings{}, scope.Holds)
 	}
 	return c, scope, path, err
 }

@@ -26,6 +26,7 @@ type Tx struct {
 	forget  func()
 	stage   *commit.Stage  // nil once the transaction has ended
 	overlay *cache.Overlay // nil while a query is using it
+	swept   bool           // by a query of this transaction
 	guard
 }
 
@@ -92,7 +93,7 @@ func (tx *Tx) unlocked(fn func() error) (err error) {
 
 // read returns the document that a name stands for, as it is staged.
 func (tx *Tx) read(name string) (commit.Document, error) {
-	path, err := tx.scope.Resolve(name, tx.db.workDir, func(path string) bool { return tx.stage.Known(path) != nil || tx.scope.Holds(path) })
+	path, err := tx.scope.Resolve(name, tx.db.workDir, tx.spellings, func(path string) bool { return tx.stage.Known(path) != nil || tx.scope.Holds(path) })
 	if err != nil {
 		return commit.Document{}, err
 	}

@@ -39,7 +39,7 @@ func (tx *Tx) changeWhere(ctx context.Context, where, condition Expr, edits []Ed
 				tx.restoreDoubts(earlier)
 			}
 		}()
-		a, err := tx.matches(ctx, where)
+		a, err := tx.matches(ctx, where, false)
 		if err != nil {
 			return err
 		}

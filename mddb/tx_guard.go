@@ -22,12 +22,13 @@ const mostVetted = 8
 
 // guard is what a transaction knows in order to stop, or warn of, a write that was not meant.
 type guard struct {
-	forced   bool
-	warnings []string
-	doubts   []query.Warning // of conditions; raised once it is known what is set
-	vetted   int
-	seen     map[fact]bool
-	created  map[string]string // paths, by their NFC
+	forced    bool
+	warnings  []string
+	doubts    []query.Warning // of conditions; raised once it is known what is set
+	vetted    int
+	seen      map[fact]bool
+	created   map[string]string // paths, by their NFC
+	spellings folder.Spellings
 	// The kinds of suffix that documents will have, where the folder's content decides it.
 	listed, hasOwn, hasOthers bool
 }
@@ -47,7 +48,9 @@ const (
 	folderChecked
 )
 
-func newGuard() guard { return guard{seen: map[fact]bool{}, created: map[string]string{}} }
+func newGuard() guard {
+	return guard{seen: map[fact]bool{}, created: map[string]string{}, spellings: folder.Spellings{}}
+}
 
 // learn reports whether a fact is new.
 func (g *guard) learn(kind factKind, subject string) bool {

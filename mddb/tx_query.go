@@ -61,7 +61,7 @@ func (tx *Tx) view(ctx context.Context, plan *query.Plan, cached bool, fn func(*
 		}
 		return tx.unlocked(func() error { return fn(s) })
 	})
-	tx.overlay = overlay
+	tx.overlay, tx.swept = overlay, tx.swept || !cached && err == nil
 	return public(err)
 }
 
@@ -100,10 +100,12 @@ func (tx *Tx) RequireRev(key, rev string) error {
 }
 
 // RequireNone fails with [ErrCondition] if any document, with the staged changes,
-// matches. No other writer of ours can add one before the transaction ends.
+// matches. No other writer of ours can add one before the transaction ends. What other
+// programs write is seen as of the transaction's last query.
 func (tx *Tx) RequireNone(ctx context.Context, condition Expr) error {
 	return tx.locked(func() error {
-		a, err := tx.matches(ctx, condition)
+		// One sweep serves all, or creating many documents would be quadratic.
+		a, err := tx.matches(ctx, condition, tx.swept)
 		if err != nil {
 			return err
 		}
@@ -120,10 +122,10 @@ func (tx *Tx) RequireNone(ctx context.Context, condition Expr) error {
 }
 
 // matches returns the keys that meet a condition on which a write depends.
-func (tx *Tx) matches(ctx context.Context, where Expr) (a answer, err error) {
+func (tx *Tx) matches(ctx context.Context, where Expr, cached bool) (a answer, err error) {
 	plan, err := bind(tx.writer.Config, query.Request{Where: where.expr, KeysOnly: true, Guards: true})
 	if err == nil {
-		err = tx.view(ctx, plan, false, func(s *cache.Snapshot) error { return a.ask(ctx, tx.writer.Lenient(), plan, s) })
+		err = tx.view(ctx, plan, cached, func(s *cache.Snapshot) error { return a.ask(ctx, tx.writer.Lenient(), plan, s) })
 	}
 	return a, err
 }

@@ -36,7 +36,7 @@ func TestWhatANameStandsFor(t *testing.T) {
 		{"b.md", sub, "sub/b.md"}, {"../a.md", sub, "a.md"}, {"a.md", sub, ""}, {"new.md", sub, "new.md"},
 		{"../a", "", ""}, {"drafts/a", "", ""}, {".hidden.md", "", ""}, {"a.md/b", "", ""},
 	} {
-		got, err := s.Resolve(c.name, c.workDir, s.Holds)
+		got, err := s.Resolve(c.name, c.workDir, Spellings{}, s.Holds)
 		if c.want == "" && !errors.Is(err, ErrInvalidKey) || c.want != "" && (got != c.want || err != nil) {
 			t.Errorf("%s from %q gave %q, %v; want %q", c.name, c.workDir, got, err, c.want)
 		}

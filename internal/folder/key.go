@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -27,11 +28,11 @@ var ErrInvalidKey = errors.New("invalid key")
 // A name is a key, or else a path: under the folder, or absolute. Given a working
 // directory, it may also be a path from there. A person then typed it, perhaps to
 // delete a file, so one that could mean two documents is refused.
-func (s Scope) Resolve(name, workDir string, exists func(path string) bool) (string, error) {
+func (s Scope) Resolve(name, workDir string, known Spellings, exists func(path string) bool) (string, error) {
 	readings := s.readings(name, workDir)
 	for i, path := range readings {
 		if !value.IsASCII(path) && filepath.IsLocal(path) && !exists(path) {
-			readings[i] = s.respell(path)
+			readings[i] = s.respell(path, known)
 		}
 	}
 	chosen := readings[len(readings)-1]
@@ -45,17 +46,30 @@ func (s Scope) Resolve(name, workDir string, exists func(path string) bool) (str
 	return chosen, s.checkPath(chosen)
 }
 
+// Spellings has, for each folder that has been listed, its names that are not ASCII by
+// their NFC. It spares a caller with many names a listing for each.
+type Spellings map[string]map[string]string
+
+func (known Spellings) in(dir string) map[string]string {
+	if known[dir] == nil {
+		known[dir] = map[string]string{}
+		entries, _ := os.ReadDir(dir) // in a folder that is not there, no name is
+		for _, e := range slices.Backward(entries) {
+			if !value.IsASCII(e.Name()) {
+				known[dir][value.NFC(e.Name())] = e.Name()
+			}
+		}
+	}
+	return known[dir]
+}
+
 // respell gives each name in a path the Unicode form that it has on disk, if it is there.
-func (s Scope) respell(rel string) string {
+func (s Scope) respell(rel string, known Spellings) string {
 	names := strings.Split(rel, "/")
 	for i, name := range names {
 		dir := s.Abs(path.Join(names[:i]...))
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil || value.IsASCII(name) {
-			continue
-		}
-		entries, _ := os.ReadDir(dir) // in a folder that is not there, no name is
-		if at := slices.IndexFunc(entries, func(e fs.DirEntry) bool { return value.NFC(e.Name()) == value.NFC(name) }); at >= 0 {
-			names[i] = entries[at].Name()
+		if _, err := os.Lstat(filepath.Join(dir, name)); err != nil && !value.IsASCII(name) {
+			names[i] = cmp.Or(known.in(dir)[value.NFC(name)], name)
 		}
 	}
 	return strings.Join(names, "/")

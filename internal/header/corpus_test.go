@@ -61,7 +61,7 @@ func TestPublicFolders(t *testing.T) {
 }
 
 func TestYAMLSuite(t *testing.T) {
-	page, err := os.ReadFile("../../docs/headers.md")
+	page, err := os.ReadFile("../../docs/internals/headers.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,7 +71,7 @@ func TestYAMLSuite(t *testing.T) {
 		h, err := parse(string(doc))
 		if err != nil {
 			if !bytes.Contains(page, []byte(filepath.Base(path))) {
-				t.Errorf("%s is refused, and docs/headers.md does not list it: %v", filepath.Base(path), err)
+				t.Errorf("%s is refused, and docs/internals/headers.md does not list it: %v", filepath.Base(path), err)
 			}
 			return
 		}

@@ -114,6 +114,9 @@ func (e *editor) planMissing(parent *draft, missing string, edit Edit) error {
 	switch {
 	case holder.Kind == value.List && (creates || holder.Lookup(missing).Kind != value.Absent):
 		return e.refuse("%s is a list, and an edit cannot reach inside its items; set the whole list", parent.path())
+	case edit.Op == Rename:
+		e.warnings = append(e.warnings, value.Fault{Line: e.line, Field: edit.Field, Cause: "there is no such field, so nothing was renamed"})
+		return nil
 	case !creates:
 		return nil
 	case slices.Contains(names, ""):
