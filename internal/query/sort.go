@@ -144,7 +144,11 @@ func (r *run) sortedPage(order []sortField, end int) ([]int, error) {
 	}
 	best := make([][]contender, len(r.segments))
 	err := r.eachSegment(func(w *worker, i int) {
-		best[i] = smallest(w.contenders(order, w.hopefuls(order[0], r.matches[i], end)), end, compare)
+		rows := w.hopefuls(order[0], r.matches[i], end)
+		if len(rows) < len(r.matches[i]) {
+			w.noteKinds(order[1:], r.matches[i])
+		}
+		best[i] = smallest(w.contenders(order, rows), end, compare)
 	})
 	if err != nil {
 		return nil, err
@@ -210,6 +214,22 @@ func (w *worker) hopefuls(f sortField, rows []uint16, n int) []uint16 {
 	}
 	w.noted.addSorted(f.field, seen)
 	return passing(rows, c.Groups, verdicts, len(rows))
+}
+
+// noteKinds notes what kinds of value the fields have in the rows. The warnings, and whether
+// 1.10 is a section's number, depend on every match, and not only on those near the page.
+func (w *worker) noteKinds(fields []sortField, rows []uint16) {
+	for _, f := range fields {
+		if f.origin != inHeader {
+			continue
+		}
+		var seen sortNotes
+		w.eachValue(f.field, rows, func(v *value.Value, _ int) {
+			key := f.sortKey(v)
+			seen.add(f, &key)
+		})
+		w.noted.addSorted(f.field, seen)
+	}
 }
 
 // contenders works out a key once for each value.
