@@ -1,6 +1,7 @@
 package mddb_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -8,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/mddb"
@@ -94,6 +96,51 @@ func TestEditsNeverDoubleTheCache(t *testing.T) {
 	t.Logf("at its largest the cache was %.2f times a new one", float64(largest)/float64(fresh))
 	if largest > 2*fresh || collected > fresh+fresh/20 {
 		t.Errorf("a new cache has %d bytes; this one had up to %d, and %d after gc", fresh, largest, collected)
+	}
+}
+
+func TestRowsRefusesCounts(t *testing.T) {
+	t.Parallel()
+	db := open(t, folder(t, map[string]string{"a.md": headed("state: old")}), mddb.Options{})
+	for _, q := range []mddb.Query{{CountOnly: true}, {CountBy: "state"}} {
+		var last error
+		for _, err := range mddb.Rows[mddb.Row](t.Context(), db, q) {
+			last = err
+		}
+		if !errors.Is(last, mddb.ErrQuery) {
+			t.Errorf("%+v gave %v, want ErrQuery", q, last)
+		}
+	}
+}
+
+// Our own writers replace a file that is being streamed from. Other programs, such as cp, write into it.
+func TestRowsFailIfTheCacheIsOverwrittenUnderThem(t *testing.T) {
+	t.Parallel()
+	for name, overwrite := range map[string]func(old string) string{
+		"cut short":    func(old string) string { return old[:1000] },
+		"zeroed":       func(old string) string { return string(make([]byte, len(old))) },
+		"other values": func(old string) string { return strings.ReplaceAll(old, "old", "new") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			for i := range 300 { // two chunks
+				write(t, dir, fmt.Sprintf("d%03d.md", i), headed("state: old"))
+			}
+			db := open(t, dir, mddb.Options{})
+			var last error
+			seen := 0
+			for _, err := range mddb.Rows[mddb.Row](t.Context(), db, mddb.Query{}) {
+				if seen == 0 {
+					write(t, dir, ".cache", overwrite(read(t, dir, ".cache")))
+					must(t, os.Chtimes(filepath.Join(dir, ".cache"), time.Time{}, time.Now().Add(time.Minute))) // however coarse the clock
+				}
+				seen, last = seen+1, err
+			}
+			if last == nil {
+				t.Errorf("%d rows ended with no error", seen)
+			}
+			wantEqual(t, "the next answer", filter(t, db, mddb.Query{Where: mddb.Eq("state", "old")}).Total, 300)
+		})
 	}
 }
 

@@ -21,8 +21,13 @@ import (
 //
 // A row that does not fit T is yielded as an error, and the loop may go on; any other
 // error is the last thing yielded. Skipped documents and warnings go to [Options.Warn].
+// A query for counts has no rows, and fails with [ErrQuery].
 func Rows[T any](ctx context.Context, db *DB, q Query) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
+		if q.CountOnly || q.CountBy != "" {
+			yield(*new(T), fmt.Errorf("%w: Rows takes no counts; use Filter for those", ErrQuery))
+			return
+		}
 		stopped := false
 		_, err := db.ask(ctx, q, func(a *answer) error {
 			res := a.result()

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -48,6 +49,8 @@ const (
 	worthRecording = 512
 )
 
+var errOverwritten = errors.New("the cache was cut short or overwritten while rows were being read from it, so they may be wrong; ask again")
+
 // reader is one attempt at a read.
 type reader struct {
 	*Index
@@ -67,6 +70,7 @@ type reader struct {
 	swept    bool   // by this reader
 	pinned   bool   // fn has handed rows on, so it must not be called again
 	pin      *sys.Lock
+	pinnedAt Token // of the file, when it was pinned
 }
 
 // Read lends fn the table as a sweep leaves it or, if cached, as it is. It may
@@ -197,18 +201,31 @@ func (r *reader) answer() (state, error) {
 	var fnErr error
 	defer func() { r.pin.Release() }()
 	err := r.view(r.c, &r.source, func(t *table.Table) error {
-		// No checksum covers a column, and beside a sweep it would save little.
+		// Only cached reads share columns. No checksum covers those, and a read
+		// that has paid for a sweep would gain little from them.
 		if r.cached && r.source.file != nil {
 			t.Kept = r.source.file.columns(r.source.generation, t)
 		}
-		fnErr = errors.New("the cache was cut short while rows were being read from it") // unless fn returns
+		fnErr = errOverwritten // a fault in the mapping keeps fn from returning
 		fnErr = r.fn(&Snapshot{Table: t, ix: r.Index, c: r.c, reader: r})
+		if fnErr == nil && r.pin != nil {
+			fnErr = r.checkPinned(t)
+		}
 		return fnErr
 	})
 	if r.pinned {
 		return nil, fnErr // a pinned file may have been retired meanwhile, which leaves its slots as they are
 	}
 	return nil, err
+}
+
+// checkPinned fails if the slots have changed since they were pinned. A pin binds only our
+// own writers, and rows that another program's write has spoilt must not pass for an answer.
+func (r *reader) checkPinned(t *table.Table) error {
+	if r.c.Token() == r.pinnedAt || new(survey).checkSlots(r.ctx, t, nil) == nil {
+		return nil
+	}
+	return cmp.Or(r.ctx.Err(), errOverwritten)
 }
 
 func (r *reader) cold() (state, error) {

@@ -88,6 +88,7 @@ func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
 func (s *Snapshot) Pin() error {
 	r := s.reader
 	if f := r.source.file; f != nil {
+		r.pinnedAt = r.c.Token()
 		r.pin, _ = sys.TryLock(f.path, true) // a failure shows below
 		if r.pin == nil || !r.unchanged(r.c, &r.source) {
 			return errMoved
