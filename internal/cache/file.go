@@ -268,11 +268,15 @@ func (ix *Index) unchanged(c *Config, s *source) bool {
 	return err == nil && generation == s.generation
 }
 
-// look lends fn the file's table as it is, once.
+// look lends fn the file's table as it is. It starts again if another goroutine closes the mapping first.
 func (ix *Index) look(c *Config, fn func(*table.Table) error) error {
-	src, err := ix.onDisk(c)
-	if err != nil {
-		return err
+	for {
+		src, err := ix.onDisk(c)
+		if err != nil {
+			return err
+		}
+		if err := ix.view(c, &src, fn); !errors.Is(err, errMoved) {
+			return err
+		}
 	}
-	return ix.view(c, &src, fn)
 }

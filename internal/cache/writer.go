@@ -119,7 +119,7 @@ func (w *Writer) Rebuild(ctx context.Context) error {
 		linked = t.Linked
 		return nil
 	})
-	if err != nil && !isUnusable(err) && !errors.Is(err, errMoved) {
+	if err != nil && !isUnusable(err) {
 		return err
 	}
 	m, err := w.Now(ctx)
