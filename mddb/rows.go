@@ -16,7 +16,7 @@ import (
 )
 
 // Rows yields the matches of a query one at a time, each decoded into a T as by
-// [Row.Decode], or as it is if T is [Row]. Memory does not grow with their number.
+// [Row.Decode], or as it is if T is [Row]. Only a few hundred are held at a time.
 // All are as of one moment, however long the loop takes and whatever it writes.
 //
 // A row that does not fit T is yielded as an error, and the loop may go on; any other

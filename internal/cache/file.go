@@ -80,8 +80,8 @@ type content struct {
 	bytes      int
 }
 
-// columns returns those of a table that the file has lent. Any that were copied
-// while a writer was at work do no harm, since that generation has then passed.
+// columns returns the kept columns of a table that the file has lent. Any that were built
+// while a writer was at work are never used again, since the generation has then changed.
 func (f *file) columns(generation uint64, t *table.Table) *table.Segments {
 	kept, now := f.kept.Load(), content{generation, t.Totals, len(t.Slots)}
 	if kept == nil || kept.of != now {
@@ -140,7 +140,8 @@ func (c *Config) whyUnopened(err error) error {
 		if f, info, openErr := sys.OpenRegular(c.CachePath); openErr == nil {
 			defer f.Close() //nolint:errcheck // nothing was written
 			magic := []byte("SLC1")
-			if _, _ = f.ReadAt(magic, 0); string(magic) != "SLC1" && info.Size() > 0 {
+			_, _ = f.ReadAt(magic, 0) // a file that ends within the magic is a cache cut short
+			if string(magic) != "SLC1" && info.Size() > 0 {
 				return settingsError("%s is not a cache, so it was left alone; remove it, or use Options.Cache with another path", c.CachePath)
 			}
 		} else if errors.Is(openErr, fs.ErrPermission) {

@@ -29,8 +29,9 @@ import (
 //	answer     the caller's function has returned           the end
 //	cold       likewise                                     the end
 //
-// In any state the folder may move, or the cache turn out to be damaged. The
-// read then starts again, each time in a way that less can disturb:
+// In any state the folder may change, or the cache turn out to be damaged. The
+// read then starts again, each time in a way that is harder to disturb, unless
+// it has begun to hand rows on (see Snapshot.Pin):
 //
 //	first   at begin, with a sweep, even if asked not to or beside a watcher
 //	second  at underLock, and it keeps the lock while it answers
@@ -85,7 +86,8 @@ func (ix *Index) read(ctx context.Context, c *Config, cached bool, holder *Write
 			Index: ix, ctx: ctx, c: c, fn: fn, locked: holder != nil && !holder.released.Load(),
 			cached: cached && attempt == 0, watchable: attempt == 0, keepsLock: attempt == 2, readOnly: c.offDisk,
 		}
-		if err = r.run(next); r.pinned || !isUnusable(err) && !errors.Is(err, errMoved) {
+		err = r.run(next)
+		if r.pinned || !isUnusable(err) && !errors.Is(err, errMoved) {
 			break
 		}
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/mddb-go/mddb/slotcache"
 )
 
-// All in this file need the writer lock.
+// Every function in this file needs the writer lock.
 
 // errRewrite says that a change cannot be made in place, and none of it was.
 var errRewrite = errors.New("the cache must be written anew")
@@ -114,7 +114,8 @@ func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
 	if d.writes() == 0 && !d.newAnnex {
 		return sys.Chtimes(c.CachePath, time.Unix(0, stamp))
 	}
-	// A reader who streams rows from this file has pinned it. Where nothing can be locked, none has.
+	// A reader that streams rows holds a shared lock on the file. Any error but ErrBusy means
+	// that the file cannot be locked at all, and then no reader has pinned it either.
 	unpinned, err := sys.TryLock(c.CachePath, false)
 	if errors.Is(err, sys.ErrBusy) {
 		return errRewrite
@@ -154,13 +155,16 @@ func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
 	return nil
 }
 
+// stage puts the delta into a batch, or returns errRewrite if a bucket disagrees with the slots.
 func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch) error {
 	leadsTo := func(key []byte, want int) bool {
 		at, found, err := v.Find(key)
 		return err == nil && found == (want >= 0) && (!found || at == want)
 	}
 	for _, i := range d.removed {
-		if key := t.PaddedKey(t.Slot(i)); !leadsTo(key, i) || batch.Delete(key) != nil {
+		key := t.PaddedKey(t.Slot(i))
+		err := batch.Delete(key)
+		if err != nil || !leadsTo(key, i) {
 			return errRewrite
 		}
 	}
@@ -178,7 +182,9 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 		t.CopySlot(slot, d.puts.Shape, put, offset)
 		totals.Subtract(d.puts.Shape, put)
 		totals.Add(t.Shape, slot)
-		if key := t.PaddedKey(slot); !leadsTo(key, d.putAt[i]) || batch.Put(key, t.Entry(slot).Mtime, t.Index(slot)) != nil {
+		key := t.PaddedKey(slot)
+		err := batch.Put(key, t.Entry(slot).Mtime, t.Index(slot))
+		if err != nil || !leadsTo(key, d.putAt[i]) {
 			return errRewrite
 		}
 	}

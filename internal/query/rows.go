@@ -14,7 +14,7 @@ import (
 type Shown struct {
 	Key, Path string
 	// Fields is a map. It has a member, perhaps absent, for each field that was
-	// asked for; or else the document's own, in no order. The callee may reorder them.
+	// asked for; or else the document's own, in no order.
 	Fields value.Value
 }
 
@@ -35,7 +35,7 @@ func (w *worker) show(slot int, s *Shown) {
 	}
 }
 
-// row needs strings that last.
+// row keeps the strings of s, so they must have been read with KeepStrings.
 func (s *Shown) row() Row {
 	row := Row{Key: s.Key, Path: s.Path}
 	if s.Fields.Kind == value.Map {

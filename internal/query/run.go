@@ -20,7 +20,7 @@ type Source struct {
 	Bodies func() (read func(slot int) ([]byte, error), release func())
 }
 
-// Answer is the result of a query. Only Stream reads the table again.
+// Answer is the result of a query. Only Stream and Each read the table again.
 type Answer struct {
 	Rows     []Row
 	Slots    []int // of the rows
@@ -75,7 +75,7 @@ func (p *Plan) start(ctx context.Context, s Source) (*run, error) {
 		}
 		return slots
 	})
-	// A call comes after the field that it is of.
+	// The f of len(f) or referrers(f) comes first in p.fields, so it is ready when the call needs it.
 	for _, f := range p.fields {
 		if err := r.prepareField(f); err != nil {
 			return nil, err

@@ -47,7 +47,7 @@ func (w *worker) at(row uint16) subject {
 	return subject{row: w.row}
 }
 
-// column returns the groups of rows that share a field's value, or nil if it has none.
+// column returns the groups of rows that share a field's value, or nil for a field that is not in the header.
 func (w *worker) column(f *field) *table.Column {
 	if f.origin == length {
 		f = f.of

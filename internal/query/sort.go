@@ -185,7 +185,7 @@ func (w *worker) hopefuls(f sortField, rows []uint16, n int) []uint16 {
 	var kept []hopeful
 	var bound sortKey // no greater key can be among the least; unknown at first
 	verdicts, valueOf, room := make([]uint8, len(c.Sizes)), w.groupValues(f.field, c), 2*n
-	// Each group has a row at least, so all past the nth group, and not level with it, can go.
+	// Each group has at least one row, so a group that sorts after the nth cannot reach the page.
 	prune := func() {
 		slices.SortFunc(kept, func(a, b hopeful) int { return f.compare(&a.sortKey, &b.sortKey) })
 		bound = kept[min(n, len(kept))-1].sortKey

@@ -11,8 +11,8 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// These spell a value.Value as JSON, Value and CSVCell do its Go form, but without
-// building that. They may reorder the members of its maps.
+// These functions print a value.Value directly. Each gives the bytes that its
+// counterpart in text.go gives for the value's Go form, without building that form.
 
 // AppendJSON appends a value as JSON, with the members of maps in order and none that is absent.
 func AppendJSON(b []byte, v *value.Value) []byte {
@@ -85,7 +85,7 @@ func AppendQuoted(b []byte, s string) []byte {
 	}
 }
 
-// Cell is Value.
+// Cell spells a value for one cell of output, as Value does.
 func Cell(v *value.Value) string {
 	if v.Kind != value.List && v.Kind != value.Map {
 		return v.Text

@@ -49,12 +49,15 @@ type Column struct {
 	values atomic.Pointer[[]value.Value]
 }
 
-// Values returns the value of each group, or nil while the column has been asked only
-// once. From then on they are worth keeping, side by side, where the slots lie far apart.
+// Values returns the value of each group, which the caller must not change. It returns nil
+// the first time, and if the table keeps no columns: decoding all the values pays only
+// when later queries can use them too.
 func (t *Table) Values(s *Segment, c *Column, p *Path) []value.Value {
 	if known := c.values.Load(); known != nil {
 		return *known
-	} else if c.asked.Add(1) == 1 || t.Kept == nil {
+	}
+	asked := c.asked.Add(1)
+	if asked == 1 || t.Kept == nil {
 		return nil
 	}
 	row, values := t.NewRow(), make([]value.Value, len(c.Examples))
@@ -73,7 +76,7 @@ type IndexEntry struct {
 	Group uint16
 }
 
-// Index returns what build does, and keeps it with the column.
+// Index calls build once, and keeps its result with the column.
 func (c *Column) Index(build func() []IndexEntry) []IndexEntry {
 	c.once.Do(func() { c.index = build() })
 	return c.index
@@ -87,8 +90,9 @@ type Segments struct {
 	worked sync.Map // see Keep
 }
 
-// Keep returns what work makes of the whole table, which is done once while no slot
-// changes, unless it fails. There is one result of each type, and it must not point into the table.
+// Keep returns the result of work on the whole table, and reuses it until a slot changes.
+// A failure is not kept. Results are told apart by their type alone, and must not point
+// into the table, whose mapping they outlive.
 func Keep[T any](t *Table, work func() (T, error)) (T, error) {
 	if t.Kept == nil {
 		return work()
@@ -222,7 +226,8 @@ func (t *Table) touch(s *Segment, rows []uint16, p *Path) (sum byte) {
 	return sum
 }
 
-// spelling returns bytes that only rows with equal values share, if it cheaply can.
+// spelling returns the stored bytes of a row's value: rows with equal bytes have equal values.
+// They are not known if the value must be put together, or is spelled unlike the column's others.
 func (t *Table) spelling(p *Path, slot []byte, scratch *[]byte) (_ []byte, known bool) {
 	cells, c := t.Cells(slot), p.direct
 	switch p.placeIn(cells) {

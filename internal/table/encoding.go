@@ -132,7 +132,7 @@ func (e encoded) content() []byte {
 	return e[1+max(width, 0):]
 }
 
-// member is value.Value.Member for a map.
+// member finds in an encoded map what value.Value.Member finds in a decoded one.
 func (e encoded) member(name string) encoded {
 	// This loop is the whole of a search in lists of maps, so it makes no call for short
 	// text, and leaves all that is rare to memberAnyhow.
@@ -184,8 +184,8 @@ func maySpellSame(a []byte, b string) bool {
 	return len(a) < 2 || len(b) < 2 || a[0]|a[1]|b[0]|b[1] >= utf8.RuneSelf || a[0]|0x20 == b[0]|0x20
 }
 
-// lookup is value.Value.Lookup. A path through a list yields a new list, which is
-// appended to scratch.
+// lookup finds in encoded bytes what value.Value.Lookup finds in a decoded value. A path
+// through a list yields a new list, which is appended to scratch.
 func (e encoded) lookup(path string, scratch *[]byte, depth int) encoded {
 	if depth > maxDepth {
 		return nil
@@ -239,7 +239,7 @@ func (d *Decoder) own(e encoded) encoded {
 	return unsafe.Slice(unsafe.StringData(text), len(text))
 }
 
-// stringOf copies nothing, so the string lasts only if the bytes are those of own.
+// stringOf copies nothing. A string that is kept must be made of bytes that Decoder.own returned.
 func stringOf(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
 func (d *Decoder) decodeInto(v *value.Value, e encoded, depth int) {
@@ -262,7 +262,7 @@ func (d *Decoder) decodeInto(v *value.Value, e encoded, depth int) {
 	}
 }
 
-// decodeItems leaves room for so many more.
+// decodeItems returns a list's items or a map's members, with spare capacity for more of them.
 func (d *Decoder) decodeItems(e encoded, more, depth int) []value.Value {
 	isMap, n := e.tag() == tagMap, 0
 	for rest := e.content(); len(rest) > 0; n++ {

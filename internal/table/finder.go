@@ -11,8 +11,8 @@ var pathSeed = maphash.MakeSeed()
 // tests, where SLC1's buckets have none: a damaged bucket would make a known document
 // look new, and so double it.
 //
-// It takes paths with one 64-bit hash to be the same, and so never waits for a slot. The
-// seed is new in each process, so no two names can be made to collide.
+// It takes paths with the same 64-bit hash to be equal, so a search never fetches a slot
+// from memory. The seed is new in each process, so no two names can be made to collide.
 type Finder struct {
 	hashes []uint64 // by slot; 0 for a dead one
 	places []uint32 // a slot's number plus one, by open addressing

@@ -13,8 +13,8 @@ type Path struct {
 	path   string
 	cells  []*Cell  // the top-level cells that value.Lookup could visit
 	rest   []uint64 // the bits of the names that it could visit
-	// direct, if not nil, is the cell of exactly that path. If it is sole, no other
-	// cell could answer for the path.
+	// direct, if not nil, is the cell of exactly that path. With sole, no other cell could
+	// answer for the path. With top, it is a top-level cell whose name is the whole path.
 	direct    *Cell
 	sole, top bool
 }

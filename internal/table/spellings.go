@@ -11,10 +11,10 @@ var spellingSeed = maphash.MakeSeed()
 // spellings numbers the different values of a column. The zero value is ready.
 type spellings struct {
 	places  []uint16 // an entry's number plus one, by open addressing
-	shift   uint     // leaves a place of a hash
+	shift   uint     // a hash, shifted right by this, is an index into places
 	entries []spellingEntry
 	text    []byte // copies of the long ones, which lie closer together than the slots do
-	touched byte   // keeps the compiler from dropping Table.touch
+	touched byte   // Table.touch's result, stored so that the compiler keeps its reads
 }
 
 type spellingEntry struct {
@@ -39,7 +39,7 @@ func wordOf(spelling []byte) uint64 {
 
 func (s *spellings) home(word uint64) int { return int(word * 0x9e3779b97f4a7c15 >> s.shift) }
 
-// find returns the group that has a spelling, which is next if none had.
+// find returns the group that has a spelling. A new spelling is given the group next.
 func (s *spellings) find(spelling []byte, next int) int {
 	if 2*len(s.entries) >= len(s.places) {
 		s.grow()
