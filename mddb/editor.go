@@ -76,7 +76,7 @@ func (e *Edit) inHeader() bool { return e.body == nil && e.source == nil }
 // declare gives an edit its field's declared name and type, and reports whether there
 // is one. A value that the type refuses is left for validation to word.
 func declare(edit *header.Edit, root *rules.Field) bool {
-	edit.Untyped = true
+	edit.Untyped, edit.FromWords = true, edit.Value.Kind == value.Plain
 	if root == nil {
 		return false
 	}

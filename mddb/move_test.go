@@ -212,7 +212,7 @@ func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
 	db := open(t, dir, mddb.Options{})
 	wantKeys(t, db, "file.backlinks=a", "_index blog/index docs/_index docs/start")
 	commit(t, db, func(tx *mddb.Tx) error {
-		return errors.Join(tx.Move(t.Context(), "docs/start", "guide/first"), tx.Move(t.Context(), "docs/_index", "guide/_index"), tx.Move(t.Context(), "blog/index", "news"))
+		return errors.Join(tx.Move(t.Context(), "docs/start", "guide/First"), tx.Move(t.Context(), "docs/_index", "guide/_index"), tx.Move(t.Context(), "blog/index", "news"))
 	})
 	wantEqual(t, "the links", read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
 }

@@ -127,3 +127,12 @@ func (a *app) completeKey(_ *cobra.Command, _ []string, typed string) ([]string,
 		return keys
 	}), wholeWord
 }
+
+// joinDescendingSort has the completion of --sort -f asked for as that of --sort=-f, since cobra takes -f for a flag.
+func joinDescendingSort(args []string) []string {
+	n := len(args)
+	if n < 3 || !strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) || args[n-2] != "--sort" || !strings.HasPrefix(args[n-1], "-") {
+		return args
+	}
+	return append(slices.Clone(args[:n-2]), "--sort="+args[n-1])
+}

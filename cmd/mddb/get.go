@@ -2,6 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"path"
+	"regexp"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
@@ -24,7 +28,9 @@ and its "body". The document's path will do in place of its key.`,
 			if doc != nil && !a.json {
 				_, _ = a.out.Write(doc.Source) // Flush reports it
 			}
-			if err != nil {
+			if errors.Is(err, mddb.ErrNotFound) {
+				return fmt.Errorf("%w%s", err, namesake(ctx, db, key))
+			} else if err != nil {
 				return err
 			}
 			if a.json && !utf8.ValidString(doc.Body) {
@@ -33,4 +39,14 @@ and its "body". The document's path will do in place of its key.`,
 			return a.print(doc, func() {})
 		}),
 	}
+}
+
+// namesake offers a document that a link or a reference would find by that name.
+func namesake(ctx context.Context, db *mddb.DB, name string) string {
+	alike := mddb.Matches("file.name", "(?i)^"+regexp.QuoteMeta(path.Base(name))+"($|--| - )")
+	res, err := db.Filter(ctx, mddb.Query{Where: alike, KeysOnly: true, Limit: 1})
+	if err != nil || len(res.Rows) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("; did you mean %q?", res.Rows[0].Key)
 }

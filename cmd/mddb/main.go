@@ -50,7 +50,7 @@ func putOffCollection() {
 func run(args []string) int {
 	a := &app{out: bufio.NewWriterSize(sys.Stdout(), 64<<10)}
 	root := a.rootCommand()
-	root.SetArgs(args)
+	root.SetArgs(joinDescendingSort(args))
 	root.SetOut(a.out)
 	cmd, err := root.ExecuteC()
 	a.progress.Clear()

@@ -115,7 +115,7 @@ func (e *editor) planMissing(parent *draft, missing string, edit Edit) error {
 	case holder.Kind == value.List && (creates || holder.Lookup(missing).Kind != value.Absent):
 		return e.refuse("%s is a list, and an edit cannot reach inside its items; set the whole list", parent.path())
 	case edit.Op == Rename:
-		e.warnings = append(e.warnings, value.Fault{Line: e.line, Field: edit.Field, Cause: "there is no such field, so nothing was renamed"})
+		e.warn(edit, "there is no such field, so nothing was renamed")
 		return nil
 	case !creates:
 		return nil
@@ -142,6 +142,8 @@ func (e *editor) planMissing(parent *draft, missing string, edit Edit) error {
 	}
 	v.Name = names[len(names)-1]
 	parent.open(parent.Items)
+	e.doubtName(edit, parent, v.Name)
+	e.doubtValue(edit, new(value.Value), &v)
 	parent.add(v)
 	return nil
 }
@@ -153,6 +155,7 @@ func (e *editor) set(d *draft, edit Edit) error {
 	}
 	v, err := e.newValue(edit)
 	if err == nil && !holds(&present, &v) {
+		e.doubtValue(edit, &present, &v)
 		d.set(v)
 		d.bare = bare
 	}

@@ -77,6 +77,9 @@ func (m *Move) forms(from int, l Link, to int, how route) (forms []string) {
 		if strings.HasSuffix(written, "/") && form != "/" {
 			form += "/"
 		}
+		if written == strings.ToLower(written) {
+			form = strings.ToLower(form) // as sites spell their addresses
+		}
 		forms = append(forms, form)
 	}
 	// The whole path comes second, for where a name less its suffix leads elsewhere.

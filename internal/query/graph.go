@@ -153,12 +153,12 @@ func (r *run) invert(targetsOf func(w *worker, targets []int32) []int32) ([][]in
 
 // prepareField works out what a field needs of the whole table.
 func (r *run) prepareField(f *field) (err error) {
-	switch {
-	case f.origin == inHeader:
+	switch f.origin {
+	case inHeader:
 		f.place = r.table.Layout.Path(f.path)
-	case f.origin == fileBacklinks:
+	case fileBacklinks:
 		err = r.findBacklinks()
-	case f.origin == referrers:
+	case referrers:
 		f.referring, err = r.invert(func(w *worker, targets []int32) []int32 {
 			anyScalar(new(w.row.Value(f.of.place)), func(item *value.Value) bool {
 				if item.Text == "" {

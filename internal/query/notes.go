@@ -90,7 +90,7 @@ func (n *notes) join(other *notes, visits map[visit]bool) {
 
 func (n *notes) warnings() (warnings []Warning) {
 	if len(n.unresolved) > 0 {
-		warnings = append(warnings, warning(`%s no document, or several, such as %s; a reference is a wikilink, a key, a path, an id (the setting "id" names that field) or a file's name`,
+		warnings = append(warnings, warning(`%s no document, or several, such as %s; a reference is a wikilink, a key, a path, a file's name or an id; to use another field as the id, put "id": "FIELD" under "x-mddb" in the schema`,
 			value.Counted(len(n.unresolved), "reference fits", "references fit"), n.unresolved.least()))
 	}
 	if len(n.unread) > 0 {

@@ -275,7 +275,11 @@ func (p *parser) comparison() (Expr, error) {
 		if p.sees("(") && !p.called {
 			return Expr{}, p.fail(fmt.Sprintf("there is no function %.60q%s", subject.Field, cmp.Or(value.Hint(subject.Field, Functions), "; there are "+strings.Join(Functions, ", "))))
 		}
-		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; a value with spaces needs quotes", subject.Field))
+		advice := "a name or a value with spaces needs quotes"
+		if looksLikeCall(subject.Field) && !subject.Verbatim {
+			advice = "to ask whether there are any, write not empty(…)"
+		}
+		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; %s", subject.Field, advice))
 	}
 	if !p.take("(") {
 		return Expr{}, p.fail("expected a list, such as (a, b)")

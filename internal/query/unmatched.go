@@ -95,3 +95,28 @@ func (r *run) warnOfNearNames(t *test) ([]Warning, error) {
 	}
 	return []Warning{warning("no document has %s=%s; did you mean %q?", t.field.name, Literal{Text: text}, nearest)}, nil
 }
+
+// warnOfPatterns tells of a value that no document has, and that would find some if it were
+// read as other tools read it: a,b and a|b as alternatives, and *a* as a glob.
+func (r *run) warnOfPatterns(s *survey) ([]Warning, error) {
+	if s.op != Eq || len(s.literals) != 1 || len(s.operands) != 1 || s.found[0] || s.literals[0].Quoted || s.operands[0].isLink {
+		return nil, nil
+	}
+	text := s.literals[0].Text
+	meant := &test{op: Eq, field: s.field, zone: s.zone}
+	if inner := strings.Trim(text, "*"); inner != text && inner != "" {
+		meant.op, meant.literals, meant.operands = Contains, []Literal{{Text: inner}}, []operand{{text: value.Fold(inner)}}
+	} else if strings.ContainsAny(text, ",|") {
+		for part := range strings.FieldsFuncSeq(strings.Trim(text, "[]"), func(r rune) bool { return r == ',' || r == '|' }) {
+			l := Literal{Text: strings.TrimSpace(part)}
+			meant.literals, meant.operands = append(meant.literals, l), append(meant.operands, operandOf(l))
+		}
+	} else {
+		return nil, nil
+	}
+	found, err := r.someValue(s.field, meant.holds)
+	if err != nil || !found {
+		return nil, err
+	}
+	return []Warning{warning("no document has %s; did you mean %s?", s, meant)}, nil
+}

@@ -3,7 +3,6 @@ package query
 import (
 	"cmp"
 	"fmt"
-	"math/bits"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -33,7 +32,7 @@ func (r *run) warnings(all []Warning, surveys []*survey) ([]Warning, error) {
 		if len(all) >= mostWarnings {
 			break
 		}
-		for _, warnOf := range []func(*survey) ([]Warning, error){r.warnOfValues, r.warnOfFailedDates} {
+		for _, warnOf := range []func(*survey) ([]Warning, error){r.warnOfValues, r.warnOfFailedDates, r.warnOfPatterns} {
 			w, err := warnOf(s)
 			if err != nil {
 				return nil, err
@@ -95,6 +94,9 @@ func (r *run) warnOfValues(s *survey) ([]Warning, error) {
 func (s *survey) widerQuestion() string {
 	name := Expr{Field: s.field.name, Verbatim: true}.spellField()
 	exactly := name + "=" + s.missed.example
+	if strings.Contains(s.missed.example, ",") && !strings.Contains(s.literals[0].Text, ",") {
+		return "the same once the schema declares " + name + " an array, or else " + name + "~" + s.literals[0].String() + " for all that contain it"
+	}
 	if l := s.literals[0]; len(s.literals) == 1 && value.ContainsFolded(s.missed.example, value.Fold(l.Text)) {
 		return exactly + ", or " + name + "~" + l.String() + " for all that contain it"
 	}
@@ -214,32 +216,6 @@ func (r *run) warnOfFolders() (warnings []Warning) {
 				hint = fmt.Sprintf("; did you mean %q?", known[deeper])
 			}
 			warnings = append(warnings, warning("under: there is no folder %q%s", name, hint))
-		}
-	}
-	return warnings
-}
-
-var classNames = []string{number: "numbers", date: "dates", version: "versions", text: "text", boolean: "booleans"}
-
-func (r *run) warnOfSorts() (warnings []Warning) {
-	for _, f := range r.sort {
-		seen := r.notes.sorts[f.field]
-		if seen == nil {
-			continue
-		}
-		warnings = append(warnings, f.warnOfLevels(seen.levels)...)
-		var kinds []string
-		for c, name := range classNames {
-			if seen.classes&(1<<c) != 0 && name != "" {
-				kinds = append(kinds, name)
-			}
-		}
-		if bits.OnesCount(seen.widths) > 1 || seen.widths != 0 && seen.classes&(1<<number) != 0 {
-			warnings = append(warnings, warning(`%s holds numbers in quotes, which sort as text, "10" before "9"; use Query.Natural to sort them by value`, f.name))
-		} else if seen.mixesVersions() {
-			warnings = append(warnings, warning("%s holds %s, and each kind is sorted apart; use Query.Natural to sort them together", f.name, strings.Join(kinds, " and ")))
-		} else if len(kinds) > 1 && seen.classes&(1<<date) != 0 {
-			warnings = append(warnings, warning("%s holds %s, and each kind is sorted apart; counting by %[1]s lists the values", f.name, strings.Join(kinds, " and ")))
 		}
 	}
 	return warnings
