@@ -40,6 +40,7 @@ type run struct {
 	graph      func() *graph
 	slotsByKey func() map[string]int
 	backlinks  backlinks
+	inCells    []*table.Path // the paths that are tested and have cells of their own
 	segments   []*table.Segment
 	matches    [][]uint16 // by segment
 
@@ -82,6 +83,9 @@ func (p *Plan) start(ctx context.Context, s Source) (*run, error) {
 		}
 	}
 	for _, t := range p.tests {
+		if f := t.field; f.origin == inHeader && len(f.within) == 0 && !t.followsLinks && f.place.Cost() < 2 {
+			r.inCells = append(r.inCells, f.place)
+		}
 		if t.followsLinks && t.field.origin == fileLinks {
 			if err := r.findBacklinks(); err != nil {
 				return nil, err

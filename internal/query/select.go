@@ -55,7 +55,7 @@ func (w *worker) column(f *field) *table.Column {
 	if f.origin != inHeader {
 		return nil
 	}
-	return w.table.Column(w.segment, f.place)
+	return w.table.Column(w.segment, f.place, w.inCells...)
 }
 
 // filterByGroup judges a group's value when it meets the first of its rows, unless the survey has.

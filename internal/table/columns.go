@@ -16,13 +16,8 @@ const (
 	// A segment's rows are numbered in sixteen bits. Below the least size, the work
 	// is over before a second core has woken.
 	leastSegment, largestSegment = 256, 1 << 15
-	// mostKept bounds the columns that a segment keeps.
-	mostKept = 64
-	// If nearly all of a segment's first trialRows differ, the rest are not compared: each
-	// is a group of its own.
-	trialRows = 256
-	// touchedAhead is how many slots are fetched from memory at once.
-	touchedAhead = 32
+	// These bound the columns that a segment keeps, and that it makes at once.
+	mostKept, mostTogether = 64, 8
 )
 
 // Segment is a run of slots that one goroutine works through.
@@ -163,88 +158,24 @@ func (t *Table) Valid(i int) bool {
 	return Live(slot) && t.Flags(slot)&Invalid == 0
 }
 
-// Column returns a segment's column for a path.
-func (t *Table) Column(s *Segment, p *Path) *Column {
+// Column returns a segment's column for a path. If that has to be made, so are those
+// of the other paths, since they will be asked for too and cost less together.
+func (t *Table) Column(s *Segment, p *Path, others ...*Path) *Column {
 	rows := t.Rows(s)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.columns[p.path] == nil {
-		if len(s.columns) == mostKept {
-			clear(s.columns)
-		}
-		s.columns[p.path] = t.group(s, rows, p)
+	if s.columns[p.path] != nil {
+		return s.columns[p.path]
 	}
+	if len(s.columns) >= mostKept {
+		clear(s.columns)
+	}
+	missing := []*Path{p}
+	for _, other := range others[:min(len(others), mostTogether)] {
+		if s.columns[other.path] == nil && !slices.ContainsFunc(missing, func(m *Path) bool { return m.path == other.path }) {
+			missing = append(missing, other)
+		}
+	}
+	t.group(s, rows, missing)
 	return s.columns[p.path]
-}
-
-func (t *Table) group(s *Segment, rows []uint16, p *Path) *Column {
-	c := &Column{Groups: make([]uint16, s.size)}
-	var scratch []byte
-	var seen spellings
-	for i, row := range rows {
-		if i == trialRows && len(c.Sizes) > trialRows*31/32 {
-			c.addSingly(rows[i:])
-			break
-		}
-		if i%touchedAhead == 0 {
-			seen.touched += t.touch(s, rows[i:min(i+touchedAhead, len(rows))], p)
-		}
-		group := len(c.Sizes)
-		scratch = scratch[:0]
-		spelling, known := t.spelling(p, t.Slot(s.First+int(row)), &scratch)
-		if known {
-			group = seen.find(spelling, group)
-		}
-		if group == len(c.Sizes) {
-			c.Examples, c.Sizes = append(c.Examples, row), append(c.Sizes, 0)
-		}
-		c.Groups[row] = uint16(group)
-		c.Sizes[group]++
-	}
-	return c
-}
-
-func (c *Column) addSingly(rows []uint16) {
-	for i, row := range rows {
-		c.Groups[row] = uint16(len(c.Sizes) + i)
-	}
-	c.Examples, c.Sizes = append(c.Examples, rows...), append(c.Sizes, slices.Repeat([]int32{1}, len(rows))...)
-}
-
-// touch reads two bytes of each row's cell. The reads do not depend on one another, so the
-// processor waits for all of them together, where grouping would wait for each in turn.
-func (t *Table) touch(s *Segment, rows []uint16, p *Path) (sum byte) {
-	size, first, last := t.SlotSize(), t.CellsAt(), t.CellsAt()
-	if p.direct != nil {
-		first += p.direct.Offset
-		last = first + min(p.direct.Width-1, 16)
-	}
-	slots := t.Slots[s.First*size:]
-	for _, row := range rows {
-		sum += slots[int(row)*size+first] + slots[int(row)*size+last]
-	}
-	return sum
-}
-
-// spelling returns the stored bytes of a row's value: rows with equal bytes have equal values.
-// They are not known if the value must be put together, or is spelled unlike the column's others.
-func (t *Table) spelling(p *Path, slot []byte, scratch *[]byte) (_ []byte, known bool) {
-	cells, c := t.Cells(slot), p.direct
-	switch p.placeIn(cells) {
-	case nowhere:
-		return nil, true
-	case inCell:
-		cell := cells[c.Offset : c.Offset+c.Width]
-		if c.Type == General {
-			cell, _ = cut(cell)
-		}
-		return cell, c.Type != Object
-	case inRecord:
-		// Only a general cell spells values as a record does.
-		if c == nil || c.Type == General || c.Type == Object {
-			return t.spilled(slot).lookup(p.path, scratch, 0), true
-		}
-	default:
-	}
-	return nil, false
 }

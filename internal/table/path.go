@@ -15,8 +15,9 @@ type Path struct {
 	rest   []uint64 // the bits of the names that it could visit
 	// direct, if not nil, is the cell of exactly that path. With sole, no other cell could
 	// answer for the path. With top, it is a top-level cell whose name is the whole path.
-	direct    *Cell
-	sole, top bool
+	direct     *Cell
+	sole, top  bool
+	shortSizes [256]uint8 // by tag; see shortSpelling
 }
 
 // Path locates a dotted path.
@@ -29,6 +30,7 @@ func (l *Layout) Path(path string) *Path {
 	for _, prefix := range prefixes(path) {
 		p.rest = append(p.rest, RestBits(prefix))
 	}
+	p.findShortSizes()
 	return p
 }
 

@@ -14,7 +14,7 @@ type spellings struct {
 	shift   uint     // a hash, shifted right by this, is an index into places
 	entries []spellingEntry
 	text    []byte // copies of the long ones, which lie closer together than the slots do
-	touched byte   // Table.touch's result, stored so that the compiler keeps its reads
+
 }
 
 type spellingEntry struct {
@@ -24,15 +24,15 @@ type spellingEntry struct {
 	group      int
 }
 
-const longSpelling = 1 << 63
+const longSpelling, maxShortSpelling = 1 << 63, 7
 
 func wordOf(spelling []byte) uint64 {
-	if len(spelling) > 7 {
+	if len(spelling) > maxShortSpelling {
 		return maphash.Bytes(spellingSeed, spelling) | longSpelling
 	}
-	word := uint64(len(spelling))
-	for _, c := range spelling {
-		word = word<<8 | uint64(c)
+	word := uint64(len(spelling)) << 56
+	for i, c := range spelling {
+		word |= uint64(c) << (8 * i)
 	}
 	return word
 }
@@ -41,10 +41,23 @@ func (s *spellings) home(word uint64) int { return int(word * 0x9e3779b97f4a7c15
 
 // find returns the group that has a spelling. A new spelling is given the group next.
 func (s *spellings) find(spelling []byte, next int) int {
+	return s.findWord(wordOf(spelling), spelling, next)
+}
+
+// findShort is find for a short spelling's word. Nearly always that is at its first place.
+func (s *spellings) findShort(word uint64, next int) int {
+	if at := s.home(word); uint(at) < uint(len(s.places)) && s.places[at] != 0 {
+		if e := &s.entries[s.places[at]-1]; e.word == word {
+			return e.group
+		}
+	}
+	return s.findWord(word, nil, next)
+}
+
+func (s *spellings) findWord(word uint64, spelling []byte, next int) int {
 	if 2*len(s.entries) >= len(s.places) {
 		s.grow()
 	}
-	word := wordOf(spelling)
 	at := s.home(word)
 	for ; s.places[at] != 0; at = (at + 1) & (len(s.places) - 1) {
 		e := &s.entries[s.places[at]-1]
