@@ -60,6 +60,9 @@ type FieldDescription struct {
 // documents, not the cache, and writes nothing.
 func (db *DB) Describe(ctx context.Context) (*Description, error) {
 	c, err := db.ix.Config()
+	if err == nil {
+		err = db.ix.AwaitCommit(ctx, c)
+	}
 	if err != nil {
 		return nil, err
 	}

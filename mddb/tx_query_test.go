@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -197,4 +198,36 @@ func TestATransactionGoesOnAfterARefusedBulkWrite(t *testing.T) {
 	must(t, tx.Update("a", mddb.Set("n", 2)))
 	must(t, tx.Commit(t.Context()))
 	wantKeys(t, db, "n=2", "a")
+}
+
+func TestAFirstClaimNeedsNoDeclaration(t *testing.T) {
+	t.Parallel()
+	dir := folder(t, map[string]string{"a.md": headed("n: 1"), "mddb.schema.json": `{"x-mddb": {"suffix": ".md"}, "properties": {"n": {}}}`})
+	db := open(t, dir, mddb.Options{})
+	claim := func(edit mddb.Edit) error {
+		return db.Update(t.Context(), func(tx *mddb.Tx) error {
+			if err := tx.Require("a", mddb.Empty("owner")); err != nil {
+				return err
+			}
+			return tx.Update("a", edit)
+		})
+	}
+	wantError(t, "a write that does not set the field", claim(mddb.Set("n", 2)), mddb.ErrQuery)
+	must(t, claim(mddb.Set("owner", "kim")))
+	wantError(t, "a second claim", claim(mddb.Set("owner", "sam")), mddb.ErrCondition)
+}
+
+func TestDescribeShowsNoHalfOfACommit(t *testing.T) {
+	t.Parallel()
+	const kept = "../testdata/journal/format1"
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS(kept+"/before")))
+	write(t, dir, ".wal", read(t, kept, "journal.bin"))
+	db := open(t, dir, mddb.Options{Lazy: true, Warn: func(string) {}})
+	first, err := db.Describe(t.Context())
+	must(t, err)
+	filter(t, db, mddb.Query{})
+	afterRecovery, err := db.Describe(t.Context())
+	must(t, err)
+	wantEqual(t, "the description", first, afterRecovery)
 }

@@ -34,6 +34,9 @@ func (r *run) unknownFields() (warnings []Warning, err error) {
 		r.notes.places[f] = r.findPlace(row, f)
 		switch {
 		case r.notes.places[f] != nil || f.scalar != nil:
+		case f.undeclared && r.Guards: // unless the write sets it, as a first claim does
+			cause := strings.TrimPrefix(f.notDeclared(r.root).Error(), ErrQuery.Error()+": ")
+			warnings = append(warnings, Warning{Text: cause, Unknown: f.name, Stops: true})
 		case f.undeclared:
 			return nil, f.notDeclared(r.root)
 		case r.table.Live > r.table.Invalid:
