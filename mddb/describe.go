@@ -213,11 +213,7 @@ func (f *FieldDescription) declare(d *rules.Field) {
 	if name, ok := typeNames[d.Type]; ok {
 		f.Types = []string{name}
 	}
-	for range value.MaxDepth { // a list may be declared to hold itself
-		if d.Type == rules.Array {
-			d = d.Items
-		}
-	}
+	d = d.Innermost()
 	for _, v := range d.Enum {
 		f.Enum = append(f.Enum, v.Text)
 	}

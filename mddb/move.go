@@ -23,11 +23,9 @@ import (
 // References by key, path or name are not rewritten; it warns of those that break.
 func (tx *Tx) Move(ctx context.Context, key, newKey string) error {
 	return tx.locked(func() error {
-		from, err := tx.read(key)
+		from, err := tx.readExisting(key)
 		if err != nil {
 			return err
-		} else if from.After == nil {
-			return notFound(tx.scope, from.Path)
 		}
 		if strings.HasSuffix(newKey, "/") {
 			newKey += path.Base(from.Path)
@@ -144,10 +142,7 @@ func (m *move) warnings() (warnings []string) {
 func (tx *Tx) relink(m *move) ([]commit.Document, error) {
 	docs := make([]commit.Document, len(m.affected))
 	for i, a := range m.affected {
-		d, err := tx.stage.Read(a.path)
-		if err == nil && !d.Changed() && !d.Matches(a.seen) {
-			err = commit.Conflict(a.path)
-		}
+		d, err := tx.readAsSeen(a.path, a.seen)
 		if err != nil {
 			return nil, err
 		}

@@ -100,13 +100,19 @@ func (tx *Tx) read(name string) (commit.Document, error) {
 	return tx.stage.Read(path)
 }
 
+// readExisting is read for a document that must be there.
+func (tx *Tx) readExisting(name string) (commit.Document, error) {
+	d, err := tx.read(name)
+	if err == nil && d.After == nil {
+		err = notFound(tx.scope, d.Path)
+	}
+	return d, err
+}
+
 // withExisting runs fn on a copy of a document that must be there, and stages the copy if fn succeeds.
 func (tx *Tx) withExisting(name string, fn func(d *commit.Document) error) error {
 	return tx.locked(func() error {
-		d, err := tx.read(name)
-		if err == nil && d.After == nil {
-			err = notFound(tx.scope, d.Path)
-		}
+		d, err := tx.readExisting(name)
 		if err == nil {
 			err = fn(&d)
 		}

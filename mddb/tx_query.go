@@ -75,11 +75,9 @@ func (tx *Tx) view(ctx context.Context, plan *query.Plan, cached bool, fn func(*
 func (tx *Tx) Require(key string, condition Expr) error {
 	return tx.locked(func() error {
 		ctx := context.Background()
-		d, err := tx.read(key)
+		d, err := tx.readExisting(key)
 		if err != nil {
 			return err
-		} else if d.After == nil {
-			return notFound(tx.scope, d.Path)
 		}
 		if err := tx.vet(ctx, condition); err != nil {
 			return err
@@ -216,22 +214,21 @@ func (tx *Tx) testInFolder(ctx context.Context, docs []commit.Document, plan *qu
 		delete(seen, d.Path)
 	}
 	for path, row := range seen {
-		if _, err := tx.readAsSeen(path, row); err != nil {
+		d, err := tx.readAsSeen(path, row)
+		if err != nil {
 			return nil, err
 		}
+		tx.stage.Put(d)
 	}
 	tx.doubt(verdicts.Warnings)
 	return verdicts.Matches, nil
 }
 
-// readAsSeen stages a document as read, unless it is no longer as the table showed it.
+// readAsSeen returns a document as it is staged, unless it is no longer as the table showed it.
 func (tx *Tx) readAsSeen(path string, row commit.Sighting) (commit.Document, error) {
 	d, err := tx.stage.Read(path)
 	if err == nil && !d.Changed() && !d.Matches(row) {
 		err = commit.Conflict(path)
-	}
-	if err == nil {
-		tx.stage.Put(d)
 	}
 	return d, err
 }

@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"fmt"
-	"maps"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -44,18 +42,8 @@ func cells(rows []mddb.Row, fields []string) [][]string {
 	return all
 }
 
-func allFields(rows []mddb.Row) []string {
-	names := map[string]bool{}
-	for _, row := range rows {
-		for name := range row.Fields {
-			names[name] = true
-		}
-	}
-	return slices.Sorted(maps.Keys(names))
-}
-
-// printJSONRows puts each row on a line of its own, in an array too.
-func printJSONRows[T any](a *app, rows []T, format string) error {
+// printJSONCounts puts each count on a line of its own, in an array too.
+func (a *app) printJSONCounts(rows []mddb.Count, format string) error {
 	before, between, after := "[\n", ",\n", "\n]\n"
 	switch {
 	case format == "jsonl" && len(rows) == 0:
@@ -109,7 +97,7 @@ func (a *app) printCSV(heading []string, rows [][]string) error {
 
 func (a *app) printCounts(counts []mddb.Count, f filterFlags) error {
 	if strings.HasPrefix(f.format, "json") {
-		return printJSONRows(a, counts, f.format)
+		return a.printJSONCounts(counts, f.format)
 	}
 	heading, rows := []string{f.query.CountBy, "count"}, make([][]string, len(counts))
 	for i, c := range counts {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"time"
@@ -70,4 +71,14 @@ func (a *app) printInspection(in *mddb.Inspection) {
 		})
 	}
 	a.labelledTable([]string{"", "slot", "file"}, rows)
+}
+
+func allFields(rows []mddb.Row) []string {
+	names := map[string]bool{}
+	for _, row := range rows {
+		for name := range row.Fields {
+			names[name] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(names))
 }

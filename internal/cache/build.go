@@ -103,13 +103,10 @@ func tableFor(annex *table.Annex, paths []string) *table.Table {
 
 // inferLayout reads some documents, spread over the paths.
 func inferLayout(ctx context.Context, c *Config, paths []string) (*table.Layout, error) {
-	some := make([]string, min(len(paths), sampleSize))
-	for i := range some {
-		some[i] = paths[i*len(paths)/len(some)]
-	}
+
 	var mu sync.Mutex
 	var sample table.Sample
-	err := c.readEach(ctx, some, nil, func(_ int, d *Document) {
+	err := c.readEach(ctx, spread(paths, sampleSize), nil, func(_ int, d *Document) {
 		mu.Lock()
 		defer mu.Unlock()
 		sample.Add(&d.Fields)

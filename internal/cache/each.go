@@ -53,9 +53,10 @@ func (c *Config) ReadInOrder(ctx context.Context, paths []string, limit int, vis
 		return err
 	}
 	defer r.Close()
-	n := min(len(paths), limit)
-	for i := 0; i < n && ctx.Err() == nil; i++ {
-		path := paths[i*len(paths)/n]
+	for _, path := range spread(paths, limit) {
+		if ctx.Err() != nil {
+			break
+		}
 		if d, err := r.read(path); err == nil {
 			visit(path, &d)
 		} else if !errors.Is(err, folder.ErrGone) {
@@ -63,4 +64,13 @@ func (c *Config) ReadInOrder(ctx context.Context, paths []string, limit int, vis
 		}
 	}
 	return ctx.Err()
+}
+
+// spread returns at most limit of the paths, evenly spaced.
+func spread(paths []string, limit int) []string {
+	some := make([]string, min(len(paths), limit))
+	for i := range some {
+		some[i] = paths[i*len(paths)/len(some)]
+	}
+	return some
 }

@@ -112,15 +112,8 @@ func addressOf(v reflect.Value) any {
 // fromJSON is value.FromGo without the lines, which would pass for a document's.
 func fromJSON(x any) (value.Value, error) {
 	v, err := value.FromGo(x)
-	clearLines(&v)
+	v.ClearLines()
 	return v, err
-}
-
-func clearLines(v *value.Value) {
-	v.Line = 0
-	for i := range v.Items {
-		clearLines(&v.Items[i])
-	}
 }
 
 func structValue(v reflect.Value, depth int) (value.Value, error) {

@@ -4,6 +4,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Suffixes end the names of documents. Only the first is dropped from a key.
@@ -15,7 +17,7 @@ type Suffixes struct {
 // The suffixes between which a folder with no schema is chosen.
 var (
 	Own      = Suffixes{List: []string{".mddb.md"}}
-	Markdown = Suffixes{List: []string{".md", ".markdown", ".mdx", ".qmd", ".rmd", ".mdc"}, AnyCase: true}
+	Markdown = Suffixes{List: value.MarkdownSuffixes, AnyCase: true}
 )
 
 // First returns the suffix that keys drop.

@@ -37,8 +37,7 @@ func (e *editor) changeItems(d *draft, edit Edit) error {
 		d.add(*item)
 	}
 	if edit.Op == Remove && !found && edit.Untyped && d.commas == nil && !d.changed && slices.Contains(splitAtCommas(d.Text), item.Text) {
-		cause := fmt.Sprintf("%q is one value and not a list, so %q was not taken out of it; type %s=VALUE to replace it", excerpt(d.Text), excerpt(item.Text), edit.Field)
-		e.warnings = append(e.warnings, value.Fault{Line: e.line, Field: edit.Field, Cause: cause})
+		e.warn(edit, "%q is one value and not a list, so %q was not taken out of it; type %s=VALUE to replace it", excerpt(d.Text), excerpt(item.Text), edit.Field)
 	}
 	return nil
 }

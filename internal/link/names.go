@@ -209,8 +209,6 @@ func (n *Names) firstByFolder(e *ending) *map[string]int32 {
 	return &first
 }
 
-var markdownExtensions = []string{".md", ".markdown", ".mdx", ".qmd", ".rmd", ".mdc"}
-
 // meansDocument reports whether a link was meant to lead to a document, and not
 // to an attachment or, as a markdown link with no extension may, to a web page.
 func (n *Names) meansDocument(l Link) bool {
@@ -220,7 +218,7 @@ func (n *Names) meansDocument(l Link) bool {
 	}
 	extension := path.Ext(name)
 	same := func(other string) bool { return strings.EqualFold(extension, other) }
-	if extension != "" && (same(n.extension) || slices.ContainsFunc(markdownExtensions, same)) {
+	if extension != "" && (same(n.extension) || slices.ContainsFunc(value.MarkdownSuffixes, same)) {
 		return true
 	}
 	return !l.Markdown && !endsInExtension(name)

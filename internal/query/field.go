@@ -173,11 +173,7 @@ func (f *field) declare(root *rules.Field) error {
 		}
 		return f.notDeclared(root)
 	}
-	for range value.MaxDepth { // a list may be declared to hold itself
-		if declared.Type == rules.Array {
-			declared = declared.Items
-		}
-	}
+	declared = declared.Innermost()
 	f.scalar, f.path, f.enum = declared, path, declared.Enum
 	return nil
 }
@@ -196,10 +192,7 @@ func (f *field) rank(v *value.Value) int {
 
 // DeclaredPaths lists the dotted paths of all the fields declared below f.
 func DeclaredPaths(f *rules.Field) (paths []string) {
-	for f.Type == rules.Array {
-		f = f.Items
-	}
-	for _, m := range f.Members {
+	for _, m := range f.Innermost().Members {
 		paths = append(paths, m.Name)
 		for _, below := range DeclaredPaths(m) {
 			paths = append(paths, m.Name+"."+below)

@@ -37,7 +37,7 @@ func (p *part) defaultWithin(depth int) *fallback {
 	f := p.field()
 	d := &fallback{value: f.defaultFrom.fallback.Clone()}
 	d.value.Name = ""
-	clearLines(&d.value)
+	d.value.ClearLines()
 	var t typer
 	t.retype(f, &d.value)
 	c := completion{depth: depth + 1, size: weigh(&d.value)}
@@ -69,14 +69,6 @@ func (f *Field) objection(v *value.Value) string {
 		return fieldAndCause(c.faults[0])
 	}
 	return f.mismatch(&c.matcher, v) // a union of members has no rules of its own
-}
-
-// clearLines keeps a line of the schema from being taken for one of a document.
-func clearLines(v *value.Value) {
-	v.Line = 0
-	for i := range v.Items {
-		clearLines(&v.Items[i])
-	}
 }
 
 const smallestValue = len(`"",`)

@@ -84,6 +84,14 @@ func (f *Field) Member(name string) *Field {
 	}
 }
 
+// Innermost returns the field of a list's items, through any lists in lists, or f itself if it is no list.
+func (f *Field) Innermost() *Field {
+	for f.Type == Array {
+		f = f.Items
+	}
+	return f
+}
+
 // pathSearch bounds the following of a path. Names may hold dots, so a
 // recursive schema can offer exponentially many ways to split one.
 type pathSearch struct {

@@ -171,3 +171,6 @@ func letterSet(s string) (set uint64) {
 	}
 	return set
 }
+
+// MarkdownSuffixes end the names of markdown files. It must not be changed.
+var MarkdownSuffixes = []string{".md", ".markdown", ".mdx", ".qmd", ".rmd", ".mdc"}

@@ -171,3 +171,11 @@ func (v *Value) paths(prefix string, visit func(string, *Value)) {
 		}
 	}
 }
+
+// ClearLines keeps the lines of a value from elsewhere, such as a schema, from being taken for a document's.
+func (v *Value) ClearLines() {
+	v.Line = 0
+	for i := range v.Items {
+		v.Items[i].ClearLines()
+	}
+}
