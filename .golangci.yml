@@ -31,6 +31,7 @@ linters:
           files: ["**/cmd/mddb/*.go", "!$test"]
           allow:
             - github.com/mddb-go/mddb/internal/mcp
+            - github.com/mddb-go/mddb/internal/remedy
             - github.com/mddb-go/mddb/internal/render
             - github.com/mddb-go/mddb/internal/sys
           deny:

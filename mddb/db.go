@@ -51,6 +51,10 @@ type Options struct {
 	// Warn is told what a user should know although no call failed, such as that
 	// a crashed commit was completed. By default that goes to the standard logger.
 	Warn func(message string)
+	// Spell, if set, gives a program's own words for what a message tells its reader to
+	// use. It is asked by the Go name, such as "Tx.Force" or "Options.Suffix", with the
+	// value to give, if there is one. If it returns "", the message has the Go name.
+	Spell func(remedy, value string) string
 }
 
 // DB is an open folder.
@@ -72,7 +76,7 @@ func Open(ctx context.Context, dir string, o Options) (*DB, error) {
 	s := cache.Settings{
 		Schema: (*rules.Schema)(o.Schema), Suffixes: o.suffixes(), Exclude: slices.Clone(o.Exclude), Cache: o.Cache,
 		SkipInvalid: o.SkipInvalid, NoSync: o.NoSync, LockTimeout: cmp.Or(o.LockTimeout, 10*time.Second),
-		Progress: o.Progress, Warn: o.Warn,
+		Progress: o.Progress, Warn: o.Warn, Speller: o.Spell,
 	}
 	if s.Warn == nil {
 		s.Warn = func(message string) { log.Print("mddb: ", message) }

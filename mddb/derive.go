@@ -81,7 +81,7 @@ func (in *Input) Get(key string) (*Document, error) {
 	}
 	data, err := in.job.ReadDocument(in.ctx, path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, notFound(in.scope, path)
+		return nil, in.scope.NotFound(path)
 	} else if err != nil {
 		return nil, err
 	}
@@ -155,7 +155,7 @@ func (d derivation) run(ctx context.Context, path string) (derived.Outcome, erro
 		return d.fn(ctx, &Input{Key: r.Key, Path: path, Body: body, Source: job.Source, ctx: ctx, job: job, config: d.config, scope: d.scope})
 	})
 	if errors.Is(err, derived.ErrNoDocument) {
-		return derived.Outcome{}, notFound(d.scope, path)
+		return derived.Outcome{}, d.scope.NotFound(path)
 	}
 	return outcome, err
 }

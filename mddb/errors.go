@@ -9,6 +9,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/tx"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -19,9 +20,9 @@ var (
 	// cannot be edited as asked. errors.As finds the [Faults], or the first [*Fault].
 	ErrFieldValue = errors.New("invalid document")
 	// ErrNotFound means that no document has the key.
-	ErrNotFound = errors.New("no such document")
+	ErrNotFound = folder.ErrNotFound
 	// ErrExists means that what was to be created is already there.
-	ErrExists = errors.New("already exists")
+	ErrExists = tx.ErrExists
 	// ErrInvalidKey means that a key is empty, absolute, hidden, excluded or
 	// longer than 512 bytes, holds ".." or NUL, or leads through a link.
 	ErrInvalidKey = folder.ErrInvalidKey
@@ -30,14 +31,14 @@ var (
 	// ErrSettings means that the folder, suffix, a glob or the cache's path cannot be used.
 	ErrSettings = cache.ErrSettings
 	// ErrCondition means that a document does not meet what [Tx.Require] asked.
-	ErrCondition = errors.New("the condition is false")
+	ErrCondition = tx.ErrCondition
 	// ErrConflict means that a document changed on disk between staging and
 	// commit. Nothing was written.
 	ErrConflict = commit.ErrConflict
 	// ErrLockTimeout means that another writer kept the lock beyond [Options.LockTimeout].
 	ErrLockTimeout = locks.ErrTimeout
 	// ErrTxClosed means that a transaction was used after Commit or Abort.
-	ErrTxClosed = errors.New("the transaction has ended")
+	ErrTxClosed = tx.ErrClosed
 	// ErrClosed means that a DB was used after Close.
 	ErrClosed = cache.ErrClosed
 )

@@ -3,7 +3,6 @@ package mddb
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -55,7 +54,7 @@ func Contains(field, text string) Expr { return compare(query.Contains, field, t
 func Matches(field, pattern string) Expr { return compare(query.Matches, field, pattern) }
 
 // Has holds if the field is neither absent nor null.
-func Has(field string) Expr { return Expr{query.Expr{Op: query.Has, Field: field}} }
+func Has(field string) Expr { return Expr{query.Expr{Op: query.Has, Term: query.ParseTerm(field)}} }
 
 // Relative is a date that each query works out anew, in the local zone: today, yesterday,
 // tomorrow or now, perhaps with an offset such as "today-7d". The units are min, h, d,
@@ -64,17 +63,19 @@ type Relative string
 
 // Len names the number of a field's items that are not null or "": 1 for a lone
 // value, and 0 if it is absent or empty. It is a field for [Gt], [Query.Sort] and the like.
-func Len(field string) string { return query.Call("len", query.Expr{Field: field}) }
+func Len(field string) string { return "len(" + query.ParseTerm(field).String() + ")" }
 
 // Referrers names the list of the documents whose field refers to this one. It is a
 // field for [Len], [Empty], [Any] and [All].
-func Referrers(field string) string { return query.Call("referrers", query.Expr{Field: field}) }
+func Referrers(field string) string { return "referrers(" + query.ParseTerm(field).String() + ")" }
 
 // Empty holds if the field is absent, null, "", [] or {}. It is the test for a claim.
 func Empty(field string) Expr { return Eq(Len(field), 0) }
 
 // Under holds for the documents in a folder, at any depth.
-func Under(folder string) Expr { return Expr{query.Expr{Op: query.Under, Field: folder}} }
+func Under(folder string) Expr {
+	return Expr{query.Expr{Op: query.Under, Literals: []query.Literal{{Text: folder}}}}
+}
 
 // Any holds if a condition does for some item of the field. A map is tested as it is.
 // Any other item is a reference, and the document that it leads to is tested: that of
@@ -85,7 +86,7 @@ func Any(field string, condition Expr) Expr { return quantify(query.Any, field, 
 func All(field string, condition Expr) Expr { return quantify(query.All, field, condition) }
 
 func quantify(op query.Op, field string, condition Expr) Expr {
-	return Expr{query.Expr{Op: op, Field: field, Operands: []query.Expr{condition.expr}}}
+	return Expr{query.Expr{Op: op, Term: query.ParseTerm(field), Operands: []query.Expr{condition.expr}}}
 }
 
 // Not holds if e does not.
@@ -117,7 +118,7 @@ func combine(op query.Op, operands ...Expr) Expr {
 }
 
 func compare[T any](op query.Op, field string, values ...T) Expr {
-	e := query.Expr{Op: op, Field: field}
+	e := query.Expr{Op: op, Term: query.ParseTerm(field)}
 	for _, x := range values {
 		if relative, ok := any(x).(Relative); ok {
 			if _, ok := value.RelativeDate(string(relative), sys.Now()); !ok {
@@ -144,12 +145,7 @@ func compare[T any](op query.Op, field string, values ...T) Expr {
 const Syntax = query.Syntax
 
 // Builtins returns the names of the fields that every document has, such as file.key.
-func Builtins() []string { return slices.Clone(query.Builtins) }
+func Builtins() []string { return query.Builtins() }
 
 // String spells the expression as [ParseExpr] reads it. A [Func] has no spelling, and shows as func().
 func (e Expr) String() string { return e.expr.String() }
-
-// isZero reports whether e is a condition that was left out.
-func (e Expr) isZero() bool {
-	return e.expr.Op == query.And && len(e.expr.Operands) == 0 && e.expr.Err == nil
-}

@@ -1,14 +1,13 @@
 package mddb
 
 import (
+	"cmp"
 	"context"
-	"slices"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/decode"
 	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/sys"
-	"github.com/mddb-go/mddb/internal/value"
+	"github.com/mddb-go/mddb/internal/tx"
 )
 
 // Query asks for documents. The zero Query asks for all, with all their fields.
@@ -70,87 +69,88 @@ type Count struct {
 // Filter returns the documents that match, as they are now. With a schema and
 // without SkipInvalid, an invalid document fails it with [ErrFieldValue].
 func (db *DB) Filter(ctx context.Context, q Query) (*Result, error) {
-	return db.ask(ctx, q, nil)
+	return db.ask(ctx, q, func(a *answer, _ *cache.Snapshot) error { return a.readRows() })
 }
 
-// ask runs a query. With stream, the rows are left to that, which is called once, and may take its time.
-func (db *DB) ask(ctx context.Context, q Query, stream func(*answer) error) (*Result, error) {
+// stream runs a query and leaves its rows to a function, which is called once, and may take its time.
+func (db *DB) stream(ctx context.Context, q Query, rows func(*answer) error) (*Result, error) {
+	var rowsErr error
+	res, err := db.ask(ctx, q, func(a *answer, s *cache.Snapshot) error {
+		if err := s.Pin(); err != nil {
+			return err
+		}
+		rowsErr = rows(a)
+		return nil
+	})
+	return res, cmp.Or(err, rowsErr)
+}
+
+// ask runs a query, and lends finish the answer while its snapshot lasts.
+func (db *DB) ask(ctx context.Context, q Query, finish func(*answer, *cache.Snapshot) error) (*Result, error) {
 	c, err := db.ix.Config()
 	if err != nil {
 		return nil, err
 	}
-	request := q.request()
-	request.Streams = stream != nil
-	plan, err := bind(c, request)
+	plan, err := q.bind(c)
 	if err != nil {
 		return nil, err
 	}
 	var a answer
-	var streamErr error
 	err = db.ix.Read(ctx, c.Linked(plan.NeedsLinks), q.Cached, func(s *cache.Snapshot) error {
-		if err := a.ask(ctx, c, plan, s); err != nil || stream == nil {
+		if err := a.ask(ctx, c, plan, s); err != nil {
 			return err
 		}
-		if err := s.Pin(); err != nil {
-			return err
-		}
-		streamErr = stream(&a)
-		return nil
+		return finish(&a, s)
 	})
 	if err != nil {
 		return nil, public(err)
 	}
-	return a.result(), streamErr
+	return a.result, nil
 }
 
-func (q *Query) request() query.Request {
-	return query.Request{
+func (q *Query) bind(c *cache.Config) (*query.Plan, error) {
+	return tx.Bind(c, query.Request{
 		Where: q.Where.expr, Sort: q.Sort, Natural: q.Natural, Offset: q.Offset, Limit: q.Limit,
 		Fields: q.Fields, KeysOnly: q.KeysOnly, CountOnly: q.CountOnly, CountBy: q.CountBy,
-	}
+	})
 }
-
-// bind works out anew what today and now are.
-func bind(c *cache.Config, r query.Request) (*query.Plan, error) {
-	r.Now, r.ID = sys.Now(), c.ID
-	return query.Bind(r, c.Declared)
-}
-
-func sourceOf(s *cache.Snapshot) query.Source { return query.Source{Table: s.Table, Bodies: s.Bodies} }
 
 // answer is what one snapshot says to a query.
 type answer struct {
 	*query.Answer
-	skipped []value.Fault
-	notices []string // about the folder
+	result *Result // with no rows, until they are read
 }
 
-func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *cache.Snapshot) (err error) {
-	*a = answer{}
-	a.skipped, err = s.Faults()
-	if err == nil {
-		err = c.Refuse(a.skipped)
+func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *cache.Snapshot) error {
+	skipped, err := s.Faults()
+	if err := cmp.Or(err, c.Refuse(skipped)); err != nil {
+		return err
 	}
-	if err == nil {
-		a.Answer, err = plan.Run(ctx, sourceOf(s))
+	a.Answer, err = plan.Run(ctx, tx.SourceOf(s))
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		a.notices, err = s.Notices(ctx, slices.ContainsFunc(a.Warnings, func(w query.Warning) bool { return w.Unknown != "" }))
+	warnings, err := a.Warnings(query.Scrutiny{})
+	if err != nil {
+		return err
 	}
+	a.result = &Result{Rows: []Row{}, Total: a.Total, Skipped: publicFaults(skipped)}
+	for _, count := range a.Counts {
+		a.result.Counts = append(a.result.Counts, Count(count))
+	}
+	for _, w := range warnings {
+		a.result.Warnings = append(a.result.Warnings, w.Spell(c.Speller))
+	}
+	notices, err := s.Notices(ctx, query.LacksField(warnings))
+	a.result.Warnings = append(a.result.Warnings, notices...)
 	return err
 }
 
-func (a *answer) result() *Result {
-	res := &Result{Rows: make([]Row, len(a.Rows)), Total: a.Total, Skipped: publicFaults(a.skipped)}
-	for i, row := range a.Rows {
-		res.Rows[i] = Row(row)
+func (a *answer) readRows() error {
+	rows, err := a.Rows()
+	a.result.Rows = make([]Row, len(rows))
+	for i, row := range rows {
+		a.result.Rows[i] = Row(row)
 	}
-	for _, count := range a.Counts {
-		res.Counts = append(res.Counts, Count(count))
-	}
-	for _, warning := range a.Warnings {
-		res.Warnings = append(res.Warnings, warning.Text)
-	}
-	res.Warnings = append(res.Warnings, a.notices...)
-	return res
+	return err
 }

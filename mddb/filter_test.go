@@ -24,7 +24,7 @@ func TestWhatQueriesMean(t *testing.T) {
 	for where, want := range map[string]string{
 		"":                          "a b c d sub/e",
 		"v=10":                      "a c",
-		"v==1e1":                    "a c",
+		"v==1e1":                    "a",
 		"v=9":                       "b",
 		`v="9"`:                     "",
 		"V=10":                      "a c sub/e",

@@ -2,15 +2,16 @@ package mddb
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/tx"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -41,11 +42,39 @@ func (db *DB) Get(ctx context.Context, key string) (*Document, error) {
 	}
 	data, _, err := sys.ReadRegular(scope.Abs(path))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, notFound(scope, path)
+		return nil, scope.NotFound(path)
 	} else if err != nil {
 		return nil, err
 	}
 	return newDocument(c, scope, path, data)
+}
+
+// Resolve returns the key and path of the document that a person means by a name. That is a key or a path as
+// for [DB.Get] or else, if no document has it, a reference that fits just one: an id, a file's name or its
+// start, or a wikilink. No other call takes a reference, so that a key which is free stays so.
+func (db *DB) Resolve(ctx context.Context, name string) (Row, error) {
+	c, scope, path, err := db.locate(ctx, name)
+	if err == nil {
+		err = db.ix.AwaitCommit(ctx, c)
+	}
+	if err != nil {
+		return Row{}, err
+	} else if scope.Holds(path) {
+		return Row{Key: scope.Suffixes.Key(path), Path: path}, nil
+	}
+	var row Row
+	err = db.ix.Read(ctx, c.Lenient(), false, func(s *cache.Snapshot) error {
+		switch slot, fits := graph.Of(s.Table, c.ID).References().Find(-1, name); fits {
+		case 0:
+			return scope.NotFound(path)
+		case 1:
+			row = Row{Key: string(s.Key(s.Slot(slot))), Path: s.Path(s.Slot(slot))}
+			return nil
+		default:
+			return fmt.Errorf("%w, and as a reference it fits %d documents; give the key of the one that you mean", scope.NotFound(path), fits)
+		}
+	})
+	return row, err
 }
 
 func (db *DB) scope(ctx context.Context) (*cache.Config, folder.Scope, error) {
@@ -66,16 +95,12 @@ func (db *DB) locate(ctx context.Context, name string) (c *cache.Config, scope f
 	return c, scope, path, err
 }
 
-func notFound(scope folder.Scope, path string) error {
-	return fmt.Errorf("%w %q: there is no file %s", ErrNotFound, scope.Suffixes.Key(path), path)
-}
-
 func newDocument(c *cache.Config, scope folder.Scope, path string, data []byte) (*Document, error) {
 	parsed, err := c.Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	doc := &Document{Row: Row{Key: scope.Suffixes.Key(path), Path: path, Fields: parsed.Fields.GoMap()}, Source: data, Rev: revOf(data)}
+	doc := &Document{Row: Row{Key: scope.Suffixes.Key(path), Path: path, Fields: parsed.Fields.GoMap()}, Source: data, Rev: tx.Rev(data)}
 	doc.Body, err = header.Body(data)
 	if len(parsed.Faults) > 0 {
 		return doc, public(parsed.Err(doc.Path))
@@ -84,11 +109,4 @@ func newDocument(c *cache.Config, scope folder.Scope, path string, data []byte) 
 }
 
 // headerFault locates an error of package header in its document.
-func headerFault(path string, err error) error {
-	if e, ok := errors.AsType[*value.Fault](err); ok {
-		return publicFaults(value.InFile(path, *e))
-	}
-	return err
-}
-
-func revOf(source []byte) string { return fmt.Sprintf("%.8x", sha256.Sum256(source)) }
+func headerFault(path string, err error) error { return public(value.FaultsIn(path, err)) }

@@ -60,7 +60,7 @@ func (db *DB) Inspect(ctx context.Context, key string) (*Inspection, error) {
 	}
 	slot, file := found.Slot, found.File
 	if slot == nil && file == nil {
-		return nil, notFound(scope, path)
+		return nil, scope.NotFound(path)
 	}
 	in := &Inspection{Key: scope.Suffixes.Key(path), Path: path, Reason: difference(found), Problem: found.Problem, SlotNumber: -1, Spilled: []string{}, Faults: Faults{}}
 	if slot != nil {

@@ -58,6 +58,8 @@ func (asked meant) judge(op string, item meant) (holds, missed bool) {
 		return item.spelling == asked.spelling, item.kind == "word" && order == 0
 	case asked.kind == "date" && len(asked.spelling) == len("2031") && item.kind == "number":
 		return strings.HasPrefix(op, "<"), false // a year is also a number
+	case asked.kind == "number" && op == "=" && item.spelling[0] == '"':
+		return false, item.kind == "number" && order == 0 // text is equal only by its spelling
 	case asked.kind == item.kind:
 		return slices.Contains(holdsAt[op], order), false
 	}
@@ -129,7 +131,7 @@ func (asked meant) count(op string, documents [][]meant) (keys string, misses in
 		if holds {
 			keys += fmt.Sprintf(" %02d", i)
 		}
-		if missed && (op != "=" || !holds) {
+		if missed && !holds {
 			misses++
 		}
 	}
@@ -144,7 +146,7 @@ func TestAQuestionThatCannotBeAsMeantIsWarnedOf(t *testing.T) {
 	for where, want := range map[string]string{
 		"len(text)>1": "no document has a list", "len(text)=3": "no document has a list", "len(text)>0": "", "empty(text)": "", "len(list)>1": "",
 		"due=Today": `"today"?`, "due=today-7": "an offset is", `due in (null, "today")`: "without quotes", "due=Jan 2031": "holds dates",
-		"due!=01/02/2031": "holds dates", "due=1999-01": "", "text=Jan 2031": "", "v>1.2": "left out",
+		"due!=01/02/2031": "holds dates", "due=1999-01": "", "text=Jan 2031": "", "v>1.2": "cannot be compared",
 		"file.tags=gren": `"green"?`, "file.folder=note": `"notes"?`, "file.name=EIP-1": `"eip-1"?`, "file.name=eip-2": "", "file.tags=GREEN and v=1": "",
 	} {
 		said := strings.Join(filter(t, db, mddb.Query{Where: expr(t, where)}).Warnings, "\n")
@@ -182,29 +184,28 @@ func TestNaturalOrderKeepsNumberedSectionsTogether(t *testing.T) {
 	wantOrder(t, true, `"1"`, `"1.1"`, "1.1.1", `"1.2"`, `"1.10"`, `"2"`, "2a", `"10"`)
 }
 
-func TestLevelsInTheAlphabetsOrderAreWarnedOf(t *testing.T) {
+func TestWordsInTheAlphabetsOrderAreWarnedOf(t *testing.T) {
 	t.Parallel()
 	files := map[string]string{}
 	for i := range 60 {
-		files[fmt.Sprintf("t%d.md", i)] = headed("p: " + []string{"low", "medium", "high"}[i%3])
+		files[fmt.Sprintf("t%d.md", i)] = headed("p: "+[]string{"low", "medium", "high"}[i%3], "size: "+[]string{"klein", "groß"}[i%2], "title: Task "+strings.Repeat("i", i))
 	}
-	dir := folder(t, files)
-	db := open(t, dir, mddb.Options{})
-	check := func(setting string, wantWarning bool) {
-		t.Helper()
-		for _, q := range []mddb.Query{{Sort: []string{"-p"}}, {Where: expr(t, "p>low")}} {
-			if warnings := filter(t, db, q).Warnings; (len(warnings) > 0) != wantWarning {
-				t.Errorf("with %s, %v gave the warnings %q", setting, q, warnings)
-			}
+	db := open(t, folder(t, files), mddb.Options{})
+	for _, c := range []struct {
+		query mddb.Query
+		want  string
+	}{
+		{mddb.Query{Where: expr(t, "p>low")}, "alphabet: high, low, medium"}, {mddb.Query{Where: mddb.Gte("p", "urgent")}, "enum"},
+		{mddb.Query{Where: expr(t, "size<groß")}, "alphabet: groß, klein"}, {mddb.Query{Sort: []string{"-p"}}, "alphabet"},
+		{mddb.Query{Sort: []string{"p", "-title"}}, ""}, {mddb.Query{Where: expr(t, "title>Task and p<m")}, ""},
+	} {
+		if said := strings.Join(filter(t, db, c.query).Warnings, "\n"); !strings.Contains(said, c.want) || c.want == "" && said != "" {
+			t.Errorf("%v said %q, want %q", c.query, said, c.want)
 		}
 	}
-	check("no schema", true)
 	_, err := db.Init(t.Context())
 	must(t, err)
-	check("an inferred schema", false)
-	wantEqual(t, "the greatest", filter(t, db, mddb.Query{Sort: []string{"-p"}, Limit: 1}).Rows[0].Fields["p"], any("high"))
-	for enum, warns := range map[string]bool{`"high", "low", "medium"`: true, `"high", "medium", "low"`: false} {
-		write(t, dir, "mddb.schema.json", `{"x-mddb": {"suffix": ".md"}, "properties": {"p": {"enum": [`+enum+`]}}}`)
-		check(enum, warns)
-	}
+	res := filter(t, db, mddb.Query{Where: expr(t, "p>low"), Sort: []string{"-p"}, Limit: 1})
+	wantEqual(t, "the warnings under an inferred schema", res.Warnings, nil)
+	wantEqual(t, "the greatest", res.Rows[0].Fields["p"], any("high"))
 }

@@ -29,12 +29,11 @@ func Rows[T any](ctx context.Context, db *DB, q Query) iter.Seq2[T, error] {
 			return
 		}
 		stopped := false
-		_, err := db.ask(ctx, q, func(a *answer) error {
-			res := a.result()
-			for _, fault := range res.Skipped {
+		_, err := db.stream(ctx, q, func(a *answer) error {
+			for _, fault := range a.result.Skipped {
 				db.ix.Warn("skipped " + fault.Error())
 			}
-			for _, warning := range res.Warnings {
+			for _, warning := range a.result.Warnings {
 				db.ix.Warn(warning)
 			}
 			return a.Each(func(row query.Row) bool {
@@ -75,7 +74,7 @@ func (db *DB) Print(ctx context.Context, w io.Writer, q Query, format Format) (*
 		return nil, fmt.Errorf("%w: Print takes one of its four formats, and no counts", ErrQuery)
 	}
 	q.KeysOnly = q.KeysOnly || format == Text && len(q.Fields) == 0
-	return db.ask(ctx, q, func(a *answer) error {
+	return db.stream(ctx, q, func(a *answer) error {
 		switch format {
 		case Text:
 			return a.Stream(w, textLine)

@@ -139,7 +139,7 @@ func TestWhichConditionsStopAWrite(t *testing.T) {
 	db := open(t, folder(t, map[string]string{"a.md": headed("status: do not merge", "owners: [kim]", "q12: 1")}), mddb.Options{Warn: func(string) {}})
 	for condition, stops := range map[string]bool{
 		"stauts!=x": true, "not has staus": true, "not has statuss": true, "status!=done not archived": true,
-		"not has owner": false, "not has tatus": false, "not has q21": false, "not has zzz": false,
+		"not has owner": true, "not has tatus": true, "has owner or q12=1": false, "not has zzz": false,
 		"not has satus":       false, // which is set
 		"status=do not merge": false, `status!="done not archived"`: false,
 	} {

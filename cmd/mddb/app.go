@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
+	"slices"
 	"sync"
 	"time"
 
@@ -109,6 +110,18 @@ func (a *app) with(work func(ctx context.Context, db *mddb.DB) error) error {
 // runWith is with for a command that takes no arguments.
 func (a *app) runWith(work func(ctx context.Context, db *mddb.DB) error) func(*cobra.Command, []string) error {
 	return func(*cobra.Command, []string) error { return a.with(work) }
+}
+
+// resolve returns the paths of the documents that KEYs stand for, each once. They are absolute, and so cannot be misread.
+func (a *app) resolve(ctx context.Context, db *mddb.DB, names ...string) (paths []string, err error) {
+	dir, err := sys.Abs(a.dir)
+	for i := 0; i < len(names) && err == nil; i++ {
+		var row mddb.Row
+		row, err = db.Resolve(ctx, names[i])
+		paths = append(paths, dir+"/"+row.Path)
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths), err
 }
 
 // withKey is with for a command whose one argument is a KEY.

@@ -114,8 +114,17 @@ func parseCondition(flag string, texts []string) (mddb.Expr, error) {
 
 // commit runs stage in a transaction, commits, and lists what changed.
 func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx) error) error {
+	return a.commitTo(nil, f, func(ctx context.Context, tx *mddb.Tx, _ []string) error { return stage(ctx, tx) })
+}
+
+// commitTo is commit for KEYs that may be references. It gives stage their paths.
+func (a *app) commitTo(keys []string, f commitFlags, stage func(ctx context.Context, tx *mddb.Tx, paths []string) error) error {
 	a.verdict = func(int) string { return "nothing was written" }
 	return a.with(func(ctx context.Context, db *mddb.DB) error {
+		paths, err := a.resolve(ctx, db, keys...)
+		if err != nil {
+			return err
+		}
 		tx, err := db.Begin(ctx)
 		if err != nil {
 			return err
@@ -124,7 +133,7 @@ func (a *app) commit(f commitFlags, stage func(ctx context.Context, tx *mddb.Tx)
 		if f.force {
 			tx.Force()
 		}
-		if err := stage(ctx, tx); err != nil {
+		if err := stage(ctx, tx, paths); err != nil {
 			return err
 		}
 		result := struct {

@@ -2,10 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"path"
-	"regexp"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
@@ -18,19 +14,22 @@ func (a *app) getCommand() *cobra.Command {
 		Use:   "get KEY",
 		Short: "Print one document",
 		Long: `Print one document, byte for byte. With --json, print a row with all its fields
-and its "body". The document's path will do in place of its key.`,
-		Example:           "  mddb get tasks/t1\n  mddb get tasks/t1.md --json",
+and its "body". KEY may also be the document's path, or its id or file name if
+that fits no other.`,
+		Example:           "  mddb get tasks/t1\n  mddb get tasks/t1.md --json\n  mddb get T-12",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeKey,
 		RunE: a.withKey(func(ctx context.Context, db *mddb.DB, key string) error {
 			a.verdict = func(int) string { return "the document has no fields until it is mended" }
-			doc, err := db.Get(ctx, key)
+			paths, err := a.resolve(ctx, db, key)
+			if err != nil {
+				return err
+			}
+			doc, err := db.Get(ctx, paths[0])
 			if doc != nil && !a.json {
 				_, _ = a.out.Write(doc.Source) // Flush reports it
 			}
-			if errors.Is(err, mddb.ErrNotFound) {
-				return fmt.Errorf("%w%s", err, namesake(ctx, db, key))
-			} else if err != nil {
+			if err != nil {
 				return err
 			}
 			if a.json && !utf8.ValidString(doc.Body) {
@@ -39,14 +38,4 @@ and its "body". The document's path will do in place of its key.`,
 			return a.print(doc, func() {})
 		}),
 	}
-}
-
-// namesake offers a document that a link or a reference would find by that name.
-func namesake(ctx context.Context, db *mddb.DB, name string) string {
-	alike := mddb.Matches("file.name", "(?i)^"+regexp.QuoteMeta(path.Base(name))+"($|--| - )")
-	res, err := db.Filter(ctx, mddb.Query{Where: alike, KeysOnly: true, Limit: 1})
-	if err != nil || len(res.Rows) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("; did you mean %q?", res.Rows[0].Key)
 }

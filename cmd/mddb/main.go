@@ -48,7 +48,7 @@ func putOffCollection() {
 }
 
 func run(args []string) int {
-	a := &app{out: bufio.NewWriterSize(sys.Stdout(), 64<<10)}
+	a := &app{out: bufio.NewWriterSize(sys.Stdout(), 64<<10), options: mddb.Options{Spell: spellRemedy}}
 	root := a.rootCommand()
 	root.SetArgs(joinDescendingSort(args))
 	root.SetOut(a.out)
@@ -125,7 +125,7 @@ func (a *app) exit(cmd *cobra.Command, err error) int {
 	}
 	if faults, ok := errors.AsType[mddb.Faults](err); ok {
 		for _, f := range faults {
-			fmt.Fprintln(os.Stderr, render.Escape(render.AsFlags(f.Error())))
+			fmt.Fprintln(os.Stderr, render.Escape(f.Error()))
 		}
 		a.warn(a.verdict(len(byPath(faults))))
 		return exitNo

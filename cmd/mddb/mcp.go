@@ -21,6 +21,7 @@ func (a *app) mcpCommand() *cobra.Command {
 a watcher inside. The tools are describe, filter, get, check, create, update, move and delete.`,
 		Example: "  mddb -C ~/project/tasks mcp\n  mddb -C ~/notes mcp --read-only",
 		Args:    cobra.NoArgs,
+		PreRun:  func(*cobra.Command, []string) { a.options.Spell = mcp.Remedies(spellRemedy) },
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
 			go a.watchQuietly(ctx, db)
 			err := mcp.New(db, versionText(), readOnly).Run(ctx, mcp.Transport(os.Stdin, os.Stdout))

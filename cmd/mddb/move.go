@@ -22,7 +22,9 @@ break are named. A NEW that ends in / is a folder. Exit 1 if NEW is taken.`,
 		ValidArgsFunction: a.completeKey,
 		RunE: func(_ *cobra.Command, args []string) error {
 			a.options.WorkDir = "."
-			return a.commit(f, func(ctx context.Context, tx *mddb.Tx) error { return tx.Move(ctx, args[0], args[1]) })
+			return a.commitTo(args[:1], f, func(ctx context.Context, tx *mddb.Tx, paths []string) error {
+				return tx.Move(ctx, paths[0], args[1])
+			})
 		},
 	}
 	f.add(cmd)

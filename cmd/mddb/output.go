@@ -42,7 +42,7 @@ func (a *app) print(result any, text func()) error {
 
 func (a *app) warn(message string) {
 	a.progress.Clear()
-	fmt.Fprintln(os.Stderr, "mddb: "+render.EscapeLines(render.AsFlags(message)))
+	fmt.Fprintln(os.Stderr, "mddb: "+render.EscapeLines(message))
 }
 
 // warnOf reports what a query left out, and its warnings.

@@ -19,14 +19,15 @@ type setFlags struct {
 func (a *app) setCommand() *cobra.Command {
 	var f setFlags
 	cmd := &cobra.Command{
-		Use:   "set (KEY | --where EXPR) [f=v...]",
+		Use:   "set (KEY... | --where EXPR) [f=v...]",
 		Short: "Change fields or the body, and no other byte",
-		Long: `Change a document, or every match in one commit. Comments, order, quoting, line
-ends and all else stay as they are.
+		Long: `Change some documents, or every match, in one commit. Comments, order, quoting, line
+ends and all else stay as they are. A KEY may also be an id or a file's name.
 
 ` + editHelp,
 		SuggestFor: []string{"update", "edit"},
 		Example: `  mddb set tasks/t1 status=done tags+=shipped --unset assignee
+  mddb set T-12 T-14 status=done
   mddb set tasks/t1 owner=me --if 'empty(owner)'
   mddb set --where 'status=open and priority=0' status=closed --dry-run
   mddb set tasks/t1 --replace '[ ] deploy' --with '[x] deploy' --section Notes --append 'Live.'`,
@@ -57,33 +58,40 @@ func (a *app) set(f setFlags, given func(flag string) bool, args []string) error
 	if err != nil {
 		return err
 	}
-	var key string
-	switch bulk := len(f.where) > 0; {
-	case bulk && given("rev"):
-		return usage("--rev goes with a KEY, not with --where")
-	case !bulk && len(args) == 0:
+	var keys []string
+	if len(f.where) == 0 && len(args) > 0 {
+		// The first argument is a KEY, and so is each up to the first edit.
+		count := 1
+		for count < len(args) && !strings.Contains(args[count], "=") {
+			count++
+		}
+		keys, args, a.options.WorkDir = args[:count], args[count:], "."
+	}
+	switch {
+	case len(keys) != 1 && given("rev"):
+		return usage("--rev goes with one KEY, not with several or with --where")
+	case len(keys)+len(f.where) == 0:
 		return usage("give a KEY, or --where EXPR")
-	case !bulk:
-		key, args, a.options.WorkDir = args[0], args[1:], "."
 	}
 	edits, err := f.allEdits(args)
 	if err != nil {
 		return err
 	}
-	return a.commit(f.commitFlags, func(ctx context.Context, tx *mddb.Tx) (err error) {
+	return a.commitTo(keys, f.commitFlags, func(ctx context.Context, tx *mddb.Tx, paths []string) (err error) {
 		if len(f.where) > 0 {
 			return a.reportMatches(tx.UpdateWhere(ctx, where, condition, edits...))
 		}
 		if given("rev") {
-			err = tx.RequireRev(key, f.rev)
+			err = tx.RequireRev(paths[0], f.rev)
 		}
-		if err == nil && given("if") {
-			err = tx.Require(key, condition)
+		// Every condition is tested before any document changes.
+		for i := 0; i < len(paths) && err == nil && given("if"); i++ {
+			err = tx.Require(paths[i], condition)
 		}
-		if err != nil {
-			return err
+		for i := 0; i < len(paths) && err == nil; i++ {
+			err = tx.Update(paths[i], edits...)
 		}
-		return tx.Update(key, edits...)
+		return err
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -38,6 +39,7 @@ type Settings struct {
 	LockTimeout time.Duration
 	Progress    func(done, total int)
 	Warn        func(string)
+	remedy.Speller
 }
 
 // Index is one folder's cache. It is safe for concurrent use.
@@ -69,7 +71,7 @@ func New(dir string, s Settings) (*Index, error) {
 		return nil, err
 	}
 	ix := &Index{Root: root, Locks: locks.In(root), Settings: s}
-	ix.Journal = commit.Journal{Root: root, NoSync: s.NoSync, Announce: ix.Locks.Advance}
+	ix.Journal = commit.Journal{Root: root, NoSync: s.NoSync, Announce: ix.Locks.Advance, Speller: s.Speller}
 	_, err = ix.Config()
 	return ix, err
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
@@ -37,6 +38,7 @@ type Config struct {
 	Version   uint64 // SLC1's user_version
 	Barrier   locks.Barrier
 	ID        string // the field by which a reference finds a document
+	remedy.Speller
 
 	layout    *table.Layout // of the declared fields
 	strict    bool
@@ -93,7 +95,7 @@ func (ix *Index) loadSchema(old *Config) (*rules.Schema, error) {
 }
 
 func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
-	c := &Config{Schema: schema}
+	c := &Config{Schema: schema, Speller: ix.Speller}
 	var declared rules.Settings
 	var schemaHash uint64
 	if schema != nil {
@@ -127,7 +129,7 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 		c.CachePath = filepath.Join(ix.Locks.Path(), CacheName)
 	}
 	if c.Widest().Allows(c.LocalCache()) {
-		return nil, settingsError("the cache %s would count as a document; use Options.Cache with another name", c.CachePath)
+		return nil, settingsError("the cache %s would count as a document; use %s with another name", c.CachePath, c.Spell(remedy.Cache, ""))
 	}
 	c.Version = xxhash.Sum64(fmt.Appendf(nil, "%d %x %q %q", table.EncodingVersion, schemaHash, strings.Join(c.Suffixes.List, "/"), slices.Sorted(slices.Values(c.Exclude))))
 	c.Barrier = ix.Locks.Barrier(xxhash.Sum64(fmt.Appendf(nil, "%x %q", c.Version, cmp.Or(c.LocalCache(), c.CachePath))))
@@ -154,7 +156,7 @@ func (ix *Index) cachePath(declared string) (string, error) {
 			cause, err = folder.Obstacle(ix.Root, filepath.Clean(declared))
 		}
 		if cause != "" {
-			return "", settingsError("the schema's cache %q cannot be used: %s; use Options.Cache to choose another place", declared, cause)
+			return "", settingsError("the schema's cache %q cannot be used: %s; use %s to choose another place", declared, cause, ix.Spell(remedy.Cache, ""))
 		} else if err != nil {
 			return "", err
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"unicode/utf8"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -117,17 +118,23 @@ func (c *Config) interpret(h header.Header, err error) (Document, error) {
 	return d, nil
 }
 
-// Body returns what follows the header, in UTF-8. The error is a *value.Fault.
+// Body returns what follows the header, in UTF-8. The error is a *value.Fault. A body
+// in some other encoding is returned along with one, since its ASCII can still be read.
 func (d *Document) Body() ([]byte, error) {
 	if d.stat.Size > MaxBody {
 		return nil, &value.Fault{Cause: fmt.Sprintf("its body is not read, since the file is larger than the limit of %d MiB", MaxBody>>20)}
 	}
 	start, isUTF8, err := header.Split(d.Source)
-	if err != nil || isUTF8 {
-		return d.Source[start:], err
+	switch {
+	case err != nil:
+		return nil, err
+	case !isUTF8:
+		text, err := header.Body(d.Source)
+		return []byte(text), err
+	case !utf8.Valid(d.Source[start:]):
+		return d.Source[start:], &value.Fault{Cause: "its body is not UTF-8, so only its ASCII is read rightly; save it as UTF-8"}
 	}
-	text, err := header.Body(d.Source)
-	return []byte(text), err
+	return d.Source[start:], nil
 }
 
 func (d *Document) findLinks(e *link.Extractor) {

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/slotcache"
@@ -87,6 +88,8 @@ func (f *file) columns(generation uint64, t *table.Table) *table.Segments {
 	if kept == nil || kept.of != now {
 		kept = &keptColumns{of: now}
 		f.kept.Store(kept)
+	} else {
+		kept.Reused.Store(true)
 	}
 	return &kept.Segments
 }
@@ -113,7 +116,7 @@ func (ix *Index) open(c *Config) (*file, error) {
 	case err != nil:
 		return nil, err
 	case !info.Mode().IsRegular():
-		return nil, settingsError("%s is not a regular file, so it was left alone; use Options.Cache to keep the index elsewhere", c.CachePath)
+		return nil, settingsError("%s is not a regular file, so it was left alone; use %s to keep the index elsewhere", c.CachePath, c.Spell(remedy.Cache, ""))
 	}
 	cache, err := slotcache.Open(c.CachePath, slotcache.Options{Adopt: true, ReadOnly: true, ExternalLock: true})
 	if errors.Is(err, sys.ErrNoMapping) {
@@ -142,7 +145,7 @@ func (c *Config) whyUnopened(err error) error {
 			magic := []byte("SLC1")
 			_, _ = f.ReadAt(magic, 0) // a file that ends within the magic is a cache cut short
 			if string(magic) != "SLC1" && info.Size() > 0 {
-				return settingsError("%s is not a cache, so it was left alone; remove it, or use Options.Cache with another path", c.CachePath)
+				return settingsError("%s is not a cache, so it was left alone; remove it, or use %s with another path", c.CachePath, c.Spell(remedy.Cache, ""))
 			}
 		} else if errors.Is(openErr, fs.ErrPermission) {
 			return openErr
@@ -201,7 +204,7 @@ func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
 	if shape != table.ShapeFor(h.KeySize, annex.Layout) || h.Ordered || summary.Live != h.Len || !suffixFits {
 		return nil, &unusable{reason: Corrupt, cause: errors.New("its header and its annex disagree")}
 	}
-	return &table.Table{
+	return &table.Table{Kept: new(table.Segments),
 		Shape: shape, Annex: annex.Annex, Totals: summary.Totals,
 		Slots: v.Slots(), Records: table.MappedRecords(records), Capacity: h.Capacity, Guard: v.Guard,
 	}, nil

@@ -11,13 +11,12 @@ import (
 	"github.com/mddb-go/mddb/internal/table"
 )
 
-// Overlay is a table in memory that shows a transaction's changes. It is kept from
-// one query to the next, so that each change is read once. The zero value is ready.
+// Overlay is a table in memory that shows a transaction's changes. It is kept from one
+// query to the next, so that each change is read once. It holds its own copy of what it
+// shows, so more may be staged while a query reads it. The zero value is ready.
 type Overlay struct {
 	snapshot *Snapshot
-	base     table.Totals   // of the table under it
-	applied  int            // how much of the stage's log it shows
-	slots    map[string]int // by path; nil until needed
+	base     table.Totals // of the table under it
 }
 
 // Over returns the snapshot as the staged changes leave it.
@@ -26,39 +25,25 @@ func (o *Overlay) Over(s *Snapshot, stage *commit.Stage) (*Snapshot, error) {
 		return s, nil
 	}
 	if o.snapshot == nil || o.base != s.Totals || o.snapshot.Annex != s.Annex {
-		*o = Overlay{base: s.Totals, snapshot: &Snapshot{ix: s.ix, c: s.c, stage: stage, lastTry: true}}
+		*o = Overlay{base: s.Totals, snapshot: &Snapshot{ix: s.ix, c: s.c, staged: map[string][]byte{}, lastTry: true}}
 	}
-	paths := slices.Compact(slices.Sorted(slices.Values(stage.Log[o.applied:])))
+	paths := slices.Compact(slices.Sorted(slices.Values(stage.Log[o.snapshot.Logged:])))
 	puts, err := o.read(s, stage, paths)
 	if err != nil {
 		*o = Overlay{}
 		return nil, err
 	}
-	o.applied = len(stage.Log)
-	t := cmp.Or(o.snapshot.Table, s.Table)
-	if t == s.Table || puts.KeySize > t.KeySize {
-		drop := slices.DeleteFunc(slices.Collect(maps.Values(t.FindAll(paths))), func(i int) bool { return i < 0 })
-		t, o.slots = t.Merge(drop, puts), nil
-		t.Kept = new(table.Segments)
-		o.snapshot.Table = t
+	o.snapshot.Logged = len(stage.Log)
+	if t := o.snapshot.Table; t != nil && puts.KeySize <= t.KeySize {
+		for i, path := range paths {
+			t.Put(path, puts, i)
+		}
 		return o.snapshot, nil
 	}
-	if o.slots == nil {
-		o.slots = map[string]int{}
-		for i, slot := range t.All {
-			o.slots[t.Path(slot)] = i
-		}
-	}
-	for i, path := range paths {
-		if old, ok := o.slots[path]; ok {
-			t.Drop(old)
-			delete(o.slots, path)
-		}
-		if table.Live(puts.Slot(i)) {
-			o.slots[path] = t.Len()
-			t.Append(puts, puts.Slot(i))
-		}
-	}
+	t := cmp.Or(o.snapshot.Table, s.Table)
+	drop := slices.DeleteFunc(slices.Collect(maps.Values(t.FindAll(paths))), func(i int) bool { return i < 0 })
+	o.snapshot.Table = t.Merge(drop, puts)
+	o.snapshot.Kept.Changing = true
 	return o.snapshot, nil
 }
 
@@ -66,15 +51,19 @@ func (o *Overlay) Over(s *Snapshot, stage *commit.Stage) (*Snapshot, error) {
 func (o *Overlay) read(s *Snapshot, stage *commit.Stage, paths []string) (*table.Table, error) {
 	puts := tableFor(s.Annex, paths)
 	for i, path := range paths {
-		data := stage.Known(path).After
-		if data == nil {
+		staged := stage.Known(path)
+		o.snapshot.staged[path] = staged.After
+		if staged.After == nil {
 			continue
 		}
-		d, err := s.c.under(s.Annex).Parse(data)
+		d, err := s.c.under(s.Annex).Parse(staged.After)
 		if err != nil {
 			return nil, err
 		}
-		d.stat.Mtime = time.Now().UnixNano()
+		d.stat.Mtime = staged.Stat.Mtime
+		if staged.Changed() {
+			d.stat.Mtime = time.Now().UnixNano()
+		}
 		fill(puts, i, path, &d, sys.Moment{})
 	}
 	return puts, nil

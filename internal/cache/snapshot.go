@@ -7,6 +7,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -15,11 +16,14 @@ import (
 // Snapshot is the table at one time. It is valid only during the call that it was lent to.
 type Snapshot struct {
 	*table.Table
+	// Logged is how many entries of a transaction's log it shows.
+	Logged int
+
 	ix      *Index
 	c       *Config
-	reader  *reader       // nil for an overlay
-	stage   *commit.Stage // of an overlay
-	lastTry bool          // the read will not start again
+	reader  *reader           // nil for an overlay
+	staged  map[string][]byte // of an overlay, the changed documents by path
+	lastTry bool              // the read will not start again
 }
 
 // Faults says why each skipped document was skipped.
@@ -29,7 +33,8 @@ func (s *Snapshot) Faults() ([]value.Fault, error) {
 		return faults, nil
 	}
 	row := s.NewRow()
-	for i, slot := range s.All {
+	for _, i := range s.Faulty() {
+		slot := s.Slot(i)
 		if s.Flags(slot)&table.Invalid == 0 {
 			continue
 		}
@@ -43,6 +48,19 @@ func (s *Snapshot) Faults() ([]value.Fault, error) {
 	return value.SortFaults(faults), nil
 }
 
+// InvalidPaths returns those of the documents that a query skips.
+func (s *Snapshot) InvalidPaths() (paths []string) {
+	for _, stray := range s.Strays {
+		paths = append(paths, stray.Path)
+	}
+	for _, i := range s.Faulty() {
+		if !s.Valid(i) {
+			paths = append(paths, s.Path(s.Slot(i)))
+		}
+	}
+	return paths
+}
+
 // Sighting returns what slot i says of its document.
 func (s *Snapshot) Sighting(i int) commit.Sighting {
 	e := s.Entry(s.Slot(i))
@@ -50,8 +68,8 @@ func (s *Snapshot) Sighting(i int) commit.Sighting {
 }
 
 // Bodies returns a function that reads the body of a slot's document, for one goroutine,
-// and its release. A body lasts until the next. The error is a *value.Fault for one that
-// is not read. If the file is no longer the one in its slot the error makes the read
+// and its release. A body lasts until the next. The error is a *value.Fault as from
+// Document.Body. If the file is no longer the one in its slot the error makes the read
 // start again, so that no answer mixes two versions, or shows half a commit.
 func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
 	r, openErr := s.c.Schemaless().WithBodies().newReader()
@@ -61,10 +79,8 @@ func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
 	r.SkipsHeaders = true
 	return func(i int) ([]byte, error) {
 		path := s.Path(s.Slot(i))
-		if s.stage != nil {
-			if staged := s.stage.Known(path); staged != nil {
-				return (&Document{Source: staged.After}).Body()
-			}
+		if source, staged := s.staged[path]; staged {
+			return (&Document{Source: source}).Body()
 		}
 		d, err := r.read(path)
 		moved := errors.Is(err, folder.ErrGone) || err == nil && folder.FingerprintOf(&d.stat) != s.Entry(s.Slot(i)).Fingerprint
@@ -104,8 +120,8 @@ func (s *Snapshot) Pin() error {
 func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []string, err error) {
 	notices, err = s.c.Notices(ctx, s.Suffixes, s.Folders, s.Live)
 	if links := s.c.With(s.Suffixes).Escapes(s.Folders); len(links) > 0 {
-		notices = append(notices, fmt.Sprintf("%s to documents that are not read, since links are not followed: %s; query them where they are, or use Options.Exclude to leave the links out",
-			value.Counted(len(links), "link leads", "links lead"), value.Some(links)))
+		notices = append(notices, fmt.Sprintf("%s to documents that are not read, since links are not followed: %s; query them where they are, or use %s to leave the links out",
+			value.Counted(len(links), "link leads", "links lead"), value.Some(links), s.c.Spell(remedy.Exclude, "")))
 	}
 	if !unknownField && s.Live > 0 {
 		return notices, err

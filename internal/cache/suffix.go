@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -51,8 +52,8 @@ func (c *Config) suffixHint(ctx context.Context, suffixes folder.Suffixes) (warn
 		return nil, err
 	}
 	example := slices.Min(l.Paths)
-	return []string{fmt.Sprintf(`no file ends in %s, but some end in %s, such as %s; use Options.Suffix %[2]s, or set "suffix" under "x-mddb" in the schema`,
-		strings.Join(suffixes.List, " or "), folder.Markdown.Of(example), example)}, nil
+	return []string{fmt.Sprintf(`no file ends in %s, but some end in %s, such as %s; use %s, or set "suffix" under "x-mddb" in the schema`,
+		strings.Join(suffixes.List, " or "), folder.Markdown.Of(example), example, c.Spell(remedy.Suffix, folder.Markdown.Of(example)))}, nil
 }
 
 // Notices warns of markdown files that the suffixes leave out although they were probably
@@ -70,9 +71,9 @@ func (c *Config) Notices(ctx context.Context, suffixes folder.Suffixes, folders 
 	}
 	if hidden > 0 {
 		// Another suffix alone would leave out the very files that are read now.
-		wider := slices.Compact([]string{folder.Markdown.First(), folder.Markdown.Of(example)})
-		notices = append(notices, fmt.Sprintf("a %s file makes that the suffix, which hides %s, such as %s; use Options.Suffix %s to take those in, or Options.Suffix %[1]s to leave them out",
-			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example, strings.Join(wider, " and Options.Suffix ")))
+		wider := slices.Compact([]string{c.Spell(remedy.Suffix, folder.Markdown.First()), c.Spell(remedy.Suffix, folder.Markdown.Of(example))})
+		notices = append(notices, fmt.Sprintf("a %s file makes that the suffix, which hides %s, such as %s; use %s to take those in, or %s to leave them out",
+			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example, strings.Join(wider, " and "), c.Spell(remedy.Suffix, folder.Own.First())))
 	}
 	for _, glob := range c.Exclude {
 		if strings.HasPrefix(glob, "!") {

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -21,6 +22,7 @@ type Journal struct {
 	NoSync bool
 	// Announce is called when the journal is there and no document has changed yet.
 	Announce func() error
+	remedy.Speller
 }
 
 func (j Journal) path() string { return filepath.Join(j.Root, Name) }

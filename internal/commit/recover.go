@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -36,7 +37,7 @@ func (j Journal) Recover(scope folder.Scope) (notes []string, err error) {
 		notes = append(notes, "completed a commit that was cut short")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot complete the commit in %s: %w; mend that, or use DB.Recover to complete what can be and keep the rest as copies", j.path(), err)
+		return nil, fmt.Errorf("cannot complete the commit in %s: %w; mend that, or use %s to complete what can be and keep the rest as copies", j.path(), err, j.Spell(remedy.Recover, ""))
 	}
 	return notes, j.Finish()
 }

@@ -21,6 +21,14 @@ const MaxKey = 512
 // ErrInvalidKey is wrapped by every refusal of a name.
 var ErrInvalidKey = errors.New("invalid key")
 
+// ErrNotFound says that no document has a key.
+var ErrNotFound = errors.New("no such document")
+
+// NotFound returns the error for a document that is not at a path.
+func (s Scope) NotFound(path string) error {
+	return fmt.Errorf("%w %q: there is no file %s", ErrNotFound, s.Suffixes.Key(path), path)
+}
+
 // Resolve returns the path, under the folder, of the document that a name stands
 // for, whether or not that exists. No name leads out of the folder, or to a file
 // that could be no document.

@@ -12,13 +12,13 @@ import (
 type ending struct {
 	start, end int32 // of its text, in endingTable.text
 	whole      int32 // the document whose whole name this is, or none
-	first      int32 // the shortest of the documents, then the first by key
+	only       int32 // the document, or none, unless the ending is shared
 	members    int32 // the start of their list in Names.members
-	shared     bool  // there are several
+	shared     bool  // there are several, or have been
 	twins      bool  // it is the whole name of several
-	// nearest gives the first of them under each folder. It is built when first
+	// byFolder has those under each folder, in order. It is built when first
 	// needed, so that 10,000 links to one of 10,000 index.md cost a look-up each.
-	nearest atomic.Pointer[map[string]int32]
+	byFolder atomic.Pointer[map[string][]int32]
 }
 
 // endingTable finds endings by their text. Resolving a folder's links is mostly

@@ -53,7 +53,11 @@ func (f *folder) field(doc int, name string) (texts []string) {
 }
 
 func (f *folder) references(id string) *References {
-	return NewReferences(f.Names, func(doc int) []string { return f.field(doc, id) })
+	ids := make([][]string, len(f.keys))
+	for doc := range ids {
+		ids[doc] = f.field(doc, id)
+	}
+	return NewReferences(f.Names, ids)
 }
 
 // where returns the keys of the documents that pass a test.
@@ -125,13 +129,13 @@ func TestEIPs(t *testing.T) {
 // moved returns the folder after a move.
 func (f *folder) moved(t *testing.T, old, key string) *folder {
 	t.Helper()
-	m, files := NewMove(f.Names, slices.Index(f.keys, old), key, key+".md"), map[string]string{}
+	m, files := moveOf(f.Names, slices.Index(f.keys, old), key, key+".md"), map[string]string{}
 	for from, path := range f.paths {
 		doc, err := m.Rewrite(from, []byte(f.files[path]))
 		if err != nil {
 			t.Fatalf("%s: %v", path, err)
 		}
-		files[m.After().paths[from]] = string(doc)
+		files[m.after.paths[from]] = string(doc)
 	}
 	return newFolder(t, files)
 }

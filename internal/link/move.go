@@ -17,15 +17,8 @@ type Move struct {
 	moved         int
 }
 
-// NewMove plans the move of a document to a key and path that no other has.
-func NewMove(names *Names, moved int, newKey, newPath string) *Move {
-	keys, paths := slices.Clone(names.keys), slices.Clone(names.paths)
-	keys[moved], paths[moved] = newKey, newPath
-	return &Move{names, NewNames(keys, paths), moved}
-}
-
-// After returns the names as they are after the move. Documents keep their numbers.
-func (m *Move) After() *Names { return m.after }
+// NewMove plans the move of a document. The two sets of names differ only in its key and path.
+func NewMove(before, after *Names, moved int) *Move { return &Move{before, after, moved} }
 
 // Affects reports whether Rewrite would change, or refuse, a document with these links.
 func (m *Move) Affects(from int, links []Link) bool {

@@ -33,6 +33,12 @@ var encodings = []func(doc string) []byte{
 	inUTF16(binary.BigEndian),
 }
 
+func moveOf(names *Names, moved int, key, path string) *Move {
+	after := NewNames(slices.Clone(names.keys), slices.Clone(names.paths))
+	after.Set(moved, key, path)
+	return NewMove(names, after, moved)
+}
+
 func TestRewrite(t *testing.T) {
 	n := namesOf("Old.md", "a.md", "x/b.md", "x/y/Deep.md", "z/Far.md", "post.mdx", "x/t.mddb.md")
 	for _, c := range []struct{ move, in, doc, want string }{
@@ -68,7 +74,7 @@ func TestRewrite(t *testing.T) {
 		{"Old.md>It's.md", "a.md", "+++\na = '[[Old]]'\n+++\n", "line 2"},
 	} {
 		old, renamed, _ := strings.Cut(c.move, ">")
-		m := NewMove(n, slices.Index(n.paths, old), keyOf(renamed), renamed)
+		m := moveOf(n, slices.Index(n.paths, old), keyOf(renamed), renamed)
 		for _, encode := range encodings {
 			got, err := m.Rewrite(slices.Index(n.paths, c.in), encode(c.doc))
 			fault, refused := errors.AsType[*value.Fault](err)
@@ -81,7 +87,7 @@ func TestRewrite(t *testing.T) {
 }
 
 func TestRewriteKeepsOddBytes(t *testing.T) {
-	m := NewMove(namesOf("Old.md"), 0, "New", "New.md")
+	m := moveOf(namesOf("Old.md"), 0, "New", "New.md")
 	got, err := m.Rewrite(0, []byte("caf\xE9 [[Old]]"))
 	if string(got) != "caf\xE9 [[New]]" {
 		t.Errorf("got %q, %v", got, err)
@@ -138,7 +144,7 @@ func TestEveryLinkLeadsWhereItDid(t *testing.T) {
 		}
 		renamed, before := paths[7], namesOf(paths[:7]...)
 		after := namesOf(append([]string{renamed}, paths[1:7]...)...)
-		m := NewMove(before, 0, keyOf(renamed), renamed)
+		m := moveOf(before, 0, keyOf(renamed), renamed)
 		for from := range 3 {
 			frame, old := randomDocument(rng, before.folder(from), before.paths)
 			encode := encodings[rng.IntN(len(encodings))]
@@ -204,7 +210,7 @@ func FuzzRewrite(f *testing.F) {
 		if err != nil || !fs.ValidPath(key) || key == "." || slices.Contains(before.keys, key) {
 			return
 		}
-		m := NewMove(before, 0, key, key+".md")
+		m := moveOf(before, 0, key, key+".md")
 		for from := range 2 {
 			result, err := m.Rewrite(from, []byte(doc))
 			if _, refused := errors.AsType[*value.Fault](err); refused {
@@ -213,7 +219,7 @@ func FuzzRewrite(f *testing.F) {
 			now, err := Locate(result)
 			if err != nil || !slices.EqualFunc(old, now, func(a, b Located) bool {
 				was, _ := before.Resolve(from, a.Link)
-				is, _ := m.After().Resolve(from, b.Link)
+				is, _ := m.after.Resolve(from, b.Link)
 				return is == was || was == none && is == 0
 			}) {
 				t.Fatalf("in %s, moving to %q:\n%q\n%q, %v", paths[from], key, doc, result, err)

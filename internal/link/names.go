@@ -3,6 +3,7 @@ package link
 import (
 	"bytes"
 	"cmp"
+	"iter"
 	"path"
 	"slices"
 	"strings"
@@ -11,7 +12,7 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Names says where links lead in one folder. It is safe for concurrent use.
+// Names says where links lead in one folder. It is safe for concurrent use, but not beside Set.
 //
 // A document's name is its path, folded as value.Fold does, less a final ".md";
 // its key is a second name where that differs. An ending is a name, or what
@@ -20,8 +21,10 @@ type Names struct {
 	keys, paths []string
 	endings     endingTable
 	members     []member
-	twins       map[string]int32 // by key and by path in NFC, the documents whose names fold alike
-	extension   string           // of the suffix that keys lack, if that is not just ".md"
+	// firstMember has, by document, where its members start. Any before that are of a name that it has lost.
+	firstMember []int32
+	twins       map[*ending][]int32 // the documents of each whole name that several have
+	extension   string              // of the suffix that keys lack, if that is not just ".md"
 }
 
 // member is an item of a linked list of documents.
@@ -30,71 +33,122 @@ type member struct{ doc, next int32 }
 const none = -1
 
 // NewNames indexes documents: number i has keys[i] and paths[i], and an empty
-// key is a gap. It keeps the slices, which must not change afterwards.
+// key is a gap. It keeps the slices, which only Set may change afterwards.
 func NewNames(keys, paths []string) *Names {
-	eachName := func(visit func(doc int32, name string)) {
-		for doc, key := range keys {
-			if key == "" {
-				continue
-			}
-			name := trimMD(paths[doc])
-			visit(int32(doc), name)
-			if key != name && key != paths[doc] {
-				visit(int32(doc), key)
-			}
-		}
-	}
-	count, size := 0, 0
-	eachName(func(_ int32, name string) { count, size = count+1+strings.Count(name, "/"), size+len(name) })
-	n := &Names{keys: keys, paths: paths, endings: newEndingTable(count, size), members: make([]member, 0, count)}
-	eachName(n.add)
+	n := &Names{keys: keys, paths: paths}
+	n.index(1)
 	return n
 }
 
-func (n *Names) add(doc int32, name string) {
-	if len(name) < len(trimMD(n.paths[doc])) {
-		n.extension = path.Ext(n.paths[doc])
+// index starts anew, with so many times the room that the documents need.
+func (n *Names) index(times int) {
+	count, size := 0, 0
+	for doc := range n.keys {
+		for name := range n.namesOf(doc) {
+			count, size = count+1+strings.Count(name, "/"), size+len(name)
+		}
 	}
-	whole := true
-	for e := range n.endings.add(name) {
-		e.shared = e.members != none
-		if !e.shared || n.before(doc, e.first) {
-			e.first = doc
-		}
-		n.members = append(n.members, member{doc, e.members})
-		e.members = int32(len(n.members) - 1)
-		if whole {
-			n.addWhole(e, doc)
-		}
-		whole = false
+	n.endings, n.members = newEndingTable(times*count, size), make([]member, 0, times*count)
+	n.firstMember, n.twins = make([]int32, len(n.keys)), map[*ending][]int32{}
+	for doc := range n.keys {
+		n.add(doc)
 	}
 }
 
-func (n *Names) addWhole(e *ending, doc int32) {
-	if e.whole == none {
-		e.whole = doc
-		return
+func (n *Names) namesOf(doc int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		key, name := n.keys[doc], trimMD(n.paths[doc])
+		if key != "" && yield(name) && key != name && key != n.paths[doc] {
+			yield(key)
+		}
 	}
-	if n.twins == nil {
-		n.twins = map[string]int32{}
+}
+
+// Key returns a document's key, or "" if there is none of that number.
+func (n *Names) Key(doc int) string {
+	if doc >= len(n.keys) {
+		return ""
 	}
-	for _, twin := range []int32{e.whole, doc} {
-		for _, name := range []string{value.NFC(n.keys[twin]), value.NFC(n.paths[twin])} {
-			if other, taken := n.twins[name]; !taken || n.before(twin, other) {
-				n.twins[name] = twin
+	return n.keys[doc]
+}
+
+// Keys returns all the keys, with their gaps. The caller must not change them.
+func (n *Names) Keys() []string { return n.keys }
+
+// Set gives a document, which may be a new one, its key and path. An empty key removes it.
+func (n *Names) Set(doc int, key, path string) {
+	for len(n.keys) <= doc {
+		n.keys, n.paths, n.firstMember = append(n.keys, ""), append(n.paths, ""), append(n.firstMember, 0)
+	}
+	n.remove(doc)
+	n.keys[doc], n.paths[doc] = key, path
+	// Each member may be of a new ending, and there is room for as many of those.
+	if len(n.members)+2*(1+strings.Count(path, "/")) > cap(n.members) {
+		n.index(2)
+	} else {
+		n.add(doc)
+	}
+}
+
+func (n *Names) add(doc int) {
+	n.firstMember[doc] = int32(len(n.members))
+	for name := range n.namesOf(doc) {
+		if len(name) < len(trimMD(n.paths[doc])) {
+			n.extension = path.Ext(n.paths[doc])
+		}
+		whole := true
+		for e := range n.endings.add(name) {
+			e.shared, e.only = e.members != none, int32(doc)
+			n.refile(e, doc, true)
+			n.members = append(n.members, member{int32(doc), e.members})
+			e.members = int32(len(n.members) - 1)
+			if whole && e.whole == none {
+				e.whole = int32(doc)
+			} else if whole {
+				n.setWhole(e, append(n.wholes(e), int32(doc)))
 			}
+			whole = false
 		}
-	}
-	e.twins = true
-	if n.before(doc, e.whole) {
-		e.whole = doc
 	}
 }
 
-// before orders the documents that fit a link equally: the shortest, then by key.
-func (n *Names) before(a, b int32) bool {
+func (n *Names) remove(doc int) {
+	for name := range n.namesOf(doc) {
+		for e := range n.endings.add(name) {
+			n.refile(e, doc, false)
+			if !e.shared {
+				e.only, e.members = none, none
+			}
+			n.setWhole(e, slices.DeleteFunc(n.wholes(e), func(other int32) bool { return int(other) == doc }))
+		}
+	}
+	n.firstMember[doc] = int32(len(n.members))
+}
+
+// wholes returns the documents whose whole name an ending is.
+func (n *Names) wholes(e *ending) []int32 {
+	if e.twins || e.whole == none {
+		return n.twins[e]
+	}
+	return []int32{e.whole}
+}
+
+func (n *Names) setWhole(e *ending, docs []int32) {
+	slices.SortFunc(docs, n.compare)
+	e.whole, e.twins = none, len(docs) > 1
+	delete(n.twins, e)
+	if len(docs) > 0 {
+		e.whole = docs[0]
+	}
+	if e.twins {
+		n.twins[e] = docs
+	}
+}
+
+// compare orders the documents that fit a link equally: the shortest, then by key.
+func (n *Names) compare(a, b int32) int {
 	x, y := n.keys[a], n.keys[b]
-	return cmp.Or(utf8.RuneCountInString(value.NFC(x))-utf8.RuneCountInString(value.NFC(y)), strings.Compare(x, y)) < 0
+	return cmp.Or(utf8.RuneCountInString(value.NFC(x))-utf8.RuneCountInString(value.NFC(y)), strings.Compare(x, y))
 }
 
 // Resolve returns the document to which a link in document from leads, or -1,
@@ -134,11 +188,13 @@ func (n *Names) resolve(from int, l Link) (int, route) {
 	if !dotted && inside {
 		name, underTop := join(joined[:0], target)
 		doc, e := n.find(name)
-		switch {
-		case underTop && doc != none:
+		if underTop && doc != none {
 			return doc, fromTop
-		case underTop && e != nil && !rooted:
-			return n.nearest(e, from), byEnding
+		}
+		if underTop && e != nil && !rooted {
+			if doc := n.nearest(e, from); doc != none {
+				return doc, byEnding
+			}
 		}
 		if underTop && rooted && l.Markdown && !l.isURL() {
 			return n.findPage(name)
@@ -165,48 +221,88 @@ func (n *Names) find(name []byte) (int, *ending) {
 	var buffer [room]byte
 	folded := appendFolded(buffer[:0], name)
 	e := n.endings.find(trimMD(folded))
-	if e == nil && len(trimMD(folded)) < len(folded) {
+	if len(trimMD(folded)) < len(folded) && (e == nil || e.whole == none && n.nearest(e, none) == none) {
 		e = n.endings.find(folded) // the key of a.md.md
 	}
 	if e == nil {
 		return none, nil
 	}
 	if e.twins {
-		if doc, exact := n.twins[value.NFC(string(name))]; exact {
-			return int(doc), e
+		if doc := n.spelledSo(e, string(name)); doc != none {
+			return doc, e
 		}
 	}
 	return int(e.whole), e
 }
 
-// nearest returns the first of an ending's documents under the folder of
-// document from, else the first of all.
-func (n *Names) nearest(e *ending, from int) int {
-	if !e.shared {
-		return int(e.first)
-	}
-	byFolder := e.nearest.Load()
-	if byFolder == nil {
-		byFolder = n.firstByFolder(e)
-		e.nearest.Store(byFolder) // two goroutines may both build it, and alike
-	}
-	if doc, ok := (*byFolder)[n.folder(from)]; ok {
-		return int(doc)
-	}
-	return int(e.first)
-}
-
-func (n *Names) firstByFolder(e *ending) *map[string]int32 {
-	first := map[string]int32{}
-	for m := e.members; m != none; m = n.members[m].next {
-		doc := n.members[m].doc
-		for folder := n.folder(int(doc)); folder != ""; folder, _ = path.Split(folder[:len(folder)-1]) {
-			if other, ok := first[folder]; !ok || n.before(doc, other) {
-				first[folder] = doc
-			}
+// spelledSo returns the one of an ending's twins whose key or path is the name, in its letter case.
+func (n *Names) spelledSo(e *ending, name string) int {
+	name = value.NFC(name)
+	for _, doc := range n.twins[e] {
+		if value.NFC(n.keys[doc]) == name || value.NFC(n.paths[doc]) == name {
+			return int(doc)
 		}
 	}
-	return &first
+	return none
+}
+
+// nearest returns the first of an ending's documents under the folder of
+// document from, else the first of all, or none if all have gone.
+func (n *Names) nearest(e *ending, from int) int {
+	if !e.shared {
+		return int(e.only)
+	}
+	if e.byFolder.Load() == nil {
+		e.byFolder.Store(n.sortByFolder(e)) // two goroutines may both build it, and alike
+	}
+	for _, folder := range [...]string{n.folder(from), ""} {
+		if docs := (*e.byFolder.Load())[folder]; len(docs) > 0 {
+			return int(docs[0])
+		}
+	}
+	return none
+}
+
+func (n *Names) sortByFolder(e *ending) *map[string][]int32 {
+	var docs []int32
+	for m := e.members; m != none; m = n.members[m].next {
+		if doc := n.members[m].doc; m >= n.firstMember[doc] {
+			docs = append(docs, doc)
+		}
+	}
+	slices.SortFunc(docs, n.compare)
+	byFolder := map[string][]int32{}
+	for _, doc := range slices.Compact(docs) {
+		for folder := range n.foldersAbove(int(doc)) {
+			byFolder[folder] = append(byFolder[folder], doc)
+		}
+	}
+	return &byFolder
+}
+
+// refile puts a document among an ending's by folder, or takes it out, if those have been sorted.
+func (n *Names) refile(e *ending, doc int, present bool) {
+	byFolder := e.byFolder.Load()
+	if byFolder == nil {
+		return
+	}
+	for folder := range n.foldersAbove(doc) {
+		docs := (*byFolder)[folder]
+		if at, found := slices.BinarySearchFunc(docs, int32(doc), n.compare); present && !found {
+			(*byFolder)[folder] = slices.Insert(docs, at, int32(doc))
+		} else if found && !present {
+			(*byFolder)[folder] = slices.Delete(docs, at, at+1)
+		}
+	}
+}
+
+// foldersAbove yields a document's folder and each above it, the top last.
+func (n *Names) foldersAbove(doc int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for folder := n.folder(doc); yield(folder) && folder != ""; {
+			folder, _ = path.Split(folder[:len(folder)-1])
+		}
+	}
 }
 
 // meansDocument reports whether a link was meant to lead to a document, and not

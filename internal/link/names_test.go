@@ -134,7 +134,7 @@ func TestEverydayLinksAllocateNothing(t *testing.T) {
 // TestConcurrentReading is for the race detector: both types build indexes late.
 func TestConcurrentReading(t *testing.T) {
 	n := namesOf("x/a.md", "x/deep/index.md", "y/index.md")
-	r := NewReferences(n, nil)
+	r := NewReferences(n, make([][]string, 3))
 	var readers sync.WaitGroup
 	for range 4 {
 		readers.Go(func() {
@@ -150,16 +150,7 @@ func TestConcurrentReading(t *testing.T) {
 
 func TestReferences(t *testing.T) {
 	n := namesOf("", "t-1 - Dig.md", "x/e1--one.md", "x/n.md", "y/n.md", "T-9.md", "z/post.mdx", "twin.md", "Twin.md", "x/e2--a.md", "x/e2--b.md")
-	ids := map[int][]string{1: {"T-9", "7", "7"}, 2: {"T-1", "shared"}, 3: {"Shared"}}
-	asked := 0
-	r := NewReferences(n, func(doc int) []string {
-		asked++
-		return ids[doc]
-	})
-	r.Find(1, "x/n")
-	if asked > 0 {
-		t.Error("a key needs no ids")
-	}
+	r := NewReferences(n, [][]string{1: {"T-9", "7", "7"}, 2: {"T-1", "shared"}, 3: {"Shared"}, 10: nil})
 	for text, want := range map[string][2]int{
 		"X/N": {3, 1}, "y/n.md": {4, 1}, "t-9": {5, 1}, " 7 ": {1, 1}, "t-1": {2, 1}, "E1--ONE": {2, 1}, "e1": {2, 1}, "post": {6, 1}, "post.mdx": {6, 1},
 		"twin": {7, 1}, "[[n|label]]": {4, 1}, "[[n]], [[y/n]]": {4, 1},

@@ -2,6 +2,7 @@ package link
 
 import (
 	"path"
+	"slices"
 	"strings"
 	"sync"
 
@@ -9,46 +10,86 @@ import (
 )
 
 // References says which document a field's value refers to. It is safe for
-// concurrent use.
+// concurrent use, but not beside Set.
 type References struct {
-	names *Names
+	*Names
+	ids [][]string // by document
 	// indexes has one index for each kind of reference, in the order in which
 	// they are tried. Each is built when a reference first gets that far.
-	indexes []func() map[string]fit
-}
-
-// fit counts the documents that a text fits, and names the last of them.
-type fit struct{ doc, count int32 }
-
-// NewReferences makes no index yet. ids returns the id values of a document. It
-// is called once for each, by the first Find that needs it, and may be nil.
-func NewReferences(names *Names, ids func(doc int) []string) *References {
-	r := &References{names: names}
-	r.addIndex(func(doc int) []string { return []string{names.keys[doc], names.paths[doc]} })
-	if ids != nil {
-		r.addIndex(ids)
+	indexes [4]struct {
+		once sync.Once
+		fits map[string]fit
 	}
-	r.addIndex(func(doc int) []string { return []string{names.fileName(doc), path.Base(names.paths[doc])} })
-	r.addIndex(func(doc int) []string { return nameStarts(names.fileName(doc)) })
-	return r
 }
 
-func (r *References) addIndex(texts func(doc int) []string) {
-	r.indexes = append(r.indexes, sync.OnceValue(func() map[string]fit {
-		index := make(map[string]fit, len(r.names.keys))
-		for doc, key := range r.names.keys {
-			if key == "" {
-				continue
-			}
-			for _, text := range texts(doc) {
-				text = value.Fold(strings.TrimSpace(text))
-				if f := index[text]; f.count == 0 || f.doc != int32(doc) {
-					index[text] = fit{int32(doc), f.count + 1}
-				}
-			}
+// fit counts the documents that a text fits, and sums their numbers. So it
+// names the document if there is one, whichever others have come and gone.
+type fit struct{ count, sum int32 }
+
+// NewReferences takes the id values of each document, and keeps the slice. It makes no index yet.
+func NewReferences(names *Names, ids [][]string) *References {
+	return &References{Names: names, ids: ids}
+}
+
+// texts returns what refers to a document under one kind of reference, folded.
+func (r *References) texts(kind, doc int) (texts []string) {
+	switch {
+	case r.Key(doc) == "":
+	case kind == 0:
+		texts = []string{r.keys[doc], r.paths[doc]}
+	case kind == 1:
+		texts = slices.Clone(r.ids[doc])
+	case kind == 2:
+		texts = []string{r.fileName(doc), path.Base(r.paths[doc])}
+	default:
+		texts = nameStarts(r.fileName(doc))
+	}
+	for i, text := range texts {
+		texts[i] = foldReference(text)
+	}
+	slices.Sort(texts)
+	return slices.Compact(texts)
+}
+
+func foldReference(text string) string { return value.Fold(strings.TrimSpace(text)) }
+
+func (r *References) index(kind int) map[string]fit {
+	index := &r.indexes[kind]
+	index.once.Do(func() {
+		index.fits = make(map[string]fit, len(r.keys))
+		for doc := range r.keys {
+			r.count(kind, doc, 1)
 		}
-		return index
-	}))
+	})
+	return index.fits
+}
+
+// count adds a document to an index that has been built or, with a sign of -1, takes it out.
+func (r *References) count(kind, doc int, sign int32) {
+	if fits := r.indexes[kind].fits; fits != nil {
+		for _, text := range r.texts(kind, doc) {
+			f := fits[text]
+			fits[text] = fit{f.count + sign, f.sum + sign*int32(doc)}
+		}
+	}
+}
+
+// Set is Names.Set for a document with its ids.
+func (r *References) Set(doc int, key, path string, ids []string) {
+	for kind := range r.indexes {
+		r.count(kind, doc, -1)
+	}
+	r.Names.Set(doc, key, path)
+	r.ids = append(r.ids, make([][]string, len(r.keys)-len(r.ids))...)
+	r.ids[doc] = ids
+	for kind := range r.indexes {
+		r.count(kind, doc, 1)
+	}
+}
+
+// Has reports whether Set would change nothing.
+func (r *References) Has(doc int, key, path string, ids []string) bool {
+	return doc < len(r.keys) && r.keys[doc] == key && r.paths[doc] == path && slices.Equal(r.ids[doc], ids)
 }
 
 // fileName returns the name of a document's file, less its suffix.
@@ -82,14 +123,16 @@ func (r *References) Find(from int, text string) (to, fits int) {
 		return none, 0
 	}
 	// Of keys that differ only in letter case, the one that is spelled so is meant.
-	if doc, exact := r.names.twins[value.NFC(text)]; exact {
-		return int(doc), 1
+	if len(r.twins) > 0 {
+		if _, e := r.find([]byte(text)); r.spelledSo(e, text) != none {
+			return r.spelledSo(e, text), 1
+		}
 	}
 	text = value.Fold(text)
-	for _, index := range r.indexes {
-		switch f := index()[text]; {
+	for kind := range r.indexes {
+		switch f := r.index(kind)[text]; {
 		case f.count == 1:
-			return int(f.doc), 1
+			return int(f.sum), 1
 		case f.count > 1:
 			return none, int(f.count)
 		}
@@ -102,7 +145,7 @@ func (r *References) Find(from int, text string) (to, fits int) {
 func (r *References) Each(from int, text string, found func(reference string, doc int)) {
 	if targets, only := Wikilinks(text); only && len(targets) > 0 {
 		for _, target := range targets {
-			to, _ := r.names.Resolve(from, Link{Target: target})
+			to, _ := r.Resolve(from, Link{Target: target})
 			found("[["+target+"]]", to)
 		}
 		return
@@ -123,7 +166,7 @@ func (r *References) Each(from int, text string, found func(reference string, do
 func (r *References) follow(from int, targets []string) (to, fits int) {
 	docs := map[int]bool{}
 	for _, target := range targets {
-		if doc, _ := r.names.resolve(from, Link{Target: target}); doc != none {
+		if doc, _ := r.resolve(from, Link{Target: target}); doc != none {
 			to, docs[doc] = doc, true
 		}
 	}

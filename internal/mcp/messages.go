@@ -5,30 +5,37 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/mddb"
 )
 
-// reword names a tool's argument where the library names what a Go program would use.
-// What only the server's command line can set is named by its flag.
-func reword(message string) string {
-	for _, words := range [][2]string{
-		{"Tx.Force", `"force": true`},
-		{"Query.Natural", `"natural": true`},
-		{"use SetSource to give a whole document", `give them as "fields", or a whole document as create's "source"`},
-		{"DB.Check", "the check tool"},
-		{"use Options.", "start the server with Options."},
-	} {
-		message = strings.ReplaceAll(message, words[0], words[1])
+// Remedies returns the mddb.Options.Spell of a server's database. What only the
+// server's command line can do is spelled as the command spells it.
+func Remedies(command remedy.Speller) remedy.Speller {
+	return func(name, value string) string {
+		switch remedy.Remedy(name) {
+		case remedy.Force:
+			return `"force": true`
+		case remedy.Source:
+			return `create's "source"`
+		case remedy.Natural:
+			return `"natural": true`
+		case remedy.CountBy:
+			return fmt.Sprintf(`"count_by": %q`, value)
+		case remedy.Check:
+			return "the check tool"
+		case remedy.Recover:
+			return "the command " + command(name, value)
+		}
+		return "the server's flag " + command(name, value)
 	}
-	return render.AsFlags(message)
 }
 
 // showWarnings returns the library's warnings as a result holds them.
 func showWarnings(all []string) []string {
 	shown := head(all, maxFaults)
 	for i := range shown {
-		shown[i] = clip(reword(shown[i]), messageBytes)
+		shown[i] = clip(shown[i], messageBytes)
 	}
 	shown = within(shown, pageBytes/2)
 	if more := len(all) - len(shown); more > 0 {
@@ -41,22 +48,22 @@ func showWarnings(all []string) []string {
 func showFaults(all mddb.Faults, n int) mddb.Faults {
 	shown := head(all, n)
 	for i, f := range shown {
-		shown[i].Field, shown[i].Cause = clip(f.Field, nameBytes), clip(reword(f.Cause), messageBytes)
+		shown[i].Field, shown[i].Cause = clip(f.Field, nameBytes), clip(f.Cause, messageBytes)
 	}
 	return within(shown, pageBytes/2)
 }
 
 // explain says what went wrong, briefly, and how to mend the call.
 func (t tool) explain(err error) string {
-	message := clip(reword(err.Error()), 2*messageBytes)
+	message := clip(err.Error(), 2*messageBytes)
 	if faults, ok := errors.AsType[mddb.Faults](err); ok && len(faults) > maxFaults {
 		shown := showFaults(faults, maxFaults)
 		message = fmt.Sprintf("%v\nand %d more", shown, len(faults)-len(shown))
 	}
-	return strings.TrimSpace(message + "\n" + t.remedy(err))
+	return strings.TrimSpace(message + "\n" + t.nextStep(err))
 }
 
-func (t tool) remedy(err error) string {
+func (t tool) nextStep(err error) string {
 	fault, isFault := errors.AsType[*mddb.Fault](err)
 	switch {
 	case errors.Is(err, mddb.ErrQuery):

@@ -53,13 +53,13 @@ func (t Tally) Counts() []Count {
 	return counts
 }
 
-// count tallies a field's values among the matches. Offset and Limit apply to the tally.
+// count tallies a term's values among the matches. Offset and Limit apply to the tally.
 func (r *run) count() ([]Count, error) {
 	var mu sync.Mutex
 	tally := Tally{}
-	err := r.eachSegment(func(w *worker, i int) {
+	err := r.eachPart(r.parts, func(w *worker) {
 		mine := Tally{}
-		w.eachValue(r.countBy, r.matches[i], func(v *value.Value, rows int) { mine.Add(v, rows) })
+		w.eachValue(r.countBy, w.matches, func(v *value.Value, rows int) { mine.Add(v, rows) })
 		mu.Lock()
 		defer mu.Unlock()
 		for _, count := range mine {
@@ -74,17 +74,17 @@ func (r *run) count() ([]Count, error) {
 	return counts, err
 }
 
-// eachValue visits each of a field's values among some of the segment's rows, with the number of rows that have it.
-func (w *worker) eachValue(f *field, rows []uint16, visit func(v *value.Value, rows int)) {
+// eachValue visits each of a term's values among some of the segment's rows, with the number of rows that have it.
+func (w *worker) eachValue(f *term, rows []uint16, visit func(v *value.Value, rows int)) {
 	c := w.column(f)
 	if c == nil {
 		for _, row := range rows {
-			visit(new(w.value(f, w.at(row))), 1)
+			visit(new(f.value(w, w.at(row))), 1)
 		}
 		return
 	}
 	sizes := c.Sizes
-	if len(rows) < len(w.table.Rows(w.segment)) {
+	if len(rows) < len(w.table.Rows(w.Segment)) {
 		sizes = make([]int32, len(c.Sizes))
 		for _, row := range rows {
 			sizes[c.Groups[row]]++

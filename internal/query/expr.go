@@ -1,7 +1,9 @@
 // Package query parses an expression, binds it to a schema and runs it on a table.
 //
-// What a comparison means is decided in one place, test.holds, which takes a
-// value. A run asks it once for each value in a column, and not for each row.
+// What is compared, sorted by or shown is a term, and each kind of term has a file, term_*.go.
+// What a comparison means is decided in one place, test.holds, which takes a value. A run asks
+// it once for each value in a column, and not for each row. The warnings are a pass of their
+// own after the run, in warn*.go.
 package query
 
 import (
@@ -28,8 +30,8 @@ const (
 	Or            // of no operands, false
 	Not
 	Func
-	Under // Field is the folder
-	Any   // of the items of Field, with one operand
+	Under // its one literal is the folder
+	Any   // of the items of the term, with one operand
 	All
 	Has
 	Eq
@@ -47,17 +49,24 @@ type Literal struct {
 	Quoted bool // so it is text or a date, never a number, a boolean, null or a word such as today
 }
 
+// Term is something that has a value in each document: a field, or a function of another term.
+type Term struct {
+	Name string
+	Of   *Term // nil unless Name is that of a function
+}
+
 // Expr is a parsed expression. The zero Expr matches every document.
 type Expr struct {
 	Op       Op
 	Operands []Expr
-	// Field is a name, or a call of len or referrers. With Verbatim it is a name although it looks like a call.
-	Field    string
-	Verbatim bool
+	Term     Term
 	Literals []Literal
 	Func     func(Row) bool
 	Err      error // a mistake in building it, reported when it is bound
 }
+
+// IsZero reports whether e is a condition that was left out.
+func (e Expr) IsZero() bool { return e.Op == And && len(e.Operands) == 0 && e.Err == nil }
 
 // Row is a document in an answer.
 type Row struct {

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -13,11 +14,42 @@ import (
 // Values that a user might take for one another share a key. Equal values always do,
 // dates aside; those that share one and are not equal are near misses.
 
+// mayMiss reports whether a value can fail the test although it was meant to pass. An enum's cannot.
+func (t *test) mayMiss() bool {
+	return t.term.header != nil && len(t.term.enum) == 0 && (t.op == Eq || t.orders())
+}
+
+// miss returns the part of a failing value that nearly equals an operand, or cannot be compared with it, or nil.
+func (t *test) miss(v *value.Value) *value.Value {
+	for item := range v.Leaves {
+		if !isBlank(item) && t.misses(item) {
+			return item
+		}
+	}
+	return nil
+}
+
+func (t *test) misses(v *value.Value) bool {
+	if t.orders() {
+		_, alike := t.order(v)
+		return !alike
+	}
+	// Which wikilinks match is decided by where they lead, and nearness has no say in that.
+	if _, onlyLinks := link.Wikilinks(v.Text); v.Text == "" || onlyLinks && t.followsLinks {
+		return false
+	}
+	var room [8]uint64
+	return slices.ContainsFunc(t.term.appendKeys(room[:0], v.Text), func(key uint64) bool { return slices.Contains(t.keys, key) })
+}
+
 // appendKeys appends a value's keys: its own, and those of each part that may be asked for.
-func appendKeys(keys []uint64, text string) []uint64 {
+func (f *term) appendKeys(keys []uint64, text string) []uint64 {
 	keys = appendOwnKeys(keys, text, true)
-	if strings.Contains(text, ",") {
-		for part := range strings.SplitSeq(text, ",") {
+	for _, separator := range []string{",", " "} {
+		if !strings.Contains(text, separator) || separator == " " && !f.header.holdsTags {
+			continue
+		}
+		for part := range strings.SplitSeq(text, separator) {
 			keys = appendOwnKeys(keys, strings.TrimSpace(part), true)
 		}
 	}
@@ -62,9 +94,7 @@ func appendOwnKeys(keys []uint64, text string, asNumber bool) []uint64 {
 func LooseKey(text string) uint64 {
 	text = strings.TrimSpace(text)
 	if strings.HasPrefix(text, "[[") {
-		if targets, only := link.Wikilinks(text); only && len(targets) == 1 {
-			text = targets[0]
-		}
+		text, _ = loneWikilink(text)
 	}
 	if !value.IsASCII(text) {
 		text = strings.Join(strings.Fields(value.Fold(text)), "")

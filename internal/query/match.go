@@ -1,12 +1,11 @@
 package query
 
 import (
-	"cmp"
-	"errors"
+	"fmt"
 	"slices"
 	"strings"
-	"unsafe"
 
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -15,25 +14,9 @@ import (
 
 // subject is what a condition is tested on: a document, or a map inside one.
 type subject struct {
-	row    *table.Row   // the document; nil if there is no table
-	file   *File        // the document, if there is no table
-	fields *value.Value // the map or the header; nil for the row's header
+	row    *table.Row
+	fields *value.Value // the map; nil for the row's header
 	depth  int          // how many references led here
-}
-
-func (s subject) describe() File {
-	if s.row == nil {
-		return *s.file
-	}
-	key, path := s.row.Names()
-	f := s.row.Fingerprint()
-	return File{Key: key, Path: path, Mtime: f.Mtime, Size: f.Size}
-}
-
-// Match evaluates the condition on a document that has been read whole. It is not for a plan that NeedsFolder.
-func (p *Plan) Match(file File, fields *value.Value) bool {
-	w := worker{run: &run{Plan: p}}
-	return w.match(p.where, subject{file: &file, fields: fields})
 }
 
 func (w *worker) match(n *node, s subject) bool {
@@ -50,29 +33,23 @@ func (w *worker) match(n *node, s subject) bool {
 	case Func:
 		return w.call(n, s)
 	case Under:
-		return strings.HasPrefix(value.NFC(s.describe().Path), n.folder)
+		_, path := s.row.Names()
+		return strings.HasPrefix(value.NFC(path), n.folder)
 	case Any, All:
-		list := w.value(n.list, s)
-		if list.Kind == value.Map && len(list.Items) == 0 {
-			return n.op == All // a lone {} is empty, as it is to len
-		}
 		// All fails at the first item that fails, as Any holds at the first that holds.
-		decided := anyScalar(&list, func(item *value.Value) bool { return !isBlank(item) && w.decides(n, item, s) })
-		return decided == (n.op == Any)
+		return w.someItemDecides(n, s) == (n.op == Any)
 	default:
 		return w.passes(n.test, s)
 	}
 }
 
 func (w *worker) call(n *node, s subject) bool {
-	file, fields := s.describe(), s.fields
+	key, path := s.row.Names()
+	fields := s.fields
 	if fields == nil {
-		fields = s.row.Fields()
+		fields = new(w.declaredOnly(*s.row.Fields()))
 	}
-	if w.root != nil && (s.row == nil || s.fields == nil) {
-		fields = new(w.declaredOnly(*fields))
-	}
-	return w.err == nil && n.fn(Row{Key: file.Key, Path: file.Path, Fields: fields.GoMap()})
+	return w.err == nil && n.fn(Row{Key: key, Path: path, Fields: fields.GoMap()})
 }
 
 // declaredOnly returns the fields that a row shows when none is asked for.
@@ -87,32 +64,57 @@ func (p *Plan) declaredOnly(fields value.Value) value.Value {
 	return fields
 }
 
-// decides reports whether an item makes an Any true, or an All false.
-func (w *worker) decides(n *node, item *value.Value, s subject) bool {
-	if item.Kind == value.Map {
-		s.fields = item
-		return (n.onMap != nil && w.match(n.onMap, s)) == (n.op == Any)
+// someItemDecides reports whether an item makes an Any true, or an All false.
+func (w *worker) someItemDecides(n *node, s subject) bool {
+	decides := func(slot int32) bool {
+		return (slot >= 0 && w.matchOther(n.onDocument, int(slot), s.depth+1)) == (n.op == Any)
 	}
-	if n.onDocument == nil {
-		return n.op == All
+	if n.list.list != nil {
+		// In the order of keys, so that warm and cold caches stop at the same document.
+		byKey := func(a, b int32) int { return w.table.CompareKeys(int(a), int(b)) }
+		return slices.ContainsFunc(slices.SortedFunc(slices.Values(n.list.list.items[s.row.Number]), byKey), decides)
 	}
-	for _, target := range w.follow(n.list, item.Text, s.row.Number) {
-		if (target >= 0 && w.matchOther(n.onDocument, target, s.depth+1)) == (n.op == Any) {
-			return true
+	list := n.list.value(w, s)
+	if list.Kind == value.Map && len(list.Items) == 0 {
+		return false // a lone {} is empty, as it is to len
+	}
+	return list.Any(func(item *value.Value) bool {
+		switch {
+		case isBlank(item):
+			return false
+		case item.Kind == value.Map:
+			return (n.onMap != nil && w.match(n.onMap, subject{s.row, item, s.depth})) == (n.op == Any)
+		case n.onDocument == nil:
+			return n.op == All
 		}
-	}
-	return false
+		return slices.ContainsFunc(w.follow(n.list, item.Text, s.row.Number), decides)
+	})
+}
+
+// follow returns the documents that an item of a list refers to, with -1 for each reference that finds none.
+func (w *worker) follow(list *term, text string, from int) (slots []int32) {
+	w.references().Each(from, text, func(reference string, slot int) {
+		slots = append(slots, int32(slot))
+		if slot < 0 {
+			w.trail.unresolved[w.describeReference(reference, list, from)] = true
+		}
+	})
+	return slots
+}
+
+func (r *run) describeReference(reference string, field *term, from int) string {
+	return fmt.Sprintf("%q in %s of %s", reference, field.name, r.graph().Names.Key(from))
 }
 
 // matchOther tests a document that a reference leads to. It remembers its verdicts,
 // so that nested conditions cost linear time, cycles or not.
 func (w *worker) matchOther(n *node, slot, depth int) bool {
-	verdict, known := w.verdicts[visit{n, slot}]
+	verdict, known := w.visits[visit{n, slot}]
 	if !known {
 		row := w.rowAt(depth)
 		row.MoveTo(slot)
 		verdict = w.table.Valid(slot) && w.match(n, subject{row: row, depth: depth})
-		w.verdicts[visit{n, slot}] = verdict
+		w.visits[visit{n, slot}] = verdict
 	}
 	return verdict
 }
@@ -123,76 +125,33 @@ type visit struct {
 }
 
 func (w *worker) passes(t *test, s subject) bool {
-	if t.followsLinks && t.field.origin == fileLinks {
-		return slices.ContainsFunc(t.operands, func(o operand) bool { return o.target >= 0 && w.backlinks.has(s.row.Number, o.target) })
+	if t.followsLinks && t.term.list != nil {
+		return slices.ContainsFunc(t.operands, func(o operand) bool {
+			_, found := slices.BinarySearch(t.term.list.items[s.row.Number], int32(o.target))
+			return found
+		})
 	}
-	w.tested = w.value(t.field, s)
+	w.tested = t.term.value(w, s)
 	if !t.followsLinks {
 		return t.holds(&w.tested)
 	}
-	return anyScalar(&w.tested, func(item *value.Value) bool {
+	return w.tested.Any(func(item *value.Value) bool {
 		return slices.ContainsFunc(t.operands, func(o operand) bool {
-			if t.field.origin.listsDocuments() {
-				return o.target >= 0 && item.Text == w.graph().keys[o.target]
-			}
-			return t.equals(&o, item) || o.isLink && w.graph().leadsTo(item.Text, s.row.Number, &o)
+			return t.equals(&o, item) || o.isLink && w.leadsTo(item.Text, s.row.Number, &o)
 		})
 	})
 }
 
-// value returns a field of the subject.
-func (w *worker) value(f *field, s subject) value.Value {
-	switch f.origin {
-	case inHeader:
-		if s.fields != nil {
-			return s.fields.Lookup(f.path)
+// leadsTo reports whether a value is only wikilinks, one of which leads where the
+// operand does or, if that leads nowhere, has its name.
+func (r *run) leadsTo(text string, from int, o *operand) bool {
+	targets, only := link.Wikilinks(text)
+	return only && slices.ContainsFunc(targets, func(target string) bool {
+		if o.target < 0 {
+			name, wanted := strings.TrimSuffix(value.Fold(target), ".md"), strings.TrimSuffix(value.Fold(o.linkName), ".md")
+			return name == wanted || strings.HasSuffix(name, "/"+wanted)
 		}
-		return s.row.Value(f.place)
-	case length:
-		return w.length(f.of, s)
-	case referrers:
-		return w.graph().keysOf(f.referring[s.row.Number])
-	case fileLinks:
-		return w.graph().keysOf(w.graph().linksOf(s.row, nil))
-	case fileBacklinks:
-		return w.graph().keysOf(w.backlinks[s.row.Number])
-	case fileBroken:
-		return w.graph().brokenIn(s.row)
-	case fileTags:
-		return s.row.Tags()
-	case fileBody:
-		return w.body(s.row)
-	default:
-		return f.origin.of(s.describe())
-	}
-}
-
-// body is valid until the next.
-func (w *worker) body(row *table.Row) value.Value {
-	if w.readBody == nil {
-		w.readBody, w.closeBodies = w.source.Bodies()
-	}
-	w.err = cmp.Or(w.err, w.ctx.Err())
-	if w.err != nil {
-		return value.Value{}
-	}
-	text, err := w.readBody(row.Number)
-	if fault, ok := errors.AsType[*value.Fault](err); ok {
-		w.noted.unread.add(row.Path(row.Slot(row.Number))+": "+fault.Cause, row.Number)
-		return value.Value{}
-	}
-	w.err = err
-	return value.Value{Kind: value.Text, Text: unsafe.String(unsafe.SliceData(text), len(text))}
-}
-
-// length counts the documents that lead here without naming them.
-func (w *worker) length(f *field, s subject) value.Value {
-	switch f.origin {
-	case referrers:
-		return numberOf(len(f.referring[s.row.Number]))
-	case fileBacklinks:
-		return numberOf(len(w.backlinks[s.row.Number]))
-	default:
-		return lengthOf(new(w.value(f, s)))
-	}
+		to, _ := r.graph().Names.Resolve(from, link.Link{Target: target})
+		return to == o.target
+	})
 }

@@ -2,7 +2,6 @@ package query
 
 import (
 	"cmp"
-	"path"
 	"slices"
 	"strings"
 	"time"
@@ -14,9 +13,10 @@ import (
 
 // operand is a literal in each of the ways that it can be read.
 type operand struct {
-	text    string // in NFC; folded for Contains
-	boolean string // "true", "false" or ""
-	rank    int    // in the field's enum
+	literal Literal // as the query gives it
+	text    string  // in NFC; folded for Contains
+	boolean string  // "true", "false" or ""
+	rank    int     // in the field's enum
 
 	isNumber, isVersion bool
 	// onlyPeriod says that it is a month with no quotes, which words have no order against.
@@ -36,7 +36,7 @@ type operand struct {
 }
 
 func operandOf(l Literal) operand {
-	o := operand{text: value.NFC(l.Text), isVersion: value.IsVersion(l.Text)}
+	o := operand{literal: l, text: value.NFC(l.Text), isVersion: value.IsVersion(l.Text)}
 	o.date, o.isDate = value.ReadDate(l.Text)
 	o.period, o.isPeriod = value.ParsePeriod(l.Text)
 	if !l.Quoted {
@@ -49,26 +49,19 @@ func operandOf(l Literal) operand {
 	return o
 }
 
-// operand reads a literal as what the field is known to hold.
-func (p *Plan) operand(f *field, op Op, l Literal) (operand, error) {
-	if f.origin == fileFolder {
-		l.Text = path.Clean(l.Text)
-	}
-	targets, onlyLinks := link.Wikilinks(l.Text)
-	isLink := op == Eq && onlyLinks && len(targets) == 1
-	switch d := f.scalar; {
-	case op == Eq && f.origin.listsDocuments():
-		if !isLink {
-			targets = []string{l.Text}
-		}
-		return operand{text: l.Text, isLink: true, linkName: targets[0]}, nil
-	case f.origin == fileBroken && isLink:
-		return operand{text: value.NFC(targets[0])}, nil
-	case f.origin.isName():
+// operand reads a literal as what the term is known to hold.
+func (p *Plan) operand(f *term, op Op, l Literal) (operand, error) {
+	name, isLink := loneWikilink(l.Text)
+	isLink = isLink && op == Eq
+	switch {
+	case op == Eq && f.list != nil:
+		return operand{text: l.Text, isLink: true, linkName: name}, nil
+	case f.isText && f.normalize != nil:
+		return operand{text: value.NFC(f.normalize(l.Text))}, nil
+	case f.isText:
 		return operand{text: value.NFC(l.Text)}, nil
-	case isLink && (d == nil || d.Type == rules.Any || d.Type == rules.String) && len(f.enum) == 0:
-		p.NeedsFolder = true
-		return operand{text: value.NFC(l.Text), isLink: true, linkName: targets[0]}, nil
+	case isLink && f.mayHold(rules.String):
+		return operand{text: value.NFC(l.Text), isLink: true, linkName: name}, nil
 	}
 	if o, ok := p.relativeOperand(f, l); ok {
 		return o, nil
@@ -76,11 +69,23 @@ func (p *Plan) operand(f *field, op Op, l Literal) (operand, error) {
 	return f.typedOperand(op, l)
 }
 
-// relativeOperand reads today and its like, unless the field is known to hold no date.
-func (p *Plan) relativeOperand(f *field, l Literal) (operand, bool) {
+// loneWikilink returns the target of a text that is one wikilink, and any other text as it is.
+func loneWikilink(text string) (target string, isLink bool) {
+	if targets, only := link.Wikilinks(text); only && len(targets) == 1 {
+		return targets[0], true
+	}
+	return text, false
+}
+
+// mayHold reports whether a term's values may be anything, or anything of one of some types.
+func (f *term) mayHold(types ...rules.Type) bool {
+	return f.declared == nil || len(f.enum) == 0 && (f.declared.Type == rules.Any || slices.Contains(types, f.declared.Type))
+}
+
+// relativeOperand reads today and its like, unless the term is known to hold no date.
+func (p *Plan) relativeOperand(f *term, l Literal) (operand, bool) {
 	date, ok := value.RelativeDate(l.Text, p.Now)
-	if d := f.scalar; !ok || l.Quoted || len(f.enum) > 0 ||
-		d != nil && !slices.Contains([]rules.Type{rules.Any, rules.String, rules.Date, rules.DateTime}, d.Type) {
+	if !ok || l.Quoted || !f.mayHold(rules.String, rules.Date, rules.DateTime) {
 		return operand{}, false
 	}
 	if !date.BareDay {
@@ -90,8 +95,8 @@ func (p *Plan) relativeOperand(f *field, l Literal) (operand, bool) {
 	return operand{text: l.Text, date: date, isDate: true, isRelative: true}, true
 }
 
-func (f *field) typedOperand(op Op, l Literal) (operand, error) {
-	d, asText := f.scalar, operandOf(Literal{Text: l.Text, Quoted: true})
+func (f *term) typedOperand(op Op, l Literal) (operand, error) {
+	d, asText := f.declared, operandOf(Literal{Text: l.Text, Quoted: true})
 	switch {
 	case d == nil:
 		return operandOf(l), nil
@@ -113,12 +118,8 @@ func (f *field) typedOperand(op Op, l Literal) (operand, error) {
 		v.Kind = value.Text
 	}
 	switch err := d.Coerce(&v); {
-	case err != nil && f.origin == fileSize:
-		return operand{}, refuse("%s: %q is not a number of bytes", f.name, l.Text)
-	case err != nil && f.origin == length:
-		return operand{}, refuse("%s: %q is not a number of items", f.name, l.Text)
-	case err != nil && f.origin == fileMtime:
-		return operand{}, refuse("%s: %q is not a date such as 2031-07-01, 2031-07-01T09:30Z or today-7d", f.name, l.Text)
+	case err != nil && f.wants != "":
+		return operand{}, refuse("%s: %q is not %s", f.name, l.Text, f.wants)
 	case err != nil && (d.Type == rules.Date || d.Type == rules.DateTime):
 		return operand{}, refuse("%s: %v%s", f.name, err, dateHint(l))
 	case err != nil:

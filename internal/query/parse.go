@@ -81,10 +81,9 @@ type argument struct {
 func parseArgument(arg string) (e Expr, onlyAsWords bool, err error) {
 	p := parser{text: arg}
 	e, err = p.all()
-	// Words after a comparison are its value even if they look like a call, as in t=Call empty(x).
-	if err != nil || p.called {
+	if err != nil {
 		if words, ok := parseWords(arg); ok {
-			return words, err != nil, nil
+			return words, true, nil
 		}
 	}
 	return e, false, err
@@ -93,11 +92,11 @@ func parseArgument(arg string) (e Expr, onlyAsWords bool, err error) {
 // parseWords reads one comparison whose value lost its quotes to the shell.
 func parseWords(arg string) (Expr, bool) {
 	p := parser{text: arg}
-	subject, err := p.subject()
+	subject, err := p.term()
 	op, negated, ok := p.operator()
 	rest := strings.Trim(p.text[p.at:], blanks)
 	words := strings.Fields(rest)
-	if err != nil || p.called || !ok || len(words) < 2 || strings.ContainsAny(rest[:1], `"'(`) || strings.ContainsAny(rest, "=<>~") ||
+	if err != nil || subject.Of != nil || !ok || len(words) < 2 || strings.ContainsAny(rest[:1], `"'(`) || strings.ContainsAny(rest, "=<>~") ||
 		strings.Count(rest, "(") != strings.Count(rest, ")") || strings.Contains(rest, " in (") {
 		return Expr{}, false
 	}
@@ -110,9 +109,8 @@ func parseWords(arg string) (Expr, bool) {
 	return comparison(subject, op, negated, Literal{Text: rest}), true
 }
 
-// comparison completes an expression that has only its field.
-func comparison(e Expr, op Op, negated bool, literals ...Literal) Expr {
-	e.Op, e.Literals = op, literals
+func comparison(subject Term, op Op, negated bool, literals ...Literal) Expr {
+	e := Expr{Op: op, Term: subject, Literals: literals}
 	if negated {
 		return negate(e)
 	}
@@ -123,7 +121,6 @@ type parser struct {
 	text      string
 	at, depth int
 	arguments map[int]argument // by where they start
-	called    bool             // a function has been read
 }
 
 func (p *parser) all() (Expr, error) {
@@ -248,11 +245,11 @@ func (p *parser) unary() (Expr, error) {
 	case p.keyword("has"):
 		return p.has()
 	case p.call("empty"):
-		e, err := p.subject()
-		return comparison(Expr{Field: Call("len", e)}, Eq, false, Literal{Text: "0"}), p.closeCall(err)
+		of, err := p.term()
+		return comparison(Term{"len", &of}, Eq, false, Literal{Text: "0"}), p.closeCall(err)
 	case p.call("under"):
 		folder, err := p.literal(true)
-		return Expr{Op: Under, Field: folder.Text}, p.closeCall(err)
+		return Expr{Op: Under, Literals: []Literal{folder}}, p.closeCall(err)
 	case p.call("any"):
 		return p.quantifier(Any)
 	case p.call("all"):
@@ -262,7 +259,7 @@ func (p *parser) unary() (Expr, error) {
 }
 
 func (p *parser) comparison() (Expr, error) {
-	subject, err := p.subject()
+	subject, err := p.term()
 	if err != nil {
 		return Expr{}, err
 	}
@@ -272,14 +269,14 @@ func (p *parser) comparison() (Expr, error) {
 	}
 	negated := p.keyword("not")
 	if !p.keyword("in") {
-		if p.sees("(") && !p.called {
-			return Expr{}, p.fail(fmt.Sprintf("there is no function %.60q%s", subject.Field, cmp.Or(value.Hint(subject.Field, Functions), "; there are "+strings.Join(Functions, ", "))))
+		if p.sees("(") && subject.Of == nil {
+			return Expr{}, p.fail(fmt.Sprintf("there is no function %.60q%s", subject.Name, cmp.Or(value.Hint(subject.Name, Functions), "; there are "+strings.Join(Functions, ", "))))
 		}
 		advice := "a name or a value with spaces needs quotes"
-		if looksLikeCall(subject.Field) && !subject.Verbatim {
+		if subject.Of != nil {
 			advice = "to ask whether there are any, write not empty(…)"
 		}
-		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; %s", subject.Field, advice))
+		return Expr{}, p.fail(fmt.Sprintf("expected =, !=, <, <=, >, >=, ~, =~ or in after %.60q; %s", subject.label(), advice))
 	}
 	if !p.take("(") {
 		return Expr{}, p.fail("expected a list, such as (a, b)")

@@ -1,8 +1,9 @@
 package query
 
 import (
-	"slices"
 	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Functions are the names that may stand before a parenthesis.
@@ -15,7 +16,7 @@ func (p *parser) call(name string) bool {
 	if end >= len(p.text) || p.text[end] != '(' || !strings.EqualFold(p.text[p.at:end], name) {
 		return false
 	}
-	p.at, p.called = end+1, true
+	p.at = end + 1
 	return true
 }
 
@@ -26,38 +27,47 @@ func (p *parser) closeCall(err error) error {
 	return err
 }
 
-// subject reads what is compared: a field, or a call that gives a value. Only
-// Field and Verbatim are set.
-func (p *parser) subject() (Expr, error) {
-	var calls []string
-	// The length of a list of referrers is the one nesting that has a meaning.
+// term reads a field's name, or a call that gives a value.
+func (p *parser) term() (Term, error) {
 	for _, name := range []string{"len", "referrers"} {
-		if p.call(name) {
-			calls = append(calls, name)
+		if p.depth <= value.MaxDepth && p.call(name) {
+			p.depth++
+			of, err := p.term()
+			p.depth--
+			return Term{name, &of}, p.closeCall(err)
 		}
 	}
 	name, err := p.field()
-	e := Expr{Field: name, Verbatim: looksLikeCall(name)}
-	for _, name := range slices.Backward(calls) {
-		e, err = Expr{Field: Call(name, e)}, p.closeCall(err)
+	return Term{Name: name}, err
+}
+
+// ParseTerm reads a term that stands alone, as in a list of fields. All that is not a call is a
+// name, and needs no quotes. Nor does a name inside a call, as in len(due date).
+func ParseTerm(text string) Term {
+	p := parser{text: text}
+	t, err := p.term()
+	if t.Of == nil || !strings.HasSuffix(text, ")") {
+		return Term{Name: text}
 	}
-	return e, err
+	if err != nil || !p.done() {
+		t.Of = &Term{Name: text[strings.IndexByte(text, '(')+1 : len(text)-1]}
+	}
+	return t
 }
 
 // has reads a name that only seems to start a call as a field, as in has len(a=1).
 func (p *parser) has() (Expr, error) {
 	before := *p
-	e, err := p.subject()
+	t, err := p.term()
 	if err != nil {
-		*p, e = before, Expr{}
-		e.Field, err = p.field()
+		*p, t = before, Term{}
+		t.Name, err = p.field()
 	}
-	e.Op = Has
-	return e, err
+	return Expr{Op: Has, Term: t}, err
 }
 
 func (p *parser) quantifier(op Op) (Expr, error) {
-	e, err := p.subject()
+	list, err := p.term()
 	if err == nil && !p.take(",") {
 		err = p.fail("expected a comma and a condition, as in any(runs, ok=true)")
 	}
@@ -65,25 +75,5 @@ func (p *parser) quantifier(op Op) (Expr, error) {
 		return Expr{}, err
 	}
 	condition, err := p.or()
-	e.Op, e.Operands = op, []Expr{condition}
-	return e, p.closeCall(err)
-}
-
-// Call spells a function of a subject, as the name of a field.
-func Call(function string, of Expr) string { return function + "(" + of.spellField() + ")" }
-
-func looksLikeCall(name string) bool {
-	function, _, found := strings.Cut(strings.ToLower(name), "(")
-	return found && (function == "len" || function == "referrers") && strings.HasSuffix(name, ")")
-}
-
-// splitCall undoes Call.
-func splitCall(name string) (function string, of Expr) {
-	function, inner, _ := strings.Cut(name[:len(name)-1], "(")
-	p := parser{text: inner}
-	of, err := p.subject()
-	if err != nil || !p.done() {
-		of = Expr{Field: inner, Verbatim: true} // a name with blanks needs no quotes outside an expression
-	}
-	return strings.ToLower(function), of
+	return Expr{Op: op, Term: list, Operands: []Expr{condition}}, p.closeCall(err)
 }

@@ -19,8 +19,8 @@ func spell(e Expr) string {
 	for _, operand := range e.Operands {
 		parts = append(parts, spell(operand))
 	}
-	if e.Op >= Under {
-		parts = append(parts, e.Field)
+	if e.Op > Under {
+		parts = append(parts, e.Term.label())
 	}
 	for _, l := range e.Literals {
 		parts = append(parts, "<"+l.Text+">")
@@ -44,12 +44,15 @@ var parsed = map[string]string{
 	"a=https://x.example/?q=1": "(= a <https://x.example/?q=1>)",
 	"empty(a) or len(b)>1":     "(or (= len(a) <0>) (> len(b) <1>))",
 	"all(c, any(b, d=true))":   "(all (any (= d <true>) b) c)",
-	"under(x y)|a<today-1w":    "(and (under x y) (< a <today-1w>))",
+	"under(x y)|a<today-1w":    "(and (under <x y>) (< a <today-1w>))",
 	"len(referrers(a))=0":      "(= len(referrers(a)) <0>)",
 	"a=1 or b=2|has|c":         "(and (or (= a <1>) (= b <2>)) (has c))",
 	"b=2031-07 or a>=1.2.3":    "(or (= b <2031-07>) (>= a <1.2.3>))",
 	"file.links=[[k]]":         "(= file.links <[[k]]>)",
 	"file.body~a file.tags=b":  "(and (~ file.body <a>) (= file.tags <b>))",
+	"a=x not under(y)":         "(and (= a <x>) (not (under <y>)))",
+	"a=x empty(b)":             "(and (= a <x>) (= len(b) <0>))",
+	"a=Call len(b)":            "(= a <Call len(b)>)",
 	"has len(a=1)":             "(and (has len) (= a <1>))",
 	"a=To Do|or|b=1":           "(or (= a <To Do>) (= b <1>))",
 	"has=1 or or=2 or has has": "(or (= has <1>) (= or <2>) (has has))",
@@ -116,15 +119,22 @@ func FuzzQuery(f *testing.F) {
 			return func(int) ([]byte, error) { return []byte(document), nil }, func() {}
 		}}
 		answer, err := plan.Run(t.Context(), source)
-		plain, plainErr := plan.Judge(t.Context(), source, []int{0})
-		if err != nil || plainErr != nil || (answer.Total == 1) != plain.Matches[0] {
-			t.Fatalf("the columns gave %v, %v; the row gives %v, %v", answer, err, plain, plainErr)
+		if err == nil {
+			_, err = answer.Warnings(Scrutiny{})
 		}
-		if plan.NeedsFolder {
-			return
+		if err != nil {
+			t.Fatal(err)
 		}
-		if want := plan.Match(File{Key: "k", Path: "k.md"}, &fields); err != nil || (answer.Total == 1) != want {
-			t.Fatalf("the cells gave %v, %v; the document gives %v", answer, err, want)
+		// The plain path reads the cells, and then the header as it was before it was stored.
+		for _, header := range []*value.Value{nil, &fields} {
+			err := answer.run.eachPart(answer.run.parts, func(w *worker) {
+				if w.match(plan.where, subject{row: w.at(0).row, fields: header}) != answer.Matches(0) {
+					t.Errorf("the columns gave %d, and the plain path on %v does not", answer.Total, header)
+				}
+			})
+			if err != nil {
+				t.Fatal(err)
+			}
 		}
 	})
 }

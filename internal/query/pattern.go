@@ -10,7 +10,7 @@ import (
 // otherwise take megabytes.
 const maxPatterns = 50_000
 
-func (p *Plan) compilePattern(f *field, text string) (*regexp.Regexp, error) {
+func (p *Plan) compilePattern(f *term, text string) (*regexp.Regexp, error) {
 	parsed, err := syntax.Parse(text, syntax.Perl)
 	if err != nil {
 		return nil, refuse("%s: %v", f.name, err)

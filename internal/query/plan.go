@@ -26,10 +26,6 @@ type Request struct {
 	KeysOnly      bool
 	CountOnly     bool
 	CountBy       string
-	// Streams leaves the rows to Answer.Stream.
-	Streams bool
-	// Guards says that a write depends on Where.
-	Guards bool
 	// Now is what today and now stand for, and its zone is the local one.
 	Now time.Time
 	// ID is the field by which a reference finds a document.
@@ -39,23 +35,23 @@ type Request struct {
 // Plan is a request that has been checked against a schema. It runs on one table at a time.
 type Plan struct {
 	Request
+	Needs
 	// HasFunc says that it calls a function, which must not be done concurrently.
 	HasFunc bool
-	// NeedsFolder says that a document's header alone may not tell whether it matches,
-	// and NeedsLinks that the table must hold links and tags.
-	NeedsFolder, NeedsLinks bool
 	// Tick is how often its meaning changes with the clock: never if 0, else each minute or day.
 	Tick time.Duration
 
-	root     *rules.Field
-	fields   []*field
-	tests    []*test
-	folders  []string // of under
-	where    *node
-	sort     []sortField
-	shown    []*field
-	countBy  *field
-	patterns int // their size so far
+	root    *rules.Field
+	where   *node
+	sort    []sorter
+	shown   []*term
+	countBy *term
+	// These list each node and each term once, after those that it is made of.
+	nodes []*node
+	terms []*term
+
+	patterns    int               // their size so far
+	onDocuments map[*Expr]binding // the conditions of any and all
 }
 
 // node is a bound expression.
@@ -64,11 +60,29 @@ type node struct {
 	operands []*node
 	test     *test
 	fn       func(Row) bool
-	folder   string // ends in a slash, or is empty for the top
+	folder   string // ends in a slash
 	// For any and all: the list, and the condition as it is bound for a map and for a document.
-	list              *field
+	list              *term
 	onMap, onDocument *node
-	cost              int
+
+	negated    bool // it stands under an odd number of nots
+	undeclared bool // it names a field that the schema only allows
+	cost       int
+	listed     bool  // in Plan.nodes
+	outermost  *node // the any or all that it stands in, if there is one
+}
+
+type binding struct {
+	node *node
+	err  error
+}
+
+// scope is what names are bound against: the header, or an item inside any or all.
+type scope struct {
+	root    *rules.Field // nil if nothing is declared
+	within  []string
+	negated bool
+	depth   int
 }
 
 // Bind checks a request against the declared fields; root is nil if there are none.
@@ -79,60 +93,97 @@ func Bind(r Request, root *rules.Field) (p *Plan, err error) {
 	if len(r.Sort) > maxSort {
 		return nil, refuse("it sorts by more than the limit of %d fields", maxSort)
 	}
-	p = &Plan{Request: r, root: root}
-	top := scope{root: root}
-	p.where, err = p.bind(&r.Where, top, 0)
+	p = &Plan{Request: r, root: root, onDocuments: map[*Expr]binding{}}
+	p.where, err = p.bind(&r.Where, scope{root: root})
 	if err != nil {
 		return nil, err
 	}
+	p.addNode(p.where, nil)
 	for _, name := range r.Sort {
 		name, descending := strings.CutPrefix(name, "-")
-		f, err := p.shownField(Expr{Field: name}, top)
+		f, err := p.bindNamed(name)
 		if err != nil {
 			return nil, err
 		}
-		p.sort = append(p.sort, sortField{field: f, descending: descending, natural: r.Natural})
+		p.sort = append(p.sort, sorter{term: f, descending: descending, natural: r.Natural})
 	}
 	for _, name := range r.Fields {
-		f, err := p.shownField(Expr{Field: name}, top)
+		f, err := p.bindNamed(name)
 		if err != nil {
 			return nil, err
 		}
 		p.shown = append(p.shown, f)
 	}
 	if r.CountBy != "" {
-		p.countBy, err = p.shownField(Expr{Field: r.CountBy}, top)
+		p.countBy, err = p.bindNamed(r.CountBy)
 	}
 	return p, err
 }
 
-func (p *Plan) bind(e *Expr, in scope, depth int) (*node, error) {
+// bindNamed binds a term that stands outside the condition.
+func (p *Plan) bindNamed(name string) (*term, error) {
+	f, err := p.bindWhole(ParseTerm(name), scope{root: p.root})
+	p.addTerm(f)
+	return f, err
+}
+
+func (p *Plan) addTerm(f *term) {
+	if f != nil {
+		p.addTerm(f.of)
+		p.terms = append(p.terms, f)
+		p.NeedsLinks, p.NeedsFolder = p.NeedsLinks || f.NeedsLinks, p.NeedsFolder || f.NeedsFolder
+	}
+}
+
+// addNode lists a node and all below it. Several may share one.
+func (p *Plan) addNode(n, outermost *node) {
+	if n == nil || n.listed {
+		return
+	}
+	n.listed, n.outermost = true, outermost
+	if outermost == nil && n.list != nil {
+		outermost = n
+	}
+	p.addTerm(n.list)
+	for _, below := range slices.Concat(n.operands, []*node{n.onMap, n.onDocument}) {
+		p.addNode(below, outermost)
+	}
+	if n.test != nil {
+		p.addTerm(n.test.term)
+	}
+	p.nodes = append(p.nodes, n)
+	p.HasFunc = p.HasFunc || n.op == Func
+	p.NeedsFolder = p.NeedsFolder || n.onDocument != nil || n.test != nil && n.test.followsLinks
+}
+
+func (p *Plan) bind(e *Expr, in scope) (*node, error) {
+	in.depth++
 	switch {
 	case e.Err != nil:
 		return nil, refuse("%v", e.Err)
-	case depth > maxTreeDepth:
+	case in.depth > maxTreeDepth:
 		return nil, refuse("nested deeper than the limit of %d levels", value.MaxDepth)
 	case e.Op == Func:
-		p.HasFunc = true
 		return &node{op: Func, fn: e.Func}, nil
 	case e.Op == Under:
-		folder := strings.TrimPrefix(path.Clean("/"+value.NFC(e.Field))+"/", "/")
-		if strings.Trim(folder, "/") == "" {
+		folder := path.Clean("/" + value.NFC(e.Literals[0].Text))
+		if folder == "/" {
 			return &node{op: And}, nil
 		}
-		p.folders = append(p.folders, folder)
-		return &node{op: Under, folder: folder}, nil
+		return &node{op: Under, folder: folder[1:] + "/", negated: in.negated}, nil
 	case e.Op == Any || e.Op == All:
-		return p.bindQuantifier(e, in, depth)
-	case e.Op >= Has:
+		return p.bindQuantifier(e, in)
+	case e.Op != And && e.Op != Or && e.Op != Not:
 		return p.bindTest(e, in)
 	}
 	n := &node{op: e.Op}
+	in.negated = in.negated != (e.Op == Not)
 	for i := range e.Operands {
-		operand, err := p.bind(&e.Operands[i], in, depth+1)
+		operand, err := p.bind(&e.Operands[i], in)
 		if err != nil {
 			return nil, err
 		}
+		n.undeclared = n.undeclared || operand.undeclared
 		if operand.op == n.op && n.op != Not {
 			n.operands = append(n.operands, operand.operands...)
 		} else {
@@ -142,79 +193,95 @@ func (p *Plan) bind(e *Expr, in scope, depth int) (*node, error) {
 	return n, nil
 }
 
-func (p *Plan) bindQuantifier(e *Expr, in scope, depth int) (*node, error) {
-	list, err := p.shownField(*e, in)
+// nodeOn returns a node that reads a term, and holds or not where its field is absent.
+func nodeOn(op Op, f *term, in scope, holdsIfAbsent bool) *node {
+	n := &node{op: op, negated: in.negated}
+	if h := f.innermost().header; h != nil {
+		n.undeclared, h.absenceWidens = h.undeclared, holdsIfAbsent != in.negated
+	}
+	return n
+}
+
+func (p *Plan) bindQuantifier(e *Expr, in scope) (n *node, err error) {
+	list, err := p.bindWhole(e.Term, in)
 	if err != nil {
 		return nil, err
 	}
-	// The paths under which its maps may stand, the most nested first.
-	var within []string
-	for _, outer := range in.within {
-		within = append(within, outer+"."+list.path)
+	n, condition := nodeOn(e.Op, list, in, e.Op == All), &e.Operands[0]
+	n.list = list
+	inMap := scope{negated: in.negated, depth: in.depth}
+	if list.header != nil {
+		// The paths under which its maps may stand, the most nested first.
+		for _, outer := range in.within {
+			inMap.within = append(inMap.within, outer+"."+list.header.path)
+		}
+		inMap.within = append(inMap.within, list.header.path)
 	}
-	within = append(within, list.path)
-	n, condition := &node{op: e.Op, list: list}, &e.Operands[0]
-	switch item := list.scalar; {
-	case list.origin != inHeader, item != nil && item.Type != rules.Object && item.Type != rules.Any:
-		p.NeedsFolder = true
-		n.onDocument, err = p.bind(condition, scope{root: p.root}, depth+1)
+	switch item := list.declared; {
+	case list.header == nil, item != nil && item.Type != rules.Object && item.Type != rules.Any:
+		n.onDocument, err = p.bindForDocuments(condition, in)
+		n.undeclared = n.undeclared || err == nil && n.onDocument.undeclared
 	case item != nil && item.Type == rules.Object:
-		n.onMap, err = p.bind(condition, scope{item, within}, depth+1)
+		inMap.root = item
+		n.onMap, err = p.bind(condition, inMap)
+		n.undeclared = n.undeclared || err == nil && n.onMap.undeclared
 	default:
-		// Nothing says which the items are, so the condition is bound for both, without types.
-		p.NeedsFolder = true
-		n.onMap, err = p.bind(condition, scope{within: within}, depth+1)
+		// Nothing says which the items are, so the condition is bound for both, without
+		// types. For documents it gets the schema's types, if it fits the schema.
+		n.onMap, err = p.bind(condition, inMap)
 		n.onDocument = n.onMap
-		if p.root != nil && in.root != nil && err == nil {
-			p.bindForDocuments(n, condition, depth)
+		if err != nil || in.root == nil {
+			break
+		}
+		if typed, err := p.bindForDocuments(condition, in); err == nil && !typed.undeclared {
+			n.onDocument = typed
 		}
 	}
 	return n, err
 }
 
-// bindForDocuments gives the condition the schema's types, if it fits the schema.
-func (p *Plan) bindForDocuments(n *node, condition *Expr, depth int) {
-	fields, tests := len(p.fields), len(p.tests)
-	typed, err := p.bind(condition, scope{root: p.root}, depth+1)
-	if err != nil || slices.ContainsFunc(p.fields[fields:], func(f *field) bool { return f.undeclared }) {
-		p.fields, p.tests = p.fields[:fields], p.tests[:tests]
-		return
+// bindForDocuments binds a condition once, however many ways lead to it. Otherwise each any
+// around it that is bound both for maps and for documents would double the work.
+func (p *Plan) bindForDocuments(condition *Expr, in scope) (*node, error) {
+	b, known := p.onDocuments[condition]
+	if !known {
+		b.node, b.err = p.bind(condition, scope{root: p.root, negated: in.negated, depth: in.depth})
+		p.onDocuments[condition] = b
 	}
-	n.onDocument = typed
+	return b.node, b.err
 }
 
 func (p *Plan) bindTest(e *Expr, in scope) (*node, error) {
-	f, err := p.field(*e, in)
+	// f=null is not has f.
+	if at := slices.Index(e.Literals, Literal{Text: "null"}); at >= 0 && e.Op == Eq {
+		others := slices.DeleteFunc(slices.Clone(e.Literals), func(l Literal) bool { return l == e.Literals[at] })
+		return p.bind(&Expr{Op: Or, Operands: []Expr{comparison(e.Term, Eq, false, others...), comparison(e.Term, Has, true)}}, scope{in.root, in.within, in.negated, 0})
+	}
+	f, err := p.bindTerm(e.Term, in)
 	if err != nil {
 		return nil, err
 	}
-	if f.origin == fileBody && e.Op != Contains && e.Op != Matches {
-		return nil, errBody
+	if f.searchOnly && e.Op != Contains && e.Op != Matches {
+		return nil, f.notWhole()
 	}
-	t := &test{op: e.Op, field: f, literals: e.Literals, zone: p.Now.Location()}
-	n, orAbsent := &node{op: e.Op, test: t}, false
+	t := &test{op: e.Op, term: f, zone: p.Now.Location(), negated: in.negated}
 	for _, l := range e.Literals {
 		var o operand
-		switch {
-		case e.Op == Contains:
+		switch e.Op {
+		case Contains:
 			o.text = value.Fold(l.Text)
-		case e.Op == Matches:
+		case Matches:
 			t.pattern, err = p.compilePattern(f, value.NFC(l.Text))
-		case e.Op == Eq && l == Literal{Text: "null"}:
-			orAbsent = true
-			continue
 		default:
 			o, err = p.operand(f, e.Op, l)
 		}
 		if err != nil {
 			return nil, err
 		}
-		t.operands, t.followsLinks = append(t.operands, o), t.followsLinks || o.isLink
+		o.literal = l
+		t.operands, t.keys, t.followsLinks = append(t.operands, o), o.appendKeys(t.keys), t.followsLinks || o.isLink
 	}
-	p.tests = append(p.tests, t)
-	if orAbsent {
-		has := &node{op: Has, test: &test{op: Has, field: f}}
-		n = &node{op: Or, operands: []*node{n, {op: Not, operands: []*node{has}}}}
-	}
+	n := nodeOn(e.Op, f, in, t.holds(&f.ifUnknown))
+	n.test = t
 	return n, nil
 }

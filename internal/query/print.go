@@ -16,15 +16,15 @@ func (e Expr) String() string {
 	case e.Op == Func:
 		return "func()"
 	case e.Op == Under:
-		return "under(" + Literal{Text: e.Field}.String() + ")"
+		return "under(" + e.Literals[0].String() + ")"
 	case e.Op == Any:
-		return "any(" + e.spellField() + ", " + e.Operands[0].String() + ")"
+		return "any(" + e.Term.String() + ", " + e.Operands[0].String() + ")"
 	case e.Op == All:
-		return "all(" + e.spellField() + ", " + e.Operands[0].String() + ")"
+		return "all(" + e.Term.String() + ", " + e.Operands[0].String() + ")"
 	case e.Op == Has:
-		return "has " + e.spellField()
+		return "has " + e.Term.String()
 	case e.Op == Not && e.Operands[0].Op == Eq && len(e.Operands[0].Literals) == 1:
-		return e.Operands[0].spellField() + "!=" + e.Operands[0].Literals[0].String()
+		return e.Operands[0].Term.String() + "!=" + e.Operands[0].Literals[0].String()
 	case e.Op == Not:
 		return "not " + e.Operands[0].grouped()
 	case e.Op == And && len(e.Operands) == 0:
@@ -34,13 +34,13 @@ func (e Expr) String() string {
 	case e.Op == And || e.Op == Or:
 		return e.series()
 	case len(e.Literals) == 1:
-		return e.spellField() + signs[e.Op] + e.Literals[0].String()
+		return e.Term.String() + signs[e.Op] + e.Literals[0].String()
 	}
 	items := make([]string, len(e.Literals))
 	for i, l := range e.Literals {
 		items[i] = l.String()
 	}
-	return e.spellField() + " in (" + strings.Join(items, ", ") + ")"
+	return e.Term.String() + " in (" + strings.Join(items, ", ") + ")"
 }
 
 func (e Expr) series() string {
@@ -74,15 +74,23 @@ func (l Literal) String() string {
 	return l.Text
 }
 
-func (e Expr) spellField() string {
-	name := e.Field
-	if looksLikeCall(name) && !e.Verbatim {
-		return name
+// String spells a term so that Parse reads it back.
+func (t Term) String() string {
+	if t.Of != nil {
+		return t.Name + "(" + t.Of.String() + ")"
 	}
-	if name == "" || strings.ContainsAny(name, fieldStops) || slices.Contains([]string{"and", "or", "not", "has"}, strings.ToLower(name)) {
-		return quote(name)
+	if t.Name == "" || strings.ContainsAny(t.Name, fieldStops) || slices.Contains([]string{"and", "or", "not", "has"}, strings.ToLower(t.Name)) {
+		return quote(t.Name)
 	}
-	return name
+	return t.Name
+}
+
+// label spells a term as it stands outside an expression, where a name needs no quotes.
+func (t Term) label() string {
+	if t.Of == nil {
+		return t.Name
+	}
+	return t.String()
 }
 
 func quote(text string) string {

@@ -55,7 +55,7 @@ func releasedWords(arg string) (Expr, bool) {
 			return Expr{}, false
 		}
 	}
-	return comparison(Expr{Field: field}, op, negated, Literal{Text: rest}), true
+	return comparison(Term{Name: field}, op, negated, Literal{Text: rest}), true
 }
 
 func releasedText(text string) (Expr, error) {
@@ -94,7 +94,7 @@ func (p *released) unary() (Expr, error) {
 		return e, err
 	case p.keyword("has"):
 		field, err := p.field()
-		return Expr{Op: Has, Field: field}, err
+		return Expr{Op: Has, Term: Term{Name: field}}, err
 	}
 	return p.comparison()
 }
@@ -106,7 +106,7 @@ func (p *released) comparison() (Expr, error) {
 	}
 	if op, negated, ok := p.operator(); ok {
 		literal, err := p.literal(false)
-		return comparison(Expr{Field: field}, op, negated, literal), err
+		return comparison(Term{Name: field}, op, negated, literal), err
 	}
 	negated := p.keyword("not")
 	if !p.keyword("in") {
@@ -126,5 +126,5 @@ func (p *released) comparison() (Expr, error) {
 	if !p.take(")") {
 		return Expr{}, errReleased
 	}
-	return comparison(Expr{Field: field}, Eq, negated, literals...), nil
+	return comparison(Term{Name: field}, Eq, negated, literals...), nil
 }

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
 // randomWords are those of an expression, rich in what has since become a function.
@@ -41,9 +40,16 @@ func ungrouped(e Expr) (leaves []Expr) {
 	return leaves
 }
 
-// isNameToBoth reports whether no field is a call now, since the release had none.
-func isNameToBoth(e Expr) bool {
-	return !slices.ContainsFunc(ungrouped(e), func(leaf Expr) bool { return looksLikeCall(leaf.Field) != leaf.Verbatim })
+// holdsCall reports whether an expression uses a function, of which the release had none.
+func holdsCall(e Expr) bool {
+	return slices.ContainsFunc(ungrouped(e), func(leaf Expr) bool { return leaf.Term.Of != nil || leaf.Op == Under })
+}
+
+// tookWords reports whether the release took several words with a parenthesis among them for one value.
+func tookWords(e Expr) bool {
+	return slices.ContainsFunc(ungrouped(e), func(leaf Expr) bool {
+		return len(leaf.Literals) == 1 && strings.Contains(leaf.Literals[0].Text, " ") && strings.Contains(leaf.Literals[0].Text, "(")
+	})
 }
 
 func TestWhatTheReleaseParsedParsesToTheSameTree(t *testing.T) {
@@ -62,11 +68,14 @@ func TestWhatTheReleaseParsedParsesToTheSameTree(t *testing.T) {
 		}
 		compared++
 		got, err := Parse(args...)
+		if err == nil && tookWords(want) && holdsCall(got) {
+			continue // an argument that parses as conditions is those conditions
+		}
 		wants, gots := []Expr{want}, []Expr{got}
 		if isRegrouped(args) {
 			wants, gots = ungrouped(want), ungrouped(got)
 		}
-		if err != nil || !isNameToBoth(got) || !cmp.Equal(wants, gots, cmpopts.IgnoreFields(Expr{}, "Verbatim")) {
+		if err != nil || !cmp.Equal(wants, gots) {
 			failures++
 			t.Errorf("%q gave %s, %v; the release gave %s", args, spell(got), err, spell(want))
 		}

@@ -27,9 +27,9 @@ func (w *worker) show(slot int, s *Shown) {
 		s.Fields = w.declaredOnly(*w.row.Fields())
 	default:
 		s.Fields.Kind, s.Fields.Items = value.Map, s.Fields.Items[:0]
-		for _, f := range w.shown {
-			v := w.value(f, subject{row: w.row})
-			v.Name = f.name
+		for i, f := range w.shown {
+			v := f.value(w, subject{row: w.row})
+			v.Name = w.Fields[i]
 			s.Fields.Items = append(s.Fields.Items, v)
 		}
 	}
@@ -44,6 +44,9 @@ func (s *Shown) row() Row {
 	}
 	return row
 }
+
+// Rows returns the rows on the page.
+func (a *Answer) Rows() ([]Row, error) { return a.run.rows(a.Slots) }
 
 func (r *run) rows(slots []int) ([]Row, error) {
 	if r.KeysOnly {
@@ -81,7 +84,7 @@ func (r *run) keys(slots []int) []Row {
 // streamChunk is how many rows a core spells at a time.
 const streamChunk = 256
 
-// Each yields the rows of an answer to a request that Streams, a chunk at a time.
+// Each yields the rows on the page, a chunk at a time.
 func (a *Answer) Each(yield func(Row) bool) error {
 	for slots := range slices.Chunk(a.Slots, streamChunk) {
 		rows, err := a.run.rows(slots)
@@ -99,24 +102,28 @@ func (a *Answer) Each(yield func(Row) bool) error {
 
 // Stream has all cores spell the rows, and writes them in order. Each core holds one
 // chunk of output at a time. spell appends the row at a place in the answer.
+// If out panics, on whichever core, then Stream does.
 func (a *Answer) Stream(out io.Writer, spell func(b []byte, place int, s *Shown) []byte) error {
 	var turn sync.Mutex
-	written := sync.NewCond(&turn)
-	next, failed := 0, false
-	return a.run.each((len(a.Slots)+streamChunk-1)/streamChunk, 1, func(w *worker, chunk int) {
-		ok := false
-		// Even after a fault in the mapping, the others must not wait for this chunk.
+	turned := sync.NewCond(&turn)
+	next, failed, panicAgain := 0, false, func() {}
+	write := func(output []byte) (err error) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				err, panicAgain = io.ErrShortWrite, func() { panic(cause) }
+			}
+		}()
+		_, err = out.Write(output)
+		return err
+	}
+	err := a.run.each((len(a.Slots)+streamChunk-1)/streamChunk, 1, func(w *worker, chunk int) {
+		written := false
+		// However this ends, even by a fault in the mapping, the others must not wait for it.
 		defer func() {
 			turn.Lock()
 			defer turn.Unlock()
-			for next != chunk && !failed {
-				written.Wait()
-			}
-			if ok && !failed {
-				_, w.err = out.Write(w.output)
-			}
-			next, failed = next+1, failed || !ok || w.err != nil
-			written.Broadcast()
+			next, failed = next+1, failed || !written
+			turned.Broadcast()
 		}()
 		var s Shown
 		w.output = w.output[:0]
@@ -124,6 +131,17 @@ func (a *Answer) Stream(out io.Writer, spell func(b []byte, place int, s *Shown)
 			w.show(a.Slots[place], &s)
 			w.output = spell(w.output, place, &s)
 		}
-		ok = true
+		turn.Lock()
+		for next != chunk && !failed {
+			turned.Wait()
+		}
+		due := !failed
+		turn.Unlock()
+		if due {
+			w.err = write(w.output)
+			written = w.err == nil
+		}
 	})
+	panicAgain()
+	return err
 }

@@ -3,9 +3,12 @@ package query
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
+	"sort"
 	"sync"
 
+	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/table"
@@ -15,18 +18,16 @@ import (
 // Source is a table, and the bodies of its documents.
 type Source struct {
 	*table.Table
-	// Bodies returns a reader of bodies by slot, for one goroutine, and its release. A body
-	// lasts until the next. A *value.Fault names one that is passed over; any other error ends the run.
+	// Bodies returns a reader of bodies by slot, for one goroutine, and its release. A body lasts until
+	// the next. A *value.Fault names one that is not read, or not rightly; any other error ends the run.
 	Bodies func() (read func(slot int) ([]byte, error), release func())
 }
 
-// Answer is the result of a query. Only Stream and Each read the table again.
+// Answer is the result of a query. Its methods read the table again.
 type Answer struct {
-	Rows     []Row
-	Slots    []int // of the rows
-	Total    int
-	Counts   []Count
-	Warnings []Warning
+	Slots  []int // of the rows on the page, in their order
+	Total  int
+	Counts []Count
 
 	run *run
 }
@@ -37,68 +38,127 @@ type run struct {
 	ctx        context.Context
 	source     Source
 	table      *table.Table
-	graph      func() *graph
-	slotsByKey func() map[string]int
-	backlinks  backlinks
+	graph      func() *graph.Graph
+	references func() *link.References
 	inCells    []*table.Path // the paths that are tested and have cells of their own
-	segments   []*table.Segment
-	matches    [][]uint16 // by segment
+	parts      []*part
 
-	mu    sync.Mutex
-	notes notes // of the workers that have finished
+	mu     sync.Mutex
+	trails trail // of the workers that have finished
 }
+
+// part is a run's work on one segment.
+type part struct {
+	*table.Segment
+	number         int
+	asked, matches []uint16 // rows, in order
+	verdicts       map[*test]*verdicts
+}
+
+// trail is what was met on the way to other documents and bodies. None of it depends on how the work was shared.
+type trail struct {
+	followed           map[int]bool // slots
+	unresolved, unread map[string]bool
+}
+
+func newTrail() trail { return trail{map[int]bool{}, map[string]bool{}, map[string]bool{}} }
 
 // worker is one goroutine's share of a run.
 type worker struct {
 	*run
-	row      *table.Row
-	rows     []*table.Row // for documents that references lead to, by depth
-	segment  *table.Segment
-	surveyed map[*test][]uint8 // verdicts in the segment, by group
-	verdicts map[visit]bool
-	tested   value.Value // lies here so that a test allocates nothing
-	targets  []int32
-	output   []byte
-	noted    notes
-	err      error
+	*part
+	row    *table.Row
+	rows   []*table.Row // for documents that references lead to, by depth
+	visits map[visit]bool
+	trail  trail
+	tested value.Value // lies here so that a test allocates nothing
+	output []byte
+	err    error
 
 	readBody    func(slot int) ([]byte, error)
 	closeBodies func()
 }
 
-func (p *Plan) start(ctx context.Context, s Source) (*run, error) {
-	r := &run{Plan: p, ctx: ctx, source: s, table: s.Table}
-	r.graph = sync.OnceValue(func() *graph { return newGraph(s.Table, p.ID) })
-	r.slotsByKey = sync.OnceValue(func() map[string]int {
-		slots := make(map[string]int, s.Live)
-		for i, key := range r.graph().keys {
-			slots[key] = i
+// Run answers the query from a table.
+func (p *Plan) Run(ctx context.Context, s Source) (*Answer, error) {
+	return p.run(ctx, s, partsOf(s.Table))
+}
+
+// RunAmong is Run for the documents in some slots. References still lead to any.
+func (p *Plan) RunAmong(ctx context.Context, s Source, slots []int) (*Answer, error) {
+	return p.run(ctx, s, partsAmong(s.Table, slots))
+}
+
+func partsOf(t *table.Table) (parts []*part) {
+	for i, segment := range t.Segments() {
+		parts = append(parts, &part{Segment: segment, number: i})
+	}
+	return parts
+}
+
+// partsAmong returns the parts that hold a valid document in one of the slots, with just those asked.
+func partsAmong(t *table.Table, slots []int) (parts []*part) {
+	for _, slot := range slices.Compact(slices.Sorted(slices.Values(slots))) {
+		if !t.Valid(slot) {
+			continue
 		}
-		return slots
-	})
-	// The f of len(f) or referrers(f) comes first in p.fields, so it is ready when the call needs it.
-	for _, f := range p.fields {
-		if err := r.prepareField(f); err != nil {
-			return nil, err
+		if segment := t.SegmentOf(slot); parts == nil || parts[len(parts)-1].Segment != segment {
+			parts = append(parts, &part{Segment: segment, number: len(parts)})
+		}
+		last := parts[len(parts)-1]
+		last.asked = append(last.asked, uint16(slot-last.First))
+	}
+	return parts
+}
+
+func (p *Plan) run(ctx context.Context, s Source, parts []*part) (*Answer, error) {
+	r := &run{Plan: p, ctx: ctx, source: s, table: s.Table, parts: parts, trails: newTrail()}
+	err := r.prepare()
+	if err == nil {
+		err = r.eachPart(parts, func(w *worker) { w.matches = w.filter(p.where, w.asked) })
+	}
+	if err != nil {
+		return nil, err
+	}
+	a := &Answer{run: r}
+	for _, part := range parts {
+		a.Total += len(part.matches)
+	}
+	if p.countBy != nil {
+		a.Counts, err = r.count()
+	} else if !p.CountOnly {
+		a.Slots, err = r.page(a.Total)
+	}
+	return a, err
+}
+
+// prepare fits the plan to the table.
+func (r *run) prepare() error {
+	r.graph = sync.OnceValue(func() *graph.Graph { return graph.Of(r.table, r.ID) })
+	r.references = sync.OnceValue(func() *link.References { return r.graph().References() })
+	for _, f := range r.terms {
+		if f.prepare == nil {
+			continue
+		}
+		if err := f.prepare(r); err != nil {
+			return err
 		}
 	}
-	for _, t := range p.tests {
-		if f := t.field; f.origin == inHeader && len(f.within) == 0 && !t.followsLinks && f.place.Cost() < 2 {
-			r.inCells = append(r.inCells, f.place)
+	for _, n := range r.nodes {
+		n.order()
+		if n.test == nil {
+			continue
 		}
-		if t.followsLinks && t.field.origin == fileLinks {
-			if err := r.findBacklinks(); err != nil {
-				return nil, err
-			}
+		if h := n.test.term.header; h != nil && n.outermost == nil && !n.test.followsLinks && h.place.Cost() < 2 {
+			r.inCells = append(r.inCells, h.place)
 		}
-		for i := range t.operands {
-			if o := &t.operands[i]; o.isLink {
-				o.target, _ = r.graph().names.Resolve(-1, link.Link{Target: o.linkName})
+		for i := range n.test.operands {
+			if o := &n.test.operands[i]; o.isLink {
+				o.target, _ = r.graph().Names.Resolve(-1, link.Link{Target: o.linkName})
 			}
 		}
 	}
-	order(p.where)
-	return r, nil
+	return nil
 }
 
 // each calls work for 0 to n, in parallel unless the query holds a caller's function.
@@ -107,7 +167,7 @@ func (r *run) each(n, chunk int, work func(w *worker, i int)) error {
 		chunk = max(n, 1)
 	}
 	return r.table.Parallel(r.ctx, n, chunk, func(share *parallel.Work) error {
-		w := &worker{run: r, verdicts: map[visit]bool{}, closeBodies: func() {}}
+		w := &worker{run: r, visits: map[visit]bool{}, trail: newTrail(), closeBodies: func() {}}
 		w.row = w.rowAt(0)
 		defer func() { w.closeBodies() }()
 		for i := range share.Items {
@@ -118,8 +178,23 @@ func (r *run) each(n, chunk int, work func(w *worker, i int)) error {
 		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		r.notes.join(&w.noted, w.verdicts)
+		maps.Copy(r.trails.unresolved, w.trail.unresolved)
+		maps.Copy(r.trails.unread, w.trail.unread)
+		for v := range w.visits {
+			r.trails.followed[v.slot] = true
+		}
 		return nil
+	})
+}
+
+// eachPart gives a worker each part in turn. One that names no rows is asked about all its valid ones.
+func (r *run) eachPart(parts []*part, work func(w *worker)) error {
+	return r.each(len(parts), 1, func(w *worker, i int) {
+		w.part = parts[i]
+		if w.asked == nil {
+			w.asked = r.table.Rows(w.Segment)
+		}
+		work(w)
 	})
 }
 
@@ -133,71 +208,26 @@ func (w *worker) rowAt(depth int) *table.Row {
 	return w.rows[depth]
 }
 
-func (r *run) eachSegment(work func(w *worker, i int)) error {
-	return r.each(len(r.segments), 1, func(w *worker, i int) {
-		w.segment = r.segments[i]
-		work(w, i)
-	})
+// Matches reports whether a slot's document matches, on the page or not.
+func (a *Answer) Matches(slot int) bool {
+	parts := a.run.parts
+	at := sort.Search(len(parts), func(i int) bool { return parts[i].First > slot }) - 1
+	if at < 0 || slot-parts[at].First > math.MaxUint16 {
+		return false
+	}
+	_, found := slices.BinarySearch(parts[at].matches, uint16(slot-parts[at].First))
+	return found
 }
 
-// Run answers the query from a table.
-func (p *Plan) Run(ctx context.Context, s Source) (*Answer, error) {
-	r, err := p.start(ctx, s)
-	if err != nil {
-		return nil, err
+func (r *run) matchingSlots(total int) []int {
+	slots := make([]int, 0, total)
+	for _, part := range r.parts {
+		for _, row := range part.matches {
+			slots = append(slots, part.First+int(row))
+		}
 	}
-	r.segments = s.Segments()
-	r.matches = make([][]uint16, len(r.segments))
-	warnings, err := r.unknownFields()
-	if err != nil {
-		return nil, err
-	}
-	surveys := r.surveys()
-	err = r.eachSegment(func(w *worker, i int) {
-		w.survey(surveys)
-		r.matches[i] = w.filter(p.where, s.Rows(w.segment))
-	})
-	if err != nil {
-		return nil, err
-	}
-	a := &Answer{run: r}
-	for _, rows := range r.matches {
-		a.Total += len(rows)
-	}
-	if p.countBy != nil {
-		a.Counts, err = r.count()
-	} else if !p.CountOnly {
-		a.Slots, err = r.page(a.Total)
-	}
-	if err == nil && !p.Streams {
-		a.Rows, err = r.rows(a.Slots)
-	}
-	if err != nil {
-		return nil, err
-	}
-	a.Warnings, err = r.warnings(warnings, surveys)
-	return a, err
+	return slots
 }
 
-// Verdicts is the result of Judge.
-type Verdicts struct {
-	Matches []bool // by place among the slots that were given
-	// Followed has the slots of the other documents that were tested on the way.
-	Followed []int
-	Warnings []Warning // of references and bodies
-}
-
-// Judge tests some live slots, one at a time.
-func (p *Plan) Judge(ctx context.Context, s Source, slots []int) (*Verdicts, error) {
-	r, err := p.start(ctx, s)
-	if err != nil {
-		return nil, err
-	}
-	v := &Verdicts{Matches: make([]bool, len(slots))}
-	err = r.each(len(slots), 256, func(w *worker, i int) {
-		w.row.MoveTo(slots[i])
-		v.Matches[i] = s.Valid(slots[i]) && w.match(p.where, subject{row: w.row})
-	})
-	v.Followed, v.Warnings = slices.Sorted(maps.Keys(r.notes.followed)), r.notes.warnings()
-	return v, err
-}
+// Followed returns the slots of the documents that were tested because a reference or a link led to them.
+func (a *Answer) Followed() []int { return slices.Sorted(maps.Keys(a.run.trails.followed)) }

@@ -10,16 +10,24 @@ import (
 
 // This is the fast path: a segment at a time, with each value of a column judged once.
 
-// A verdict's low bit says whether a group passes.
+// The bits of the verdict on a group of rows.
 const (
-	unjudged = 0
-	fails    = 2
-	passes   = 3
+	passes = 1 << iota
+	missed // it fails, but its value nearly passes, or cannot be compared
+	judged
 )
+
+// verdicts are those of one test on a segment's groups.
+type verdicts struct {
+	byGroup  []uint8
+	complete bool  // every group is judged, or else is known to fail plainly
+	seen     uint8 // the bits that any verdict has
+	passing  int   // how many rows the passing groups have
+}
 
 // filter returns those of the segment's rows, given in order, that match.
 func (w *worker) filter(n *node, rows []uint16) []uint16 {
-	switch {
+	switch t := n.test; {
 	case len(rows) == 0:
 		return nil
 	case n.op == And:
@@ -35,69 +43,116 @@ func (w *worker) filter(n *node, rows []uint16) []uint16 {
 		return without(rows, failed)
 	case n.op == Not:
 		return without(rows, w.filter(n.operands[0], rows))
-	case n.test != nil && !n.test.followsLinks && w.column(n.test.field) != nil:
-		return w.filterByGroup(n.test, rows)
+	case t != nil && !t.followsLinks && t.term.groupedBy != nil:
+		v := w.judge(t, rows)
+		return passing(rows, w.column(t.term).Groups, v.byGroup, min(v.passing, len(rows)))
+	case t != nil && t.followsLinks && t.term.list != nil:
+		return w.holders(t, rows)
 	}
 	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return !w.match(n, w.at(row)) })
 }
 
-// at moves to a row of the segment.
-func (w *worker) at(row uint16) subject {
-	w.row.MoveTo(w.segment.First + int(row))
-	return subject{row: w.row}
-}
-
-// column returns the groups of rows that share a field's value, or nil for a field that is not in the header.
-func (w *worker) column(f *field) *table.Column {
-	if f.origin == length {
-		f = f.of
-	}
-	if f.origin != inHeader {
-		return nil
-	}
-	return w.table.Column(w.segment, f.place, w.inCells...)
-}
-
-// filterByGroup judges a group's value when it meets the first of its rows, unless the survey has.
-func (w *worker) filterByGroup(t *test, rows []uint16) []uint16 {
-	c := w.column(t.field)
-	verdicts, surveyed := w.surveyed[t]
-	most := len(rows)
-	if !surveyed {
-		verdicts = make([]uint8, len(c.Sizes))
-	} else {
-		most = 0
-		for group, verdict := range verdicts {
-			most += int(verdict&1) * int(c.Sizes[group])
+// holders returns the rows whose list of documents has one that the test asks for.
+func (w *worker) holders(t *test, rows []uint16) (found []uint16) {
+	for _, o := range t.operands {
+		if o.target < 0 {
+			continue
 		}
-	}
-	if most == 0 {
-		return nil
-	}
-	if !surveyed {
-		valueOf := w.groupValues(t.field, c)
-		for _, row := range rows {
-			if group := c.Groups[row]; verdicts[group] == unjudged {
-				verdicts[group] = verdictOf(t.holds(valueOf(int(group))))
+		slots := t.term.list.holders[o.target]
+		from, _ := slices.BinarySearch(slots, int32(w.First))
+		to, _ := slices.BinarySearch(slots, int32(w.First+int(rows[len(rows)-1])+1))
+		for _, slot := range slots[from:to] {
+			if at, asked := slices.BinarySearch(rows, uint16(int(slot)-w.First)); asked {
+				found = append(found, rows[at])
 			}
 		}
 	}
-	return passing(rows, c.Groups, verdicts, min(most, len(rows)))
+	slices.Sort(found)
+	return slices.Compact(found)
 }
 
-func verdictOf(holds bool) uint8 {
-	if holds {
-		return passes
+// at moves to a row of the segment.
+func (w *worker) at(row uint16) subject {
+	w.row.MoveTo(w.First + int(row))
+	return subject{row: w.row}
+}
+
+// column returns the groups of rows that share a term's value, or nil if no field of the header decides that.
+func (w *worker) column(f *term) *table.Column {
+	if f.groupedBy == nil {
+		return nil
 	}
-	return fails
+	return w.table.Column(w.Segment, f.groupedBy.place, w.inCells...)
 }
 
-// passing has no branch to mispredict: it writes every row, and moves on only past those that pass.
+// judge returns a test's verdicts, with at least those on the groups of some rows.
+func (w *worker) judge(t *test, rows []uint16) *verdicts {
+	c, v := w.column(t.term), w.verdicts[t]
+	if v == nil {
+		v = &verdicts{byGroup: make([]uint8, len(c.Sizes))}
+		if w.verdicts == nil {
+			w.verdicts = map[*test]*verdicts{}
+		}
+		w.verdicts[t] = v
+	}
+	valueOf, mayMiss := w.groupValues(t.term, c), t.mayMiss()
+	judge := func(group uint16) {
+		if v.byGroup[group] != 0 {
+			return
+		}
+		verdict, tested := uint8(judged), valueOf(int(group))
+		if t.holds(tested) {
+			verdict, v.passing = verdict|passes, v.passing+int(c.Sizes[group])
+		} else if mayMiss && t.miss(tested) != nil {
+			verdict |= missed
+		}
+		v.byGroup[group], v.seen = verdict, v.seen|verdict
+	}
+	switch {
+	case v.complete:
+	case len(rows) < len(c.Sizes)/4:
+		for _, row := range rows {
+			judge(c.Groups[row])
+		}
+	// A date has too many spellings to be looked up.
+	case mayMiss && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate }):
+		c.Lookup(t.keys, func() []table.IndexEntry { return w.index(t.term, c) }, judge)
+		v.complete = true
+	default:
+		for group := range c.Sizes {
+			judge(uint16(group))
+		}
+		v.complete = true
+	}
+	return v
+}
+
+// index lists the keys that each group's value goes by.
+func (w *worker) index(f *term, c *table.Column) []table.IndexEntry {
+	entries := make([]table.IndexEntry, 0, len(c.Sizes))
+	var keys []uint64
+	for group, row := range c.Examples {
+		keys, w.tested = keys[:0], f.value(w, w.at(row))
+		for item := range w.tested.Leaves {
+			keys = f.appendKeys(keys, item.Text)
+		}
+		for _, key := range keys {
+			entries = append(entries, table.IndexEntry{Key: key, Group: uint16(group)})
+		}
+	}
+	return entries
+}
+
+// passing returns the rows whose groups pass, of which there are at most so many. It has no
+// branch to mispredict: it writes every row, and moves on only past those that pass.
 func passing(rows, groups []uint16, verdicts []uint8, most int) []uint16 {
+	if most == 0 {
+		return nil
+	}
 	passed, n := make([]uint16, most+1), 0
 	for _, row := range rows {
 		passed[n] = row
-		n += int(verdicts[groups[row]] & 1)
+		n += int(verdicts[groups[row]] & passes)
 	}
 	return passed[:n]
 }
@@ -118,51 +173,35 @@ func without(rows, some []uint16) []uint16 {
 	return rest
 }
 
-// The costs of what has no column. They are above those of a table.Path and do not
-// depend on the layout, so that warm and cold caches reach the same references and bodies.
-const (
-	costOfRow = 3 + iota
-	costOfReferences
-	costOfBody
-	costOfFunc
-)
-
-// order puts the cheap operands first, so that they leave the others fewer rows.
-func order(n *node) int {
+// order puts the cheap operands first, so that they leave the others fewer rows. The nodes below have their costs.
+func (n *node) order() {
 	switch {
 	case n.op == Func:
 		n.cost = costOfFunc
 	case n.list != nil:
 		n.cost = costOfReferences
-		if n.onMap != nil {
-			n.cost = max(n.cost, order(n.onMap))
-		}
-		if n.onDocument != nil && n.onDocument != n.onMap {
-			n.cost = max(n.cost, order(n.onDocument))
-		}
-	case n.test != nil && n.test.field.origin == fileBody:
-		n.cost = costOfBody
-	case n.test != nil && n.test.field.origin == inHeader && !n.test.followsLinks:
-		n.cost = n.test.field.place.Cost()
-	case n.test != nil || n.op == Under:
+	case n.op == Under, n.test != nil && n.test.followsLinks:
 		n.cost = costOfRow
+	case n.test != nil:
+		n.cost = n.test.term.cost
 	}
-	for _, operand := range n.operands {
-		n.cost = max(n.cost, order(operand))
+	for _, below := range slices.Concat(n.operands, []*node{n.onMap, n.onDocument}) {
+		if below != nil {
+			n.cost = max(n.cost, below.cost)
+		}
 	}
 	slices.SortStableFunc(n.operands, func(a, b *node) int { return cmp.Compare(a.cost, b.cost) })
-	return n.cost
 }
 
 // groupValues returns a function that gives the value of each group of a column, until it is called again.
-func (w *worker) groupValues(f *field, c *table.Column) func(group int) *value.Value {
-	if f.origin == inHeader {
-		if values := w.table.Values(w.segment, c, f.place); values != nil {
+func (w *worker) groupValues(f *term, c *table.Column) func(group int) *value.Value {
+	if f.header != nil {
+		if values := w.table.Values(w.Segment, c, f.header.place); values != nil {
 			return func(group int) *value.Value { return &values[group] }
 		}
 	}
 	return func(group int) *value.Value {
-		w.tested = w.value(f, w.at(c.Examples[group]))
+		w.tested = f.value(w, w.at(c.Examples[group]))
 		return &w.tested
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-type sortField struct {
-	*field
+type sorter struct {
+	*term
 	descending, natural bool
 	// sections says that numbers and versions are read as numbered sections are, part by part.
 	sections bool
@@ -38,7 +38,7 @@ type sortKey struct {
 }
 
 // sortKey orders a list by its first item, and has no order for a map. The key may share its text with v.
-func (f sortField) sortKey(v *value.Value) sortKey {
+func (f sorter) sortKey(v *value.Value) sortKey {
 	for v.Kind == value.List && len(v.Items) > 0 {
 		v = &v.Items[0]
 	}
@@ -53,7 +53,7 @@ func (f sortField) sortKey(v *value.Value) sortKey {
 		return sortKey{class: boolean, text: v.Text}
 	case v.Kind != value.Text:
 		return sortKey{class: missing}
-	case f.origin.isName():
+	case f.isText:
 	case f.natural && value.IsNumber(v.Text) && value.IsInteger(v.Text):
 		return sortKey{class: number, text: v.Text}
 	default:
@@ -69,7 +69,7 @@ func (f sortField) sortKey(v *value.Value) sortKey {
 	return sortKey{class: text, text: value.NFC(v.Text)}
 }
 
-func (f sortField) compare(a, b *sortKey) int {
+func (f sorter) compare(a, b *sortKey) int {
 	order := cmp.Compare(a.class, b.class)
 	switch {
 	case a.class == missing || b.class == missing:
@@ -92,8 +92,8 @@ func (f sortField) compare(a, b *sortKey) int {
 	return order
 }
 
-// contender is a match with a key for each field that is sorted by.
-type contender struct {
+// sortedRow is a match with a key for each field that is sorted by.
+type sortedRow struct {
 	slot int
 	keys []*sortKey
 }
@@ -107,31 +107,27 @@ func (r *run) page(total int) ([]int, error) {
 	if r.Limit > 0 && r.Limit < end-r.Offset {
 		end = r.Offset + r.Limit
 	}
-	order := r.sort
+	order := slices.Clone(r.sort)
+	for i := 0; i < len(order) && r.Natural; i++ {
+		// Only the values tell whether 1.10 is a number, or follows 1.9 and 1.9.1.
+		kinds, err := r.kindsAmongMatches(order[i])
+		if err != nil {
+			return nil, err
+		}
+		order[i].sections = kinds.mixVersions()
+	}
 	if r.Natural {
-		order = append(slices.Clip(order), sortField{field: &field{origin: fileKey}, natural: true})
+		order = append(order, sorter{term: keyTerm(), natural: true})
 	}
 	if len(order) == 0 {
 		// A rebuild writes slots in key order, which makes this one pass.
-		return smallest(r.slots(total), end, r.table.CompareKeys)[r.Offset:], nil
+		return smallest(r.matchingSlots(total), end, r.table.CompareKeys)[r.Offset:], nil
 	}
-	slots, err := r.sortedPage(order, end)
-	// Only the values tell whether 1.10 is a number, or follows 1.9 and 1.9.1.
-	again := false
-	for i, f := range order {
-		if seen := r.notes.sorts[f.field]; f.natural && seen != nil && seen.mixesVersions() {
-			order[i].sections, again = true, true
-		}
-	}
-	if again && err == nil {
-		r.notes.sorts = nil
-		return r.sortedPage(order, end)
-	}
-	return slots, err
+	return r.sortedPage(order, end)
 }
 
-func (r *run) sortedPage(order []sortField, end int) ([]int, error) {
-	compare := func(a, b contender) int {
+func (r *run) sortedPage(order []sorter, end int) ([]int, error) {
+	compare := func(a, b sortedRow) int {
 		for i, f := range order {
 			if a.keys[i] == b.keys[i] {
 				continue
@@ -142,13 +138,10 @@ func (r *run) sortedPage(order []sortField, end int) ([]int, error) {
 		}
 		return r.table.CompareKeys(a.slot, b.slot)
 	}
-	best := make([][]contender, len(r.segments))
-	err := r.eachSegment(func(w *worker, i int) {
-		rows := w.hopefuls(order[0], r.matches[i], end)
-		if len(rows) < len(r.matches[i]) {
-			w.noteKinds(order[1:], r.matches[i])
-		}
-		best[i] = smallest(w.contenders(order, rows), end, compare)
+	best := make([][]sortedRow, len(r.parts))
+	err := r.eachPart(r.parts, func(w *worker) {
+		rows := w.pruneToLimit(order[0], w.matches, end)
+		best[w.number] = smallest(w.sortedRows(order, rows), end, compare)
 	})
 	if err != nil {
 		return nil, err
@@ -160,49 +153,37 @@ func (r *run) sortedPage(order []sortField, end int) ([]int, error) {
 	return slots, nil
 }
 
-func (r *run) slots(total int) []int {
-	slots := make([]int, 0, total)
-	for i, rows := range r.matches {
-		for _, row := range rows {
-			slots = append(slots, r.segments[i].First+int(row))
-		}
-	}
-	return slots
-}
-
-// hopefuls drops the rows that the first field alone keeps from being among the n least.
+// pruneToLimit drops the rows that the first field alone keeps from being among the n least.
 // It looks at each value once, and keeps a key only while that may still be among them.
-func (w *worker) hopefuls(f sortField, rows []uint16, n int) []uint16 {
-	c := w.column(f.field)
+func (w *worker) pruneToLimit(f sorter, rows []uint16, n int) []uint16 {
+	c := w.column(f.term)
 	if c == nil || len(rows) < 8*n {
 		return rows
 	}
-	type hopeful struct {
+	type candidate struct {
 		sortKey
 		group uint16
 	}
-	var seen sortNotes
-	var kept []hopeful
+	var kept []candidate
 	var bound sortKey // no greater key can be among the least; unknown at first
-	verdicts, valueOf, room := make([]uint8, len(c.Sizes)), w.groupValues(f.field, c), 2*n
+	verdicts, valueOf, room := make([]uint8, len(c.Sizes)), w.groupValues(f.term, c), 2*n
 	// Each group has at least one row, so a group that sorts after the nth cannot reach the page.
 	prune := func() {
-		slices.SortFunc(kept, func(a, b hopeful) int { return f.compare(&a.sortKey, &b.sortKey) })
+		slices.SortFunc(kept, func(a, b candidate) int { return f.compare(&a.sortKey, &b.sortKey) })
 		bound = kept[min(n, len(kept))-1].sortKey
-		kept = slices.DeleteFunc(kept, func(h hopeful) bool { return f.compare(&h.sortKey, &bound) > 0 })
+		kept = slices.DeleteFunc(kept, func(h candidate) bool { return f.compare(&h.sortKey, &bound) > 0 })
 		room = 2 * max(n, len(kept))
 	}
 	for _, row := range rows {
 		group := c.Groups[row]
-		if verdicts[group] != unjudged {
+		if verdicts[group] != 0 {
 			continue
 		}
-		verdicts[group] = fails
+		verdicts[group] = judged
 		key := f.sortKey(valueOf(int(group)))
-		seen.add(f, &key)
 		if bound.class == unknown || f.compare(&key, &bound) <= 0 {
 			key.text = strings.Clone(key.text)
-			kept = append(kept, hopeful{key, group})
+			kept = append(kept, candidate{key, group})
 		}
 		if len(kept) == room {
 			prune()
@@ -210,40 +191,54 @@ func (w *worker) hopefuls(f sortField, rows []uint16, n int) []uint16 {
 	}
 	prune()
 	for _, h := range kept {
-		verdicts[h.group] = passes
+		verdicts[h.group] |= passes
 	}
-	w.noted.addSorted(f.field, seen)
 	return passing(rows, c.Groups, verdicts, len(rows))
 }
 
-// noteKinds notes what kinds of value the fields have in the rows. The warnings, and whether
-// 1.10 is a section's number, depend on every match, and not only on those near the page.
-func (w *worker) noteKinds(fields []sortField, rows []uint16) {
-	for _, f := range fields {
-		if f.origin != inHeader {
-			continue
-		}
-		var seen sortNotes
-		w.eachValue(f.field, rows, func(v *value.Value, _ int) {
-			key := f.sortKey(v)
-			seen.add(f, &key)
-		})
-		w.noted.addSorted(f.field, seen)
-	}
+// kinds says what a header's field holds among the matches.
+type kinds struct {
+	classes uint // a bit for each
+	widths  uint // a bit for each length of text that spells a whole number
 }
 
-// contenders works out a key once for each value.
-func (w *worker) contenders(order []sortField, rows []uint16) []contender {
-	all, keys := make([]contender, len(rows)), make([]*sortKey, len(rows)*len(order))
+func (k kinds) has(c class) bool { return k.classes&(1<<c) != 0 }
+
+func (k kinds) mixVersions() bool { return k.has(version) && (k.has(number) || k.has(text)) }
+
+func (r *run) kindsAmongMatches(f sorter) (all kinds, err error) {
+	if f.header == nil {
+		return all, nil
+	}
+	err = r.eachPart(r.parts, func(w *worker) {
+		var seen kinds
+		w.eachValue(f.term, w.matches, func(v *value.Value, _ int) {
+			key := f.sortKey(v)
+			if key.class != text || key.text != "" {
+				seen.classes |= 1 << key.class
+			}
+			if key.class == text && !f.natural && startsWithDigit(key.text) && strings.Trim(key.text, "0123456789") == "" {
+				seen.widths |= 1 << min(len(key.text), 63)
+			}
+		})
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		all = kinds{all.classes | seen.classes, all.widths | seen.widths}
+	})
+	return all, err
+}
+
+// sortedRows works out a key once for each value.
+func (w *worker) sortedRows(order []sorter, rows []uint16) []sortedRow {
+	all, keys := make([]sortedRow, len(rows)), make([]*sortKey, len(rows)*len(order))
 	for at, row := range rows {
-		all[at] = contender{w.segment.First + int(row), keys[at*len(order):][:len(order)]}
+		all[at] = sortedRow{w.Segment.First + int(row), keys[at*len(order):][:len(order)]}
 	}
 	for i, f := range order {
-		c, groups := w.column(f.field), len(rows)
+		c, groups := w.column(f.term), len(rows)
 		if c != nil {
 			groups = len(c.Sizes)
 		}
-		var seen sortNotes
 		byGroup := make([]sortKey, groups)
 		for at, row := range rows {
 			group := at
@@ -252,14 +247,12 @@ func (w *worker) contenders(order []sortField, rows []uint16) []contender {
 			}
 			key := &byGroup[group]
 			if key.class == unknown {
-				w.tested = w.value(f.field, w.at(row))
+				w.tested = f.value(w, w.at(row))
 				*key = f.sortKey(&w.tested)
 				key.text = strings.Clone(key.text)
-				seen.add(f, key)
 			}
 			all[at].keys[i] = key
 		}
-		w.noted.addSorted(f.field, seen)
 	}
 	return all
 }

@@ -6,42 +6,39 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// test is one comparison, bound to its field.
+// test is one comparison, bound to its term.
 type test struct {
-	op           Op
-	field        *field
-	literals     []Literal
-	operands     []operand // several only for Eq
-	pattern      *regexp.Regexp
-	zone         *time.Location
+	op       Op
+	term     *term
+	operands []operand // several only for Eq
+	keys     []uint64  // for Eq, those that its matches and near misses go by
+	pattern  *regexp.Regexp
+	zone     *time.Location
+	// negated says that a document which fails the test is the likelier to match the query.
+	negated      bool
 	followsLinks bool // so a verdict depends on the document too, and not only on the value
 }
 
 func (t *test) orders() bool { return t.op >= Lt && t.op <= Gte }
 
-// holds says whether a field's value passes, links aside.
+// String spells the test as it counts in the query, with its negation.
+func (t *test) String() string {
+	literals := make([]Literal, len(t.operands))
+	for i, o := range t.operands {
+		literals[i] = o.literal
+	}
+	return comparison(t.term.Term, t.op, t.negated, literals...).String()
+}
+
+// holds says whether a term's value passes, links aside.
 func (t *test) holds(v *value.Value) bool {
 	if t.op == Has {
 		return v.Present()
 	}
-	return anyScalar(v, t.holdsFor)
-}
-
-// anyScalar reports whether something holds for a value or, if that is a list, for an item at any depth.
-func anyScalar(v *value.Value, holds func(*value.Value) bool) bool {
-	if v.Kind != value.List {
-		return v.Present() && holds(v)
-	}
-	for i := range v.Items {
-		if anyScalar(&v.Items[i], holds) {
-			return true
-		}
-	}
-	return false
+	return v.Any(t.holdsFor)
 }
 
 func (t *test) holdsFor(v *value.Value) bool {
@@ -66,16 +63,14 @@ func (t *test) holdsFor(v *value.Value) bool {
 
 func (t *test) equals(o *operand, v *value.Value) bool {
 	switch {
-	case t.field.origin == fileTags:
-		return link.HasTag(v.Text, o.text)
+	case t.term.equals != nil:
+		return t.term.equals(v.Text, o.text)
 	case v.Text == o.text:
 		return true
 	case v.Kind == value.Bool:
 		return v.Text == o.boolean
-	case o.isNumber && value.IsNumber(v.Text):
-		return value.CompareNumbers(v.Text, o.text) == 0
 	case v.Kind == value.Number:
-		return false
+		return o.isNumber && value.CompareNumbers(v.Text, o.text) == 0
 	case o.isDate || o.isPeriod:
 		if d, ok := value.ReadDate(v.Text); ok {
 			return t.compareDate(d, o) == 0
@@ -88,10 +83,10 @@ func (t *test) equals(o *operand, v *value.Value) bool {
 func (t *test) order(v *value.Value) (order int, alike bool) {
 	o := &t.operands[0]
 	switch {
-	case len(t.field.enum) > 0:
-		rank := t.field.rank(v)
+	case len(t.term.enum) > 0:
+		rank := t.term.rank(v)
 		return cmp.Compare(rank, o.rank), rank >= 0
-	case t.field.origin.isName():
+	case t.term.isText:
 		return strings.Compare(value.NFC(v.Text), o.text), true
 	case v.Kind == value.Number && o.isNumber:
 		return value.CompareNumbers(v.Text, o.text), true
@@ -118,7 +113,7 @@ func (t *test) order(v *value.Value) (order int, alike bool) {
 func startsWithDigit(s string) bool { return s != "" && s[0] >= '0' && s[0] <= '9' }
 
 func (t *test) compareDate(d value.Date, o *operand) int {
-	if t.field.origin == fileMtime {
+	if t.term.hasLocalDays {
 		d = d.In(t.zone)
 	} else if d.Zoneless && o.isRelative {
 		d = d.OnClockOf(t.zone) // whoever wrote 10:05 and asks about now means one clock

@@ -21,13 +21,13 @@ type Table struct {
 	// Guard runs a function that reads Slots on another goroutine, and turns a
 	// fault into an error. It is nil for slots in memory.
 	Guard func(func()) error
-	// Kept, if not nil, outlives the Table for as long as its slots do not change.
+	// Kept has what is worked out about the slots. It may outlive the Table.
 	Kept *Segments
 }
 
 // New returns a table in memory with n dead slots.
 func New(shape Shape, annex *Annex, n int) *Table {
-	return &Table{Shape: shape, Annex: annex, Slots: make([]byte, n*shape.SlotSize()), Records: new(Records)}
+	return &Table{Shape: shape, Annex: annex, Slots: make([]byte, n*shape.SlotSize()), Records: new(Records), Kept: new(Segments)}
 }
 
 // Len returns the number of slots, dead ones included.
@@ -121,18 +121,26 @@ func (t *Table) Merge(drop []int, puts *Table) *Table {
 	return merged
 }
 
-// Drop kills slot i of a table in memory.
-func (t *Table) Drop(i int) {
-	t.Subtract(t.Shape, t.Slot(i))
-	t.Slot(i)[0] = 0
-	t.Kept.changed(i)
-}
-
-// Append adds to a table in memory a copy of another's slot, whose key must fit.
-func (t *Table) Append(from *Table, slot []byte) {
-	i := t.Len()
-	t.Slots = append(t.Slots, make([]byte, t.SlotSize())...)
-	t.CopySlot(t.Slot(i), from.Shape, slot, t.Records.append(from.Record(slot)))
-	t.Add(t.Shape, t.Slot(i))
-	t.Kept.changed(i)
+// Put makes a table in memory show slot i of another, which is that of a path. If that slot
+// is dead, the path's document is dropped. The key must fit.
+func (t *Table) Put(path string, from *Table, i int) {
+	at, slot := t.Find(path), from.Slot(i)
+	switch {
+	case at >= 0:
+		t.Subtract(t.Shape, t.Slot(at))
+	case Live(slot):
+		at = t.Len()
+		t.Slots = append(t.Slots, make([]byte, t.SlotSize())...)
+	default:
+		return
+	}
+	if Live(slot) {
+		t.CopySlot(t.Slot(at), from.Shape, slot, t.Records.append(from.Record(slot)))
+		t.Add(t.Shape, t.Slot(at))
+		t.byPath()[path] = at
+	} else {
+		t.Slot(at)[0] = 0
+		delete(t.byPath(), path)
+	}
+	t.Kept.changed(at)
 }

@@ -2,6 +2,7 @@ package value
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 )
@@ -34,6 +35,14 @@ func InFile(path string, faults ...Fault) []Fault {
 		located[i] = Fault{path, max(f.Line, 1), f.Field, f.Cause}
 	}
 	return located
+}
+
+// FaultsIn locates an error in its document if it is a Fault, and returns any other as it is.
+func FaultsIn(path string, err error) error {
+	if fault, ok := errors.AsType[*Fault](err); ok {
+		return Faults(InFile(path, *fault))
+	}
+	return err
 }
 
 // SortFaults orders faults by path and line, in place, and returns them.

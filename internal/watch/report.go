@@ -59,10 +59,12 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 		if r.known == nil {
 			// Only a whole query says what is doubtful in the expression.
 			answer, err := plan.Run(ctx, query.Source{Table: s.Table, Bodies: s.Bodies})
+			if err == nil {
+				o.warnings, err = answer.Warnings(query.Scrutiny{})
+			}
 			if err != nil {
 				return err
 			}
-			o.warnings = answer.Warnings
 		}
 		return o.observe(ctx, s, plan, paths, all)
 	})
@@ -80,7 +82,7 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 		r.known = o.states
 		o.warnOfInvalid(ix)
 		for _, w := range o.warnings {
-			ix.Warn(w.Text)
+			ix.Warn(w.Spell(c.Speller))
 		}
 		return nil
 	}
@@ -110,13 +112,13 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 		}
 		slots = slices.DeleteFunc(slices.Sorted(maps.Values(s.FindAll(holders))), func(i int) bool { return i < 0 })
 	}
-	verdicts, err := plan.Judge(ctx, query.Source{Table: s.Table, Bodies: s.Bodies}, slots)
+	answer, err := plan.RunAmong(ctx, query.Source{Table: s.Table, Bodies: s.Bodies}, slots)
 	if err != nil {
 		return err
 	}
 	o.states, o.faults = make(map[string]state, len(slots)), map[string][]value.Fault{}
-	for place, i := range slots {
-		e, matched := s.Entry(s.Slot(i)), verdicts.Matches[place]
+	for _, i := range slots {
+		e, matched := s.Entry(s.Slot(i)), answer.Matches(i)
 		o.states[string(s.Key(s.Slot(i)))] = state{e.Fingerprint, e.HeaderHash, e.Flags&table.Invalid != 0, matched}
 	}
 	strays := map[string]bool{}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -300,11 +301,11 @@ func (w *Watcher) answer() {
 
 // errYielded says that another watcher keeps the cache under other settings. Were
 // each to take it back, they would never stop.
-var errYielded = errors.New("another watcher, with other settings, keeps the cache; this one works from memory, and queries with its settings sweep; use Options.Cache to give it its own")
+var errYielded = errors.New("another watcher, with other settings, keeps the cache; this one works from memory, and queries with its settings sweep")
 
 func (w *Watcher) yielded() {
 	if !w.toldOfYield {
 		w.toldOfYield = true
-		w.ix.Warn(errYielded.Error())
+		w.ix.Warn(fmt.Sprintf("%v; use %s to give it its own", errYielded, w.ix.Spell(remedy.Cache, "")))
 	}
 }

@@ -1,4 +1,4 @@
-package mddb
+package tx
 
 import (
 	"bytes"
@@ -9,66 +9,86 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/rules"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// editor applies one list of edits, to any number of documents at once.
-type editor struct {
-	config *cache.Config
-	edits  []Edit
-	forced bool
+// stageChunk is how many documents a core takes at a time.
+const stageChunk = 32
+
+// edit stages the same edits to each of some documents, or to none.
+func (c *call) edit(docs []commit.Document, edits []Edit) error {
+	edits, w, err := c.prepare(edits)
+	if err == nil {
+		err = c.check(w)
+	}
+	if err != nil {
+		return err
+	}
+	warnings := make([][]value.Fault, len(docs))
+	err = parallel.Each(c.ctx, len(docs), stageChunk, func(i int) (err error) {
+		warnings[i], err = c.applyEdits(&docs[i], edits)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for _, d := range docs {
+		c.put(d)
+	}
+	c.warnOfFaults(slices.Concat(warnings...))
+	return nil
 }
 
-// newEditor checks and types the edits, and raises the doubts that waited to learn what is set.
-func (tx *Tx) newEditor(edits []Edit) (*editor, error) {
-	e := &editor{config: tx.writer.Config, forced: tx.forced}
-	for _, edit := range edits {
-		if edit.several != nil {
-			e.edits = append(e.edits, edit.several...)
+// prepare checks and types edits, and says what they set.
+func (c *call) prepare(given []Edit) (edits []Edit, w write, err error) {
+	for _, e := range given {
+		if e.several != nil {
+			edits = append(edits, e.several...)
 		} else {
-			e.edits = append(e.edits, edit)
+			edits = append(edits, e)
 		}
 	}
-	for i := range e.edits {
-		if err := e.edits[i].err; err != nil {
-			return nil, err
+	for i := range edits {
+		if edits[i].err != nil {
+			return nil, w, edits[i].err
 		}
-		if !e.edits[i].inHeader() {
+		if !edits[i].inHeader() {
 			continue
 		}
-		edit := &e.edits[i].edit
+		edit := &edits[i].header
 		written := cmp.Or(edit.To, edit.Field)
 		switch {
 		case edit.Field == "":
-			return nil, badEdit("", "an edit needs a field's name")
-		case slices.Contains(query.Builtins, edit.Field) || slices.Contains(query.Builtins, written):
-			return nil, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
+			return nil, w, badEdit("", "an edit needs a field's name")
+		case query.IsBuiltin(edit.Field) || query.IsBuiltin(written):
+			return nil, w, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
 		}
-		if relative := e.edits[i].relative; relative != "" {
+		if relative := edits[i].relative; relative != "" {
 			date, ok := value.RelativeDate(relative, sys.Now().Truncate(time.Second))
 			if !ok {
-				return nil, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
+				return nil, w, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
 			}
 			edit.Value = value.Value{Kind: value.Text, Text: date.String()}
 		}
-		declared := declare(edit, e.config.Declared)
+		declared := declare(edit, c.Config.Declared)
 		if edit.Op == header.Unset || edit.Op == header.Remove {
 			continue
 		}
-		tx.learn(fieldSet, value.Fold(written))
-		if !declared && e.config.Declared != nil && edit.Op != header.Rename {
-			if hint := value.Hint(written, query.DeclaredPaths(e.config.Declared)); hint != "" {
-				tx.warn(fmt.Sprintf("the schema does not declare %q, so nothing checks it%s", written, hint))
+		w.sets = append(w.sets, header.Edit{Field: written, Value: edit.Value})
+		if !declared && c.Config.Declared != nil && edit.Op != header.Rename {
+			if hint := value.Hint(written, query.DeclaredPaths(c.Config.Declared)); hint != "" {
+				c.warn(fmt.Sprintf("the schema does not declare %q, so nothing checks it%s", written, hint))
 			}
 		}
 	}
-	return e, tx.raiseDoubts()
+	return edits, w, nil
 }
 
 func (e *Edit) inHeader() bool { return e.body == nil && e.source == nil }
@@ -123,20 +143,20 @@ func asMeant(v value.Value, f *rules.Field) value.Value {
 	return v
 }
 
-// apply changes the document's After, and validates the result.
-func (e *editor) apply(d *commit.Document) (warnings []value.Fault, err error) {
+// applyEdits changes the document's After, and validates the result.
+func (c *call) applyEdits(d *commit.Document, edits []Edit) (warnings []value.Fault, err error) {
 	// A whole new source is the way to mend a document.
-	if len(e.edits) > 0 && e.edits[0].source == nil {
-		if err := hazard(d, e.forced); err != nil {
+	if len(edits) > 0 && edits[0].source == nil {
+		if err := c.hazard(d); err != nil {
 			return nil, err
 		}
 	}
 	doc := d.After
-	for rest := e.edits; len(rest) > 0 && err == nil; {
+	for rest := edits; len(rest) > 0 && err == nil; {
 		var inHeader []header.Edit
 		var told []value.Fault
 		for len(rest) > 0 && rest[0].inHeader() {
-			inHeader, rest = append(inHeader, rest[0].edit), rest[1:]
+			inHeader, rest = append(inHeader, rest[0].header), rest[1:]
 		}
 		switch {
 		case len(inHeader) > 0:
@@ -144,23 +164,23 @@ func (e *editor) apply(d *commit.Document) (warnings []value.Fault, err error) {
 		case rest[0].source != nil:
 			doc, rest = rest[0].source, rest[1:]
 		default:
-			doc, told, err = editBody(doc, rest[0].body)
+			doc, told, err = c.editBody(doc, rest[0].body)
 			rest = rest[1:]
 		}
 		warnings = append(warnings, value.InFile(d.Path, told...)...)
 	}
 	if err != nil {
-		return nil, headerFault(d.Path, err)
+		return nil, value.FaultsIn(d.Path, err)
 	}
 	if doc == nil {
 		doc = []byte{}
 	}
-	parsed, err := e.config.Parse(doc)
+	parsed, err := c.Config.Parse(doc)
 	d.After = doc
-	return warnings, cmp.Or(err, public(parsed.Err(d.Path)))
+	return warnings, cmp.Or(err, parsed.Err(d.Path))
 }
 
-func editBody(doc []byte, change func(string) (string, error)) (_ []byte, warnings []value.Fault, err error) {
+func (c *call) editBody(doc []byte, change func(string) (string, error)) (_ []byte, warnings []value.Fault, err error) {
 	old, err := header.Body(doc)
 	if err != nil {
 		return nil, nil, err
@@ -173,7 +193,7 @@ func editBody(doc []byte, change func(string) (string, error)) (_ []byte, warnin
 		return nil, nil, &value.Fault{Line: linesAbove + 1, Cause: err.Error()}
 	}
 	if startsWithHeader(text) && !startsWithHeader(old) {
-		cause := "the new body starts with a header, whose fields are not read there; use SetSource to give a whole document"
+		cause := "the new body starts with a header, whose fields are not read there; use " + c.Config.Spell(remedy.Source, "") + " to give a whole document"
 		warnings = append(warnings, value.Fault{Line: linesAbove + 1, Cause: cause})
 	}
 	doc, err = header.SetBody(doc, []byte(text))

@@ -1,20 +1,22 @@
-package mddb
+package tx
 
 import (
 	"bytes"
+	"context"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/header"
 )
 
 // eachChange visits the staged changes in key order.
 func (tx *Tx) eachChange(visit func(path string, d *commit.Document)) {
-	_ = tx.locked(func() error { // one that has ended has none
-		for _, d := range tx.stage.Documents(tx.scope.Suffixes.CompareKeys) {
+	_ = tx.do(context.Background(), func(*call) error { // one that has ended has none
+		for _, d := range tx.stage.Documents(tx.Scope.Suffixes.CompareKeys) {
 			if d.Changed() {
 				visit(d.Path, d)
 			}
@@ -25,19 +27,18 @@ func (tx *Tx) eachChange(visit func(path string, d *commit.Document)) {
 
 // Changes lists what Commit would change, in key order. An edit that changes no
 // byte is not among them.
-func (tx *Tx) Changes() []Change {
-	changes := []Change{}
+func (tx *Tx) Changes() (changes []cache.Change) {
 	tx.eachChange(func(path string, d *commit.Document) {
-		reason := Frontmatter
+		reason := cache.Frontmatter
 		switch {
 		case d.Before == nil:
-			reason = Added
+			reason = cache.Added
 		case d.After == nil:
-			reason = Removed
+			reason = cache.Removed
 		case bytes.Equal(rawHeader(d.Before), rawHeader(d.After)):
-			reason = Touched
+			reason = cache.Touched
 		}
-		changes = append(changes, Change{tx.scope.Suffixes.Key(path), reason})
+		changes = append(changes, cache.Change{Key: tx.Scope.Suffixes.Key(path), Reason: reason})
 	})
 	return changes
 }

@@ -1,4 +1,4 @@
-package mddb
+package tx
 
 import (
 	"bytes"
@@ -8,6 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/query"
 )
 
 // operation is one create, update, delete or move.
@@ -70,21 +73,12 @@ func parseOperation(data []byte) (operation, error) {
 		err = errors.New("text after the object")
 	}
 	if err != nil {
-		return o, fmt.Errorf("%w: %w; an operation has op, key, and perhaps to, if, unless, rev, force, source, rename, unset, fields, remove, add, body, replace, with, append and section", ErrQuery, err)
+		return o, fmt.Errorf("%w: %w; an operation has op, key, and perhaps to, if, unless, rev, force, source, rename, unset, fields, remove, add, body, replace, with, append and section", query.ErrQuery, err)
 	}
 	return o, nil
 }
 
-// Apply stages one operation that is spelled in JSON, as `mddb apply` reads them:
-//
-//	{"op": "create", "key": "t9", "fields": {"status": "open"}, "body": "Text\n"}
-//	{"op": "update", "key": "t1", "if": "status=open", "add": {"tags": ["shipped"]}, "unset": ["owner"]}
-//	{"op": "delete", "key": "t2"}
-//	{"op": "move", "key": "t3", "to": "archive/"}
-//
-// The members rev, unless, force, source, rename, append with section, and replace with
-// "with" stand for [Tx.RequireRev], [Tx.RequireNone], [Tx.Force], [SetSource], [Rename],
-// [Append] and [Replace].
+// Apply stages one operation that is spelled in JSON. Its conditions and its write are one call.
 func (tx *Tx) Apply(line []byte) error {
 	o, err := parseOperation(line)
 	if err != nil {
@@ -92,34 +86,42 @@ func (tx *Tx) Apply(line []byte) error {
 	}
 	edits := o.edits()
 	if cause := o.fault(len(edits)); cause != "" {
-		return fmt.Errorf("%w: %s", ErrQuery, cause)
+		return fmt.Errorf("%w: %s", query.ErrQuery, cause)
 	}
-	if o.Force {
-		defer tx.setForced(tx.setForced(true))
-	}
+	return tx.do(context.Background(), func(c *call) error {
+		c.forced = c.forced || o.Force
+		switch err := c.requireOf(&o); {
+		case err != nil:
+			return err
+		case o.Op == "create":
+			return c.create(o.Key, edits)
+		case o.Op == "delete":
+			return c.delete(o.Key)
+		case o.Op == "move":
+			return c.move(o.Key, *o.To)
+		}
+		return c.update(o.Key, edits)
+	})
+}
+
+// requireOf tests an operation's conditions.
+func (c *call) requireOf(o *operation) error {
 	if o.Rev != nil {
-		err = tx.RequireRev(o.Key, *o.Rev)
-	}
-	if text := cmp.Or(o.If, o.Unless); text != nil && err == nil {
-		var condition Expr
-		condition, err = ParseExpr(*text)
-		if err == nil && o.Unless != nil {
-			err = tx.RequireNone(context.Background(), condition)
-		} else if err == nil {
-			err = tx.Require(o.Key, condition)
+		if err := c.requireRev(o.Key, *o.Rev); err != nil {
+			return err
 		}
 	}
-	switch {
-	case err != nil:
-		return err
-	case o.Op == "create":
-		return tx.Create(o.Key, edits...)
-	case o.Op == "delete":
-		return tx.Delete(o.Key)
-	case o.Op == "move":
-		return tx.Move(context.Background(), o.Key, *o.To)
+	text := cmp.Or(o.If, o.Unless)
+	if text == nil {
+		return nil
 	}
-	return tx.Update(o.Key, edits...)
+	condition, err := query.Parse(*text)
+	if err != nil {
+		return err
+	} else if o.Unless != nil {
+		return c.requireNone(condition)
+	}
+	return c.require(o.Key, condition)
 }
 
 // fault says which members do not go together, if any.
@@ -166,9 +168,9 @@ func (o operation) edits() (edits []Edit) {
 		edits = append(edits, Unset(field))
 	}
 	for _, m := range o.Fields {
-		edits = append(edits, Set(m.Name, m.Value))
+		edits = append(edits, FieldEdit(header.Set, m.Name, m.Value))
 	}
-	edits = append(append(edits, o.Remove.each(RemoveItem)...), o.Add.each(AddItem)...)
+	edits = append(append(edits, o.Remove.each(header.Remove)...), o.Add.each(header.Add)...)
 	if o.Body != nil {
 		edits = append(edits, SetBody(*o.Body))
 	}
@@ -181,14 +183,14 @@ func (o operation) edits() (edits []Edit) {
 	return edits
 }
 
-func (ms members) each(edit func(field string, item any) Edit) (edits []Edit) {
+func (ms members) each(op header.Op) (edits []Edit) {
 	for _, m := range ms {
 		var items []json.RawMessage
 		if json.Unmarshal(m.Value, &items) != nil {
 			items = []json.RawMessage{m.Value}
 		}
 		for _, item := range items {
-			edits = append(edits, edit(m.Name, item))
+			edits = append(edits, FieldEdit(op, m.Name, item))
 		}
 	}
 	return edits

@@ -1,0 +1,84 @@
+package link
+
+import (
+	"hash/maphash"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Mentions finds the documents whose links or references may lead elsewhere once some
+// document comes, goes or is renamed. It may find more than those, but never fewer.
+//
+// Whatever rule resolves a link, its target is an ending of the name or the address of
+// the document that it leads to. So links are filed by that ending, and references by their text.
+type Mentions struct {
+	seed      maphash.Seed
+	documents map[uint64][]int32 // in order, by the hash of what they mention
+}
+
+// NewMentions returns an empty index.
+func NewMentions() *Mentions { return &Mentions{maphash.MakeSeed(), map[uint64][]int32{}} }
+
+func (m *Mentions) key(text string) uint64 {
+	text = strings.TrimSuffix(foldReference(text), "/")
+	for len(trimMD(text)) < len(text) {
+		text = trimMD(text)
+	}
+	return maphash.String(m.seed, text)
+}
+
+func (m *Mentions) add(from int, text string) {
+	key := m.key(text)
+	if at, found := slices.BinarySearch(m.documents[key], int32(from)); !found {
+		m.documents[key] = slices.Insert(m.documents[key], at, int32(from))
+	}
+}
+
+// AddLink files a link of a document.
+func (m *Mentions) AddLink(n *Names, from int, l Link) {
+	target := l.appendDecoded(nil)
+	ending, underTop := join(nil, target)
+	if isDotted(target) || !underTop {
+		ending, _ = join([]byte(n.folder(from)), target)
+	}
+	m.add(from, string(ending))
+}
+
+// AddFields files every value in a document's header, since any may be asked for as a reference.
+func (m *Mentions) AddFields(n *Names, from int, fields *value.Value) {
+	eachScalar(fields, func(v *value.Value) {
+		m.add(from, v.Text)
+		if strings.Contains(v.Text, ",") {
+			for part := range strings.SplitSeq(v.Text, ",") {
+				m.add(from, part)
+			}
+		}
+		targets, _ := Wikilinks(v.Text)
+		for _, target := range targets {
+			m.AddLink(n, from, Link{Target: target})
+		}
+	})
+}
+
+// Of returns those that may mention a document by any name that it has now, perhaps with repeats.
+func (m *Mentions) Of(r *References, doc int) (mentioners []int32) {
+	if r.Key(doc) == "" {
+		return nil
+	}
+	var texts []string
+	for kind := range r.indexes {
+		texts = append(texts, r.texts(kind, doc)...)
+	}
+	for name := range r.namesOf(doc) {
+		texts = append(texts, address(value.Fold(name)))
+		for more := true; more; _, name, more = strings.Cut(name, "/") {
+			texts = append(texts, name)
+		}
+	}
+	for _, text := range texts {
+		mentioners = append(mentioners, m.documents[m.key(text)]...)
+	}
+	return mentioners
+}

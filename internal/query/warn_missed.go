@@ -1,0 +1,262 @@
+package query
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/remedy"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// These warn of the values that a test missed: those that nearly equal what was asked for, or cannot be
+// compared with it. Such a value makes its test come out neither true nor false. A document counts
+// only if that leaves every condition around the test undecided too, up to the whole query.
+
+// misses are those of one test.
+type misses struct {
+	node *node
+	// test is the node's own, or reads all the maps that it is asked about at once.
+	test *test
+	// exactNumbers says that some text spells the number just as it was asked for, so that
+	// the field tells 3.10 from 3.1, and other spellings are no near misses.
+	exactNumbers bool
+
+	documents, matching int
+	example             value.Value // the least
+}
+
+// checkValues warns of what each test missed or, if it missed nothing, of a value that no document has.
+func (v *review) checkValues(inMaps map[*term]*term) {
+	var all []*misses
+	for _, n := range v.nodes {
+		if n.test == nil {
+			continue
+		}
+		m := &misses{node: n, test: n.test}
+		if whole := inMaps[n.test.term]; whole != nil {
+			m.test = new(*n.test)
+			m.test.term = whole
+		}
+		all = append(all, m)
+	}
+	if !v.ExpectsNone {
+		v.countMisses(slices.DeleteFunc(slices.Clone(all), func(m *misses) bool { return !m.test.mayMiss() }))
+	}
+	for _, m := range all {
+		if m.documents > 0 {
+			v.warnOfMisses(m)
+		}
+		v.checkOperands(m.test, m.documents > 0)
+	}
+}
+
+func (v *review) countMisses(all []*misses) {
+	var ofFollowed, ofAsked []*misses
+	for _, m := range all {
+		// Inside any or all, a test that reads no maps is of the documents that were followed.
+		if m.node.outermost != nil && m.test == m.node.test {
+			ofFollowed = append(ofFollowed, m)
+		} else {
+			ofAsked = append(ofAsked, m)
+		}
+	}
+	followed := partsAmong(v.table, slices.Collect(maps.Keys(v.trail.followed)))
+	ofFollowed, ofAsked = v.withMisses(ofFollowed, followed), v.withMisses(ofAsked, v.parts)
+	if len(ofFollowed) > 0 {
+		v.over(followed, func(w *worker) {
+			for _, m := range ofFollowed {
+				w.count(m, w.asked)
+			}
+		})
+	}
+	if len(ofAsked) > 0 {
+		v.over(v.parts, func(w *worker) { w.countUndecided(ofAsked, ofFollowed) })
+	}
+	// Which of the matches such a document let in is not known, so any may be one.
+	for _, m := range ofFollowed {
+		m.matching = min(m.documents, v.total)
+	}
+}
+
+// withMisses returns the tests that miss any value in some parts. Usually none does.
+func (v *review) withMisses(all []*misses, parts []*part) []*misses {
+	if len(all) == 0 {
+		return nil
+	}
+	v.over(parts, func(w *worker) {
+		for _, m := range all {
+			w.judge(m.test, w.asked)
+		}
+	})
+	all = slices.DeleteFunc(all, func(m *misses) bool {
+		return v.err != nil || !slices.ContainsFunc(parts, func(p *part) bool { return p.verdicts[m.test].seen&missed != 0 })
+	})
+	for _, m := range all {
+		m.exactNumbers = slices.ContainsFunc(m.test.operands, func(o operand) bool {
+			spelled := func(item *value.Value) bool { return item.Kind == value.Text && item.Text == o.text }
+			return o.isNumber && m.test.op == Eq && v.someValue(m.test.term, func(each *value.Value) bool { return each.Any(spelled) })
+		})
+	}
+	return all
+}
+
+// missedRows returns those of some rows whose values a test missed.
+func (w *worker) missedRows(t *test, rows []uint16) []uint16 {
+	verdicts, groups := w.judge(t, rows).byGroup, w.column(t.term).Groups
+	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return verdicts[groups[row]]&missed == 0 })
+}
+
+// doubts says, for one part, which rows leave each test undecided. An any or all stands for the tests inside it.
+type doubts struct {
+	*worker
+	undecided map[*node][]uint16
+	decided   map[visit]bool // what the costlier nodes gave
+}
+
+func (w *worker) countUndecided(ofAsked, ofFollowed []*misses) {
+	d := doubts{w, map[*node][]uint16{}, map[visit]bool{}}
+	var rows []uint16
+	for _, m := range ofAsked {
+		n, missed := cmp.Or(m.node.outermost, m.node), w.missedRows(m.test, w.asked)
+		d.undecided[n], rows = union(d.undecided[n], missed), union(rows, missed)
+	}
+	for _, m := range ofFollowed {
+		d.undecided[m.node.outermost] = rows
+	}
+	atStake := map[*node][]uint16{}
+	d.descend(w.where, rows, atStake)
+	for _, m := range ofAsked {
+		w.count(m, atStake[cmp.Or(m.node.outermost, m.node)])
+	}
+}
+
+// descend records, for a node and each below it, the rows that leave it and all above it undecided.
+func (d doubts) descend(n *node, rows []uint16, atStake map[*node][]uint16) {
+	rows = d.mayBe(false, n, d.mayBe(true, n, rows))
+	atStake[n] = rows
+	for _, operand := range n.operands {
+		d.descend(operand, rows, atStake)
+	}
+}
+
+// mayBe returns the rows for which a node may come out true, or false.
+func (d doubts) mayBe(outcome bool, n *node, rows []uint16) []uint16 {
+	switch {
+	case len(rows) == 0, n.cost == costOfFunc && n.operands == nil: // a caller's function is not asked again
+		return rows
+	case n.op == Not:
+		return d.mayBe(!outcome, n.operands[0], rows)
+	case n.op == And && outcome, n.op == Or && !outcome:
+		for _, operand := range n.operands {
+			rows = d.mayBe(outcome, operand, rows)
+		}
+		return rows
+	case n.op == And, n.op == Or:
+		var some []uint16
+		for _, operand := range n.operands {
+			some = union(some, d.mayBe(outcome, operand, rows))
+		}
+		return some
+	}
+	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool {
+		_, undecided := slices.BinarySearch(d.undecided[n], row)
+		return !undecided && d.holds(n, row) != outcome
+	})
+}
+
+func (d doubts) holds(n *node, row uint16) bool {
+	holds, known := d.decided[visit{n, int(row)}]
+	if !known {
+		holds = d.match(n, d.at(row))
+		d.decided[visit{n, int(row)}] = holds
+	}
+	return holds
+}
+
+func union(a, b []uint16) []uint16 {
+	both := slices.Concat(a, b)
+	slices.Sort(both)
+	return slices.Compact(both)
+}
+
+// count adds those of some rows whose values were missed.
+func (w *worker) count(m *misses, rows []uint16) {
+	rows = w.missedRows(m.test, rows)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, row := range rows {
+		miss := m.test.miss(new(m.test.term.value(w, w.at(row))))
+		if miss == nil || m.exactNumbers && value.IsNumber(miss.Text) {
+			continue
+		}
+		if m.documents == 0 || exampleOf(miss) < exampleOf(&m.example) {
+			m.example = value.Value{Kind: miss.Kind, Text: strings.Clone(miss.Text)}
+		}
+		m.documents++
+		if _, matches := slices.BinarySearch(w.matches, row); matches {
+			m.matching++
+		}
+	}
+}
+
+// longestExample is the most characters of a value that a warning shows.
+const longestExample = 60
+
+func exampleOf(v *value.Value) string {
+	switch v.Kind {
+	case value.Text:
+		return fmt.Sprintf("%.*q", longestExample, v.Text)
+	case value.Map:
+		return "a map"
+	default:
+		return v.Text
+	}
+}
+
+func (v *review) warnOfMisses(m *misses) {
+	t, o := m.test, &m.test.operands[0]
+	w := Warning{Kind: Doubt, Widens: t.negated && m.matching > 0}
+	fact := fmt.Sprintf("%s: %s a value", t, value.Counted(m.documents, "document has", "documents have"))
+	if t.op == Eq {
+		if len(t.operands) == 1 {
+			w.Field, w.Value = t.term.name, &o.text
+		}
+		v.warn(w, "%s that is nearly that, such as %s; to take the two for the same, ask %s", fact, exampleOf(&m.example), m.widerTest())
+		return
+	}
+	var advice string
+	switch {
+	case isDate(m.example.Text) && !o.isDate:
+		advice = cmp.Or(dateHint(o.literal), "; ask with a date such as 2031-07-01 or today-7d")
+	case value.IsAmbiguousDate(m.example.Text):
+		advice = "; the day or the month may come first in that, so write it as 2031-07-01"
+	case o.literal.Quoted && value.IsNumber(o.text):
+		advice = "; a number is asked for without quotes"
+	default:
+		w.Remedy, w.Argument, w.Purpose = remedy.CountBy, t.term.header.path, "list the values"
+	}
+	v.warn(w, "%s that cannot be compared with that, such as %s%s", fact, exampleOf(&m.example), advice)
+}
+
+// widerTest spells a test that would not miss the example.
+func (m *misses) widerTest() string {
+	t, example := m.test, m.example.Text
+	literals := make([]Literal, len(t.operands))
+	for i, o := range t.operands {
+		literals[i] = o.literal
+	}
+	isTag := func(word string) bool {
+		return slices.ContainsFunc(t.operands, func(o operand) bool { return link.HasTag(strings.Trim(word, "#"), o.text) })
+	}
+	switch {
+	case t.term.header.holdsTags && slices.ContainsFunc(strings.Fields(strings.ReplaceAll(example, ",", " ")), isTag):
+		return comparison(Term{Name: "file.tags"}, Eq, t.negated, literals...).String()
+	case len(literals) == 1 && strings.Contains(example, ",") && !strings.Contains(literals[0].Text, ","):
+		return comparison(t.term.Term, Contains, t.negated, literals...).String() + ", or declare the field an array in the schema"
+	}
+	return comparison(t.term.Term, Eq, t.negated, append(literals, Literal{example, m.example.Kind == value.Text})...).String()
+}

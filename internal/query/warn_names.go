@@ -1,0 +1,192 @@
+package query
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// These warn of a field, a folder or a document that the query names and that is not there.
+
+// A suggestion is chosen from so many names of fields, the first in order.
+const mostNames = 10_000
+
+// checkFields warns of each field that no document has. For a field inside any or all
+// that maps have, it returns a term that reads all those maps of a document at once.
+func (v *review) checkFields() (inMaps map[*term]*term) {
+	inMaps = map[*term]*term{}
+	for _, f := range v.terms {
+		h := f.header
+		if h == nil || f.declared != nil && len(h.within) == 0 || v.table.Live == v.table.Invalid && !h.undeclared {
+			continue
+		}
+		switch {
+		case len(h.within) > 0 && v.checkInMaps(f, inMaps), f.declared != nil:
+		case !v.isDue(f.name, h.absenceWidens), v.someDocumentHas(f):
+		case h.undeclared && v.Guards:
+			v.warn(Warning{Kind: Slip, Field: f.name}, "%s", notDeclared(f.name, v.root))
+		case h.undeclared:
+			v.err = cmp.Or(v.err, refuse("%s", notDeclared(f.name, v.root)))
+		default:
+			v.warnOfField(f, v.namesOfFields(), "no document has a field %q%s", "")
+		}
+	}
+	return inMaps
+}
+
+func (v *review) someDocumentHas(f *term) bool {
+	return v.someValue(f, func(found *value.Value) bool { return found.Kind != value.Absent })
+}
+
+// checkInMaps reports whether a field inside any or all is meant as one of maps, and warns if they lack it.
+func (v *review) checkInMaps(f *term, inMaps map[*term]*term) bool {
+	if len(v.trail.followed) > 0 && f.declared == nil && !v.isDue("maps with "+f.name, f.header.absenceWidens) {
+		return false // references were followed, as they were when this was last asked
+	}
+	for _, list := range f.header.within {
+		if whole := v.termAt(list+"."+f.header.path, f); v.someDocumentHas(whole) {
+			inMaps[f] = whole
+			return true
+		}
+	}
+	isMap := func(item *value.Value) bool { return item.Kind == value.Map }
+	for _, list := range f.header.within {
+		if f.declared != nil || len(v.trail.followed) > 0 || !v.isDue(list+"."+f.name, f.header.absenceWidens) ||
+			!v.someValue(v.termAt(list, f), func(items *value.Value) bool { return items.Any(isMap) }) {
+			continue
+		}
+		var paths, names []string
+		for _, path := range v.namesOfFields() {
+			if name, inside := strings.CutPrefix(path, list+"."); inside {
+				paths, names = append(paths, path), append(names, name)
+			}
+		}
+		v.warnOfField(f, names, "no map in "+strings.ReplaceAll(list, "%", "%%")+" has a field %q%s", "; there is "+value.Some(paths))
+		return true
+	}
+	return false
+}
+
+// termAt returns a term like another, for the field at some path from the top of the header.
+func (v *review) termAt(path string, like *term) *term {
+	f, _ := headerTerm(path[:min(len(path), value.MaxPath)], scope{}) // with no schema, only the length could be refused
+	f.Term, f.name, f.enum = like.Term, like.name, like.enum
+	_ = f.prepare(v.run) // that of a header's field cannot fail
+	return f
+}
+
+// warnOfField suggests one of the names or, failing that, says something else.
+func (v *review) warnOfField(f *term, names []string, format, otherwise string) {
+	w := Warning{Kind: Slip, Field: f.name, Widens: f.header.absenceWidens}
+	hint := value.Hint(f.name, slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !value.OneSlip(name, f.name) }))
+	if hint == "" {
+		hint = cmp.Or(suggest(f.name, names, "."), otherwise)
+		w.Kind = kindOf(hint)
+	}
+	v.warn(w, format, f.name, hint)
+}
+
+func kindOf(hint string) Kind {
+	if hint == "" {
+		return Unknown
+	}
+	return Doubt
+}
+
+// suggest returns the end of a message that offers one of the names, or "". That is one that ends
+// in the name after a separator, or else one that is a slip or two from it, or that starts as it does.
+func suggest(name string, names []string, separator string) string {
+	wanted := value.Fold(name)
+	var near []string
+	for _, other := range names {
+		folded := value.Fold(other)
+		if strings.HasSuffix(folded, separator+wanted) && !strings.HasPrefix(other, "file.") {
+			return fmt.Sprintf("; did you mean %q?", other)
+		}
+		if isNear(wanted, other) || min(len(wanted), len(folded)) > 2 && (strings.HasPrefix(folded, wanted) || strings.HasPrefix(wanted, folded)) {
+			near = append(near, other)
+		}
+	}
+	if builtin := "file." + wanted; near == nil && slices.Contains(names, builtin) {
+		return fmt.Sprintf("; did you mean %q?", builtin)
+	}
+	return value.Hint(name, near)
+}
+
+// isNear allows a text one slip from two letters on, and two from five.
+func isNear(folded, text string) bool {
+	return value.Within(min(2, (utf8.RuneCountInString(folded)+1)/3), folded, text)
+}
+
+// namesOfFields returns the dotted paths in all documents, and the built-in ones.
+func (v *review) namesOfFields() []string {
+	if v.names != nil {
+		return v.names
+	}
+	all := map[string]bool{}
+	v.overFolder(func(w *worker) {
+		found, path := map[string]bool{}, make([]byte, 0, value.MaxPath)
+		for _, row := range w.asked {
+			gatherNames(found, path, w.at(row).row.Fields())
+		}
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		maps.Copy(all, found)
+	})
+	names := slices.Sorted(maps.Keys(all))
+	v.names = append(names[:min(len(names), mostNames)], Builtins()...)
+	return v.names
+}
+
+// gatherNames is value.Value.Paths, but allocates only for a name that is new.
+func gatherNames(names map[string]bool, prefix []byte, v *value.Value) {
+	for i := range v.Items {
+		item, path := &v.Items[i], prefix
+		if v.Kind == value.Map {
+			path = append(path, item.Name...)
+			if len(path) > value.MaxPath {
+				continue
+			}
+			if !names[string(path)] {
+				names[string(path)] = true
+			}
+			path = append(path, '.')
+		}
+		gatherNames(names, path, item)
+	}
+}
+
+// checkNames warns of each folder that is not there, and each document that a list of them is asked for in vain.
+func (v *review) checkNames() {
+	for _, n := range v.nodes {
+		if n.op == Under && !v.ExpectsNone && v.isDue(n.folder, n.negated) {
+			v.checkFolder(strings.TrimSuffix(n.folder, "/"), n.negated)
+		}
+		if n.test == nil || n.test.term.list == nil || v.ExpectsNone {
+			continue
+		}
+		for _, o := range n.test.operands {
+			if o.isLink && o.target < 0 && !v.done() {
+				hint := suggest(o.linkName, slices.Sorted(slices.Values(v.graph().Names.Keys())), "/")
+				v.warn(Warning{Kind: kindOf(hint), Widens: n.negated}, "%s: no document has the name %q%s",
+					n.test.term.name, o.linkName, cmp.Or(hint, "; file.broken has the links that lead nowhere"))
+			}
+		}
+	}
+}
+
+func (v *review) checkFolder(name string, negated bool) {
+	var known []string
+	for _, f := range v.table.Folders {
+		known = append(known, value.NFC(f.Path))
+	}
+	if !slices.Contains(known, name) {
+		hint := suggest(name, known, "/")
+		v.warn(Warning{Kind: kindOf(hint), Widens: negated}, "under: there is no folder %q%s", name, hint)
+	}
+}

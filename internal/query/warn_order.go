@@ -1,0 +1,97 @@
+package query
+
+import (
+	"maps"
+	"math/bits"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mddb-go/mddb/internal/remedy"
+	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// These warn of an order, or a length, that is hardly the one that was meant.
+
+// mostWords is the most values that a field may have to be taken for a set of grades or states.
+const mostWords = 12
+
+var classNames = []string{number: "numbers", date: "dates", version: "versions", text: "text", boolean: "booleans"}
+
+func (v *review) checkOrder() {
+	for _, n := range v.nodes {
+		switch t := n.test; {
+		case t == nil, n.outermost != nil:
+		case t.orders() && isWord(t.operands[0].text) && !t.operands[0].isDate:
+			v.checkWords(t.term, t.operands[0].text)
+		case t.term.header == nil && t.term.groupedBy != nil:
+			v.checkLength(t)
+		}
+	}
+	for _, f := range v.sort {
+		if f.mayHold(rules.String) && !v.done() {
+			v.checkSort(f)
+		}
+	}
+}
+
+func isWord(text string) bool {
+	return len(text) > 1 && !strings.ContainsFunc(text, unicode.IsDigit) && value.Classify(text) == value.Text
+}
+
+// checkWords tells of a few words that are put in order. The word, if there is one, is what they are compared with.
+func (v *review) checkWords(f *term, word string) {
+	if f.header == nil || !f.mayHold(rules.String) || !v.isDue("the order of "+f.name, false) {
+		return
+	}
+	words, uses := Tally{}, 0
+	tooMany := v.somewhere(func(w *worker) bool {
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		w.eachValue(f, w.asked, func(each *value.Value, rows int) {
+			if len(words) <= mostWords && each.Kind == value.Text && isWord(each.Text) {
+				words.Add(each, rows)
+				uses += rows
+			}
+		})
+		return len(words) > mostWords
+	})
+	if !tooMany && len(words) > 1 && (words[word] != nil || uses > len(words)) {
+		v.warn(Warning{}, `%s holds words, which compare by the alphabet: %s; to rank them, list them in their order as the field's "enum" in the schema`,
+			f.name, strings.Join(slices.Sorted(maps.Keys(words)), ", "))
+	}
+}
+
+func (v *review) checkSort(f sorter) {
+	var seen kinds
+	seen, v.err = v.kindsAmongMatches(f)
+	var names []string
+	for c, name := range classNames {
+		if seen.has(class(c)) && name != "" {
+			names = append(names, name)
+		}
+	}
+	const apart = "%s holds %s, and each kind is sorted apart"
+	switch {
+	case bits.OnesCount(seen.widths) > 1 || seen.widths != 0 && seen.has(number):
+		v.warn(Warning{Remedy: remedy.Natural, Purpose: "sort them by value"}, `%s holds numbers in quotes, which sort as text, "10" before "9"`, f.name)
+	case seen.mixVersions() && !f.natural:
+		v.warn(Warning{Remedy: remedy.Natural, Purpose: "sort them together"}, apart, f.name, strings.Join(names, " and "))
+	case len(names) > 1 && seen.has(date):
+		v.warn(Warning{Remedy: remedy.CountBy, Argument: f.name, Purpose: "list the values"}, apart, f.name, strings.Join(names, " and "))
+	case seen.has(text) && f.descending:
+		// Words from A on may be meant as groups, but from Z down they are meant as ranks.
+		v.checkWords(f.term, "")
+	}
+}
+
+// checkLength tells of a test of len that only a list could decide, on a field that has
+// values and no list. Characters, or the parts between commas, were probably meant.
+func (v *review) checkLength(t *test) {
+	isList := func(each *value.Value) bool { return each.Kind == value.List }
+	if t.holds(new(numberOf(0))) == t.holds(new(numberOf(1))) && v.isDue(t.term.name, false) &&
+		!v.someValue(t.term.of, isList) && v.someValue(t.term.of, (*value.Value).Present) {
+		v.warn(Warning{}, "%s: no document has a list there, and any other value counts as 1, whatever its length or its commas", t.term.name)
+	}
+}

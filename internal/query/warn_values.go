@@ -1,0 +1,131 @@
+package query
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// These warn of a value in the query that no document has, if there is a likely reason. Each
+// costs a pass over a field, so each first rules out the usual query by the value's spelling.
+
+// checkOperands looks at a test's values. With near misses, those are the reason already.
+func (v *review) checkOperands(t *test, missed bool) {
+	f := t.term
+	for i, o := range t.operands {
+		alone := *t
+		alone.operands = t.operands[i : i+1]
+		switch {
+		case isTwoConditions(o.literal):
+			if v.lacks(&alone) {
+				v.warn(Warning{Kind: Slip}, `%s: %q is read as one value, which no document has; put it in quotes if it is one, or else join the conditions with "and"`, f.name, o.literal.Text)
+			}
+		case v.ExpectsNone, missed, f.list != nil, t.op == Contains, t.op == Matches:
+		case f.isText && !f.NeedsFolder && isRelativeDate(o.literal):
+			day, _ := value.RelativeDate(o.literal.Text, v.Now)
+			v.warn(Warning{Kind: Doubt, Widens: t.negated}, "%s is text, so %s is a word to it; write %s for the day, or put the word in quotes", f.name, o.literal.Text, day)
+		case t.op != Eq, o.isLink, o.isDate, o.isPeriod, o.boolean != "":
+		// A name is sought row by row, so only if it left the answer empty or may have widened it.
+		case t.mayMiss(), f.isText && (v.total == 0 || t.negated):
+			v.checkEquality(&alone)
+		}
+	}
+}
+
+func (v *review) checkEquality(t *test) {
+	f, o := t.term, &t.operands[0]
+	w := Warning{Kind: Doubt, Widens: t.negated, Field: f.name, Value: &o.text}
+	asked, other := comparison(f.Term, Eq, false, o.literal), t.asOtherToolsReadIt()
+	// Beside an id or a number, the nearest is another one and no slip.
+	numbered := strings.ContainsAny(o.text, "0123456789")
+	if numbered && !f.isText && other == nil && !resemblesDate(o.text) || !v.lacks(t) {
+		return
+	}
+	switch {
+	case other != nil && v.someValue(f, other.holds):
+		v.warn(w, "no document has %s; did you mean %s?", asked, other)
+	case resemblesDate(o.text) && v.someValue(f, func(each *value.Value) bool { return each.Any(holdsDate) }):
+		v.warn(w, "%s holds dates, and %s is not read as one%s", f.name, o.literal, cmp.Or(dateHint(o.literal), "; ask with one such as 2031-07-01, 2031-07 or today-7d"))
+	default:
+		if nearest := v.nearestValue(f, o.text); nearest != "" && (!numbered || value.SameName(nearest, o.text)) {
+			v.warn(w, "no document has %s; did you mean %q?", asked, nearest)
+		}
+	}
+}
+
+// lacks reports whether no document has the value of a test with one operand.
+func (v *review) lacks(t *test) bool {
+	has := &node{op: t.op, test: t}
+	if t.orders() {
+		has.test = &test{op: Eq, term: t.term, operands: []operand{operandOf(t.operands[0].literal)}, zone: t.zone}
+	}
+	has.test.keys = has.test.operands[0].appendKeys(nil)
+	return v.isDue(t.String(), t.negated) && !v.somewhere(func(w *worker) bool { return len(w.filter(has, w.asked)) > 0 })
+}
+
+// nearestValue returns the term's value that is a slip or two from a text, or "".
+func (v *review) nearestValue(f *term, text string) string {
+	var near []string
+	wanted := value.Fold(text)
+	v.overFolder(func(w *worker) {
+		w.eachValue(f, w.asked, func(each *value.Value, _ int) {
+			for item := range each.Leaves {
+				if item.Kind == value.Text && isNear(wanted, item.Text) {
+					v.mu.Lock()
+					near = append(near, strings.Clone(item.Text))
+					v.mu.Unlock()
+				}
+			}
+		})
+	})
+	return value.Nearest(text, near)
+}
+
+// asOtherToolsReadIt returns the test with a,b and a|b as alternatives, or *a* as a glob, or nil.
+func (t *test) asOtherToolsReadIt() *test {
+	l := t.operands[0].literal
+	other := &test{op: Eq, term: t.term, zone: t.zone, negated: t.negated}
+	switch inner := strings.Trim(l.Text, "*"); {
+	case l.Quoted:
+		return nil
+	case inner != l.Text && inner != "":
+		other.op, other.operands = Contains, []operand{{literal: Literal{Text: inner}, text: value.Fold(inner)}}
+	case strings.ContainsAny(l.Text, ",|"):
+		for part := range strings.FieldsFuncSeq(strings.Trim(l.Text, "[]"), func(r rune) bool { return r == ',' || r == '|' }) {
+			other.operands = append(other.operands, operandOf(Literal{Text: strings.TrimSpace(part)}))
+		}
+	default:
+		return nil
+	}
+	return other
+}
+
+// isTwoConditions reports whether an unquoted value holds what reads as a further
+// condition: the word "not", as in status!=done not archived, or a call.
+func isTwoConditions(l Literal) bool {
+	words := strings.Fields(strings.ToLower(l.Text))
+	return !l.Quoted && len(words) > 1 && (slices.Contains(words, "not") || slices.ContainsFunc(words[1:], func(word string) bool {
+		name, _, isCall := strings.Cut(strings.TrimLeft(word, "!("), "(")
+		return isCall && slices.Contains(Functions, name)
+	}))
+}
+
+func isRelativeDate(l Literal) bool {
+	_, ok := value.RelativeDate(l.Text, time.Time{})
+	return ok && !l.Quoted
+}
+
+func isDate(text string) bool {
+	_, ok := value.ReadDate(text)
+	return ok
+}
+
+func holdsDate(v *value.Value) bool { return isDate(v.Text) }
+
+func resemblesDate(text string) bool {
+	return value.IsAmbiguousDate(text) || isDate("1 "+text) ||
+		slices.ContainsFunc(value.DateWords, func(word string) bool { return strings.HasPrefix(strings.ToLower(text), word) })
+}

@@ -1,0 +1,139 @@
+package tx
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/remedy"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// guard is what a transaction knows in order to stop, or warn of, a write that was not meant.
+type guard struct {
+	forced   bool
+	warnings []string
+	warned   map[string]bool
+	// required has the doubts of the conditions that were given in calls of their own, and
+	// so belong to the next write. If they have refused one, the next condition replaces them.
+	required []query.Warning
+	refused  bool
+	// cleared has what was sought in the folder for earlier conditions, and stopped no write.
+	cleared map[string]bool
+}
+
+func newGuard() guard { return guard{warned: map[string]bool{}, cleared: map[string]bool{}} }
+
+// Force has the transaction go ahead with what it would refuse as a likely mistake.
+func (tx *Tx) Force() {
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	tx.forced = true
+}
+
+// Warnings returns what the transaction has warned of so far.
+func (tx *Tx) Warnings() []string {
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	return slices.Clone(tx.warnings)
+}
+
+func (tx *Tx) warn(message string) {
+	if !tx.warned[message] {
+		tx.warned[message], tx.warnings = true, append(tx.warnings, message)
+		tx.ix.Warn(message)
+	}
+}
+
+// warnOfFaults says the first of the warnings, and counts the others.
+func (tx *Tx) warnOfFaults(warnings []value.Fault) {
+	if len(warnings) == 1 {
+		tx.warn(warnings[0].Error())
+	} else if len(warnings) > 1 {
+		tx.warn(fmt.Sprintf("%s (and %d more like it)", warnings[0].Error(), len(warnings)-1))
+	}
+}
+
+// write is as much of one as says whether a doubt matters.
+type write struct {
+	sets              []header.Edit
+	deletesEverything bool
+}
+
+// check is the one place where a doubtful condition stops a write. It warns of the doubts that do not.
+func (c *call) check(w write) error {
+	if err := c.refusal(c.required, w); err != nil {
+		c.refused = true
+		return err
+	}
+	if err := c.refusal(c.doubts, w); err != nil {
+		return err
+	}
+	for _, doubt := range slices.Concat(c.required, c.doubts) {
+		if !w.explains(doubt) {
+			c.warn(doubt.Spell(c.Config.Speller))
+		}
+	}
+	c.required, c.refused = nil, false
+	c.clear()
+	return nil
+}
+
+func (c *call) refusal(doubts []query.Warning, w write) error {
+	for _, doubt := range doubts {
+		if !c.forced && w.isStoppedBy(doubt) && !w.explains(doubt) {
+			return fmt.Errorf("%w: %s\nnothing was written; use %s if the condition is as you meant it",
+				query.ErrQuery, doubt.Spell(c.Config.Speller), c.Config.Spell(remedy.Force, ""))
+		}
+	}
+	return nil
+}
+
+// clear spares later conditions the search for what this call's have sought, unless any of that could stop a write.
+func (c *call) clear() {
+	if c.Tx.forced || !slices.ContainsFunc(c.doubts, write{}.isStoppedBy) {
+		maps.Copy(c.cleared, c.sought)
+	}
+}
+
+func (w write) isStoppedBy(doubt query.Warning) bool {
+	return doubt.Kind == query.Slip || doubt.Widens && (doubt.Kind == query.Doubt || w.deletesEverything)
+}
+
+// explains reports whether the write sets the very field, or value, that no document has yet, as a first claim does.
+func (w write) explains(doubt query.Warning) bool {
+	return slices.ContainsFunc(w.sets, func(e header.Edit) bool {
+		if doubt.Value != nil {
+			return value.SameName(e.Field, doubt.Field) && value.NFC(e.Value.Text) == *doubt.Value
+		}
+		return strings.HasPrefix(value.Fold(e.Field)+".", value.Fold(doubt.Field)+".")
+	})
+}
+
+// hazard refuses a document whose fields are not all where they can be read.
+func (c *call) hazard(d *commit.Document) error {
+	if c.forced {
+		return nil
+	}
+	fault, found := header.Hazard(d.After)
+	if !found {
+		return nil
+	}
+	fault.Cause += "; or use " + c.Config.Spell(remedy.Force, "") + " to write all the same"
+	return value.FaultsIn(d.Path, &fault)
+}
+
+// warnOfBrokenHardLinks names documents that had a second name, which keeps the old content.
+func (tx *Tx) warnOfBrokenHardLinks(writes []commit.Entry) {
+	var broken []value.Fault
+	for _, e := range writes {
+		if !e.Delete && tx.stage.Known(e.Path).Stat.Links > 1 {
+			broken = append(broken, value.Fault{Path: e.Path, Line: 1, Cause: "it was a hard link, and its other names keep the old content"})
+		}
+	}
+	tx.warnOfFaults(broken)
+}
