@@ -1,6 +1,7 @@
 package mddb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -30,11 +32,14 @@ type Findings struct {
 }
 
 // Check reads every document, without the cache, and lists each fault and
-// warning. Faults are its answer, not its error.
-func (db *DB) Check(ctx context.Context) (*Findings, error) { return db.check(ctx, false) }
+// warning. Faults are its answer, not its error. It is a fault to find no
+// document where the suffix hides markdown files other than a README.md.
+func (db *DB) Check(ctx context.Context) (*Findings, error) { return db.CheckWith(ctx, CheckOptions{}) }
 
 // CheckLinks is [DB.Check], and also lists each link that leads to no document, as a fault.
-func (db *DB) CheckLinks(ctx context.Context) (*Findings, error) { return db.check(ctx, true) }
+func (db *DB) CheckLinks(ctx context.Context) (*Findings, error) {
+	return db.CheckWith(ctx, CheckOptions{Links: true})
+}
 
 // CheckSource is [DB.Check] for one document's bytes, such as an editor's unsaved buffer.
 // It reads no document and writes nothing; path only names the findings.
@@ -71,7 +76,17 @@ func (k *checker) add(to *[]value.Fault, path string, faults ...value.Fault) {
 
 func (k *checker) warn(path, cause string) { k.add(&k.warnings, path, value.Fault{Cause: cause}) }
 
-func (db *DB) check(ctx context.Context, links bool) (*Findings, error) {
+// CheckOptions say what [DB.CheckWith] does.
+type CheckOptions struct {
+	// Only, unless it is empty, has the keys or paths of the documents and folders to check.
+	// One that is not there is an [ErrNotFound], and a file that is no document gets a warning.
+	Only []string
+	// Links is as for [DB.CheckLinks].
+	Links bool
+}
+
+// CheckWith is [DB.Check] with options.
+func (db *DB) CheckWith(ctx context.Context, o CheckOptions) (*Findings, error) {
 	c, scope, err := db.scope(ctx)
 	if err == nil {
 		err = errors.Join(db.ix.AwaitCommit(ctx, c), c.Compile())
@@ -91,10 +106,21 @@ func (db *DB) check(ctx context.Context, links bool) (*Findings, error) {
 		}
 		return link.NewNames(keys, l.Paths)
 	})
-	err = db.ix.ReadEach(ctx, c.WithBodies(), l.Paths, func(i int, d *cache.Document) {
-		k.document(l.Paths[i], d)
-		if links && len(d.Faults) == 0 {
-			k.links(names(), i, l.Paths[i], d)
+	wanted, err := k.choose(scope, o.Only, db.workDir)
+	if err != nil {
+		return nil, err
+	}
+	var paths []string
+	var numbers []int
+	for i, path := range l.Paths {
+		if wanted(path) {
+			paths, numbers = append(paths, path), append(numbers, i)
+		}
+	}
+	err = db.ix.ReadEach(ctx, c.WithBodies(), paths, func(i int, d *cache.Document) {
+		k.document(paths[i], d)
+		if o.Links && len(d.Faults) == 0 {
+			k.links(names(), numbers[i], paths[i], d)
 		}
 	})
 	if err != nil {
@@ -104,7 +130,50 @@ func (db *DB) check(ctx context.Context, links bool) (*Findings, error) {
 	for _, notice := range notices {
 		db.ix.Warn(notice)
 	}
-	return k.findings(len(l.Paths)), err
+	if len(paths) == 0 {
+		k.blameSuffix(scope)
+	}
+	return k.findings(len(paths)), err
+}
+
+// choose returns a test for the paths that were named, and drops what has been found of all others.
+func (k *checker) choose(scope folder.Scope, names []string, workDir string) (wanted func(path string) bool, err error) {
+	chosen := map[string]bool{".": len(names) == 0}
+	var others []string
+	for _, name := range names {
+		path, isDocument, err := scope.Entry(name, workDir)
+		if err != nil {
+			return nil, err
+		}
+		chosen[path] = true
+		if info, err := os.Lstat(scope.Abs(path)); !isDocument && err == nil && !info.IsDir() {
+			others = append(others, path)
+		}
+	}
+	wanted = func(rel string) bool {
+		for !chosen[rel] && rel != path.Dir(rel) {
+			rel = path.Dir(rel)
+		}
+		return chosen[rel] || chosen["."]
+	}
+	for _, found := range []*[]value.Fault{&k.faults, &k.warnings, &k.leftOut} {
+		*found = slices.DeleteFunc(*found, func(f value.Fault) bool { return !wanted(f.Path) })
+	}
+	for _, path := range others {
+		k.warn(path, "it is not a document under these settings, so it was not checked")
+	}
+	return wanted, nil
+}
+
+// blameSuffix keeps a check of nothing from passing, if it is only the suffix that leaves markdown files out.
+func (k *checker) blameSuffix(scope folder.Scope) {
+	for _, f := range value.SortFaults(k.leftOut) {
+		if !scope.Suffixes.Match(f.Path) && scope.With(folder.Markdown).Holds(f.Path) && !folder.IsReadme(path.Base(f.Path)) {
+			cause := fmt.Sprintf("nothing was checked, and this file is left out since %s; use %s to take it in", f.Cause, k.config.Spell(remedy.Suffix, folder.Markdown.Of(f.Path)))
+			k.add(&k.faults, f.Path, value.Fault{Cause: cause})
+			return
+		}
+	}
 }
 
 // list finds the documents, and all that can be said of the folder without reading them.
@@ -154,12 +223,13 @@ func (k *checker) document(path string, d *cache.Document) {
 }
 
 func (k *checker) links(names *link.Names, i int, path string, d *cache.Document) {
-	_, err := d.Body()
+	body, bodyErr := d.Body()
 	var located []link.Located
-	if err == nil {
+	var err error
+	if body != nil {
 		located, err = link.Locate(d.Source)
 	}
-	if fault, ok := errors.AsType[*value.Fault](err); ok {
+	if fault, ok := errors.AsType[*value.Fault](cmp.Or(err, bodyErr)); ok {
 		k.add(&k.warnings, path, *fault)
 	}
 	for _, l := range located {

@@ -11,21 +11,20 @@ import (
 )
 
 func (a *app) checkCommand() *cobra.Command {
-	var links, leftOut bool
+	var o mddb.CheckOptions
+	var leftOut bool
 	cmd := &cobra.Command{
-		Use:   "check",
+		Use:   "check [KEY | PATH]...",
 		Short: "List every fault and warning; exit 1 if a document is invalid",
-		Long: `Read every document, and list each fault and warning as path:line: field: cause.
-Exit 1 if there is a fault; warnings alone exit 0.`,
-		SuggestFor: []string{"lint", "validate"},
-		Example:    "  mddb check\n  mddb check --links\n  mddb check --left-out",
-		Args:       cobra.NoArgs,
+		Long: `Read every document, or those that are named or lie in a folder that is, and list each
+fault and warning as path:line: field: cause. Exit 1 if there is a fault, or if the
+suffix leaves nothing to check; warnings alone exit 0.`,
+		SuggestFor:        []string{"lint", "validate"},
+		Example:           "  mddb check\n  mddb check tasks/t1.md archive\n  mddb check --links\n  mddb check --left-out",
+		ValidArgsFunction: a.completeKey,
+		PreRun:            func(_ *cobra.Command, args []string) { o.Only, a.options.WorkDir = args, "." },
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
-			check := db.Check
-			if links {
-				check = db.CheckLinks
-			}
-			found, err := check(ctx)
+			found, err := db.CheckWith(ctx, o)
 			if err != nil {
 				return err
 			}
@@ -52,7 +51,7 @@ Exit 1 if there is a fault; warnings alone exit 0.`,
 			return err
 		}),
 	}
-	cmd.Flags().BoolVar(&links, "links", false, "also list each link that leads to no document, as a fault")
+	cmd.Flags().BoolVar(&o.Links, "links", false, "also list each link that leads to no document, as a fault")
 	cmd.Flags().BoolVar(&leftOut, "left-out", false, "also list the markdown files and the folders that a rule leaves out")
 	return cmd
 }

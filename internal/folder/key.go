@@ -54,6 +54,26 @@ func (s Scope) Resolve(name, workDir string, known Spellings, exists func(path s
 	return chosen, s.checkPath(chosen)
 }
 
+// Entry is Resolve for something that must be there, and that may also be a folder or a file that is no document.
+func (s Scope) Entry(name, workDir string) (rel string, isDocument bool, err error) {
+	rel, err = s.Resolve(name, workDir, Spellings{}, s.Holds)
+	if err == nil && s.Holds(rel) {
+		return rel, true, nil
+	}
+	places := []string{name}
+	if !filepath.IsAbs(name) {
+		places = []string{filepath.Join(cmp.Or(workDir, s.Root), name), s.Abs(name)}
+	}
+	for _, place := range places {
+		// With a name added, the folder itself lies under the folder too.
+		other, inside := s.under(filepath.Join(place, "name"))
+		if _, statErr := os.Lstat(place); statErr == nil && inside && !s.Holds(path.Dir(other)) {
+			return path.Dir(other), false, nil
+		}
+	}
+	return "", false, cmp.Or(err, s.NotFound(rel))
+}
+
 // Spellings has, for each folder that has been listed, its names that are not ASCII by
 // their NFC. It spares a caller with many names a listing for each.
 type Spellings map[string]map[string]string

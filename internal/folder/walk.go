@@ -194,7 +194,7 @@ func (w *walker) classify(c *contents, name string, kind fs.FileMode) {
 		c.Links = append(c.Links, name)
 	case !named:
 		w.omit(rel, "its suffix is not one of "+strings.Join(w.Suffixes.List, ", "))
-		if w.CountsHidden && kind.IsRegular() && !strings.EqualFold(name, "README.md") {
+		if w.CountsHidden && kind.IsRegular() && !IsReadme(name) {
 			c.Hidden, c.FirstHidden = c.Hidden+1, min(cmp.Or(c.FirstHidden, name), name)
 		}
 	case !kind.IsRegular():
@@ -209,6 +209,9 @@ func (w *walker) classify(c *contents, name string, kind fs.FileMode) {
 		c.paths = append(c.paths, rel)
 	}
 }
+
+// IsReadme reports whether a name is that of the markdown file which even a folder of other documents has.
+func IsReadme(name string) bool { return strings.EqualFold(name, "README.md") }
 
 func (w *walker) omit(rel, rule string) {
 	if w.Omit != nil {

@@ -23,11 +23,7 @@ type findings struct {
 }
 
 func (s *server) check(ctx context.Context, in struct{ Links bool }) (*findings, error) {
-	check := s.db.Check
-	if in.Links {
-		check = s.db.CheckLinks
-	}
-	found, err := check(ctx)
+	found, err := s.db.CheckWith(ctx, mddb.CheckOptions{Links: in.Links})
 	if err != nil {
 		return nil, err
 	}
