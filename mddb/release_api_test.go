@@ -21,18 +21,25 @@ import (
 	"golang.org/x/exp/apidiff"
 )
 
-var releaseSource = flag.String("release-source", "", "write testdata/release/api anew, from the module in this `folder`")
+var (
+	recordedRelease = flag.String("record-release", "", "record the API in the folder of this `name` in testdata/release anew")
+	releaseSource   = flag.String("release-source", "", "record from the module in this `folder`")
+)
 
 const (
 	modulePath  = "github.com/mddb-go/mddb"
-	releasedAPI = "../testdata/release/api"
+	releasesDir = "../testdata/release"
 )
 
 var publicPackages = []string{"mddb", "schema", "slotcache", "mmapfile"}
 
 func TestTheReleasedAPIStillHolds(t *testing.T) {
-	if *releaseSource != "" {
-		recordAPI(t, *releaseSource)
+	if *recordedRelease != "" {
+		recordAPI(t, *releaseSource, filepath.Join(releasesDir, *recordedRelease, "api"))
+	}
+	paths, _ := filepath.Glob(releasesDir + "/*/api/*.txt")
+	if len(paths) == 0 {
+		t.Fatal("no release has an API")
 	}
 	today := compiledPackages(t, "..")
 	breaks := func(t *testing.T, name, declarations string) (messages []string) {
@@ -43,18 +50,19 @@ func TestTheReleasedAPIStillHolds(t *testing.T) {
 		}
 		return messages
 	}
-	for _, name := range publicPackages {
-		t.Run(name, func(t *testing.T) {
+	for _, path := range paths {
+		api, name := filepath.Dir(path), strings.TrimSuffix(filepath.Base(path), ".txt")
+		t.Run(filepath.Base(filepath.Dir(api))+"/"+name, func(t *testing.T) {
 			// go test repeats a cached pass unless something that the test itself opened has changed.
 			_, err := os.ReadDir(filepath.Join("..", name))
 			must(t, err)
-			for _, message := range breaks(t, name, read(t, releasedAPI, name+".txt")) {
+			for _, message := range breaks(t, name, read(t, api, name+".txt")) {
 				t.Error(message)
 			}
 		})
 	}
 
-	// Each case pretends that the release differed from today.
+	// Each case pretends that the first release differed from today.
 	for _, c := range []struct{ name, old, pretended, want string }{
 		{"a removed name", "func Not(", "func Negate(", "Negate: removed"},
 		{"a changed signature", "func Has(field string)", "func Has(field []byte)", "Has: changed"},
@@ -62,7 +70,7 @@ func TestTheReleasedAPIStillHolds(t *testing.T) {
 		{"a changed constant", `"touched"`, `"poked"`, "Touched: value changed"},
 	} {
 		t.Run("it notices "+c.name, func(t *testing.T) {
-			got := breaks(t, "mddb", strings.Replace(read(t, releasedAPI, "mddb.txt"), c.old, c.pretended, 1))
+			got := breaks(t, "mddb", strings.Replace(read(t, releasesDir, "a7dd597/api/mddb.txt"), c.old, c.pretended, 1))
 			if !strings.Contains(strings.Join(got, "\n"), c.want) {
 				t.Errorf("got %q, want %q", got, c.want)
 			}
@@ -102,7 +110,10 @@ func apiChanges(t *testing.T, compiled types.Importer, name, declarations string
 	return apidiff.Changes(declared, actual).Changes
 }
 
-func recordAPI(t *testing.T, module string) {
+func recordAPI(t *testing.T, module, api string) {
+	if module == "" {
+		t.Fatal("-record-release needs -release-source")
+	}
 	release := compiledPackages(t, module)
 	for _, name := range publicPackages {
 		pkg, err := release.Import(modulePath + "/" + name)
@@ -110,7 +121,7 @@ func recordAPI(t *testing.T, module string) {
 		declarations, err := format.Source([]byte(declarePackage(pkg)))
 		must(t, err)
 		wantEqual(t, "what the declarations miss", apiChanges(t, release, name, string(declarations)), nil)
-		write(t, releasedAPI, name+".txt", string(declarations))
+		write(t, api, name+".txt", string(declarations))
 	}
 }
 
@@ -131,7 +142,11 @@ func declarePackage(pkg *types.Package) string {
 		}
 		switch object := pkg.Scope().Lookup(name).(type) {
 		case *types.Const:
-			fmt.Fprintf(&b, "const %s %s = %s\n", name, types.TypeString(object.Type(), qualify), object.Val().ExactString())
+			kind := types.TypeString(object.Type(), qualify)
+			if strings.HasPrefix(kind, "untyped ") {
+				kind = ""
+			}
+			fmt.Fprintf(&b, "const %s %s = %s\n", name, kind, object.Val().ExactString())
 		case *types.Var:
 			fmt.Fprintf(&b, "var %s %s\n", name, types.TypeString(object.Type(), qualify))
 		case *types.Func:

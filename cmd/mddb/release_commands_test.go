@@ -17,10 +17,32 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 )
 
-var releaseBinary = flag.String("release-binary", "", "record testdata/release anew, from the command at this absolute `path`")
+var (
+	recordedRelease = flag.String("record-release", "", "record the folder of this `name` in testdata/release anew")
+	releaseBinary   = flag.String("release-binary", "", "record from the command at this absolute `path`")
+)
 
-// releaseDir has a README that gives the format of a transcript.
-const releaseDir = checkout + "/testdata/release"
+// releasesDir has a folder for each release, and a README that gives the format of a transcript.
+const releasesDir = checkout + "/testdata/release"
+
+// forEachPinned runs a parallel subtest for each entry of every release's folder of that kind.
+// It tells the test to record first if the entry belongs to the release that is being recorded.
+func forEachPinned(t *testing.T, kind string, test func(t *testing.T, path string, record bool)) {
+	paths, _ := filepath.Glob(filepath.Join(releasesDir, "*", kind, "*"))
+	if len(paths) == 0 {
+		t.Fatalf("no release has %s", kind)
+	}
+	for _, path := range paths {
+		release := filepath.Base(releaseOf(path))
+		t.Run(release+"/"+strings.TrimSuffix(filepath.Base(path), ".txt"), func(t *testing.T) {
+			t.Parallel()
+			test(t, path, release == *recordedRelease)
+		})
+	}
+}
+
+// releaseOf returns the folder of the release that a transcript or a kept folder belongs to.
+func releaseOf(path string) string { return filepath.Dir(filepath.Dir(path)) }
 
 // transcriptStep is one command of a transcript, and what came of it.
 type transcriptStep struct {
@@ -35,25 +57,18 @@ type transcriptStep struct {
 }
 
 func TestTheReleasedCommandsStillWork(t *testing.T) {
-	paths, _ := filepath.Glob(releaseDir + "/commands/*.txt")
-	if len(paths) == 0 {
-		t.Fatal("no transcript was found")
-	}
-	for _, path := range paths {
-		t.Run(strings.TrimSuffix(filepath.Base(path), ".txt"), func(t *testing.T) {
-			t.Parallel()
-			if *releaseBinary != "" {
-				recordTranscript(t, path)
+	forEachPinned(t, "commands", func(t *testing.T, path string, record bool) {
+		if record {
+			recordTranscript(t, path)
+		}
+		root := transcriptRoot(t, path)
+		for _, want := range readTranscript(t, path) {
+			got := want.run(t, root, os.Getenv("PATH"))
+			if diff := cmp.Diff(want.code+"\n"+want.stdout, got.code+"\n"+lessNewMembers(got.stdout, want.stdout)); diff != "" {
+				t.Errorf("%s:%d: %s: the exit code and the output (-released +today):\n%s", path, want.line, want.script, diff)
 			}
-			root := transcriptRoot(t)
-			for _, want := range readTranscript(t, path) {
-				got := want.run(t, root, os.Getenv("PATH"))
-				if diff := cmp.Diff(want.code+"\n"+want.stdout, got.code+"\n"+lessNewMembers(got.stdout, want.stdout)); diff != "" {
-					t.Errorf("%s:%d: %s: the exit code and the output (-released +today):\n%s", path, want.line, want.script, diff)
-				}
-			}
-		})
-	}
+		}
+	})
 }
 
 func readTranscript(t *testing.T, path string) (steps []transcriptStep) {
@@ -89,7 +104,7 @@ func readTranscript(t *testing.T, path string) (steps []transcriptStep) {
 }
 
 func recordTranscript(t *testing.T, path string) {
-	root, searchPath := transcriptRoot(t), t.TempDir()
+	root, searchPath := transcriptRoot(t, path), t.TempDir()
 	stopOn(t, os.Symlink(*releaseBinary, filepath.Join(searchPath, "mddb")))
 	searchPath += ":" + os.Getenv("PATH")
 	var b strings.Builder
@@ -110,11 +125,11 @@ func recordTranscript(t *testing.T, path string) {
 	stopOn(t, os.WriteFile(path, []byte(b.String()), 0o666))
 }
 
-// transcriptRoot returns a new folder with the files from which every transcript starts.
-func transcriptRoot(t *testing.T) string {
+// transcriptRoot returns a new folder with the files from which a release's transcripts start.
+func transcriptRoot(t *testing.T, transcript string) string {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	stopOn(t, err)
-	archive, err := txtar.ParseFile(releaseDir + "/start.txtar")
+	archive, err := txtar.ParseFile(releaseOf(transcript) + "/start.txtar")
 	stopOn(t, err)
 	stopOn(t, txtar.Write(archive, root))
 	return root
@@ -124,13 +139,15 @@ func transcriptRoot(t *testing.T) string {
 func (s transcriptStep) run(t *testing.T, root, searchPath string) transcriptStep {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // for a watcher that never speaks
 	defer cancel()
+	journals, err := filepath.Abs(checkout + "/testdata/journal")
+	stopOn(t, err)
 	var stdout, stderr strings.Builder
 	cmd := exec.CommandContext(ctx, "sh", "-c", ". ./functions.sh; "+s.script)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = root, &stdout, &stderr
-	cmd.Env = append(os.Environ(), "PATH="+searchPath, "ROOT="+root)
+	cmd.Env = append(os.Environ(), "PATH="+searchPath, "ROOT="+root, "JOURNALS="+journals)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-	err := cmd.Run()
+	err = cmd.Run()
 	if cmd.ProcessState == nil || ctx.Err() != nil {
 		t.Fatalf("line %d: %s: %v", s.line, s.script, err)
 	}
@@ -142,7 +159,7 @@ func (s transcriptStep) run(t *testing.T, root, searchPath string) transcriptSte
 	s.code = fmt.Sprint(cmd.ProcessState.ExitCode())
 	s.stdout = stableJSON(strings.NewReplacer(root, "$ROOT", "\x00", "␀").Replace(stdout.String()))
 	for _, mask := range s.masks {
-		s.stdout = mask.ReplaceAllString(s.stdout, "*")
+		s.stdout = mask.ReplaceAllString(s.stdout, "${1}*")
 	}
 	if s.stdout != "" && !strings.HasSuffix(s.stdout, "\n") {
 		s.stdout += "∎\n"

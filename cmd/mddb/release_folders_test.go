@@ -12,44 +12,45 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-// Between them, these read every cell and every spilled value.
+// Between them, these read every cell, spilled value, link and tag.
 var keptQueries = [][]string{
 	{"filter", "--json"},
 	{"filter", "status=open", "priority>=2", "--fields", "title,file.size"},
 	{"filter", "due<2031-07-02 or tags=tea or pot.size=3 or done=true", "--sort", "-weight,due"},
 	{"filter", "title~needle"},
 	{"filter", "--count-by", "tags"},
+	keptLinkQuery,
+	{"filter", "file.links=a or file.tags=tea or any(file.links, status=open)"},
 }
 
-// The answers that today's command gives beside a .cache and a .derived of the
+// A cache holds links only once they have been asked for.
+var keptLinkQuery = []string{"filter", "--fields", "file.links,file.backlinks,file.broken,file.tags"}
+
+// The answers that today's command gives beside a .cache and a .derived of a
 // release must be those that it gives without them.
 func TestTheReleasesOwnFilesAreNeverMisread(t *testing.T) {
-	for _, name := range []string{"plain", "typed"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			kept := filepath.Join(releaseDir, "folders", name)
-			if *releaseBinary != "" {
-				recordFolder(t, kept)
-			}
-			bare, bareEdited := copyDocuments(t, kept), editKept(t, copyDocuments(t, kept))
-			for _, query := range keptQueries {
-				cached := append(slices.Clip(query), "--cached")
-				before, after := answerOf(t, bare, query), answerOf(t, bareEdited, query)
-				wantAnswer(t, copyWithOwnFiles(t, kept), query, before)
-				wantAnswer(t, copyWithOwnFiles(t, kept), cached, before)
+	forEachPinned(t, "folders", func(t *testing.T, kept string, record bool) {
+		if record {
+			recordFolder(t, kept)
+		}
+		bare, bareEdited := copyDocuments(t, kept), editKept(t, copyDocuments(t, kept))
+		for _, query := range keptQueries {
+			cached := append(slices.Clip(query), "--cached")
+			before, after := answerOf(t, bare, query), answerOf(t, bareEdited, query)
+			wantAnswer(t, copyWithOwnFiles(t, kept), query, before)
+			wantAnswer(t, copyWithOwnFiles(t, kept), cached, before)
 
-				dir := editKept(t, copyWithOwnFiles(t, kept))
-				wantAnswer(t, dir, cached, before, after) // read as it is, or rebuilt
-				wantAnswer(t, dir, query, after)
-				wantAnswer(t, dir, cached, after)
-			}
-			wantAnswer(t, bare, []string{"filter", "status=open", "priority=3"}, "a\n")
-			wantAnswer(t, bareEdited, []string{"filter", "status=done", "priority=3"}, "a\n")
+			dir := editKept(t, copyWithOwnFiles(t, kept))
+			wantAnswer(t, dir, cached, before, after) // read as it is, or rebuilt
+			wantAnswer(t, dir, query, after)
+			wantAnswer(t, dir, cached, after)
+		}
+		wantAnswer(t, bare, []string{"filter", "status=open", "priority=3"}, "a\n")
+		wantAnswer(t, bareEdited, []string{"filter", "status=done", "priority=3"}, "a\n")
 
-			wantAnswer(t, copyWithOwnFiles(t, kept), keptDerive, answerOf(t, bare, keptDerive))
-			wantAnswer(t, editKept(t, copyWithOwnFiles(t, kept)), keptDerive, answerOf(t, bareEdited, keptDerive))
-		})
-	}
+		wantAnswer(t, copyWithOwnFiles(t, kept), keptDerive, answerOf(t, bare, keptDerive))
+		wantAnswer(t, editKept(t, copyWithOwnFiles(t, kept)), keptDerive, answerOf(t, bareEdited, keptDerive))
+	})
 }
 
 // One of its results is long enough to be stored compressed.
@@ -95,7 +96,7 @@ func copyWithOwnFiles(t *testing.T, kept string) string {
 
 func recordFolder(t *testing.T, kept string) {
 	dir := copyDocuments(t, kept)
-	for _, args := range [][]string{{"rebuild"}, keptDerive} {
+	for _, args := range [][]string{{"rebuild"}, keptLinkQuery, keptDerive} {
 		out, err := exec.Command(*releaseBinary, append([]string{"-C", dir}, args...)...).CombinedOutput()
 		if err != nil {
 			t.Fatalf("%q: %v: %s", args, err, out)

@@ -13,7 +13,8 @@ import (
 var volatileMembers = strings.Fields(`
 	mtime stamp identity header_hash racy version go platform
 	bytes cache_bytes slot_bytes key_bytes slots slot_number width spilled spilled_share
-	description instructions syntax common text message`)
+	description instructions syntax common text message
+	rev note notes outputSchema`)
 
 // jsonValues returns the values of an output that is JSON or JSON Lines, else nil.
 func jsonValues(output string) (values []any) {
