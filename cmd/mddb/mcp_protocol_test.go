@@ -3,36 +3,63 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/mddb-go/mddb/mddb"
 )
 
-const handshake = `{"jsonrpc":"2.0","id":"first","method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{},"clientInfo":{"name":"test","version":"1"}}}
+const handshake = `{"jsonrpc":"2.0","id":"first","method":"initialize","params":{"protocolVersion":%q,"capabilities":{},"clientInfo":{"name":"test","version":"1"}}}
 {"jsonrpc":"2.0","method":"notifications/initialized"}
 `
 
 type wireReply struct {
 	ID, Result json.RawMessage
 	Error      struct{ Code int }
+	batch      []wireReply
+}
+
+// String gives the id and the error code, and for a batch those of its replies, sorted.
+func (r wireReply) String() string {
+	if r.batch == nil {
+		return fmt.Sprintf("%s:%d", r.ID, r.Error.Code)
+	}
+	var replies []string
+	for _, reply := range r.batch {
+		replies = append(replies, reply.String())
+	}
+	slices.Sort(replies)
+	return fmt.Sprint(replies)
 }
 
 // exchange sends lines after a handshake, ends the input, and returns their replies.
 // The server must answer one more call after them, and then exit.
-func exchange(t *testing.T, dir string, lines ...string) (replies []wireReply) {
+func exchange(t *testing.T, dir string, lines ...string) []wireReply {
+	t.Helper()
+	return exchangeUnder(t, "2025-06-18", dir, lines...)
+}
+
+func exchangeUnder(t *testing.T, version, dir string, lines ...string) (replies []wireReply) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "mddb", "-C", dir, "mcp")
-	cmd.Stdin = strings.NewReader(handshake + strings.Join(lines, "\n") + "\n" + `{"jsonrpc":"2.0","id":"last","method":"ping"}`)
+	cmd.Stdin = strings.NewReader(fmt.Sprintf(handshake, version) + strings.Join(lines, "\n") + "\n" + `{"jsonrpc":"2.0","id":"last","method":"ping"}`)
 	out, err := cmd.Output()
 	if err != nil || !strings.Contains(string(out), `"id":"last","result"`) {
 		t.Fatalf("the server did not answer to the end and exit: %v: %s", err, out)
 	}
 	for line := range strings.Lines(string(out)) {
 		var r wireReply
-		if err := json.Unmarshal([]byte(line), &r); err != nil {
+		err := json.Unmarshal([]byte(line), &r)
+		if line[0] == '[' {
+			err = json.Unmarshal([]byte(line), &r.batch)
+		}
+		if err != nil {
 			t.Fatalf("%v: %s", err, line)
 		}
 		if string(r.ID) != `"first"` && string(r.ID) != `"last"` {
@@ -106,4 +133,71 @@ func TestMCPCommitsAWriteThatItReadBeforeItsInputEnded(t *testing.T) {
 	dir := t.TempDir()
 	exchange(t, dir, `{"jsonrpc":"2.0","id":2.0,"method":"tools/call","params":{"name":"create","arguments":{"key":"a","body":"Text"}}}`)
 	wantFile(t, dir+"/a.md", "Text")
+}
+
+// waitingCall is a write, which cannot end by itself in a lockedFolder.
+const waitingCall = `{"jsonrpc":"2.0","id":7,"method":"tools/call","params":{"name":"create","arguments":{"key":"a"}}}`
+
+func lockedFolder(t *testing.T) string {
+	t.Helper()
+	dir := t.TempDir()
+	db, err := mddb.Open(t.Context(), dir, mddb.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	tx, err := db.Begin(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		tx.Abort()
+		if err := db.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return dir
+}
+
+func cancellation(id string) string {
+	return `{"jsonrpc":"2.0","method":"notifications/cancelled","params":{"requestId":` + id + `}}`
+}
+
+func TestMCPDoesNotAnswerACancelledCall(t *testing.T) {
+	for _, id := range []string{"7", "7.0"} {
+		if replies := exchange(t, lockedFolder(t), waitingCall, cancellation(id)); len(replies) != 0 {
+			t.Errorf("a call that was cancelled as %s had the replies %v", id, replies)
+		}
+	}
+}
+
+func TestMCPIgnoresACancellationOfNoOpenCall(t *testing.T) {
+	replies := exchange(t, t.TempDir(), cancellation("1"), callWithID("1"), cancellation(`"1"`), cancellation("{}"), cancellation("null"),
+		`{"jsonrpc":"2.0","method":"notifications/cancelled"}`)
+	if got := fmt.Sprint(replies); got != "[1:0]" {
+		t.Errorf("the replies are %s", got)
+	}
+}
+
+func TestMCPTakesBatchesUnderTheVersionThatHasThem(t *testing.T) {
+	const notification = `{"jsonrpc":"2.0","method":"notifications/roots/list_changed"}`
+	ping := func(id string) string { return `{"jsonrpc":"2.0","id":` + id + `,"method":"ping"}` }
+	for _, c := range []struct {
+		batch []string
+		want  string
+	}{
+		{[]string{ping("1")}, "[[1:0]]"},
+		{[]string{ping("1"), notification, callWithID(`"b"`)}, `[["b":0 1:0]]`},
+		{[]string{ping("1"), "42", "[]", `{"jsonrpc":"2.0","id":2}`, `{"jsonrpc":"2.0","id":3,"method":"dance"}`}, "[[1:0 2:-32600 3:-32601 :-32600 :-32600]]"},
+		{[]string{ping("1"), ping("1")}, "[[1:0 :-32600]]"},
+		{[]string{"42"}, "[[:-32600]]"},
+		{[]string{}, "[:-32600]"},
+		{[]string{notification, notification, `{"jsonrpc":"2.0","id":1,"result":{}}`}, "[]"},
+		{[]string{waitingCall, ping("1"), cancellation("7")}, "[[1:0]]"},
+		{[]string{waitingCall, cancellation("7")}, "[]"},
+	} {
+		line := "[" + strings.Join(c.batch, ", ") + "]"
+		if got := fmt.Sprint(exchangeUnder(t, "2025-03-26", lockedFolder(t), line)); got != c.want {
+			t.Errorf("%s gave %s, want %s", line, got, c.want)
+		}
+	}
 }

@@ -3,6 +3,7 @@ package mcp
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,14 +23,17 @@ const (
 	lastReplies = time.Minute
 	// The SDK reads an id as a float64, and would answer a greater one under another number.
 	greatestID = 1<<53 - 1
+	// versionWithBatches is the only version of the protocol that has them.
+	versionWithBatches = "2025-03-26"
 )
 
-// Transport is the SDK's transport of one message a line, behind a gate that spares it
-// two things. It would end the session at the first line that is not a message, and when
-// its input ends it would drop the calls that it has read and not yet answered.
+// Transport is the SDK's transport of one message a line, behind a gate that does what it
+// does not. The SDK would end the session at the first line that is not a message, drop the
+// open calls when its input ends, answer a cancelled call, and never answer a batch that
+// holds a notification.
 func Transport(in io.Reader, out io.Writer) sdk.Transport {
 	r, w := io.Pipe()
-	g := &gate{out: out, open: map[jsonrpc.ID]bool{}, answered: make(chan struct{}, 1)}
+	g := &gate{out: out, open: map[jsonrpc.ID]*openCall{}, answered: make(chan struct{}, 1)}
 	go func() {
 		err := g.relay(bufio.NewReader(in), w)
 		g.wait()
@@ -38,14 +42,28 @@ func Transport(in io.Reader, out io.Writer) sdk.Transport {
 	return &sdk.IOTransport{Reader: r, Writer: g, MaxLineLength: -1} // the gate holds the limit
 }
 
-// gate answers the lines that the SDK cannot take, and knows which calls are not yet answered.
+// gate hands the SDK one request at a time, and writes each line's answer once it is whole.
 type gate struct {
-	mu  sync.Mutex
-	out io.Writer
-	// open says of each such call whether to wait for it. Its ids are as the SDK
-	// decodes them, so that a reply matches however the call spelled its id.
-	open     map[jsonrpc.ID]bool
+	mu      sync.Mutex
+	out     io.Writer
+	version string // that the client asked for
+	// The ids are as the SDK decodes them, so that a reply matches however the call spelled its id.
+	open     map[jsonrpc.ID]*openCall
 	answered chan struct{}
+}
+
+// openCall is a call to which the SDK has not yet replied.
+type openCall struct {
+	answer    *answer
+	cancelled bool
+	endless   bool // it is a subscription, so nothing waits for its reply
+}
+
+// answer collects the replies to one line.
+type answer struct {
+	isBatch bool
+	replies [][]byte
+	missing int
 }
 
 // refusal is an error reply. Where no id could be read it has none, since clients reject null.
@@ -62,12 +80,9 @@ func refuse(id json.RawMessage, code int64, message string) *refusal {
 func (g *gate) relay(in *bufio.Reader, server io.Writer) error {
 	for {
 		line, readErr := readLine(in)
-		forward, refused := g.admit(line)
-		var err error
-		if refused != nil {
-			err = g.send(refused)
-		} else if forward {
-			_, err = server.Write(append(bytes.TrimSpace(line), '\n'))
+		requests, err := g.admit(line)
+		if err == nil && len(requests) > 0 {
+			_, err = server.Write(requests)
 		}
 		if err != nil || errors.Is(readErr, io.EOF) {
 			return err
@@ -90,36 +105,62 @@ func readLine(in *bufio.Reader) (line []byte, err error) {
 	}
 }
 
-// admit says whether a line goes to the SDK or is refused. Some need neither.
-func (g *gate) admit(line []byte) (forward bool, refused *refusal) {
+// admit returns the requests in a line that the SDK can take, one a line, and refuses the others.
+func (g *gate) admit(line []byte) (requests []byte, err error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	var messages []json.RawMessage
+	if g.version == versionWithBatches && len(line) <= longestMessage {
+		_ = json.Unmarshal(line, &messages) // anything but an array leaves it empty
+	}
+	a := &answer{isBatch: len(messages) > 0}
+	if !a.isBatch {
+		messages = []json.RawMessage{line}
+	}
+	for _, message := range messages {
+		request, refused := readRequest(message)
+		if request != nil {
+			refused = g.record(request, a)
+		}
+		if refused != nil {
+			reply, err := encode(refused)
+			if err != nil {
+				return nil, err
+			}
+			a.replies = append(a.replies, reply)
+		} else if request != nil {
+			requests = append(append(requests, bytes.TrimSpace(message)...), '\n')
+		}
+	}
+	return requests, g.sendIfWhole(a)
+}
+
+// readRequest returns the request that a message holds, or its refusal. Some messages need neither.
+func readRequest(line []byte) (*jsonrpc.Request, *refusal) {
 	var members map[string]json.RawMessage
 	switch {
 	case len(line) > longestMessage:
-		return false, refuse(nil, jsonrpc.CodeInvalidRequest, fmt.Sprintf("the line is longer than %d bytes", longestMessage))
+		return nil, refuse(nil, jsonrpc.CodeInvalidRequest, fmt.Sprintf("the line is longer than %d bytes", longestMessage))
 	case len(bytes.TrimSpace(line)) == 0:
-		return false, nil
+		return nil, nil
 	case !json.Valid(line):
-		return false, refuse(nil, jsonrpc.CodeParseError, "the line is not JSON")
+		return nil, refuse(nil, jsonrpc.CodeParseError, "the line is not JSON")
 	case json.Unmarshal(line, &members) != nil:
-		return false, refuse(nil, jsonrpc.CodeInvalidRequest, "a message is one JSON object; batches are not taken")
+		return nil, refuse(nil, jsonrpc.CodeInvalidRequest, "a message is one JSON object; only protocol "+versionWithBatches+" has batches of them")
 	case members["method"] == nil && (members["result"] != nil || members["error"] != nil):
 		// The server makes no calls, and to answer a reply could start an endless exchange.
-		return false, nil
+		return nil, nil
 	}
 	id, usable := readID(members["id"])
 	if !usable {
-		return false, refuse(id, jsonrpc.CodeInvalidRequest, "an id is a string, or an integer of at most 53 bits")
+		return nil, refuse(id, jsonrpc.CodeInvalidRequest, "an id is a string, or an integer of at most 53 bits")
 	}
 	message, err := jsonrpc.DecodeMessage(line)
 	request, isRequest := message.(*jsonrpc.Request)
 	if err != nil || !isRequest {
-		return false, refuse(id, jsonrpc.CodeInvalidRequest, `a request has "jsonrpc": "2.0" and a "method" that is a string`)
+		return nil, refuse(id, jsonrpc.CodeInvalidRequest, `a request has "jsonrpc": "2.0" and a "method" that is a string`)
 	}
-	if request.IsCall() && !g.expect(request) {
-		// With the id, this would be taken for the reply to the earlier call.
-		return false, refuse(nil, jsonrpc.CodeInvalidRequest, fmt.Sprintf("the id %.100s belongs to a call that is not yet answered", id))
-	}
-	return true, nil
+	return request, nil
 }
 
 // readID returns the id if a reply may carry it, and whether the SDK can take it.
@@ -136,25 +177,48 @@ func readID(raw json.RawMessage) (id json.RawMessage, usable bool) {
 	return nil, false
 }
 
-// expect records a call, unless its id is in use.
-func (g *gate) expect(call *jsonrpc.Request) bool {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if _, inUse := g.open[call.ID]; inUse {
-		return false
+// record notes what a request means for the replies to come. It refuses a call whose id is in use.
+func (g *gate) record(request *jsonrpc.Request, a *answer) *refusal {
+	if g.open[request.ID] != nil {
+		// With the id, this would be taken for the reply to the earlier call.
+		return refuse(nil, jsonrpc.CodeInvalidRequest, fmt.Sprintf("the id %.100s belongs to a call that is not yet answered", fmt.Sprint(request.ID.Raw())))
 	}
-	g.open[call.ID] = call.Method != "subscriptions/listen" // which rightly stays open for ever
-	return true
+	var params struct {
+		sdk.CancelledParams
+		ProtocolVersion string
+	}
+	switch request.Method {
+	case "initialize":
+		_ = json.Unmarshal(request.Params, &params) // the SDK refuses bad ones
+		g.version = cmp.Or(g.version, params.ProtocolVersion)
+	case "notifications/cancelled":
+		_ = json.Unmarshal(request.Params, &params) // bad ones name no call
+		id, _ := jsonrpc.MakeID(params.RequestID)
+		if call := g.open[id]; call != nil {
+			call.cancelled = true
+		}
+	}
+	if request.IsCall() {
+		call := &openCall{answer: a, endless: request.Method == "subscriptions/listen"}
+		if call.endless {
+			call.answer = &answer{}
+		}
+		call.answer.missing++
+		g.open[request.ID] = call
+	}
+	return nil
 }
 
-func (g *gate) send(r *refusal) error {
-	line, err := encode(r)
-	if err != nil {
-		return err
+// sendIfWhole writes an answer that has some reply and lacks none.
+func (g *gate) sendIfWhole(a *answer) error {
+	if a.missing > 0 || len(a.replies) == 0 {
+		return nil
 	}
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	_, err = g.out.Write(append(line, '\n'))
+	format := "%s\n"
+	if a.isBatch {
+		format = "[%s]\n"
+	}
+	_, err := fmt.Fprintf(g.out, format, bytes.Join(a.replies, []byte(",")))
 	return err
 }
 
@@ -163,15 +227,21 @@ func (g *gate) Write(line []byte) (int, error) {
 	message, _ := jsonrpc.DecodeMessage(line) // the SDK encoded it
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	n, err := g.out.Write(line)
-	if reply, ok := message.(*jsonrpc.Response); ok {
-		delete(g.open, reply.ID)
-		select {
-		case g.answered <- struct{}{}:
-		default:
-		}
+	reply, isReply := message.(*jsonrpc.Response)
+	if !isReply || g.open[reply.ID] == nil {
+		return g.out.Write(line)
 	}
-	return n, err
+	call := g.open[reply.ID]
+	delete(g.open, reply.ID)
+	call.answer.missing--
+	if !call.cancelled {
+		call.answer.replies = append(call.answer.replies, bytes.Clone(bytes.TrimSpace(line)))
+	}
+	select {
+	case g.answered <- struct{}{}:
+	default:
+	}
+	return len(line), g.sendIfWhole(call.answer)
 }
 
 // Close leaves the output open, since it is the caller's.
@@ -191,8 +261,8 @@ func (g *gate) wait() {
 func (g *gate) owesReply() bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for _, awaited := range g.open {
-		if awaited {
+	for _, call := range g.open {
+		if !call.endless {
 			return true
 		}
 	}
