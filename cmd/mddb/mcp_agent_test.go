@@ -18,6 +18,7 @@ import (
 type agent struct {
 	t       *testing.T
 	session *mcp.ClientSession
+	inputs  map[string]map[string]string // the type of each tool's every argument
 	outputs map[string]*jsonschema.Schema
 	// spent counts the bytes of arguments and of results' text, which is what a model reads and writes.
 	spent, listed int
@@ -39,7 +40,7 @@ type reply struct {
 
 func newAgent(t *testing.T, dir string) *agent {
 	t.Helper()
-	a := &agent{t: t, session: serve(t, dir), outputs: map[string]*jsonschema.Schema{}}
+	a := &agent{t: t, session: serve(t, dir), inputs: map[string]map[string]string{}, outputs: map[string]*jsonschema.Schema{}}
 	list, err := a.session.ListTools(t.Context(), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -52,6 +53,10 @@ func newAgent(t *testing.T, dir string) *agent {
 		whole, _ := json.Marshal(tool)
 		a.outputs[tool.Name] = jsonschema.MustCompileString(tool.Name+".json", string(output))
 		a.listed += len(whole)
+		a.inputs[tool.Name] = map[string]string{}
+		for name, p := range tool.InputSchema.(map[string]any)["properties"].(map[string]any) {
+			a.inputs[tool.Name][name] = p.(map[string]any)["type"].(string)
+		}
 	}
 	return a
 }

@@ -49,17 +49,10 @@ func TestMCPServesAStrictClient(t *testing.T) {
 	dir := folderOf(t, map[string]string{"a.md": "---\nold: 1\ntags: [x]\n---\nText\n"})
 	a := newAgent(t, dir)
 	in := arguments{}
-	for tool, err := range a.session.Tools(t.Context(), nil) {
-		if err != nil {
-			t.Fatal(err)
-		} else if tool.Name != "update" {
-			continue
-		}
-		for name, p := range tool.InputSchema.(map[string]any)["properties"].(map[string]any) {
-			in[name] = nil
-			if p.(map[string]any)["type"] == "object" {
-				in[name] = arguments{}
-			}
+	for name, kind := range a.inputs["update"] {
+		in[name] = nil
+		if kind == "object" {
+			in[name] = arguments{}
 		}
 	}
 	for name, text := range map[string]string{
@@ -139,5 +132,35 @@ func TestSixteenMCPClientsLoseNothing(t *testing.T) {
 		if times := strings.Count(notes, fmt.Sprintf("\nNote %d.\n", n)); times != 1 {
 			t.Errorf("note %d is there %d times", n, times)
 		}
+	}
+}
+
+func TestMCPWarnsOfABodyThatWasReplacedUnseen(t *testing.T) {
+	for name, c := range map[string]struct {
+		old    string
+		first  func(a *agent, update arguments)
+		warned bool
+	}{
+		"never read":           {"Old\n", func(*agent, arguments) {}, true},
+		"only appended":        {"Old\n", func(a *agent, _ arguments) { a.call("update", arguments{"key": "a", "append": "More"}) }, true},
+		"only its header read": {"Old\n", func(a *agent, _ arguments) { a.call("get", arguments{"key": "a", "body": false}) }, true},
+		"read":                 {"Old\n", func(a *agent, _ arguments) { a.call("get", arguments{"key": "a.md"}) }, false},
+		"written":              {"Old\n", func(a *agent, _ arguments) { a.call("update", arguments{"key": "a", "body": "Mine\n"}) }, false},
+		"with a rev": {"Old\n", func(a *agent, update arguments) {
+			update["rev"] = a.call("get", arguments{"key": "a", "body": false}).Rev
+		}, false},
+		"empty":    {"\n", func(*agent, arguments) {}, false},
+		"the same": {"New\n", func(*agent, arguments) {}, false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := folderOf(t, map[string]string{"a.md": c.old})
+			a, update := newAgent(t, dir), arguments{"key": "a", "body": "New\n"}
+			c.first(a, update)
+			warnings := a.call("update", update).Warnings
+			if strings.Contains(strings.Join(warnings, "\n"), `"rev"`) != c.warned {
+				t.Errorf("the warnings are %q", warnings)
+			}
+			wantFile(t, dir+"/a.md", "New\n")
+		})
 	}
 }

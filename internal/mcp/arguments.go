@@ -31,7 +31,7 @@ func decode[T any](given arguments) (in T, err error) {
 }
 
 // parse holds a call's arguments against the tool's, and returns each in its usual
-// spelling. Null counts as not given, and so does an empty object.
+// spelling. Some clients send every argument, so null, "", [] and {} count as not given.
 func (t tool) parse(raw json.RawMessage) (arguments, error) {
 	var sent arguments
 	if len(raw) > 0 && json.Unmarshal(raw, &sent) != nil {
@@ -58,12 +58,34 @@ func (t tool) parse(raw json.RawMessage) (arguments, error) {
 			given[name] = argument
 		}
 	}
+	if t.name == "update" {
+		keepMeantEmpties(given, sent)
+	}
 	for _, name := range t.required {
 		if given[name] == nil {
 			return nil, fmt.Errorf("%s needs %q: %s", t.name, name, t.arguments[name].Description)
 		}
 	}
 	return given, nil
+}
+
+// keepMeantEmpties gives an update back the two empty texts that mean something. An empty
+// "with" removes the passage. An empty "body" asks to erase it, but not beside another empty
+// text, which shows that the client sends one for each argument that it does not need.
+func keepMeantEmpties(given, sent arguments) {
+	var empty []string
+	for name, raw := range sent {
+		switch {
+		case string(raw) != `""`:
+		case name == "with" && given["replace"] != nil:
+			given[name] = raw
+		default:
+			empty = append(empty, name)
+		}
+	}
+	if slices.Equal(empty, []string{"body"}) {
+		given["body"] = sent["body"]
+	}
 }
 
 // parse returns nil for an argument that counts as not given.
@@ -79,7 +101,7 @@ func (p property) parse(raw json.RawMessage) (json.RawMessage, error) {
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("must be a JSON %s: %w", p.Type, err)
-	case !v.Present(), p.Type == "object" && v.Kind == value.Map && len(v.Items) == 0:
+	case !v.Present(), string(raw) == `""`, (v.Kind == value.Map || v.Kind == value.List) && len(v.Items) == 0:
 		return nil, nil
 	case !p.accepts(v):
 		return nil, fmt.Errorf("must be a JSON %s: %s", p.Type, p.Description)

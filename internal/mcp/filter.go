@@ -73,6 +73,9 @@ func (s *server) filter(ctx context.Context, in filterArguments) (*page, error) 
 	if given < min(found, limit) {
 		p.Note = fmt.Sprintf(`only %d fit one reply; call again with "offset": %d, or name fewer "fields"`, given, p.NextOffset)
 	}
+	if limit == 0 && found > 0 {
+		p.Note = `"limit": 0 gives only the total; give a greater one to see what was found`
+	}
 	if slices.ContainsFunc(p.Rows, func(r row) bool { return r.OmittedTotal > 0 }) {
 		p.Warnings = append(p.Warnings, omittedAdvice)
 	}

@@ -73,6 +73,7 @@ func (s *server) get(ctx context.Context, in getArguments) (*document, error) {
 	case in.Field != "":
 		return d, d.giveField(doc, in)
 	case !wantsBody:
+		d.Note = `"body": false left the body out.`
 		return d, nil
 	case invalid && in.Offset == 0 && in.Section == "":
 		d.giveSource(string(doc.Source))

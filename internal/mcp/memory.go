@@ -3,6 +3,7 @@ package mcp
 import (
 	"fmt"
 	"hash/maphash"
+	"strings"
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -33,7 +34,8 @@ type view struct {
 type extent uint8
 
 const (
-	inOne   extent = iota // all of it, in one piece
+	unseen  extent = iota // none of it, though the client has edited it
+	inOne                 // all of it, in one piece
 	inPages               // all of it, page by page
 	inPart                // a section, or some pages
 )
@@ -72,7 +74,7 @@ func (m *memory) gavePage(doc *mddb.Document, start, end int) {
 		v.read = max(v.read, end)
 	}
 	if start == 0 && end == len(doc.Body) {
-		v = view{hash: v.hash}
+		v = view{hash: v.hash, extent: inOne}
 	} else if v.read == len(doc.Body) {
 		v.extent = inPages
 	}
@@ -90,7 +92,7 @@ func (m *memory) gaveSection(doc *mddb.Document) {
 func (m *memory) wroteWhole(doc *mddb.Document) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.keep(doc.Key, view{hash: m.hash(doc.Body)})
+	m.keep(doc.Key, view{hash: m.hash(doc.Body), extent: inOne})
 }
 
 // edited follows the client's own append or replace. A view that was stale stays
@@ -120,6 +122,14 @@ func (m *memory) isStale(doc *mddb.Document) bool {
 	return known && last.hash != m.hash(doc.Body)
 }
 
+// hasSeen says whether the client was ever given, or itself wrote, a body of the document.
+func (m *memory) hasSeen(doc *mddb.Document) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	last, _ := m.find(doc.Key)
+	return last.extent != unseen
+}
+
 // checkWhole says why a new body may not replace the document's. A client that never
 // read the old one has no copy that could be stale, and may.
 func (m *memory) checkWhole(doc *mddb.Document, body string, forced bool) error {
@@ -129,6 +139,8 @@ func (m *memory) checkWhole(doc *mddb.Document, body string, forced bool) error 
 	last, known := m.find(doc.Key)
 	var cause string
 	switch {
+	case isBlank(body) && !isBlank(doc.Body) && !forced:
+		cause = `"body" is blank, and would erase the text. To keep the text, leave "body" out or send null; to erase it, add "force": true`
 	case !known && m.forgot:
 		cause = `the server no longer knows whether you have read its body. Call get, then send "body" again; ` + instead
 	case !known:
@@ -144,3 +156,5 @@ func (m *memory) checkWhole(doc *mddb.Document, body string, forced bool) error 
 	}
 	return fmt.Errorf("nothing was written to %s: %s", doc.Path, cause)
 }
+
+func isBlank(body string) bool { return strings.TrimSpace(body) == "" }

@@ -3,6 +3,7 @@ package mcp
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -27,7 +28,7 @@ func writeTools() []tool {
 	}, {
 		name: "update", effect: destroys, required: []string{"key"},
 		description: "Change a document's fields or body. All else in the file, comments and formatting too, stays as it is. " +
-			"Prefer append and replace to body: they cost less, and keep what others write meanwhile.",
+			"Prefer append and replace to body: they cost less, and keep what others write meanwhile. With body, give the rev that get gave.",
 		arguments: map[string]property{
 			"key":     keyArgument,
 			"fields":  object(`the fields to set, such as {"status": "done"}; the others stay`),
@@ -39,7 +40,7 @@ func writeTools() []tool {
 			"section": text(`with append: a heading, such as "Notes"`),
 			"replace": text(`a passage that occurs exactly once in the body, such as "- [ ] Test it"`),
 			"with":    text(`what takes that passage's place, such as "- [x] Test it"`),
-			"body":    text("markdown that replaces the whole body; refused if that has changed since you read it, or you read only a part"),
+			"body":    text("markdown that replaces the whole body; give rev with it. Refused if it is blank, if the body has changed since you read it, or if you read only a part"),
 			"if":      condition, "rev": rev, "force": force,
 		},
 	}, {
@@ -68,10 +69,13 @@ type outcome struct {
 
 // writeArguments are those that the server looks at. [mddb.Tx.Apply] reads them all.
 type writeArguments struct {
-	Key   string
-	Body  *string
-	Force bool
+	Key, Rev string
+	Body     *string
+	Force    bool
 }
+
+const unseenBodyWarning = `"body" replaced %d bytes of %s that this server had not given you, so another's edit may be lost; ` +
+	`next time call get, and send its "rev" with "body"`
 
 // write makes one commit. A tool's arguments lack only "op" to be an operation.
 func (s *server) write(ctx context.Context, op string, given arguments) (*outcome, error) {
@@ -91,19 +95,33 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	defer tx.Abort()
 
 	// The body is read in the transaction, so the commit fails if it changes after this check.
-	before, err := staged(ctx, tx, in.Key)
+	var before *mddb.Document
+	if op != "create" {
+		before, err = staged(ctx, tx, in.Key)
+	}
 	if err != nil {
 		return nil, err
 	}
+	var warnings []string
 	if op == "update" && before != nil && in.Body != nil {
 		if err := s.bodies.checkWhole(before, *in.Body, in.Force); err != nil {
 			return nil, err
+		}
+		if in.Rev == "" && !s.bodies.hasSeen(before) && !isBlank(before.Body) && before.Body != *in.Body {
+			warnings = append(warnings, fmt.Sprintf(unseenBodyWarning, len(before.Body), before.Path))
 		}
 	}
 	if err := tx.Apply(operation); err != nil {
 		return nil, err
 	}
-	after, err := staged(ctx, tx, in.Key)
+	// A key may be a reference, which after a move or a delete could fit another document.
+	var after *mddb.Document
+	if op == "create" || op == "update" {
+		after, err = staged(ctx, tx, in.Key)
+	}
+	if op == "update" && err == nil && before != nil && (after == nil || after.Key != before.Key) {
+		after, err = staged(ctx, tx, before.Key) // the update changed the id that named it
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +140,7 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	case before.Body != after.Body:
 		s.bodies.edited(before, after)
 	}
-	return newOutcome(changes, after, tx.Warnings()), nil
+	return newOutcome(changes, after, append(warnings, tx.Warnings()...)), nil
 }
 
 // staged returns a document as the transaction has it, valid or not, or nil if there is none.
