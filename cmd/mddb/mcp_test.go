@@ -1,11 +1,10 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"os/exec"
-	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -27,69 +26,6 @@ func serve(t *testing.T, dir string, flags ...string) *mcp.ClientSession {
 	return session
 }
 
-func TestMCPTools(t *testing.T) {
-	files := map[string]string{
-		"mddb.schema.json": `{"x-mddb": {"suffix": ".md", "skipInvalid": true},
-			"properties": {"status": {"enum": ["open", "done"]}, "id": {"type": "integer"}, "tags": {"type": "array"}, "owner": {}}}`,
-		"bad.md": "---\nstatus: opne\n---\n",
-	}
-	for i := range 30 {
-		files[fmt.Sprintf("t%02d.md", i)] = fmt.Sprintf("---\nstatus: open # keep\nid: %d\n---\nText\n", i)
-	}
-	dir := folderOf(t, files)
-	session := serve(t, dir)
-	for _, step := range []struct {
-		tool, arguments string
-		fails           bool
-		want            []string
-	}{
-		{"describe", `{}`, false, []string{`"documents":31`, `"enum":["open","done"]`, `{"value":"open","count":30}`, "has f"}},
-		{"filter", `{}`, false, []string{`"total":30`, `"key":"t24"`, `"next_offset":25`, `"path":"bad.md","line":2`}},
-		{"filter", `{"where": "id>=10", "fields": ["id"], "sort": ["-id"], "limit": 1, "offset": 1}`, false,
-			[]string{`"total":20,"rows":[{"key":"t28","path":"t28.md","fields":{"id":28}}]`}},
-		{"filter", `{"count_by": "status", "limit": null}`, false, []string{`"counts":[{"value":"open","count":30}]`}},
-		{"filter", `{"limit": 0}`, false, []string{`"total":30,"rows":[]`}},
-		{"create", `{"key": "a/new", "fields": {"status": "open", "id": 9007199254740993}, "body": "Hi\n"}`, false, []string{`{"key":"a/new","reason":"added"}`}},
-		{"get", `{"key": "a/new"}`, false, []string{`"id":9007199254740993`, `"body":"Hi\n"`}},
-		{"update", `{"key": "t01", "if": "empty(owner)", "fields": {"status": "done", "owner": "kim"}, "add": {"tags": ["x"]}, "unset": ["id"]}`, false, []string{`"frontmatter"`}},
-		{"filter", `{"where": "status=done tags=x"}`, false, []string{`"total":1`}},
-		{"delete", `{"key": "t02"}`, false, []string{`"removed"`}},
-		{"check", `{}`, false, []string{`"faults_total":1`, "opne"}},
-		{"get", `{"key": "bad"}`, false, []string{`"faults":[`, `"source":"---\nstatus: opne`}},
-
-		{"update", `{"key": "t01", "if": "empty(owner)", "fields": {"owner": "sam"}}`, true, []string{"condition is false", "Call get"}},
-		{"update", `{"key": "t01", "fields": {"status": "shut"}}`, true, []string{"t01.md:2: status", "Nothing was written"}},
-		{"update", `{"key": "t01"}`, true, []string{`needs "fields"`}},
-		{"update", `{"key": "t01", "fields": ["status"]}`, true, []string{`"fields" must be a JSON object`}},
-		{"create", `{"key": "t01"}`, true, []string{"already exists", "call update"}},
-		{"create", `{"key": "../out"}`, true, []string{"invalid key"}},
-		{"delete", `{"key": "t02"}`, true, []string{"no such document", "Call filter"}},
-		{"get", `{}`, true, []string{`needs "key"`}},
-		{"filter", `{"where": "statsu=open"}`, true, []string{`did you mean "status"`, "Call describe"}},
-		{"filter", `{"where": "status=(open"}`, true, []string{"column"}},
-		{"filter", `{"wher": "status=open"}`, true, []string{`did you mean "where"`}},
-		{"filter", `{"limit": -1}`, true, []string{`"limit" must be`}},
-		{"filter", `{"sort": "id"}`, true, []string{`"sort" must be a JSON array`}},
-	} {
-		res, err := session.CallTool(t.Context(), &mcp.CallToolParams{Name: step.tool, Arguments: json.RawMessage(step.arguments)})
-		if err != nil {
-			t.Fatalf("%s %s: %v", step.tool, step.arguments, err)
-		}
-		text := res.Content[0].(*mcp.TextContent).Text
-		if res.IsError != step.fails || (res.StructuredContent == nil) != step.fails {
-			t.Errorf("%s %s: IsError is %v: %s", step.tool, step.arguments, res.IsError, text)
-		}
-		for _, want := range step.want {
-			if !strings.Contains(text, want) {
-				t.Errorf("%s %s: no %s in %s", step.tool, step.arguments, want, text)
-			}
-		}
-	}
-	if got := readFile(t, filepath.Join(dir, "t01.md")); got != "---\nstatus: done # keep\nowner: kim\ntags: [x]\n---\nText\n" {
-		t.Errorf("t01.md is %q", got)
-	}
-}
-
 func TestMCPHints(t *testing.T) {
 	hints := func(flags ...string) map[string]string {
 		list, err := serve(t, t.TempDir(), flags...).ListTools(t.Context(), nil)
@@ -109,5 +45,61 @@ func TestMCPHints(t *testing.T) {
 	want["create"], want["update"], want["move"], want["delete"] = "false false", "false true", "false true", "false true"
 	if diff := cmp.Diff(want, hints()); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestMCPCommitsAWriteThatItReadBeforeItsInputEnded(t *testing.T) {
+	dir := t.TempDir()
+	cmd := exec.CommandContext(t.Context(), "mddb", "-C", dir, "mcp")
+	cmd.Stdin = strings.NewReader(`{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{},"clientInfo":{"name":"test","version":"1"}}}
+{"jsonrpc":"2.0","method":"notifications/initialized"}
+{"jsonrpc":"2.0","id":2.0,"method":"tools/call","params":{"name":"create","arguments":{"key":"a","body":"Text"}}}`)
+	out, err := cmd.Output()
+	if err != nil || !strings.Contains(string(out), `"id":2,"result"`) {
+		t.Fatalf("the server did not answer and exit: %v: %s", err, out)
+	}
+	if got := readFile(t, dir+"/a.md"); got != "Text" {
+		t.Errorf("a.md is %q", got)
+	}
+}
+
+func TestSixteenMCPClientsLoseNothing(t *testing.T) {
+	const clients, rounds = 16, 4
+	var boxes string
+	for i := range clients * rounds {
+		boxes += fmt.Sprintf("- [ ] Step %d.\n", i)
+	}
+	dir := folderOf(t, map[string]string{"a.md": "## Notes\n\n## Steps\n" + boxes})
+	agents := make([]*mcp.ClientSession, clients)
+	for i := range agents {
+		agents[i] = serve(t, dir)
+	}
+	var wg sync.WaitGroup
+	for i, a := range agents {
+		wg.Go(func() {
+			for n := i; n < clients*rounds; n += clients {
+				for _, edit := range []map[string]string{
+					{"key": "a", "append": fmt.Sprintf("Note %d.", n), "section": "Notes"},
+					{"key": "a", "replace": fmt.Sprintf("[ ] Step %d.", n), "with": fmt.Sprintf("[x] Step %d.", n)},
+				} {
+					res, err := a.CallTool(t.Context(), &mcp.CallToolParams{Name: "update", Arguments: edit})
+					if err != nil {
+						t.Errorf("%v: %v", edit, err)
+					} else if res.IsError {
+						t.Errorf("%v: %s", edit, res.Content[0].(*mcp.TextContent).Text)
+					}
+				}
+			}
+		})
+	}
+	wg.Wait()
+	notes, steps, _ := strings.Cut(readFile(t, dir+"/a.md"), "## Steps\n")
+	if steps != strings.ReplaceAll(boxes, "[ ]", "[x]") {
+		t.Errorf("the steps are\n%s", steps)
+	}
+	for n := range clients * rounds {
+		if times := strings.Count(notes, fmt.Sprintf("\nNote %d.\n", n)); times != 1 {
+			t.Errorf("note %d is there %d times", n, times)
+		}
 	}
 }

@@ -1,4 +1,4 @@
-package main
+package mcp_test
 
 import (
 	"maps"
@@ -18,7 +18,7 @@ func (a *agent) padded(name string, meant arguments) arguments {
 	return in
 }
 
-func TestMCPErasesABodyOnlyByForce(t *testing.T) {
+func TestErasesABodyOnlyByForce(t *testing.T) {
 	const document = "---\ns: open\n---\nKeep me\n"
 	dir := folderOf(t, map[string]string{"a.md": document, "bare.md": "---\ns: open\n---\n"})
 	a := newAgent(t, dir)
@@ -40,7 +40,7 @@ func TestMCPErasesABodyOnlyByForce(t *testing.T) {
 	wantFile(t, dir+"/bare.md", "---\ns: done\n---\n")
 }
 
-func TestMCPWritesWhatAPaddedCallMeant(t *testing.T) {
+func TestWritesWhatAPaddedCallMeant(t *testing.T) {
 	const header = "---\ns: open\n---\n"
 	for _, c := range []struct {
 		tool       string
@@ -80,7 +80,7 @@ func TestMCPWritesWhatAPaddedCallMeant(t *testing.T) {
 	a.answers("delete", a.padded("delete", arguments{"key": "a"}), "removed")
 }
 
-func TestMCPReadsWhatAPaddedCallMeant(t *testing.T) {
+func TestReadsWhatAPaddedCallMeant(t *testing.T) {
 	a := newAgent(t, folderOf(t, map[string]string{"a.md": "---\ns: open\n---\nText\n"}))
 	a.answers("filter", a.padded("filter", arguments{"limit": 5}), `"fields":{"s":"open"}`)
 	a.answers("filter", arguments{"limit": "", "sort": "", "natural": ""}, `"fields":{"s":"open"}`)

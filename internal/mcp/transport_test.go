@@ -1,16 +1,15 @@
-package main
+package mcp_test
 
 import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/mddb-go/mddb/mddb"
+	"github.com/mddb-go/mddb/internal/mcp"
 )
 
 const handshake = `{"jsonrpc":"2.0","id":"first","method":"initialize","params":{"protocolVersion":%q,"capabilities":{},"clientInfo":{"name":"test","version":"1"}}}
@@ -37,7 +36,7 @@ func (r wireReply) String() string {
 }
 
 // exchange sends lines after a handshake, ends the input, and returns their replies.
-// The server must answer one more call after them, and then exit.
+// The server must answer one more call after them, and then end.
 func exchange(t *testing.T, dir string, lines ...string) []wireReply {
 	t.Helper()
 	return exchangeUnder(t, "2025-06-18", dir, lines...)
@@ -47,13 +46,13 @@ func exchangeUnder(t *testing.T, version, dir string, lines ...string) (replies 
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
 	defer cancel()
-	cmd := exec.CommandContext(ctx, "mddb", "-C", dir, "mcp")
-	cmd.Stdin = strings.NewReader(fmt.Sprintf(handshake, version) + strings.Join(lines, "\n") + "\n" + `{"jsonrpc":"2.0","id":"last","method":"ping"}`)
-	out, err := cmd.Output()
-	if err != nil || !strings.Contains(string(out), `"id":"last","result"`) {
-		t.Fatalf("the server did not answer to the end and exit: %v: %s", err, out)
+	in := strings.NewReader(fmt.Sprintf(handshake, version) + strings.Join(lines, "\n") + "\n" + `{"jsonrpc":"2.0","id":"last","method":"ping"}`)
+	var out strings.Builder
+	err := mcp.New(open(t, dir), "test", false).Run(ctx, mcp.Transport(in, &out))
+	if err != nil || !strings.Contains(out.String(), `"id":"last","result"`) {
+		t.Fatalf("the server did not answer to the last line and end: %v: %s", err, &out)
 	}
-	for line := range strings.Lines(string(out)) {
+	for line := range strings.Lines(out.String()) {
 		var r wireReply
 		err := json.Unmarshal([]byte(line), &r)
 		if line[0] == '[' {
@@ -73,7 +72,7 @@ func callWithID(id string) string {
 	return `{"jsonrpc":"2.0","id":` + id + `,"method":"tools/call","params":{"name":"filter","arguments":{"limit":2.0}}}`
 }
 
-func TestMCPAnswersEachLineAndEndsWithItsInput(t *testing.T) {
+func TestAnswersEachLineAndEndsWithItsInput(t *testing.T) {
 	const parseError, invalidRequest = -32700, -32600
 	for _, c := range []struct {
 		line, id string
@@ -115,24 +114,18 @@ func TestMCPAnswersEachLineAndEndsWithItsInput(t *testing.T) {
 	}
 }
 
-func TestMCPAnswersEveryCallThatRepeatsAnID(t *testing.T) {
+func TestAnswersEveryCallThatRepeatsAnID(t *testing.T) {
 	replies := exchange(t, t.TempDir(), callWithID("1"), callWithID("1.0"), callWithID("1"), callWithID(`"1"`))
 	if len(replies) != 4 {
 		t.Errorf("4 calls had %d replies", len(replies))
 	}
 }
 
-func TestMCPDoesNotAnswerAReply(t *testing.T) {
+func TestDoesNotAnswerAReply(t *testing.T) {
 	replies := exchange(t, t.TempDir(), `{"jsonrpc":"2.0","id":1,"result":{}}`, `{"jsonrpc":"2.0","id":null,"error":{"code":-32700,"message":"no"}}`, " ")
 	if len(replies) != 0 {
 		t.Errorf("it gave %d replies", len(replies))
 	}
-}
-
-func TestMCPCommitsAWriteThatItReadBeforeItsInputEnded(t *testing.T) {
-	dir := t.TempDir()
-	exchange(t, dir, `{"jsonrpc":"2.0","id":2.0,"method":"tools/call","params":{"name":"create","arguments":{"key":"a","body":"Text"}}}`)
-	wantFile(t, dir+"/a.md", "Text")
 }
 
 // waitingCall is a write, which cannot end by itself in a lockedFolder.
@@ -141,20 +134,11 @@ const waitingCall = `{"jsonrpc":"2.0","id":7,"method":"tools/call","params":{"na
 func lockedFolder(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	db, err := mddb.Open(t.Context(), dir, mddb.Options{})
+	tx, err := open(t, dir).Begin(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
-	tx, err := db.Begin(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		tx.Abort()
-		if err := db.Close(); err != nil {
-			t.Error(err)
-		}
-	})
+	t.Cleanup(tx.Abort)
 	return dir
 }
 
@@ -162,7 +146,7 @@ func cancellation(id string) string {
 	return `{"jsonrpc":"2.0","method":"notifications/cancelled","params":{"requestId":` + id + `}}`
 }
 
-func TestMCPDoesNotAnswerACancelledCall(t *testing.T) {
+func TestDoesNotAnswerACancelledCall(t *testing.T) {
 	for _, id := range []string{"7", "7.0"} {
 		if replies := exchange(t, lockedFolder(t), waitingCall, cancellation(id)); len(replies) != 0 {
 			t.Errorf("a call that was cancelled as %s had the replies %v", id, replies)
@@ -170,7 +154,7 @@ func TestMCPDoesNotAnswerACancelledCall(t *testing.T) {
 	}
 }
 
-func TestMCPIgnoresACancellationOfNoOpenCall(t *testing.T) {
+func TestIgnoresACancellationOfNoOpenCall(t *testing.T) {
 	replies := exchange(t, t.TempDir(), cancellation("1"), callWithID("1"), cancellation(`"1"`), cancellation("{}"), cancellation("null"),
 		`{"jsonrpc":"2.0","method":"notifications/cancelled"}`)
 	if got := fmt.Sprint(replies); got != "[1:0]" {
@@ -178,7 +162,7 @@ func TestMCPIgnoresACancellationOfNoOpenCall(t *testing.T) {
 	}
 }
 
-func TestMCPTakesBatchesUnderTheVersionThatHasThem(t *testing.T) {
+func TestTakesBatchesUnderTheVersionThatHasThem(t *testing.T) {
 	const notification = `{"jsonrpc":"2.0","method":"notifications/roots/list_changed"}`
 	ping := func(id string) string { return `{"jsonrpc":"2.0","id":` + id + `,"method":"ping"}` }
 	for _, c := range []struct {

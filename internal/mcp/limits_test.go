@@ -1,4 +1,4 @@
-package main
+package mcp_test
 
 import (
 	"encoding/json"
@@ -26,7 +26,7 @@ func (a *agent) readPages(in arguments) (pages []string) {
 	}
 }
 
-func TestMCPPagesJoinToTheBody(t *testing.T) {
+func TestPagesJoinToTheBody(t *testing.T) {
 	bodies := map[string]string{
 		"lines":    strings.Repeat("A line of \"text\".\r\n", 20_000),
 		"one-line": strings.Repeat("é茶🍵", 30_000),
@@ -47,7 +47,7 @@ func TestMCPPagesJoinToTheBody(t *testing.T) {
 	a.isRefused("get", arguments{"key": "empty", "offset": 1}, "only 0 bytes")
 }
 
-func TestMCPNeverTakesAPartForTheWholeBody(t *testing.T) {
+func TestNeverTakesAPartForTheWholeBody(t *testing.T) {
 	long, short := strings.Repeat("A line of text.\n", 8000), "## One\nFirst\n## Two\nSecond\n"
 	dir := folderOf(t, map[string]string{"long.md": long, "short.md": short})
 	a := newAgent(t, dir)
@@ -81,7 +81,7 @@ func TestMCPNeverTakesAPartForTheWholeBody(t *testing.T) {
 }
 
 // The agent fails any reply that is too long.
-func TestMCPRepliesStayShortForHugeDocuments(t *testing.T) {
+func TestRepliesStayShortForHugeDocuments(t *testing.T) {
 	huge := strings.Repeat("word ", 100_000) + "end"
 	var wide strings.Builder
 	for i := range 20_000 {
@@ -115,7 +115,7 @@ func TestMCPRepliesStayShortForHugeDocuments(t *testing.T) {
 	}
 }
 
-func TestMCPFilterPagesByBytes(t *testing.T) {
+func TestFilterPagesByBytes(t *testing.T) {
 	const documents = 60
 	files := map[string]string{}
 	for i := range documents {

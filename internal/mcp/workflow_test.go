@@ -1,4 +1,4 @@
-package main
+package mcp_test
 
 import (
 	"path/filepath"

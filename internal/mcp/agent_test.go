@@ -1,23 +1,28 @@
-package main
+package mcp_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/modelcontextprotocol/go-sdk/mcp"
+	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
+	"github.com/mddb-go/mddb/internal/mcp"
 	"github.com/mddb-go/mddb/mddb"
 )
 
-// agent is the SDK's client with a server process of its own. Like other clients,
+// agent is the SDK's client with a server of its own. Like other clients,
 // it holds each result against the tool's output schema.
 type agent struct {
 	t       *testing.T
-	session *mcp.ClientSession
+	session *sdk.ClientSession
 	inputs  map[string]map[string]string // the type of each tool's every argument
 	outputs map[string]*jsonschema.Schema
 	// spent counts the bytes of arguments and of results' text, which is what a model reads and writes.
@@ -36,6 +41,26 @@ type reply struct {
 	Omitted, Warnings []string
 	Rows              []reply
 	Counts            []mddb.Count
+}
+
+// serve returns a client's session with a new server, which has a database of its own.
+func serve(t *testing.T, dir string) *sdk.ClientSession {
+	t.Helper()
+	server := mcp.New(open(t, dir), "test", false)
+	serverIn, clientOut := io.Pipe()
+	clientIn, serverOut := io.Pipe()
+	ended := make(chan error, 1)
+	go func() { ended <- server.Run(context.WithoutCancel(t.Context()), mcp.Transport(serverIn, serverOut)) }()
+	session, err := sdk.NewClient(&sdk.Implementation{Name: "test"}, nil).Connect(t.Context(), &sdk.IOTransport{Reader: clientIn, Writer: clientOut}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := errors.Join(session.Close(), <-ended); err != nil {
+			t.Errorf("the server did not end cleanly: %v", err)
+		}
+	})
+	return session
 }
 
 func newAgent(t *testing.T, dir string) *agent {
@@ -67,11 +92,11 @@ func (a *agent) try(tool string, in arguments) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	res, err := a.session.CallTool(a.t.Context(), &mcp.CallToolParams{Name: tool, Arguments: json.RawMessage(sent)})
+	res, err := a.session.CallTool(a.t.Context(), &sdk.CallToolParams{Name: tool, Arguments: json.RawMessage(sent)})
 	if err != nil {
 		return "", err
 	}
-	text := res.Content[0].(*mcp.TextContent).Text
+	text := res.Content[0].(*sdk.TextContent).Text
 	a.spent += len(sent) + len(text)
 	if len(text) > 80<<10 {
 		return "", fmt.Errorf("a reply of %d bytes", len(text))
@@ -110,6 +135,40 @@ func (a *agent) isRefused(tool string, in arguments, want string) {
 	if _, err := a.try(tool, in); err == nil || !strings.Contains(err.Error(), want) {
 		a.t.Errorf("%s %.100v gave %v, want a refusal with %s", tool, in, err, want)
 	}
+}
+
+func open(t *testing.T, dir string) *mddb.DB {
+	t.Helper()
+	db, err := mddb.Open(t.Context(), dir, mddb.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := db.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return db
+}
+
+func folderOf(t *testing.T, files map[string]string) string {
+	t.Helper()
+	dir := t.TempDir()
+	for name, content := range files {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return dir
+}
+
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
 }
 
 func wantFile(t *testing.T, path, want string) {

@@ -1,13 +1,11 @@
-package main
+package mcp_test
 
 import (
-	"fmt"
 	"strings"
-	"sync"
 	"testing"
 )
 
-func TestMCPEditsAndConditions(t *testing.T) {
+func TestEditsAndConditions(t *testing.T) {
 	dir := folderOf(t, map[string]string{
 		"a.md": "---\nrating: 3 # of five\nstatus: open\n---\n## Notes\nOne\n\n## Plan\n- [ ] Go\n",
 		"b.md": "---\nn: \"10\"\n---\nSee [[a]] and [[nowhere]].\n",
@@ -45,7 +43,7 @@ func TestMCPEditsAndConditions(t *testing.T) {
 }
 
 // A strict client sends every declared argument, and only empty free-form objects.
-func TestMCPServesAStrictClient(t *testing.T) {
+func TestServesAStrictClient(t *testing.T) {
 	dir := folderOf(t, map[string]string{"a.md": "---\nold: 1\ntags: [x]\n---\nText\n"})
 	a := newAgent(t, dir)
 	in := arguments{}
@@ -67,7 +65,7 @@ func TestMCPServesAStrictClient(t *testing.T) {
 	wantFile(t, dir+"/a.md", "---\nnew: 1\ntags: [w]\nz: 9007199254740993\nb: true\n---\nText\n")
 }
 
-func TestMCPRefusesAStaleBody(t *testing.T) {
+func TestRefusesAStaleBody(t *testing.T) {
 	dir := folderOf(t, map[string]string{"a.md": "---\nn: 1\n---\nText\n"})
 	kim, sam := newAgent(t, dir), newAgent(t, dir)
 	kim.call("get", arguments{"key": "a"})
@@ -97,45 +95,7 @@ func TestMCPRefusesAStaleBody(t *testing.T) {
 	kim.isRefused("update", arguments{"key": "c", "body": "Kim again\n"}, "has changed")
 }
 
-func TestSixteenMCPClientsLoseNothing(t *testing.T) {
-	const clients, rounds = 16, 4
-	var boxes string
-	for i := range clients * rounds {
-		boxes += fmt.Sprintf("- [ ] Step %d.\n", i)
-	}
-	dir := folderOf(t, map[string]string{"a.md": "## Notes\n\n## Steps\n" + boxes})
-	agents := make([]*agent, clients)
-	for i := range agents {
-		agents[i] = newAgent(t, dir)
-	}
-	var wg sync.WaitGroup
-	for i, a := range agents {
-		wg.Go(func() {
-			for n := i; n < clients*rounds; n += clients {
-				for _, edit := range []arguments{
-					{"key": "a", "append": fmt.Sprintf("Note %d.", n), "section": "Notes"},
-					{"key": "a", "replace": fmt.Sprintf("[ ] Step %d.", n), "with": fmt.Sprintf("[x] Step %d.", n)},
-				} {
-					if _, err := a.try("update", edit); err != nil {
-						t.Errorf("%v: %v", edit, err)
-					}
-				}
-			}
-		})
-	}
-	wg.Wait()
-	notes, steps, _ := strings.Cut(readFile(t, dir+"/a.md"), "## Steps\n")
-	if steps != strings.ReplaceAll(boxes, "[ ]", "[x]") {
-		t.Errorf("the steps are\n%s", steps)
-	}
-	for n := range clients * rounds {
-		if times := strings.Count(notes, fmt.Sprintf("\nNote %d.\n", n)); times != 1 {
-			t.Errorf("note %d is there %d times", n, times)
-		}
-	}
-}
-
-func TestMCPWarnsOfABodyThatWasReplacedUnseen(t *testing.T) {
+func TestWarnsOfABodyThatWasReplacedUnseen(t *testing.T) {
 	for name, c := range map[string]struct {
 		old    string
 		first  func(a *agent, update arguments)
