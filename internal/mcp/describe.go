@@ -6,10 +6,10 @@ import (
 	"github.com/mddb-go/mddb/mddb"
 )
 
-// A field with few values is a vocabulary, which an agent needs whole. Of any
-// other, some examples show the spelling, and count_by gives the rest.
+// An agent gets every value of a field that has at most fewValues. For any other
+// field it gets some examples, which show the spelling, and count_by gives the rest.
 const (
-	vocabulary   = 10
+	fewValues    = 10
 	exampleBytes = 160
 	maxEnum      = 100
 )
@@ -46,15 +46,15 @@ func shorten(f mddb.FieldDescription) mddb.FieldDescription {
 	f.Name, f.Description = clip(f.Name, nameBytes), clip(f.Description, messageBytes)
 	f.Types = head(f.Types, len(f.Types))
 	f.Enum, f.Range = clipAll(f.Enum, maxEnum), clipAll(f.Range, 2)
-	f.Twins = head(f.Twins, vocabulary)
+	f.Twins = head(f.Twins, fewValues)
 	for i := range f.Twins {
-		f.Twins[i] = clipAll(f.Twins[i], vocabulary)
+		f.Twins[i] = clipAll(f.Twins[i], fewValues)
 	}
-	f.Common = head(f.Common, vocabulary)
+	f.Common = head(f.Common, fewValues)
 	for i := range f.Common {
 		f.Common[i].Value = clip(f.Common[i].Value, nameBytes)
 	}
-	if f.Distinct > vocabulary {
+	if f.Distinct > fewValues {
 		f.Common = within(f.Common, exampleBytes)
 	}
 	return f

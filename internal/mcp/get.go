@@ -97,7 +97,7 @@ func (d *document) giveField(doc *mddb.Document, in getArguments) error {
 	if err != nil {
 		return err
 	}
-	d.Value, err = d.turnTo(string(whole), in.Offset)
+	d.Value, err = d.pageAt(string(whole), in.Offset)
 	return err
 }
 
@@ -106,7 +106,7 @@ func (s *server) giveBody(d *document, doc *mddb.Document, in getArguments) erro
 	if err != nil {
 		return fmt.Errorf("%s: %w", doc.Path, err)
 	}
-	given, err := d.turnTo(section, in.Offset)
+	given, err := d.pageAt(section, in.Offset)
 	if err != nil {
 		return err
 	}
@@ -128,8 +128,8 @@ func (s *server) giveBody(d *document, doc *mddb.Document, in getArguments) erro
 	return nil
 }
 
-// turnTo returns the page of a text that starts at an offset, and says how to go on.
-func (d *document) turnTo(whole string, offset int) (string, error) {
+// pageAt returns the page of a text that starts at an offset, and notes in d how to get the next.
+func (d *document) pageAt(whole string, offset int) (string, error) {
 	if offset > len(whole) {
 		return "", fmt.Errorf(`"offset" is %d, but there are only %d bytes; start again with no "offset"`, offset, len(whole))
 	}

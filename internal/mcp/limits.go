@@ -44,7 +44,7 @@ func sizeOf[T any](v T) int {
 func head[S ~[]E, E any](items S, n int) S { return append(S{}, items[:min(len(items), n)]...) }
 
 // within returns the first items that fit a number of bytes. It always
-// takes one, so that whoever reads page by page gets on.
+// takes at least one, so that a client that reads page by page reaches the end.
 func within[S ~[]E, E any](items S, room int) S {
 	for i, item := range items {
 		room -= sizeOf(item) + len(",")

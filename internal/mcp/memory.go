@@ -106,7 +106,7 @@ func (m *memory) edited(before, after *mddb.Document) {
 	}
 }
 
-// moved has a view follow its document.
+// moved copies a view to its document's new key.
 func (m *memory) moved(from, to string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -130,8 +130,8 @@ func (m *memory) hasSeen(doc *mddb.Document) bool {
 	return last.extent != unseen
 }
 
-// checkWhole says why a new body may not replace the document's. A client that never
-// read the old one has no copy that could be stale, and may.
+// checkWhole returns an error if a new body may not replace the document's. A client that
+// never read the old body may replace it, since it has no copy that could be stale.
 func (m *memory) checkWhole(doc *mddb.Document, body string, forced bool) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -77,7 +77,7 @@ type writeArguments struct {
 const unseenBodyWarning = `"body" replaced %d bytes of %s that this server had not given you, so another's edit may be lost; ` +
 	`next time call get, and send its "rev" with "body"`
 
-// write makes one commit. A tool's arguments lack only "op" to be an operation.
+// write makes one commit. With "op" added, a tool's arguments are an operation for [mddb.Tx.Apply].
 func (s *server) write(ctx context.Context, op string, given arguments) (*outcome, error) {
 	in, err := decode[writeArguments](given)
 	if err != nil {
@@ -95,6 +95,7 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	defer tx.Abort()
 
 	// The body is read in the transaction, so the commit fails if it changes after this check.
+	// A create reads nothing, since its key could be taken for a reference to another document.
 	var before *mddb.Document
 	if op != "create" {
 		before, err = staged(ctx, tx, in.Key)
