@@ -139,7 +139,7 @@ func (a *agent) isRefused(tool string, in arguments, want string) {
 
 func open(t *testing.T, dir string) *mddb.DB {
 	t.Helper()
-	db, err := mddb.Open(t.Context(), dir, mddb.Options{})
+	db, err := mddb.Open(t.Context(), dir, mddb.Options{Warn: func(string) {}, Spell: mcp.Remedies(func(name, _ string) string { return name })})
 	if err != nil {
 		t.Fatal(err)
 	}

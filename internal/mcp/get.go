@@ -55,7 +55,11 @@ func (s *server) get(ctx context.Context, in getArguments) (*document, error) {
 	if in.Section != "" && !wantsBody {
 		return nil, errors.New(`"section" is a part of the body, so it goes with neither "field" nor "body": false`)
 	}
-	doc, err := s.db.Get(ctx, in.Key)
+	key, err := s.resolve(ctx, in.Key)
+	if err != nil {
+		return nil, err
+	}
+	doc, err := s.db.Get(ctx, key)
 	faults, invalid := errors.AsType[mddb.Faults](err)
 	if doc == nil || err != nil && !invalid {
 		return nil, err
@@ -79,6 +83,12 @@ func (s *server) get(ctx context.Context, in getArguments) (*document, error) {
 		d.giveSource(string(doc.Source))
 	}
 	return d, s.giveBody(d, doc, in)
+}
+
+// resolve returns the key of the document that a key, a path or a reference stands for.
+func (s *server) resolve(ctx context.Context, name string) (string, error) {
+	row, err := s.db.Resolve(ctx, name)
+	return row.Key, err
 }
 
 func (d *document) giveSource(source string) {

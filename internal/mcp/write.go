@@ -83,6 +83,15 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	if err != nil {
 		return nil, err
 	}
+	if op == "update" || op == "move" {
+		in.Key, err = s.resolve(ctx, in.Key)
+	}
+	if err == nil {
+		given["key"], err = encode(in.Key)
+	}
+	if err != nil {
+		return nil, err
+	}
 	given["op"] = []byte(strconv.Quote(op))
 	operation, err := encode(given)
 	if err != nil {
@@ -95,11 +104,7 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	defer tx.Abort()
 
 	// The body is read in the transaction, so the commit fails if it changes after this check.
-	// A create reads nothing, since its key could be taken for a reference to another document.
-	var before *mddb.Document
-	if op != "create" {
-		before, err = staged(ctx, tx, in.Key)
-	}
+	before, err := staged(ctx, tx, in.Key)
 	if err != nil {
 		return nil, err
 	}
@@ -115,14 +120,7 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	if err := tx.Apply(operation); err != nil {
 		return nil, err
 	}
-	// A key may be a reference, which after a move or a delete could fit another document.
-	var after *mddb.Document
-	if op == "create" || op == "update" {
-		after, err = staged(ctx, tx, in.Key)
-	}
-	if op == "update" && err == nil && before != nil && (after == nil || after.Key != before.Key) {
-		after, err = staged(ctx, tx, before.Key) // the update changed the id that named it
-	}
+	after, err := staged(ctx, tx, in.Key)
 	if err != nil {
 		return nil, err
 	}

@@ -25,14 +25,35 @@ type Matches struct {
 
 // UpdateWhere stages edits to every document that matches where, provided that each meets the condition too.
 func (tx *Tx) UpdateWhere(ctx context.Context, where, condition query.Expr, edits []Edit) (Matches, error) {
-	return tx.changeWhere(ctx, where, condition, func(c *call, m Matches) error { return c.edit(m.docs, edits) })
+	return tx.changeWhere(ctx, where, condition, func(c *call, m Matches) error {
+		edits, err := c.prepare(edits)
+		if err == nil {
+			err = c.hazards(m.docs)
+		}
+		if err != nil {
+			return err
+		}
+		return c.stageEdits(m.docs, edits)
+	})
 }
 
 // DeleteWhere is UpdateWhere for removing documents.
 func (tx *Tx) DeleteWhere(ctx context.Context, where, condition query.Expr) (Matches, error) {
 	return tx.changeWhere(ctx, where, condition, func(c *call, m Matches) error {
-		return c.remove(m.docs, write{deletesEverything: m.everything})
+		err := c.check(write{deletesEverything: m.everything})
+		if err == nil {
+			err = c.hazards(m.docs)
+		}
+		for i := 0; i < len(m.docs) && err == nil; i++ {
+			c.remove(m.docs[i])
+		}
+		return err
 	})
+}
+
+// hazards refuses a match whose fields the query could not all see.
+func (c *call) hazards(docs []commit.Document) error {
+	return parallel.Each(c.ctx, len(docs), stageChunk, func(i int) error { return c.hazard(&docs[i]) })
 }
 
 func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, change func(*call, Matches) error) (m Matches, err error) {
@@ -86,7 +107,7 @@ func (c *call) find(where, condition query.Expr) (m Matches, err error) {
 	}
 	m.docs = read[:len(matches)]
 	c.rely(read[len(matches):])
-	return m, parallel.Each(c.ctx, len(m.docs), stageChunk, func(i int) error { return c.hazard(&m.docs[i]) })
+	return m, nil
 }
 
 // ask runs the query of a bulk write. It returns the matches, and the documents that references led to from those.

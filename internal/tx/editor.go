@@ -22,17 +22,18 @@ import (
 // stageChunk is how many documents a core takes at a time.
 const stageChunk = 32
 
-// edit stages the same edits to each of some documents, or to none.
-func (c *call) edit(docs []commit.Document, edits []Edit) error {
-	edits, w, err := c.prepare(edits)
-	if err == nil {
-		err = c.check(w)
-	}
+func (c *call) edit(d commit.Document, edits []Edit) error {
+	edits, err := c.prepare(edits)
 	if err != nil {
 		return err
 	}
+	return c.stageEdits([]commit.Document{d}, edits)
+}
+
+// stageEdits stages the same edits, which have been prepared, to each of some documents, or to none.
+func (c *call) stageEdits(docs []commit.Document, edits []Edit) error {
 	warnings := make([][]value.Fault, len(docs))
-	err = parallel.Each(c.ctx, len(docs), stageChunk, func(i int) (err error) {
+	err := parallel.Each(c.ctx, len(docs), stageChunk, func(i int) (err error) {
 		warnings[i], err = c.applyEdits(&docs[i], edits)
 		return err
 	})
@@ -46,8 +47,9 @@ func (c *call) edit(docs []commit.Document, edits []Edit) error {
 	return nil
 }
 
-// prepare checks and types edits, and says what they set.
-func (c *call) prepare(given []Edit) (edits []Edit, w write, err error) {
+// prepare types edits, and checks them and the conditions that go with them.
+func (c *call) prepare(given []Edit) (edits []Edit, err error) {
+	var w write
 	for _, e := range given {
 		if e.several != nil {
 			edits = append(edits, e.several...)
@@ -57,7 +59,7 @@ func (c *call) prepare(given []Edit) (edits []Edit, w write, err error) {
 	}
 	for i := range edits {
 		if edits[i].err != nil {
-			return nil, w, edits[i].err
+			return nil, edits[i].err
 		}
 		if !edits[i].inHeader() {
 			continue
@@ -66,14 +68,14 @@ func (c *call) prepare(given []Edit) (edits []Edit, w write, err error) {
 		written := cmp.Or(edit.To, edit.Field)
 		switch {
 		case edit.Field == "":
-			return nil, w, badEdit("", "an edit needs a field's name")
+			return nil, badEdit("", "an edit needs a field's name")
 		case query.IsBuiltin(edit.Field) || query.IsBuiltin(written):
-			return nil, w, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
+			return nil, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
 		}
 		if relative := edits[i].relative; relative != "" {
 			date, ok := value.RelativeDate(relative, sys.Now().Truncate(time.Second))
 			if !ok {
-				return nil, w, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
+				return nil, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
 			}
 			edit.Value = value.Value{Kind: value.Text, Text: date.String()}
 		}
@@ -88,7 +90,7 @@ func (c *call) prepare(given []Edit) (edits []Edit, w write, err error) {
 			}
 		}
 	}
-	return edits, w, nil
+	return edits, c.check(w)
 }
 
 func (e *Edit) inHeader() bool { return e.body == nil && e.source == nil }

@@ -102,7 +102,7 @@ func (c *call) create(name string, edits []Edit) error {
 	if err != nil {
 		return err
 	}
-	return c.edit([]commit.Document{d}, edits)
+	return c.edit(d, edits)
 }
 
 // Update stages edits to a document.
@@ -115,7 +115,7 @@ func (c *call) update(name string, edits []Edit) error {
 	if err != nil {
 		return err
 	}
-	return c.edit([]commit.Document{d}, edits)
+	return c.edit(d, edits)
 }
 
 // Delete stages a document's removal.
@@ -125,21 +125,18 @@ func (tx *Tx) Delete(name string) error {
 
 func (c *call) delete(name string) error {
 	d, err := c.readExisting(name)
-	if err != nil {
-		return err
+	if err == nil {
+		err = c.check(write{})
 	}
-	return c.remove([]commit.Document{d}, write{})
+	if err == nil {
+		c.remove(d)
+	}
+	return err
 }
 
-func (c *call) remove(docs []commit.Document, w write) error {
-	if err := c.check(w); err != nil {
-		return err
-	}
-	for _, d := range docs {
-		d.After = nil
-		c.put(d)
-	}
-	return nil
+func (c *call) remove(d commit.Document) {
+	d.After = nil
+	c.put(d)
 }
 
 // Get returns a document as it is staged. From then on, a change to its file is a conflict.
