@@ -37,9 +37,10 @@ linters:
           deny:
             - {pkg: github.com/mddb-go/mddb/internal, desc: what the command can do belongs in package mddb}
         storage:
-          files: ["**/internal/{cache,table,folder,commit}/*.go"]
+          files: ["**/internal/{cache,table,folder,graph,commit}/*.go"]
           deny:
             - {pkg: github.com/mddb-go/mddb/internal/query, desc: storage knows nothing of queries}
+            - {pkg: github.com/mddb-go/mddb/internal/tx, desc: storage knows nothing of transactions}
     errcheck:
       # A failed message to a terminal has nowhere to be reported, and buffered
       # writers return their error from Flush.

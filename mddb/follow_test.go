@@ -1,0 +1,76 @@
+package mddb_test
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// changer makes changes among a few names that are much alike, so that each can take links and references from the others.
+type changer struct{ *rand.Rand }
+
+func (c changer) pick(from ...string) string { return from[c.IntN(len(from))] }
+
+func (c changer) key() string {
+	return c.pick("", "", "x/", "x/y/", "z/") + c.pick("a", "A", "b", "index", "_index", "t-1 - Dig", "t-1", "x", "p.mdx")
+}
+
+func (c changer) source() mddb.Edit {
+	text := fmt.Sprintf("---\nid: %s\nneeds: [%q, %q]\n---\n", c.pick("T-1", "T-2", "a", "null"),
+		c.pick("T-1", "t-2", "a, b", "[[b]]", c.key()), c.pick("[[../a]]", "x/a.md", "p", c.key()))
+	for range c.IntN(4) {
+		text += fmt.Sprintf(c.pick("[[%s]] ", "[[./%s]] ", "[[/%s.md]] ", "[l](<%s.md>) ", "[l](<../%s>) ", "[l](</%s/>) ", "[l](/)%.0s "), c.key())
+	}
+	return mddb.SetSource([]byte(text))
+}
+
+func (c changer) change(t *testing.T) func(*mddb.Tx) error {
+	key, other, source, kind := c.key(), c.key(), c.source(), c.IntN(6)
+	return func(tx *mddb.Tx) (err error) {
+		switch kind {
+		case 0:
+			err = tx.Delete(key)
+		case 1:
+			err = tx.Update(key, source)
+		case 2, 3:
+			err = tx.Move(t.Context(), key, other)
+		default:
+			err = tx.Create(key, source)
+		}
+		if errors.Is(err, mddb.ErrNotFound) || errors.Is(err, mddb.ErrExists) || errors.Is(err, mddb.ErrFieldValue) {
+			return nil
+		}
+		return err
+	}
+}
+
+// One folder takes all the changes in one transaction, whose graph follows them. The other commits each, and resolves all anew.
+func TestAGraphThatFollowsChangesEqualsOneThatIsMadeAnew(t *testing.T) {
+	t.Parallel()
+	q := mddb.Query{Fields: []string{"file.links", "file.backlinks", "file.broken", "referrers(needs)"}, Cached: true}
+	for seed := range uint64(3) {
+		var warnings []string
+		c, followedDir, anewDir := changer{rand.New(rand.NewPCG(seed, 7))}, t.TempDir(), t.TempDir()
+		following := begin(t, open(t, followedDir, mddb.Options{Warn: func(string) {}}))
+		anew := open(t, anewDir, mddb.Options{Warn: func(message string) {
+			if !slices.Contains(warnings, message) {
+				warnings = append(warnings, message)
+			}
+		}})
+		for step := range 120 {
+			change := c.change(t)
+			must(t, change(following))
+			commit(t, anew, change)
+			got, err := following.Filter(t.Context(), q)
+			must(t, err)
+			wantEqual(t, fmt.Sprintf("seed %d, step %d", seed, step), got, filter(t, anew, q))
+		}
+		must(t, following.Commit(t.Context()))
+		wantEqual(t, "the files", documentsIn(t, followedDir), documentsIn(t, anewDir))
+		wantEqual(t, "the warnings", following.Warnings(), warnings)
+	}
+}
