@@ -8,10 +8,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Exchange swaps two files' names in one step. Where the filesystem cannot, the
-// error is errors.ErrUnsupported.
-func Exchange(a, b string) error {
-	return do(Op{Verb: OpRename, Path: a, To: b}, func() error { return renameError(b, exchange(a, b)) })
+// Exchange is Rename, but the file that was at to takes the name from, in the same step.
+// Where the filesystem cannot do that, the error is errors.ErrUnsupported.
+func Exchange(from, to string) error {
+	// Linux reports the arrival at its first argument last. In the other order, a
+	// watcher that believes a name's last event would take to for deleted.
+	return do(Op{Verb: OpRename, Path: from, To: to}, func() error { return renameError(to, exchange(to, from)) })
 }
 
 // RenameNoReplace is Rename, but fails with fs.ErrExist if the name is taken. Where
