@@ -15,7 +15,8 @@ const accessList = "system.posix_acl_access"
 
 // TakeAfter gives a new file what the one at path has beside its bytes: mode, ACL
 // and extended attributes, and as far as this user may, owner, group, security
-// labels and birth time. It reports whether there is such a file.
+// labels and birth time. An attribute that the new file's filesystem does not
+// support is left out. It reports whether there is such a file.
 func TakeAfter(f *os.File, path string) (found bool, err error) {
 	old, err := os.Lstat(path)
 	if err != nil {
@@ -34,6 +35,7 @@ func TakeAfter(f *os.File, path string) (found bool, err error) {
 	} else {
 		_ = unix.Fremovexattr(fd, accessList) // one that the folder has handed down
 	}
+	mode := old.Mode()
 	for _, name := range names {
 		if name == "" {
 			continue
@@ -42,11 +44,14 @@ func TakeAfter(f *os.File, path string) (found bool, err error) {
 		if err == nil {
 			err = unix.Fsetxattr(fd, name, data, 0)
 		}
-		if err != nil && (name == accessList || !errors.Is(err, fs.ErrPermission)) {
+		switch unsupported := errors.Is(err, errors.ErrUnsupported); {
+		case unsupported && name == accessList:
+			mode &^= 0o070 // these bits were the ACL's mask, and may be more than the group had
+		case err != nil && !unsupported && (name == accessList || !errors.Is(err, fs.ErrPermission)):
 			return true, pathError("keep the attribute "+name+" of", path, err)
 		}
 	}
-	_ = f.Chmod(old.Mode()) // a filesystem with no modes refuses
+	_ = f.Chmod(mode) // a filesystem with no modes refuses
 	keepBirthTime(f, old)
 	return true, nil
 }
