@@ -1,14 +1,12 @@
 package commit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io/fs"
 	"maps"
 	"os"
 	"path"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -34,9 +32,10 @@ type batch struct {
 	replaced int      // how many of the entries are in place
 	// overwritten has, by entry, the old content of each document that was
 	// replaced by a plain rename, because its filesystem cannot exchange.
-	overwritten map[int][]byte
+	overwritten map[int]*Entry
 	listings    map[string][]string // sorted names, by folder
 	notes       []string
+	isReplay    bool // the journal stays if the batch is undone
 }
 
 // run carries the entries out, durably. It fails with ErrConflict if a document
@@ -59,7 +58,7 @@ func (b *batch) run(ctx context.Context, reads []Entry) error {
 	}
 	// These looks come last, so that they also see a write through a descriptor opened before the exchange.
 	err := parallel.Each(ctx, len(b.entries), readChunk, func(i int) error {
-		if e := &b.entries[i]; e.displaces() && b.overwritten[i] == nil {
+		if e := &b.entries[i]; e.Before.Exists && b.overwritten[i] == nil {
 			return e.expect(versionAt(b.temp(e.Path)))
 		}
 		return nil
@@ -70,60 +69,6 @@ func (b *batch) run(ctx context.Context, reads []Entry) error {
 	return b.Expect(ctx, reads)
 }
 
-// prepare writes every new content beside its document. Each is synced before
-// any rename: a document found empty after a power cut would pass for an edit.
-func (b *batch) prepare(ctx context.Context) error {
-	if err := b.Announce(); err != nil {
-		return err
-	}
-	for _, dir := range slices.Sorted(maps.Keys(foldersOf(b.entries))) {
-		made, err := sys.MkdirAll(b.abs(dir))
-		b.made = append(b.made, made...)
-		if err != nil {
-			return err
-		}
-	}
-	write := func(workers int, sync bool) error {
-		return parallel.EachOn(ctx, workers, len(b.entries), 4, func(i int) error {
-			if e := &b.entries[i]; !e.Delete {
-				return b.writeTemp(e, e.Data, sync)
-			}
-			return nil
-		})
-	}
-	if !b.syncsWhole(b.entries) {
-		return write(syncers, !b.NoSync)
-	}
-	return b.syncAfter(func() error { return write(runtime.GOMAXPROCS(0), false) })
-}
-
-func (b *batch) writeTemp(e *Entry, data []byte, sync bool) error {
-	mode, isNew := fs.FileMode(0o666), !e.Before.Exists && e.Mode == 0
-	if !isNew {
-		mode = 0o600
-	}
-	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
-	temp := b.temp(e.Path)
-	f, err := sys.OpenFile(temp, flags, mode)
-	if errors.Is(err, fs.ErrExist) {
-		if err = sys.Remove(temp); err == nil {
-			f, err = sys.OpenFile(temp, flags, mode)
-		}
-	}
-	if err != nil {
-		return err
-	}
-	if !isNew {
-		found, err := sys.TakeAfter(f.File, b.abs(cmp.Or(e.movedFrom, e.Path)))
-		if err != nil {
-			return errors.Join(err, f.Close())
-		} else if !found {
-			_ = f.Chmod(e.Mode) // a filesystem with no modes refuses
-		}
-	}
-	return f.Fill(data, sync)
-}
-
 // replace puts one entry in place, or leaves its document as it is and fails.
 func (b *batch) replace(i int) (err error) {
 	e := &b.entries[i]
@@ -131,14 +76,14 @@ func (b *batch) replace(i int) (err error) {
 	switch {
 	case e.Delete:
 		err = sys.Rename(document, temp)
-	case !e.displaces():
+	case !e.Before.Exists:
 		err = sys.RenameNoReplace(temp, document)
 	default:
 		if err = sys.Exchange(temp, document); errors.Is(err, errors.ErrUnsupported) {
 			return b.overwrite(i)
 		}
 	}
-	if errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) && e.displaces() {
+	if errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) && e.Before.Exists {
 		return Conflict(e.Path)
 	}
 	return err
@@ -153,9 +98,16 @@ func (b *batch) overwrite(i int) error {
 		return err
 	}
 	if b.overwritten == nil {
-		b.overwritten = map[int][]byte{}
+		b.overwritten = map[int]*Entry{}
 	}
-	b.overwritten[i] = old
+	stat, err := sys.StatPath(document, false)
+	if err != nil {
+		return err
+	}
+	b.overwritten[i] = &Entry{Path: e.Path, Data: old, Mode: fs.FileMode(stat.Mode).Perm()}
+	if e.source == nil {
+		b.overwritten[i].original = document // its successor has its owner and attributes
+	}
 	return sys.Rename(b.temp(e.Path), document)
 }
 
@@ -248,6 +200,3 @@ func foldersAbove(entries []Entry) map[string]bool {
 func foldersOf(entries []Entry) map[string]bool {
 	return foldersAbove(slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.Delete }))
 }
-
-// displaces reports whether a file stands where the entry goes.
-func (e *Entry) displaces() bool { return e.Before.Exists && !e.isCopy }

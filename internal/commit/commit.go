@@ -23,6 +23,10 @@ type Journal struct {
 	// Announce is called when the journal is there and no document has changed yet.
 	Announce func() error
 	remedy.Speller
+
+	// id is that of the commit at hand. It goes into the temporary names, so that
+	// what an earlier commit left is never taken for this one's.
+	id string
 }
 
 func (j Journal) path() string { return filepath.Join(j.Root, Name) }
@@ -43,11 +47,18 @@ func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []st
 	if err := j.Expect(ctx, slices.Concat(entries, reads)); err != nil {
 		return nil, err
 	}
+	entries = slices.Clone(entries)
+	findSources(entries)
+	for i := range entries {
+		entries[i].original = j.originalOf(&entries[i])
+	}
+	record := marshal(entries)
+	j.id = idOf(record)
 	f, err := j.create(entries)
 	if err != nil {
 		return nil, fmt.Errorf("nothing was written: %w", err)
 	}
-	record, b := marshal(entries), batch{Journal: j, entries: entries}
+	b := batch{Journal: j, entries: entries}
 	if err = f.Fill(record, !j.NoSync); err == nil {
 		err = j.syncDir(j.Root)
 	}
@@ -71,8 +82,19 @@ func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []st
 	return b.notes, fmt.Errorf("nothing was written: %w", err)
 }
 
-// withdraw removes a journal that would be so long if whole, and reports whether
-// its commit is off. That depends on what is left, not on which step failed.
+// originalOf returns the path, before the commit, of the file that an entry succeeds, if there is one.
+func (j Journal) originalOf(e *Entry) string {
+	switch {
+	case e.source != nil:
+		return j.abs(e.source.Path)
+	case e.Before.Exists:
+		return j.abs(e.Path)
+	}
+	return ""
+}
+
+// withdraw removes the journal, and reports whether no recovery will complete its
+// commit. That is also so if it stays, but is shorter than its whole size.
 func (j Journal) withdraw(size int) bool {
 	if j.Finish() == nil {
 		return true
@@ -84,7 +106,7 @@ func (j Journal) withdraw(size int) bool {
 func (j Journal) create(entries []Entry) (sys.File, error) {
 	mode := fs.FileMode(0o666)
 	for _, e := range entries {
-		if e.Before.Exists {
+		if e.original != "" {
 			mode &= e.Mode | 0o600 // no more readable than the documents in it
 		}
 	}
@@ -92,9 +114,25 @@ func (j Journal) create(entries []Entry) (sys.File, error) {
 	if errors.Is(err, fs.ErrExist) {
 		err = fmt.Errorf("%s is in the journal's place but is not a journal; remove it", j.path())
 	} else if err == nil {
+		j.handOver(f, entries)
 		j.share(f, entries)
 	}
 	return f, err
+}
+
+// handOver gives root's journal to the folder's owner, whom it would stop after
+// a crash, unless it holds someone else's document.
+func (j Journal) handOver(f sys.File, entries []Entry) {
+	root, err := sys.StatPath(j.Root, true)
+	if err != nil || root.UID == uint32(os.Geteuid()) {
+		return
+	}
+	for _, e := range entries {
+		if stat, err := sys.StatPath(e.original, false); err == nil && stat.UID != root.UID {
+			return
+		}
+	}
+	sys.GiveToFolderOwner(f.File)
 }
 
 // share opens the journal to the folder's other writers, whom it would stop

@@ -16,7 +16,7 @@ const (
 	Name = ".wal"
 
 	magic   = "MDDBWAL\n"
-	version = 1
+	version = 2
 
 	flagExisted = 1
 	flagDelete  = 2
@@ -42,10 +42,31 @@ type Entry struct {
 	Data   []byte      // the final bytes
 	Mode   fs.FileMode // of a file that existed, here or where it is moved from; else 0
 
-	// isCopy marks, in a replay, a version that goes under a new name beside its document.
-	isCopy bool
-	// movedFrom is not in the journal, so a replay keeps only the mode.
-	movedFrom string
+	inode     uint64 // of the file that the commit found, which tells it from another with the same bytes
+	movedFrom string // the path of the entry whose file this one takes over
+
+	// The rest is not in the journal.
+	source    *Entry // the entry at movedFrom
+	keepsFile bool   // the move changes no byte, so the file itself takes the new name
+	original  string // the absolute path of the file whose owner, mode and attributes the new content takes
+}
+
+// findSources points each moved entry to the entry of the file that it takes over.
+func findSources(entries []Entry) {
+	existed, kept := map[string]*Entry{}, map[*Entry]bool{}
+	for i, e := range entries {
+		if e.Before.Exists {
+			existed[e.Path] = &entries[i]
+		}
+	}
+	for i := range entries {
+		if e := &entries[i]; e.movedFrom != "" && e.movedFrom != e.Path && !e.Delete {
+			e.source = existed[e.movedFrom]
+			// Two documents must not end as one file.
+			e.keepsFile = e.source != nil && !kept[e.source] && e.source.Before == e.after()
+			kept[e.source] = kept[e.source] || e.keepsFile
+		}
+	}
 }
 
 func (e *Entry) after() Version {
@@ -71,9 +92,21 @@ func marshal(entries []Entry) []byte {
 		b = append(b, e.Before.Sum[:]...)
 		b = append(le.AppendUint64(b, uint64(len(e.Path))), e.Path...)
 		b = append(le.AppendUint64(b, uint64(len(e.Data))), e.Data...)
+		b = append(le.AppendUint64(b, uint64(len(e.movedFrom))), e.movedFrom...)
+		b = le.AppendUint64(b, e.inode)
 	}
 	sum := sha256.Sum256(b)
 	return append(b, sum[:]...)
+}
+
+func formatOf(record []byte) uint32 { return le.Uint32(record[len(magic):]) }
+
+// idOf returns the checksum of a whole journal, or nothing for one in format 1.
+func idOf(record []byte) string {
+	if formatOf(record) == 1 {
+		return ""
+	}
+	return string(record[len(record)-sha256.Size:])
 }
 
 // unmarshal returns entries whose Data points into b. Every version ends in the
@@ -84,8 +117,9 @@ func unmarshal(b []byte) ([]Entry, error) {
 	if end < headerSize || !bytes.HasPrefix(b, []byte(magic)) || sha256.Sum256(b[:end]) != [sha256.Size]byte(b[end:]) {
 		return nil, errTorn
 	}
-	if v := le.Uint32(b[len(magic):]); v != version {
-		return nil, fmt.Errorf("it is in format %d, and this release reads format %d", v, version)
+	format := formatOf(b)
+	if format < 1 || format > version {
+		return nil, fmt.Errorf("it is in format %d, and this release reads formats 1 to %d", format, version)
 	}
 	count, rest := le.Uint32(b[len(magic)+4:]), b[headerSize:end]
 	malformed := errors.New("it is malformed although its checksum holds")
@@ -114,10 +148,18 @@ func unmarshal(b []byte) ([]Entry, error) {
 			return nil, malformed
 		}
 		e.Path, e.Data = string(path), data
+		if format > 1 {
+			from, fromOK := counted()
+			if !fromOK || len(rest) < 8 {
+				return nil, malformed
+			}
+			e.movedFrom, e.inode, rest = string(from), le.Uint64(rest), rest[8:]
+		}
 		entries = append(entries, e)
 	}
 	if len(rest) > 0 {
 		return nil, malformed
 	}
+	findSources(entries)
 	return entries, nil
 }

@@ -24,25 +24,35 @@ func TestFormatByteByByte(t *testing.T) {
 	const abc = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad" // the SHA-256 of "abc"
 	want, err := hex.DecodeString(strings.Join([]string{
 		"4d44444257414c0a", // MDDBWAL\n
-		"01000000",         // format 1
-		"03000000",         // three entries
+		"02000000",         // format 2
+		"04000000",         // four entries
 
 		"00000000", "00000000", strings.Repeat("00", 32), // a creation: no flags, mode or earlier content
 		"0400000000000000", "612e6d64", // a.md
 		"0200000000000000", "6869", // hi
+		"0000000000000000", "0000000000000000", // not moved, and no inode
 
 		"01000000", "a4010000", abc, // it existed, with mode 0644
 		"0400000000000000", "622e6d64", // b.md
 		"0100000000000000", "21", // !
+		"0000000000000000", "0700000000000000", // not moved; inode 7
 
 		"03000000", "a4010000", abc, // it existed, and is deleted
 		"0600000000000000", "642f632e6d64", // d/c.md
 		"0000000000000000",
+		"0000000000000000", "0000000000000000", // not moved, and no inode
 
-		"2a10231ef2f4c29a23bca537d84b116367bae20e913d570602fb17be6c92789c", // the SHA-256 of all the above
+		"00000000", "a4010000", strings.Repeat("00", 32), // a move, of a file with mode 0644
+		"0400000000000000", "652e6d64", // e.md
+		"0300000000000000", "616263", // abc
+		"0600000000000000", "642f632e6d64", "0000000000000000", // from d/c.md
+
+		"bbf5cacdf56fb9d7e691675a9215598be0b745647742aa0a00a420bad595ec27", // the SHA-256 of all the above
 	}, ""))
 	check(t, err)
-	entries := []Entry{creation("a.md", "hi"), update("b.md", "abc", "!"), deletion("d/c.md", "abc")}
+	entries := []Entry{creation("a.md", "hi"), update("b.md", "abc", "!"), deletion("d/c.md", "abc"), move("d/c.md", "e.md", "abc")}
+	entries[1].inode = 7
+	findSources(entries)
 	if got := marshal(entries); !bytes.Equal(got, want) {
 		t.Errorf("wrote\n%x\nwant\n%x", got, want)
 	}
@@ -61,6 +71,7 @@ func FuzzJournal(f *testing.F) {
 	f.Add(marshal([]Entry{update("a.md", "edited since", "x"), creation("link/x.md", "x"), creation("a.md/x.md", "y")}))
 	f.Add(marshal([]Entry{creation("../x.md", "x"), deletion("link/outside.md", "outside")}))
 	f.Add(marshal([]Entry{creation("x.md", "x"), creation("x.md/y.md", "y")}))
+	f.Add(marshal([]Entry{deletion("a.md", "old a"), move("a.md", "x.md", "old a"), move("a.md", "y.md", "old a")}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		sealed := reseal(data)
 		if _, err := unmarshal(data); err == nil && !bytes.Equal(data, sealed) {

@@ -3,11 +3,10 @@ package commit
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"os"
-	"path"
+	"slices"
 	"strings"
 	"time"
 
@@ -61,8 +60,9 @@ func (j Journal) Torn() bool {
 	return errors.Is(err, errTorn)
 }
 
-// load needs no right to read an empty journal, whose writer died before sharing it.
-func (j Journal) load() ([]Entry, error) {
+// load reads the journal and takes its id. It needs no right to read an empty one,
+// whose writer died before sharing it.
+func (j *Journal) load() ([]Entry, error) {
 	if info, err := os.Lstat(j.path()); err == nil && info.Size() == 0 {
 		return nil, errTorn
 	}
@@ -70,12 +70,16 @@ func (j Journal) load() ([]Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	return unmarshal(data)
+	entries, err := unmarshal(data)
+	if err == nil {
+		j.id = idOf(data)
+	}
+	return entries, err
 }
 
 // read also syncs: the writer may have died before it did, and documents must
 // not change on the strength of a journal that a power cut could still take.
-func (j Journal) read() ([]Entry, error) {
+func (j *Journal) read() ([]Entry, error) {
 	entries, err := j.load()
 	if err == nil && !j.NoSync {
 		err = errors.Join(sys.SyncFile(j.path()), j.syncDir(j.Root))
@@ -88,6 +92,9 @@ func checkPaths(entries []Entry, scope folder.Scope) error {
 	for _, e := range entries {
 		if seen[e.Path] || !scope.Allows(e.Path) {
 			return fmt.Errorf("%q is not a document under these settings; use those of the commit, or remove the journal if it is not yours", e.Path)
+		}
+		if e.movedFrom != "" && e.source == nil {
+			return fmt.Errorf("%q is not a document that the commit moves; remove the journal if it is not yours", e.movedFrom)
 		}
 		seen[e.Path] = true
 	}
@@ -108,7 +115,10 @@ func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
 	if err != nil {
 		entries = nil
 	}
-	for _, e := range entries {
+	// Moves go first, while their files are still at the old paths.
+	moves := slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.source == nil })
+	others := slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.source != nil })
+	for _, e := range append(moves, others...) {
 		told, failure := j.replay([]Entry{e})
 		if failure != nil {
 			var copyErr error
@@ -129,6 +139,7 @@ func (j Journal) keepCopy(e Entry, failure error) (notes []string, err error) {
 	if e.Delete {
 		return []string{fmt.Sprintf("%s was not deleted: %v", e.Path, failure)}, nil
 	}
+	e.original, _ = j.findMoved(&e) // without it, the copy still has the mode
 	plain := e
 	plain.Path = strings.Map(func(r rune) rune {
 		if r < ' ' || strings.ContainsRune(`/\"*:<>?|`, r) {
@@ -148,86 +159,4 @@ func (j Journal) keepCopy(e Entry, failure error) (notes []string, err error) {
 		}
 	}
 	return nil, err
-}
-
-func (j Journal) replay(entries []Entry) (notes []string, err error) {
-	b := batch{Journal: j}
-	var reachable []Entry
-	claimed := foldersOf(entries) // paths that are spoken for, although they may be free as yet
-	for _, e := range entries {
-		found, err := j.version(e.Path)
-		blocked := errors.Is(err, errObstacle) || err == nil && !found.Exists && !e.Delete && claimed[e.Path]
-		if !blocked {
-			if err == nil {
-				err = b.clearTemp(&e, found)
-			}
-			if err != nil {
-				return nil, err
-			}
-			reachable = append(reachable, e)
-		}
-		switch {
-		case !blocked && found == e.after():
-		case !blocked && found == e.Before:
-			b.entries = append(b.entries, e)
-		case e.Delete:
-			b.notes = append(b.notes, e.Path+" changed after a commit to delete it was cut short, so it was kept")
-		default:
-			aside := e
-			if blocked {
-				aside.Path = path.Base(e.Path) // its own folder cannot be trusted
-			}
-			name, err := b.addCopy(aside, claimed)
-			if err != nil {
-				return nil, err
-			}
-			b.notes = append(b.notes, fmt.Sprintf("%s changed after a commit to it was cut short; it was kept, and the commit's version is in %s", e.Path, name))
-		}
-	}
-	if err := b.complete(); err != nil {
-		return nil, err
-	}
-	// The writer may have died before it synced those that it had replaced.
-	return b.notes, j.syncFolders(reachable)
-}
-
-// clearTemp removes what a crash left under an entry's temporary name. If the
-// document was replaced, that is what it displaced, and perhaps someone's save.
-func (b *batch) clearTemp(e *Entry, found Version) error {
-	if e.Before.Exists && found != e.Before {
-		note, err := b.rescue(e)
-		if err != nil {
-			return err
-		} else if note != "" {
-			b.notes = append(b.notes, note)
-		}
-	}
-	return sys.Remove(b.temp(e.Path))
-}
-
-// addCopy redirects an entry to a name that is free, unless an earlier replay filled one.
-func (b *batch) addCopy(e Entry, claimed map[string]bool) (string, error) {
-	for name := range copyNames(e.Path) {
-		found, err := b.version(name)
-		if err != nil && !errors.Is(err, errObstacle) {
-			return "", err
-		}
-		if err == nil && !claimed[name] && (!found.Exists || found == e.after()) {
-			e.Path, e.isCopy, claimed[name] = name, true, true
-			if !found.Exists {
-				b.entries = append(b.entries, e)
-			}
-			return name, nil
-		}
-	}
-	return "", fmt.Errorf("no name is free for a copy of %s", e.Path)
-}
-
-// complete runs the batch to its end, or takes it back.
-func (b *batch) complete() error {
-	if err := b.run(context.Background(), nil); err != nil {
-		return errors.Join(err, b.undo())
-	}
-	b.finish()
-	return nil
 }

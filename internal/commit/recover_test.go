@@ -37,10 +37,11 @@ func TestReplayIsIdempotent(t *testing.T) {
 	// Renames reach the disk in any order, so any subset may have been done.
 	for done := range 1 << len(sample) {
 		j := journalIn(t, oldFiles)
+		j.id = idOf(marshal(sample))
 		for i, e := range sample {
 			switch {
 			case done>>i&1 == 0 && !e.Delete:
-				files{j.temp(e.Path): "half writ"}.write(t, "/")
+				files{j.draft(e.Path): "half writ"}.write(t, "/")
 			case done>>i&1 == 0:
 			case e.Delete:
 				check(t, os.Remove(j.abs(e.Path)))
@@ -52,6 +53,24 @@ func TestReplayIsIdempotent(t *testing.T) {
 			t.Errorf("with %03b done, the notes are %q", done, notes)
 		}
 	}
+}
+
+func TestFormat1LeavesNoCopyOfAHalfWrittenFile(t *testing.T) {
+	j := journalIn(t, nil)
+	check(t, os.CopyFS(j.Root, os.DirFS("../../testdata/journal/format1/before")))
+	record, err := os.ReadFile("../../testdata/journal/format1/journal.bin")
+	check(t, err)
+	j.plant(t, record)
+	files{j.tempName("updated.md"): "--"}.write(t, j.Root)
+	_, err = j.Recover(j.scope())
+	check(t, err)
+	expectFiles(t, j.Root, filesIn(t, "../../testdata/journal/format1/after"))
+}
+
+func TestWhatAnEarlierCommitLeftIsNotTakenForASave(t *testing.T) {
+	earlier := Journal{id: idOf(marshal(sample[:1]))}
+	left := files{earlier.tempName("a.md"): "older a"}
+	replayTwice(t, journalIn(t, oldFiles.with(left)), sample, newFiles.with(left))
 }
 
 func TestEditAfterCrashKeepsBothVersions(t *testing.T) {
@@ -131,7 +150,7 @@ func expectRefusal(t *testing.T, j Journal, data []byte, says string) {
 func TestLaterFormatIsRefusedAndKept(t *testing.T) {
 	later := marshal(sample)
 	later[len(magic)]++
-	expectRefusal(t, journalIn(t, oldFiles), reseal(later), "format 2")
+	expectRefusal(t, journalIn(t, oldFiles), reseal(later), "format 3")
 }
 
 func TestJournalNamingNoDocumentIsRefused(t *testing.T) {
@@ -143,7 +162,10 @@ func TestJournalNamingNoDocumentIsRefused(t *testing.T) {
 		".hidden.md", ".git/hooks/x.md", ".locks/x.md", "node_modules/x.md", "drafts/x.md", "sub/drafts/x.md",
 		"mddb.schema.json", "run.sh", ".cache", Name, "a.md", // the last is named twice
 	} {
-		for _, e := range []Entry{creation(path, "planted"), update(path, "old", "planted"), deletion(path, "old")} {
+		for _, e := range []Entry{creation(path, "planted"), update(path, "old", "planted"), deletion(path, "old"), move(path, "to.md", "old")} {
+			if e.Path == "to.md" && (path == "" || path == "a.md") {
+				continue // that is a creation, or a sound move
+			}
 			expectRefusal(t, j, marshal([]Entry{sample[0], e}), "is not a document")
 		}
 	}
@@ -151,6 +173,8 @@ func TestJournalNamingNoDocumentIsRefused(t *testing.T) {
 
 func TestReplayFollowsNoLink(t *testing.T) {
 	outside := files{"x.md": "old", "y.md": "old"}
+	create := []Entry{creation("x.md", "new")}
+	creator := Journal{id: idOf(marshal(create))}
 	for name, c := range map[string]struct {
 		link, to string
 		entries  []Entry
@@ -162,8 +186,11 @@ func TestReplayFollowsNoLink(t *testing.T) {
 		"nothing yet":  {"z.md", "z.md", []Entry{creation("z.md", "new")}, files{"z.md.recovered": "new"}},
 		"the copy":     {"x.md.recovered", "x.md", []Entry{update("x.md", "old", "new")}, files{"x.md.recovered-2": "new"}},
 		"the temporary file": {
-			filepath.Base(Journal{}.temp("x.md")), "x.md", []Entry{creation("x.md", "new")}, files{"x.md": "new"},
+			creator.temp("x.md"), "x.md", create, files{"x.md": "new"},
 		},
+		"the draft":                  {creator.draft("x.md"), "x.md", create, files{"x.md": "new"}},
+		"the folder of a moved file": {"out", ".", []Entry{deletion("out/x.md", "old"), move("out/x.md", "z.md", "old")}, files{"z.md": "old"}},
+		"a moved file":               {"x.md", "x.md", []Entry{deletion("x.md", "old"), move("x.md", "z.md", "old")}, files{"z.md": "old"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			j, elsewhere := journalIn(t, nil), t.TempDir()
@@ -171,6 +198,9 @@ func TestReplayFollowsNoLink(t *testing.T) {
 			check(t, os.Symlink(filepath.Join(elsewhere, c.to), j.abs(c.link)))
 			replayTwice(t, j, c.entries, c.want)
 			expectFiles(t, elsewhere, outside)
+			if fileIDAt(filepath.Join(elsewhere, "x.md")) != (fileID{}) {
+				t.Error("a file outside was given a name in the folder")
+			}
 		})
 	}
 }

@@ -77,6 +77,10 @@ func deletion(path, old string) Entry {
 	return Entry{Path: path, Before: VersionOf([]byte(old)), Delete: true, Mode: 0o644}
 }
 
+func move(from, to, data string) Entry {
+	return Entry{Path: to, Data: []byte(data), Mode: 0o644, movedFrom: from}
+}
+
 // The sample commit.
 var (
 	oldFiles = files{"a.md": "old a", "sub/b.md": "old b", "other.md": "other"}

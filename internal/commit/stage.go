@@ -23,7 +23,8 @@ type Document struct {
 	Path          string
 	Before, After []byte
 	Stat          sys.Stat
-	// MovedFrom is the path of the file whose mode and attributes a new document takes.
+	// MovedFrom is the path that the document's file had before the transaction moved it here.
+	// Stat.Mode is then that file's, but Stat.Inode stays that of the file that was at Path.
 	MovedFrom string
 }
 
@@ -121,12 +122,20 @@ func (s *Stage) Documents(compare func(a, b string) int) []*Document {
 
 // Entries returns the changes, and the documents that were only read.
 func (s *Stage) Entries() (writes, reads []Entry, err error) {
-	for _, d := range s.Documents(strings.Compare) {
-		e := Entry{Path: d.Path, Delete: d.After == nil, Data: d.After, Mode: fs.FileMode(d.Stat.Mode).Perm(), movedFrom: d.MovedFrom}
+	docs := s.Documents(strings.Compare)
+	// A move replaces a file even where the same bytes come to stand at its path.
+	movedFrom, inMove := map[string]string{}, map[string]bool{}
+	for _, d := range docs {
+		if from := s.docs[d.MovedFrom]; from != nil && from != d && from.Before != nil && d.After != nil {
+			movedFrom[d.Path], inMove[d.Path], inMove[from.Path] = from.Path, true, true
+		}
+	}
+	for _, d := range docs {
+		e := Entry{Path: d.Path, Delete: d.After == nil, Data: d.After, Mode: fs.FileMode(d.Stat.Mode).Perm(), inode: d.Stat.Inode, movedFrom: movedFrom[d.Path]}
 		if d.Before != nil {
 			e.Before = VersionOf(d.Before)
 		}
-		if !d.Changed() {
+		if !d.Changed() && !inMove[d.Path] {
 			reads = append(reads, e)
 			continue
 		}

@@ -23,7 +23,13 @@ func (b *batch) undo() error {
 	if err := b.syncFolders(b.entries[:b.replaced]); err != nil {
 		return err
 	}
-	b.finish()
+	for _, e := range b.entries {
+		_ = sys.Remove(b.draft(e.Path)) // gc removes what is left
+		// The next replay needs a moved file, which may have no other name by now.
+		if !b.isReplay || e.source == nil {
+			_ = sys.Remove(b.temp(e.Path))
+		}
+	}
 	for _, dir := range slices.Backward(b.made) {
 		_ = sys.Remove(dir) // unless someone has put something there
 	}
@@ -38,7 +44,7 @@ func (b *batch) putBack(i int) (err error) {
 	case e.Delete:
 		err = sys.RenameNoReplace(temp, document)
 		restored = err == nil
-	case !e.displaces():
+	case !e.Before.Exists:
 		restored, err = b.takeOut(e, func() error { return sys.Rename(document, temp) }, sys.RenameNoReplace)
 	case b.overwritten[i] != nil:
 		restored, err = b.writeBack(e, b.overwritten[i])
@@ -49,7 +55,7 @@ func (b *batch) putBack(i int) (err error) {
 		return err
 	}
 	b.notes = append(b.notes, e.Path+" was changed by another program while a commit to it was being taken back, and is as that program left it")
-	note, err := b.rescue(e)
+	note, err := b.rescue(e, map[fileID]int{})
 	if note != "" {
 		b.notes = append(b.notes, note)
 	}
@@ -62,8 +68,8 @@ func (b *batch) takeOut(e *Entry, move func() error, moveBack func(from, to stri
 	if err := move(); err != nil {
 		return false, err
 	}
-	found, err := versionAt(b.temp(e.Path))
-	if err == nil && found == e.after() {
+	own, err := b.isOwn(e, b.temp(e.Path))
+	if own {
 		return true, nil
 	}
 	if errors.Is(err, errObstacle) {
@@ -72,26 +78,43 @@ func (b *batch) takeOut(e *Entry, move func() error, moveBack func(from, to stri
 	return false, errors.Join(err, moveBack(b.temp(e.Path), b.abs(e.Path)))
 }
 
-func (b *batch) writeBack(e *Entry, old []byte) (restored bool, err error) {
-	if err := b.writeTemp(e, old, !b.NoSync); err != nil {
+// isOwn reports whether the file at a path is the one that the batch put there. A moved file
+// is so even after a save in place, since that goes back to the old path with the file.
+func (b *batch) isOwn(e *Entry, path string) (bool, error) {
+	if id := fileIDAt(path); e.source != nil && id != (fileID{}) {
+		if id == fileIDAt(b.abs(e.source.Path)) || id == fileIDAt(b.temp(e.source.Path)) {
+			return true, nil
+		}
+	}
+	found, err := versionAt(path)
+	return err == nil && found == e.after(), err
+}
+
+// writeBack restores a document that was overwritten.
+func (b *batch) writeBack(e, old *Entry) (restored bool, err error) {
+	if err := b.writeDraft(old, !b.NoSync); err != nil {
 		return false, err
 	}
 	document := b.spelled(e.Path)
-	found, err := versionAt(document)
-	if err != nil || found != e.after() {
+	if own, err := b.isOwn(e, document); !own {
 		return false, err
 	}
-	return true, sys.Rename(b.temp(e.Path), document)
+	return true, sys.Rename(b.draft(e.Path), document)
 }
 
-// rescue gives a lasting name to what is under an entry's temporary one, if that is
-// another program's save: neither what the commit read, nor its own content, whole or torn.
-func (j Journal) rescue(e *Entry) (note string, err error) {
-	data, err := contentAt(j.temp(e.Path))
-	if errors.Is(err, errObstacle) || err == nil && (data == nil || VersionOf(data) == e.Before || isTornFrom(data, e.Data)) {
+// rescue gives a lasting name to what is under an entry's temporary one, if that is another
+// program's save: neither what the commit read nor what it wrote. names counts the lasting
+// names of files, and a file that has one needs no more.
+func (j Journal) rescue(e *Entry, names map[fileID]int) (note string, err error) {
+	found, err := versionAt(j.temp(e.Path))
+	id := fileIDAt(j.temp(e.Path))
+	if errors.Is(err, errObstacle) || err == nil && (!found.Exists || found == e.Before || found == e.after() || names[id] > 0) {
 		return "", nil
 	} else if err != nil {
 		return "", err
+	}
+	if id != (fileID{}) {
+		names[id]++
 	}
 	for name := range copyNames(e.Path) {
 		if err := sys.RenameNoReplace(j.temp(e.Path), j.abs(name)); !errors.Is(err, fs.ErrExist) {
@@ -100,16 +123,6 @@ func (j Journal) rescue(e *Entry) (note string, err error) {
 		}
 	}
 	return "", fmt.Errorf("no name is free for a copy of %s", e.Path)
-}
-
-// isTornFrom reports whether data is what a crash could leave of writing whole.
-func isTornFrom(data, whole []byte) bool {
-	for i, c := range data {
-		if i >= len(whole) || c != whole[i] && c != 0 {
-			return false
-		}
-	}
-	return true
 }
 
 // copyNames yields the names under which a second version of a document is kept.

@@ -22,10 +22,26 @@ const readChunk = 16
 
 func (j Journal) abs(rel string) string { return filepath.Join(j.Root, rel) }
 
-// temp is the same for a path each time, so that a replay finds what a crash left.
-func (j Journal) temp(rel string) string {
-	sum := sha256.Sum256([]byte(rel))
-	return filepath.Join(j.Root, path.Dir(rel), fmt.Sprintf("%s%x", sys.TempPrefix, sum[:12]))
+// tempName is the same for a path and a commit each time, so that a replay finds what a
+// crash left. Only whole files bear it: a commit's content, or what that displaced.
+func (j Journal) tempName(rel string) string {
+	sum := sha256.Sum256([]byte(j.id + rel))
+	return path.Join(path.Dir(rel), fmt.Sprintf("%s%x", sys.TempPrefix, sum[:12]))
+}
+
+func (j Journal) temp(rel string) string { return j.abs(j.tempName(rel)) }
+
+// draft names a file while it is being written. No other program's save is ever there.
+func (j Journal) draft(rel string) string { return j.temp(rel) + "-draft" }
+
+// fileID tells apart the files that have several names. It is zero for all others.
+type fileID struct{ device, inode uint64 }
+
+func fileIDAt(path string) fileID {
+	if stat, err := sys.StatPath(path, false); err == nil && stat.Links > 1 {
+		return fileID{stat.Device, stat.Inode}
+	}
+	return fileID{}
 }
 
 // version hashes the file at a path under the folder, and follows no link on the way.

@@ -56,6 +56,18 @@ func TakeAfter(f *os.File, path string) (found bool, err error) {
 	return true, nil
 }
 
+// CopyMtime gives a file the mtime of another, if that is there and this user may.
+func CopyMtime(from, to string) error {
+	info, err := os.Lstat(from)
+	if err == nil {
+		err = Chtimes(to, info.ModTime())
+	}
+	if Missing(err) || Denied(err) || errors.Is(err, errors.ErrUnsupported) {
+		return nil
+	}
+	return err
+}
+
 // attribute asks for a value's size, and then for the value. Where the filesystem
 // has no attributes, it is empty.
 func attribute(get func([]byte) (int, error)) ([]byte, error) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
 
 	"golang.org/x/sys/unix"
 )
@@ -27,6 +28,22 @@ func RenameNoReplace(from, to string) error {
 			return pathError("rename to", to, fs.ErrExist)
 		}
 		return pathError("rename to", to, retry(func() error { return unix.Rename(from, to) }))
+	})
+}
+
+// Link gives a file a second name, and follows no link. In a sticky folder it
+// refuses another user's file, whose new name could never be removed.
+func Link(from, to string) error {
+	return do(Op{Verb: OpLink, Path: to}, func() error {
+		file, fileErr := StatPath(from, false)
+		dir, dirErr := StatPath(filepath.Dir(to), true)
+		if err := errors.Join(fileErr, dirErr); err != nil {
+			return err
+		}
+		if user := uint32(os.Geteuid()); dir.Mode&unix.S_ISVTX != 0 && user != 0 && user != file.UID && user != dir.UID {
+			return pathError("link", to, fs.ErrPermission)
+		}
+		return pathError("link", to, retry(func() error { return unix.Linkat(unix.AT_FDCWD, from, unix.AT_FDCWD, to, 0) }))
 	})
 }
 

@@ -28,6 +28,7 @@ const (
 	OpSyncAll  Verb = "syncfs" // all that was written to the filesystem that holds Path
 	OpFlush    Verb = "flush"  // Length mapped bytes from Offset
 	OpRename   Verb = "rename" // also an exchange of two names
+	OpLink     Verb = "link"   // Path is the new name
 	OpRemove   Verb = "remove"
 	OpMkdir    Verb = "mkdir"
 	OpChtimes  Verb = "chtimes"
@@ -179,6 +180,7 @@ func (f File) Fill(data []byte, durable bool) error {
 }
 
 // MkdirAll mirrors os.MkdirAll, and returns the folders that it made, parents first.
+// One that root makes in a user's folder is given to that user.
 func MkdirAll(path string) (made []string, err error) {
 	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || path == filepath.Dir(path) {
 		return nil, err
@@ -190,5 +192,6 @@ func MkdirAll(path string) (made []string, err error) {
 	if errors.Is(err, fs.ErrExist) {
 		return made, nil
 	}
+	GiveEmptyFolder(path)
 	return append(made, path), err
 }

@@ -3,6 +3,7 @@ package sys
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -30,6 +31,28 @@ func ShareLike(f *os.File, dir string) {
 func OwnLike(f *os.File, like fs.FileInfo) {
 	if st := Native(like); f.Chown(int(st.Uid), int(st.Gid)) != nil {
 		_ = f.Chown(-1, int(st.Gid))
+	}
+}
+
+// GiveToFolderOwner gives a file that root has made in a user's folder to that user.
+func GiveToFolderOwner(f *os.File) {
+	info, err := f.Stat()
+	if err != nil || Native(info).Uid != 0 {
+		return
+	}
+	if dir, err := os.Stat(filepath.Dir(f.Name())); err == nil && Native(dir).Uid != 0 {
+		OwnLike(f, dir)
+	}
+}
+
+// GiveEmptyFolder is GiveToFolderOwner for a folder that holds nothing, which that
+// user could have removed and made again.
+func GiveEmptyFolder(path string) {
+	if f, err := OpenForListing(path); err == nil {
+		if _, err := f.Readdirnames(1); errors.Is(err, io.EOF) {
+			GiveToFolderOwner(f)
+		}
+		_ = f.Close()
 	}
 }
 
