@@ -121,9 +121,10 @@ func TestPowerCutAtEachOperation(t *testing.T) {
 }
 
 // The power fails in a commit, and again at each operation of the recovery.
-func TestPowerCutAgainDuringRecovery(t *testing.T) {
-	t.Parallel()
-	first := commitScenario.begin(t, false)
+func TestPowerCutAgainDuringRecovery(t *testing.T) { eachCommit(t, cutAgain) }
+
+func cutAgain(t *testing.T, s scenario) {
+	first := s.begin(t, false)
 	defer first.end()
 	_, cuts := first.cutEverywhere(random(t), effort(1, 4, 20))
 

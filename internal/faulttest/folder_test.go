@@ -2,7 +2,9 @@ package faulttest
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"os"
@@ -119,10 +121,11 @@ func (f *folder) discard() {
 func (f *folder) write(files tree) {
 	for _, name := range files.paths() {
 		f.must(os.MkdirAll(f.path(path.Dir(name)), 0o777))
-		if !strings.HasSuffix(name, "/") {
+		if !strings.HasSuffix(name, "/") && !strings.HasSuffix(name, traitsSuffix) {
 			f.must(os.WriteFile(f.path(name), []byte(files[name]), 0o666))
 		}
 	}
+	f.setTraits(files)
 }
 
 func (f *folder) remove(name string) { f.must(os.Remove(f.path(name))) }
@@ -136,9 +139,12 @@ func (f *folder) read() tree {
 		} else if err != nil || e.IsDir() {
 			return err
 		}
-		data, err := os.ReadFile(f.path(name))
+		file, err := os.Open(f.path(name))
+		f.must(err)
+		data, err := io.ReadAll(file)
 		files[name] = string(data)
-		return err
+		addTraits(files, name, file)
+		return errors.Join(err, file.Close())
 	}))
 	return files
 }
@@ -243,8 +249,15 @@ func differences(a, b tree) (names []string) {
 // expectClean demands that gc leave nothing of a failure, and that the cache verify.
 func (f *folder) expectClean() {
 	f.t.Helper()
+	leftovers := f.read()
 	_, err := f.open().GC(f.t.Context(), mddb.GCOptions{})
 	f.must(err)
+	for name := range leftovers {
+		// Removing a moved file's second name changes its ctime.
+		if strings.Contains(name, sys.TempPrefix) && strings.HasSuffix(name, traitsSuffix) {
+			f.must(f.refresh())
+		}
+	}
 	for name := range f.read() {
 		if strings.HasPrefix(path.Base(name), sys.TempPrefix) {
 			f.fatalf("gc left %s", name)

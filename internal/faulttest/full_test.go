@@ -91,8 +91,9 @@ func dieWithJournal(f *folder) {
 
 var onFullDisk = []scenario{
 	commitScenario,
-	{name: "first commit", prepare: neverOpened, run: commitAll, commits: true},
-	{name: "recovery", prepare: dieWithJournal, run: query, commits: true, killedAt: 1},
+	moveScenario,
+	{name: "first commit", prepare: neverOpened, run: commitAll, commit: commitAll, leaves: committed},
+	{name: "recovery", prepare: dieWithJournal, run: query, commit: commitAll, leaves: committed, killedAt: 1},
 	{name: "rebuild", prepare: editOutside, run: rebuild},
 	{name: "refresh in place", prepare: addMany, run: (*folder).refresh},
 	{name: "refresh by rewrite", prepare: outgrowKeys, run: (*folder).refresh},
@@ -150,8 +151,8 @@ func onSmallDisk(t *testing.T, s scenario, mount string, schema bool, useUp func
 	before := f.read()
 	tr := &trial{scenario: s, folder: f, old: before.visible()}
 	tr.new = tr.old
-	if s.commits {
-		tr.new = committed(tr.old)
+	if s.commit != nil {
+		tr.new = s.leaves(tr.old)
 	}
 	ballast := filepath.Join(mount, "ballast")
 	f.must(os.Mkdir(ballast, 0o777))

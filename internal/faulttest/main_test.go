@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/mddb-go/mddb/internal/sys"
@@ -32,6 +33,7 @@ func TestMain(m *testing.M) {
 		}
 		return nil
 	})
+	syscall.Umask(0o022) // so that only the files that a test closes have traits
 	os.Exit(m.Run())
 }
 

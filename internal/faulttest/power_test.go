@@ -31,7 +31,8 @@ type node struct {
 // model knows what a power cut could leave of a folder. It promises no more
 // than POSIX does: syncing a file does not save its name, syncing a folder saves
 // neither its files' bytes nor its own name, and of what was not synced any part
-// may be kept, in any order. Only a rename within a folder is whole.
+// may be kept, in any order. Only a rename within a folder is whole. A file's
+// traits are taken to be on the disk as soon as they are set.
 //
 // It does not interpret operations, but looks at what they did.
 type model struct {
@@ -151,7 +152,7 @@ func (m *model) sync(n *node) {
 func (m *model) before(op sys.Op) {
 	m.catchUp()
 	switch n := m.at(op.Path); {
-	case op.Verb == sys.OpOpen, op.Verb == sys.OpRename, op.Verb == sys.OpRemove, op.Verb == sys.OpMkdir:
+	case op.Verb == sys.OpOpen, op.Verb == sys.OpRename, op.Verb == sys.OpLink, op.Verb == sys.OpRemove, op.Verb == sys.OpMkdir:
 		m.last = op.Path
 		if n != nil && op.Verb == sys.OpOpen {
 			m.written[n] = true
@@ -213,6 +214,7 @@ func (n *node) survive(image tree, prefix string, r *rand.Rand, l luck) {
 			child.survive(image, prefix+name+"/", r, l)
 		default:
 			image[prefix+name] = string(child.survivingBytes(r, l.bytes))
+			addTraits(image, prefix+name, child.file)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -23,13 +24,16 @@ type scenario struct {
 	killedAt int
 	run      func(*folder) error
 
-	commits  bool // the documents may end as commit leaves them
+	// commit, unless nil, is what run does or completes, and leaves gives the files after it.
+	commit func(*folder) error
+	leaves func(tree) tree
+
 	patches  bool // it writes the cache in place
 	isQuery  bool
 	unsynced bool
 }
 
-// commit changes four documents, which one goroutine writes, so that its
+// commitAll changes four documents, which one goroutine writes, so that its
 // operations come in the same order each time. Each lies in a different folder.
 func commitAll(f *folder) error {
 	tx, err := f.open().Begin(f.t.Context())
@@ -49,7 +53,7 @@ func commitAll(f *folder) error {
 	return tx.Commit(f.t.Context())
 }
 
-// committed returns the files as commit leaves them.
+// committed returns the files as commitAll leaves them.
 func committed(files tree) tree {
 	files = maps.Clone(files)
 	files["a/one.md"] = document("done", 4, "one")
@@ -99,10 +103,23 @@ func collect(f *folder) error {
 
 func dropCache(f *folder) { f.remove(cache.CacheName) }
 
-var commitScenario = scenario{name: "commit", run: commitAll, commits: true, patches: true}
+var commitScenario = scenario{name: "commit", run: commitAll, commit: commitAll, leaves: committed, patches: true}
+
+var commitScenarios = []scenario{commitScenario, moveScenario}
+
+// eachCommit runs a test on each scenario that commits.
+func eachCommit(t *testing.T, test func(*testing.T, scenario)) {
+	t.Parallel()
+	g := group{t: t}
+	defer g.Wait()
+	for _, s := range commitScenarios {
+		g.run(s.name, func(t *testing.T) { test(t, s) })
+	}
+}
 
 var scenarios = []scenario{
 	commitScenario,
+	moveScenario,
 	{name: "rebuild", prepare: editOutside, run: rebuild},
 	{name: "refresh in place", prepare: editOutside, run: (*folder).refresh, patches: true},
 	{name: "refresh in place unsynced", prepare: editOutside, run: (*folder).refresh, patches: true, unsynced: true},
@@ -115,22 +132,26 @@ var scenarios = []scenario{
 
 // recoveries returns a query after a commit that died with its journal in place:
 // at every such operation with -long, else where what it leaves differs in kind.
-func recoveries(t *testing.T) (all []scenario) {
-	tr := commitScenario.begin(t, false)
+func recoveries(t *testing.T, s scenario) (all []scenario) {
+	tr := s.begin(t, false)
 	defer tr.end()
 	count, pending := map[sys.Verb]int{}, false
 	ops := tr.trace()
 	for i, op := range ops {
 		wal := filepath.Base(op.Path) == commit.Name
 		if pending {
+			if op.Verb == sys.OpRename && strings.HasSuffix(op.Path, "-draft") {
+				op.Verb = "rename of a draft"
+			}
 			count[op.Verb]++
 			first := count[op.Verb] == 1 && (op.Verb == sys.OpWrite || op.Verb == sys.OpSync)
 			midway := op.Verb == sys.OpRename && count[op.Verb] == 2 || op.Verb == sys.OpWrite && count[op.Verb] == 4
 			replaced := ops[i-1].Verb == sys.OpRename && ops[i-1].To == tr.path("wide.md")
 			if *long || first || midway || replaced {
 				all = append(all, scenario{
-					name:     fmt.Sprintf("recovery from death at %d, %s", i+1, op.Verb),
-					killedAt: i + 1, run: query, isQuery: true, commits: true, patches: true,
+					name:     fmt.Sprintf("recovery of a %s from death at %d, %s", s.name, i+1, op.Verb),
+					killedAt: i + 1, run: query, isQuery: true, patches: true,
+					prepare: s.prepare, commit: s.commit, leaves: s.leaves,
 				})
 			}
 		}
@@ -149,7 +170,7 @@ func recoveries(t *testing.T) (all []scenario) {
 func everyScenario(t *testing.T, test func(t *testing.T, s scenario, schema bool)) {
 	g := group{t: t}
 	defer g.Wait()
-	for i, s := range append(recoveries(t), scenarios...) {
+	for i, s := range slices.Concat(recoveries(t, commitScenario), recoveries(t, moveScenario), scenarios) {
 		for name, schema := range schemas {
 			if byTurns := effort(1, s.killedAt, 0) > 0; !byTurns || schema == (i%2 == 0) {
 				g.run(s.name+"/"+name, func(t *testing.T) { test(t, s, schema) })
@@ -177,11 +198,11 @@ func (s scenario) begin(t *testing.T, schema bool) *trial {
 	}
 	tr := &trial{scenario: s, folder: f, disk: newModel(f), old: f.read().visible()}
 	tr.new = maps.Clone(tr.old)
-	if s.commits {
-		tr.new = committed(tr.old)
+	if s.commit != nil {
+		tr.new = s.leaves(tr.old)
 	}
 	if s.killedAt > 0 {
-		_ = tr.interrupt(commitAll, func(n int, op sys.Op) bool {
+		_ = tr.interrupt(s.commit, func(n int, op sys.Op) bool {
 			tr.diedPatching = tr.diedPatching || n < s.killedAt && op.Path == f.path(cache.CacheName)
 			return n >= s.killedAt
 		})

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -26,8 +27,9 @@ var saves = map[string]func(f *folder, name, content string){
 // Another program saves a document that the commit changes, deletes, creates or only
 // reads, before each of the commit's operations in turn. The process may also die
 // two operations later, or fail at its last look and go back.
-func TestAnOutsideSaveAtEveryPointIsKept(t *testing.T) {
-	t.Parallel()
+func TestAnOutsideSaveAtEveryPointIsKept(t *testing.T) { eachCommit(t, saveEverywhere) }
+
+func saveEverywhere(t *testing.T, s scenario) {
 	var points, conflicts atomic.Int64
 	g := group{t: t}
 	for how, save := range saves {
@@ -36,7 +38,7 @@ func TestAnOutsideSaveAtEveryPointIsKept(t *testing.T) {
 				g.run(how+"/"+name+"/"+then, func(t *testing.T) {
 					step := effort(5, 2, 1)
 					for n := 1 + random(t).IntN(step); ; n += step {
-						reached, err := saveAt(t, n, then, name, save)
+						reached, err := saveAt(t, s, n, then, name, save)
 						if !reached {
 							return
 						}
@@ -56,15 +58,24 @@ func TestAnOutsideSaveAtEveryPointIsKept(t *testing.T) {
 	t.Logf("%d saves, %d of them conflicts", points.Load(), conflicts.Load())
 }
 
-func saveAt(t *testing.T, nth int, then, name string, save func(*folder, string, string)) (reached bool, err error) {
-	tr := commitScenario.begin(t, false)
+// isLastSync reports whether a commit has replaced every document, and is about to sync their last folder.
+func (tr *trial) isLastSync(op sys.Op) bool {
+	if op.Verb != sys.OpSync || op.Path != tr.path("new/er") {
+		return false
+	}
+	wide, _ := os.ReadFile(tr.path("wide.md"))
+	return string(wide) == tr.new["wide.md"]
+}
+
+func saveAt(t *testing.T, s scenario, nth int, then, name string, save func(*folder, string, string)) (reached bool, err error) {
+	tr := s.begin(t, false)
 	defer tr.end()
 	saved, failed := document("open", 77, "saved"), false
 	n, staged := 0, false
-	err = tr.interrupt(commitAll, func(_ int, op sys.Op) bool {
-		// A save before the transaction reads a document is simply what it reads.
+	err = tr.interrupt(s.run, func(_ int, op sys.Op) bool {
+		// A save before the journal is begun is what the transaction reads, or a plain conflict.
 		if !staged {
-			staged = op.Path == tr.path("wide.md")
+			staged = op.Path == tr.path(commit.Name)
 			return false
 		}
 		n++
@@ -72,7 +83,7 @@ func saveAt(t *testing.T, nth int, then, name string, save func(*folder, string,
 			reached, tr.when = true, fmt.Sprintf("a save before operation %d, %s", n, tr.describe(op))
 			save(tr.folder, name, saved)
 		}
-		if then == "fails" && !failed && op.Verb == sys.OpSync && op.Path == tr.path("new/er") {
+		if then == "fails" && !failed && tr.isLastSync(op) {
 			failed = true
 			return true
 		}
@@ -86,31 +97,46 @@ func saveAt(t *testing.T, nth int, then, name string, save func(*folder, string,
 	tr.answers()
 	tr.expectClean()
 	files := tr.read().visible()
-	if !slices.Contains(slices.Collect(maps.Values(files)), saved) || then != "dies" && files[name] != saved {
+	if !slices.Contains(slices.Collect(maps.Values(files)), saved) {
 		tr.fatalf("the save is lost: %v", files.paths())
 	}
-	maps.DeleteFunc(files, func(other, _ string) bool { return strings.HasPrefix(other, name) })
-	delete(tr.old, name)
-	delete(tr.new, name)
-	if !slices.ContainsFunc(tr.outcomes(err), func(want tree) bool { return maps.Equal(files, want) }) {
-		tr.fatalf("the other documents are not as the result says")
+	// A save in place to a file that was moved goes back with it, if the move is taken back.
+	if s.name == "move" && name == "b/three.md" && files["a/one.md"] == saved && files[name] != saved {
+		name = "a/one.md"
 	}
+	if then != "dies" && files[name] != saved {
+		tr.fatalf("the save is not where it was made: %v", files.paths())
+	}
+	var reports []string
+	for _, want := range tr.outcomes(err) {
+		wrong := slices.DeleteFunc(differences(files, want), func(other string) bool {
+			// A save by rename gives a file other traits, which it then moves with.
+			to, isSource := destinations[name]
+			return strings.HasPrefix(other, name) || s.name == "move" && isSource && other == to+traitsSuffix
+		})
+		if len(wrong) == 0 {
+			return true, err
+		}
+		reports = append(reports, fmt.Sprint(wrong))
+	}
+	tr.fatalf("the other documents are not as the result says: %s, among %v", strings.Join(reports, " or "), files.paths())
 	return true, err
 }
 
 // The power fails at each operation of a commit that goes back.
-func TestPowerCutDuringRollback(t *testing.T) {
-	t.Parallel()
-	tr := commitScenario.begin(t, false)
+func TestPowerCutDuringRollback(t *testing.T) { eachCommit(t, cutRollback) }
+
+func cutRollback(t *testing.T, s scenario) {
+	tr := s.begin(t, false)
 	defer tr.end()
 	r, failed := random(t), false
 	var images []tree
-	err := tr.interrupt(commitAll, func(_ int, op sys.Op) bool {
+	err := tr.interrupt(s.run, func(_ int, op sys.Op) bool {
 		if failed {
 			images = append(images, tr.disk.cuts(r, effort(1, 4, 40))...)
 			return false
 		}
-		failed = op.Verb == sys.OpSync && op.Path == tr.path("new/er")
+		failed = tr.isLastSync(op)
 		return failed
 	})
 	if err == nil || promisesCompletion(err) || len(images) == 0 {
