@@ -5,13 +5,13 @@ import (
 	"errors"
 	"io/fs"
 	"maps"
-	"os"
 	"path"
 	"slices"
-	"strings"
 
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 const (
@@ -33,7 +33,7 @@ type batch struct {
 	// overwritten has, by entry, the old content of each document that was
 	// replaced by a plain rename, because its filesystem cannot exchange.
 	overwritten map[int]*Entry
-	listings    map[string][]string // sorted names, by folder
+	spellings   folder.Spellings
 	notes       []string
 	isReplay    bool // the journal stays if the batch is undone
 }
@@ -114,24 +114,11 @@ func (b *batch) overwrite(i int) error {
 // spelled returns the path of a file that exists, with its name as its folder lists it.
 // Where names fold case, a rename onto another spelling would change the document's key.
 func (b *batch) spelled(rel string) string {
+	if b.spellings == nil {
+		b.spellings = folder.Spellings{}
+	}
 	dir, name := path.Split(rel)
-	names, listed := b.listings[dir]
-	if !listed {
-		entries, _ := os.ReadDir(b.abs(dir)) // if it cannot be listed, the name stays as given
-		for _, entry := range entries {
-			names = append(names, entry.Name())
-		}
-		if b.listings == nil {
-			b.listings = map[string][]string{}
-		}
-		b.listings[dir] = names
-	}
-	if _, found := slices.BinarySearch(names, name); !found {
-		if i := slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) }); i >= 0 {
-			name = names[i]
-		}
-	}
-	return b.abs(dir + name)
+	return b.abs(dir + b.spellings.Find(b.abs(dir), name, value.Fold))
 }
 
 // finish removes the temporary files, as far as it can; gc removes what it leaves.

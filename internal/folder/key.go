@@ -74,21 +74,21 @@ func (s Scope) Entry(name, workDir string) (rel string, isDocument bool, err err
 	return "", false, cmp.Or(err, s.NotFound(rel))
 }
 
-// Spellings has, for each folder that has been listed, its names that are not ASCII by
-// their NFC. It spares a caller with many names a listing for each.
+// Spellings has the names in each folder that has been listed, each under itself and under a
+// slash and its normal form. It spares a caller with many names a listing for each.
 type Spellings map[string]map[string]string
 
-func (known Spellings) in(dir string) map[string]string {
+// Find returns a name as its folder lists it: itself, or else the first with the same normal
+// form. A name that is not there stays as it is. Every call must give the same normal.
+func (known Spellings) Find(dir, name string, normal func(string) string) string {
 	if known[dir] == nil {
 		known[dir] = map[string]string{}
 		entries, _ := os.ReadDir(dir) // in a folder that is not there, no name is
 		for _, e := range slices.Backward(entries) {
-			if !value.IsASCII(e.Name()) {
-				known[dir][value.NFC(e.Name())] = e.Name()
-			}
+			known[dir][e.Name()], known[dir]["/"+normal(e.Name())] = e.Name(), e.Name()
 		}
 	}
-	return known[dir]
+	return cmp.Or(known[dir][name], known[dir]["/"+normal(name)], name)
 }
 
 // respell gives each name in a path the Unicode form that it has on disk, if it is there.
@@ -97,7 +97,7 @@ func (s Scope) respell(rel string, known Spellings) string {
 	for i, name := range names {
 		dir := s.Abs(path.Join(names[:i]...))
 		if _, err := os.Lstat(filepath.Join(dir, name)); err != nil && !value.IsASCII(name) {
-			names[i] = cmp.Or(known.in(dir)[value.NFC(name)], name)
+			names[i] = known.Find(dir, name, value.NFC)
 		}
 	}
 	return strings.Join(names, "/")
