@@ -12,7 +12,7 @@ import (
 // A caller acts on what the error says: it tries again, or it does not.
 func TestFailedCommitSaysWhatWillHappen(t *testing.T) {
 	for first := 1; ; first++ {
-		for second := first; ; second++ {
+		for second := first; ; second += stride() {
 			j, n := journalIn(t, oldFiles), 0
 			j.NoSync = false
 			restore := sys.SetHook(func(sys.Op) error {

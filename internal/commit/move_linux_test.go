@@ -105,7 +105,7 @@ func expectMoved(t *testing.T, when string, before, after map[string]traits, mov
 func TestAMoveKeepsAllThatAFileHasWhereverItDies(t *testing.T) {
 	for steps, moved := range moves {
 		t.Run(steps, func(t *testing.T) {
-			for death, died := 1, true; died; death++ {
+			for death, died := 1+len(steps)%stride(), true; died; death += stride() {
 				j := distinctFiles(t)
 				before := traitsIn(t, j.Root)
 				died = j.commitWith(t, steps, func(n int, _ sys.Op) bool { return n >= death }) != nil
@@ -158,7 +158,7 @@ func fromThenOn(fail func(int, sys.Op) bool) func(int, sys.Op) bool {
 
 func TestAMoveOutlastsARecoveryThatIsTakenBack(t *testing.T) {
 	for steps, moved := range moves {
-		for failure, failed := 1, true; failed; failure++ {
+		for failure, failed := 1+len(steps)%stride(), true; failed; failure += stride() {
 			j := distinctFiles(t)
 			before := traitsIn(t, j.Root)
 			_ = j.commitWith(t, steps, fromThenOn(isSecondRenameOfADocument()))

@@ -7,6 +7,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -46,6 +47,14 @@ func (j Journal) commitWith(t *testing.T, steps string, fail func(n int, op sys.
 		return err
 	}
 	return j.Finish()
+}
+
+// stride is the distance between the operations at which a test injects its fault.
+func stride() int {
+	if sharedtest.Long() {
+		return 1
+	}
+	return 3
 }
 
 // failing fails each operation, counted from 1, that fail chooses, until restore is called.

@@ -55,7 +55,12 @@ func (tr *trial) check(cuts []cut) {
 	if tr.killedAt == 0 && !maps.Equal(final, tr.new) {
 		tr.fatalf("with no fault, these are wrong: %v", differences(final, tr.new))
 	}
-	for _, c := range cuts {
+	step := effort(3, 1, 1)
+	chosen := random(tr.t).IntN(step)
+	for i, c := range cuts {
+		if i%step != chosen && !c.returned {
+			continue
+		}
 		allowed := []tree{tr.old, tr.new}
 		if c.returned {
 			allowed = []tree{final}
@@ -75,7 +80,7 @@ func (tr *trial) check(cuts []cut) {
 // A query that skips the sweep tests no checksum, so only the order of the syncs
 // has it answer as before the work or as after it.
 func (tr *trial) checkCaches(cuts []cut) int {
-	const most = 100 // a query waits a while on each that a writer left half done
+	most := effort(6, 100, 100) // a query waits a while on each that a writer left half done
 	cached := queries[0]
 	cached.Cached = true
 	want, laid := cold(tr.t, tr.read().visible()), map[string]bool{}
@@ -134,7 +139,7 @@ func cutAgain(t *testing.T, s scenario) {
 		// Without -long, one cut stands for all that leave the same documents and as much of a journal.
 		wal, pending := c.image[commit.Name]
 		kind := fmt.Sprint(c.image.visible(), len(wal)/sector)
-		if !pending || tried[kind] && !*long || len(tried) == effort(4, -1, -1) {
+		if !pending || tried[kind] && !*long || len(tried) == effort(2, -1, -1) {
 			continue
 		}
 		tried[kind] = true

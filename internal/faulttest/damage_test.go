@@ -92,7 +92,7 @@ func (v *victim) boundaries() (buckets, annex int) {
 // flips yields the cache with a bit flipped in each byte in turn, or with -long
 // each bit. The live bits and the generation's lowest are never left to chance.
 func (v *victim) flips(yield func([]byte) bool) {
-	r, step := random(v.t), effort(13, 1, 1)
+	r, step := random(v.t), effort(29, 1, 1)
 	buckets, annex := v.boundaries()
 	for at := range v.cache {
 		bits := []int{r.IntN(8)}

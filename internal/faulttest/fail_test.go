@@ -25,7 +25,7 @@ func failEach(t *testing.T, onward bool) {
 	t.Parallel()
 	var points atomic.Int64
 	everyScenario(t, func(t *testing.T, s scenario, schema bool) {
-		step := effort(4, 1, 1)
+		step := effort(11, 1, 1)
 		for n := 1 + random(t).IntN(step); failAt(t, s, schema, n, onward); n += step {
 			points.Add(1)
 		}

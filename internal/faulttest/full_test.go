@@ -117,7 +117,7 @@ func TestFullDisk(t *testing.T) {
 		for unit, useUp := range shortages {
 			g.run(s.name+"/"+unit, func(t *testing.T) {
 				mount := smallDisk(t)
-				for left := range effort(plenty/2, plenty+1, 2*plenty) {
+				for left := 0; left < effort(plenty/2, plenty+1, 2*plenty); left += effort(2, 1, 1) {
 					refused := onSmallDisk(t, s, mount, (i+left)%2 == 0, func(ballast string) string {
 						useUp(t, ballast, left)
 						return fmt.Sprintf("with %d %s free", left, unit)

@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
@@ -49,17 +50,17 @@ func hooked(dir string, hook func(sys.Op) error, run func()) {
 	run()
 }
 
-// effort chooses an amount of work: for the race detector or -short, for an
-// ordinary run, or for -long.
-func effort(thin, usual, thorough int) int {
+// effort chooses an amount of work: for an ordinary run, for MDDB_LONG_TESTS, or for
+// the flag -long. The race detector and -short make a run ordinary, unless it has that flag.
+func effort(sample, exhaustive, thorough int) int {
 	info, ok := debug.ReadBuildInfo()
 	switch {
 	case *long:
 		return thorough
-	case testing.Short(), ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}):
-		return thin
+	case !sharedtest.Long(), testing.Short(), ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}):
+		return sample
 	}
-	return usual
+	return exhaustive
 }
 
 // random depends on the test's name, so that a subtest run alone chooses the same.

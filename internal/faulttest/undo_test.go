@@ -36,7 +36,7 @@ func saveEverywhere(t *testing.T, s scenario) {
 		for _, name := range []string{"a/one.md", "b/three.md", "new/er/five.md"} {
 			for _, then := range []string{"lives", "dies", "fails"} {
 				g.run(how+"/"+name+"/"+then, func(t *testing.T) {
-					step := effort(5, 2, 1)
+					step := effort(17, 2, 1)
 					for n := 1 + random(t).IntN(step); ; n += step {
 						reached, err := saveAt(t, s, n, then, name, save)
 						if !reached {
@@ -142,10 +142,10 @@ func cutRollback(t *testing.T, s scenario) {
 	if err == nil || promisesCompletion(err) || len(images) == 0 {
 		t.Fatalf("the commit was not taken back: %v", err)
 	}
-	for i, image := range images {
-		checkImage(t, fmt.Sprint("cut ", i), image, []tree{tr.old, tr.new})
+	for i := 0; i < len(images); i += effort(3, 1, 1) {
+		checkImage(t, fmt.Sprint("cut ", i), images[i], []tree{tr.old, tr.new})
 	}
-	for _, image := range tr.disk.cuts(r, 16) {
+	for _, image := range tr.disk.cuts(r, effort(2, 16, 16)) {
 		checkImage(t, "a cut after it returned", image, []tree{tr.old})
 	}
 }
@@ -175,7 +175,7 @@ func TestPowerCutInALargeCommit(t *testing.T) {
 				tr.disk.list(tr.path(dir))
 			}
 		}
-		if op.Verb == sys.OpRename && n%16 == 0 {
+		if op.Verb == sys.OpRename && n%effort(48, 16, 16) == 0 {
 			images = append(images, tr.disk.cuts(r, 1)...)
 		}
 		return false
