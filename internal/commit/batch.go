@@ -18,7 +18,7 @@ const (
 	// syncers is how many files are synced at once. A filesystem serves waiting
 	// syncs with one write to its own journal.
 	syncers = 16
-	// From so many files on, one sync of their filesystem is quicker than one of each.
+	// manyFiles is the count from which one sync of the filesystem is quicker than a sync of each file.
 	manyFiles = 64
 )
 
@@ -56,7 +56,7 @@ func (b *batch) run(ctx context.Context, reads []Entry) error {
 	if err := b.syncFolders(b.entries); err != nil {
 		return err
 	}
-	// These looks come last, so that they also see a write through a descriptor opened before the exchange.
+	// These checks come last, so that they also see a write through a descriptor opened before the exchange.
 	err := parallel.Each(ctx, len(b.entries), readChunk, func(i int) error {
 		if e := &b.entries[i]; e.Before.Exists && b.overwritten[i] == nil {
 			return e.expect(versionAt(b.temp(e.Path)))
@@ -89,7 +89,8 @@ func (b *batch) replace(i int) (err error) {
 	return err
 }
 
-// overwrite checks a document just before its own rename, which is as late as can be.
+// overwrite replaces a document where names cannot be exchanged. It checks the
+// document just before the rename, since what a rename replaces cannot be checked after it.
 func (b *batch) overwrite(i int) error {
 	e := &b.entries[i]
 	document := b.spelled(e.Path)
@@ -121,7 +122,7 @@ func (b *batch) spelled(rel string) string {
 	return b.abs(dir + b.spellings.Find(b.abs(dir), name, value.Fold))
 }
 
-// finish removes the temporary files, as far as it can; gc removes what it leaves.
+// finish removes the temporary files. If a removal fails, gc removes that file later.
 func (b *batch) finish() {
 	_ = parallel.Each(context.Background(), len(b.entries), readChunk, func(i int) error {
 		_ = sys.Remove(b.temp(b.entries[i].Path))
@@ -129,9 +130,9 @@ func (b *batch) finish() {
 	})
 }
 
-// syncsWhole reports whether the entries are many, and all on the top folder's
-// filesystem, and that can be synced in one step.
-func (j Journal) syncsWhole(entries []Entry) bool {
+// prefersFilesystemSync reports whether one sync of the top folder's filesystem should serve
+// all the entries. They must be many and lie on it, and it must be known to honour such a sync.
+func (j Journal) prefersFilesystemSync(entries []Entry) bool {
 	if j.NoSync || len(entries) < manyFiles {
 		return false
 	}
@@ -148,6 +149,7 @@ func (j Journal) syncsWhole(entries []Entry) bool {
 	return true
 }
 
+// syncAfter calls write, and then syncs the top folder's whole filesystem.
 func (j Journal) syncAfter(write func() error) error {
 	root, err := sys.OpenFolder(j.Root)
 	if err != nil {
@@ -162,7 +164,7 @@ func (j Journal) syncAfter(write func() error) error {
 
 // syncFolders syncs each folder above an entry, since any of them may be new.
 func (j Journal) syncFolders(entries []Entry) error {
-	if j.syncsWhole(entries) {
+	if j.prefersFilesystemSync(entries) {
 		return j.syncAfter(func() error { return nil })
 	}
 	for _, dir := range slices.Sorted(maps.Keys(foldersAbove(entries))) {
@@ -173,6 +175,7 @@ func (j Journal) syncFolders(entries []Entry) error {
 	return nil
 }
 
+// foldersAbove returns every folder on the way to an entry, the top one included.
 func foldersAbove(entries []Entry) map[string]bool {
 	folders := map[string]bool{}
 	for i := range entries {
@@ -183,7 +186,7 @@ func foldersAbove(entries []Entry) map[string]bool {
 	return folders
 }
 
-// foldersOf returns the folders that the entries need.
-func foldersOf(entries []Entry) map[string]bool {
+// foldersNeeded returns the folders that must exist for the entries to be written.
+func foldersNeeded(entries []Entry) map[string]bool {
 	return foldersAbove(slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.Delete }))
 }

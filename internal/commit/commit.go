@@ -73,7 +73,7 @@ func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []st
 	switch {
 	case undoErr != nil || !j.withdraw(len(record)):
 		if errors.Is(err, ErrConflict) || errors.Is(err, ctx.Err()) {
-			err = errors.New("it was stopped") // since those two promise that nothing was written
+			err = errors.New("it was stopped") // a conflict or a cancellation would tell the caller that nothing was written
 		}
 		return b.notes, fmt.Errorf("the commit could not be taken back; it is recorded in %s, and the next command will complete it: %w", j.path(), errors.Join(err, undoErr))
 	case errors.Is(err, ErrConflict):
@@ -103,6 +103,7 @@ func (j Journal) withdraw(size int) bool {
 	return errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() < int64(size)
 }
 
+// create makes the journal's file, empty.
 func (j Journal) create(entries []Entry) (sys.File, error) {
 	mode := fs.FileMode(0o666)
 	for _, e := range entries {
@@ -120,8 +121,8 @@ func (j Journal) create(entries []Entry) (sys.File, error) {
 	return f, err
 }
 
-// handOver gives root's journal to the folder's owner, whom it would stop after
-// a crash, unless it holds someone else's document.
+// handOver gives root's journal to the folder's owner, who can then recover after
+// a crash. It does not if the journal holds someone else's document.
 func (j Journal) handOver(f sys.File, entries []Entry) {
 	root, err := sys.StatPath(j.Root, true)
 	if err != nil || root.UID == uint32(os.Geteuid()) {
@@ -135,8 +136,8 @@ func (j Journal) handOver(f sys.File, entries []Entry) {
 	sys.GiveToFolderOwner(f.File)
 }
 
-// share opens the journal to the folder's other writers, whom it would stop
-// after a crash, unless it holds a document that they are not to read.
+// share lets the folder's other writers read the journal, so that they can recover
+// after a crash. It does not if the journal holds a document that they may not read.
 func (j Journal) share(f sys.File, entries []Entry) {
 	s := sys.SharersOf(j.Root)
 	if s == nil {

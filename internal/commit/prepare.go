@@ -20,7 +20,7 @@ func (b *batch) prepare(ctx context.Context) error {
 	if err := b.Announce(); err != nil {
 		return err
 	}
-	for _, dir := range slices.Sorted(maps.Keys(foldersOf(b.entries))) {
+	for _, dir := range slices.Sorted(maps.Keys(foldersNeeded(b.entries))) {
 		made, err := sys.MkdirAll(b.abs(dir))
 		b.made = append(b.made, made...)
 		if err != nil {
@@ -36,7 +36,7 @@ func (b *batch) prepare(ctx context.Context) error {
 		return parallel.EachOn(ctx, workers, len(wanted), 4, func(i int) error { return b.writeDraft(&wanted[i], sync) })
 	}
 	var err error
-	if b.syncsWhole(b.entries) {
+	if b.prefersFilesystemSync(b.entries) {
 		err = b.syncAfter(func() error { return write(runtime.GOMAXPROCS(0), false) })
 	} else {
 		err = write(syncers, !b.NoSync)

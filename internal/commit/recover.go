@@ -24,7 +24,7 @@ func (j Journal) Recover(scope folder.Scope) (notes []string, err error) {
 	if !j.Pending() {
 		return nil, nil
 	}
-	entries, err := j.read()
+	entries, err := j.loadAndSync()
 	if errors.Is(err, errTorn) {
 		return j.drop()
 	}
@@ -53,8 +53,8 @@ func (j Journal) drop() (notes []string, err error) {
 	return []string{j.path() + " is not a journal, so it was moved to " + kept}, sys.Rename(j.path(), kept)
 }
 
-// Torn reports whether the journal is one whose commit never began, which those
-// who cannot remove it may ignore.
+// Torn reports whether the journal was never written whole. Its commit then never
+// began, so a user who cannot remove it may ignore it.
 func (j Journal) Torn() bool {
 	_, err := j.load()
 	return errors.Is(err, errTorn)
@@ -77,9 +77,9 @@ func (j *Journal) load() ([]Entry, error) {
 	return entries, err
 }
 
-// read also syncs: the writer may have died before it did, and documents must
-// not change on the strength of a journal that a power cut could still take.
-func (j *Journal) read() ([]Entry, error) {
+// loadAndSync is load for a recovery: the writer may have died before it synced, and
+// documents must not change on the strength of a journal that a power cut could still take.
+func (j *Journal) loadAndSync() ([]Entry, error) {
 	entries, err := j.load()
 	if err == nil && !j.NoSync {
 		err = errors.Join(sys.SyncFile(j.path()), j.syncDir(j.Root))
@@ -87,6 +87,7 @@ func (j *Journal) read() ([]Entry, error) {
 	return entries, err
 }
 
+// checkPaths refuses a journal that names anything but documents in scope, or one of them twice.
 func checkPaths(entries []Entry, scope folder.Scope) error {
 	seen := map[string]bool{}
 	for _, e := range entries {
@@ -108,7 +109,7 @@ func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
 	if notes, err := j.Recover(scope); err == nil {
 		return notes, nil
 	}
-	entries, err := j.read()
+	entries, err := j.loadAndSync()
 	if err == nil {
 		err = checkPaths(entries, scope)
 	}
@@ -119,13 +120,13 @@ func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
 	moves := slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.source == nil })
 	others := slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return e.source != nil })
 	for _, e := range append(moves, others...) {
-		told, failure := j.replay([]Entry{e})
+		entryNotes, failure := j.replay([]Entry{e})
 		if failure != nil {
 			var copyErr error
-			told, copyErr = j.keepCopy(e, failure)
+			entryNotes, copyErr = j.keepCopy(e, failure)
 			err = cmp.Or(err, copyErr)
 		}
-		notes = append(notes, told...)
+		notes = append(notes, entryNotes...)
 	}
 	if err == nil {
 		return notes, j.Finish()
@@ -135,6 +136,7 @@ func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
 	return notes, errors.Join(sys.RenameNoReplace(j.path(), kept), j.syncDir(j.Root))
 }
 
+// keepCopy writes the commit's version of a document that could not be replaced under another name.
 func (j Journal) keepCopy(e Entry, failure error) (notes []string, err error) {
 	if e.Delete {
 		return []string{fmt.Sprintf("%s was not deleted: %v", e.Path, failure)}, nil

@@ -13,8 +13,8 @@ import (
 func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	b := batch{Journal: j, isReplay: true}
 	var reachable []Entry
-	claimed := foldersOf(entries) // paths that are spoken for, although they may be free as yet
-	names := map[fileID]int{}     // a file that was half moved is two of the documents
+	claimed := foldersNeeded(entries) // the folders and copies that this replay will make, whose paths may still be free
+	names := map[fileID]int{}         // a file that was half moved is two of the documents
 	for _, e := range entries {
 		names[fileIDAt(j.abs(e.Path))]++
 	}

@@ -36,6 +36,7 @@ func (b *batch) undo() error {
 	return nil
 }
 
+// putBack reverses replace, or notes that another program's save prevents that.
 func (b *batch) putBack(i int) (err error) {
 	e := &b.entries[i]
 	document, temp := b.abs(e.Path), b.temp(e.Path)

@@ -81,7 +81,7 @@ func Conflict(path string) error {
 	return fmt.Errorf("%s: %w; nothing was written, so try again", path, ErrConflict)
 }
 
-// expect turns what was found of an entry's document into a conflict, unless it is as it was.
+// expect takes the result of reading an entry's document, and returns a conflict if the document has changed.
 func (e *Entry) expect(found Version, err error) error {
 	if errors.Is(err, errObstacle) || err == nil && found != e.Before {
 		return Conflict(e.Path)

@@ -25,8 +25,8 @@ const (
 	smallCapacity = 12
 )
 
-// victim is a folder with a sound cache to make damaged copies of.
-type victim struct {
+// cacheUnderTest is a folder with a sound cache to make damaged copies of.
+type cacheUnderTest struct {
 	*folder
 	cache  []byte
 	header slotcache.Header
@@ -34,10 +34,10 @@ type victim struct {
 	stride int // of flips outside the buckets, where a checksum soon ends the work
 }
 
-// newVictim's cache has dead slots, tombstones, subfolders and records, one of them appended. If
+// newCacheUnderTest's cache has dead slots, tombstones, subfolders and records, one of them appended. If
 // stale, an add, an edit and a delete have yet to go in through its buckets.
-func newVictim(t *testing.T, schema, stale bool) *victim {
-	v := &victim{folder: newFolder(t, start(schema))}
+func newCacheUnderTest(t *testing.T, schema, stale bool) *cacheUnderTest {
+	v := &cacheUnderTest{folder: newFolder(t, start(schema))}
 	v.noSync = true
 	v.write(tree{"a/gone.md": document("open", 12, "gone"), "gone.md": document("open", 13, "gone")})
 	v.must(rebuild(v.folder))
@@ -60,7 +60,7 @@ func newVictim(t *testing.T, schema, stale bool) *victim {
 	return v
 }
 
-func (v *victim) view(fn func(*slotcache.View) error) error {
+func (v *cacheUnderTest) view(fn func(*slotcache.View) error) error {
 	c, err := slotcache.Open(v.path(cache.CacheName), slotcache.Options{Adopt: true, ReadOnly: true, ExternalLock: true})
 	if err != nil {
 		return err
@@ -68,7 +68,7 @@ func (v *victim) view(fn func(*slotcache.View) error) error {
 	return errors.Join(c.View(fn), c.Close())
 }
 
-func (v *victim) shrink() {
+func (v *cacheUnderTest) shrink() {
 	var b *slotcache.Builder
 	v.must(v.view(func(view *slotcache.View) error {
 		h := view.Header()
@@ -85,13 +85,13 @@ func (v *victim) shrink() {
 	v.must(b.Commit())
 }
 
-func (v *victim) boundaries() (buckets, annex int) {
+func (v *cacheUnderTest) boundaries() (buckets, annex int) {
 	return headerSize + smallCapacity*v.header.SlotSize, bytes.LastIndex(v.cache, []byte("MDBA"))
 }
 
 // flips yields the cache with a bit flipped in each byte in turn, or with -long
 // each bit. The live bits and the generation's lowest are never left to chance.
-func (v *victim) flips(yield func([]byte) bool) {
+func (v *cacheUnderTest) flips(yield func([]byte) bool) {
 	r, step := random(v.t), effort(29, 1, 1)
 	buckets, annex := v.boundaries()
 	for at := range v.cache {
@@ -116,7 +116,7 @@ func (v *victim) flips(yield func([]byte) bool) {
 }
 
 // truncations yields the cache cut short: on both sides of each boundary, and at steps between.
-func (v *victim) truncations(yield func([]byte) bool) {
+func (v *cacheUnderTest) truncations(yield func([]byte) bool) {
 	buckets, annex := v.boundaries()
 	edges := []int{0, headerSize, buckets, annex, len(v.cache)}
 	step := effort(211, 37, 1)
@@ -132,13 +132,13 @@ func (v *victim) truncations(yield func([]byte) bool) {
 
 // answer demands the right answers. With edits waiting, the second query sees
 // what the first wrote through the damaged buckets.
-func (v *victim) answer(damaged []byte) {
+func (v *cacheUnderTest) answer(damaged []byte) {
 	v.layCache(damaged)
 	v.compare(v.answers(), v.want)
 }
 
 // report uses the calls that describe a cache. Damage is no reason for one to fail.
-func (v *victim) report(damaged []byte) {
+func (v *cacheUnderTest) report(damaged []byte) {
 	v.layCache(damaged)
 	ctx, db := v.t.Context(), v.open()
 	_, status := db.Status(ctx)
@@ -149,7 +149,7 @@ func (v *victim) report(damaged []byte) {
 }
 
 // trust uses the calls that believe the cache. They may be wrong, but must answer.
-func (v *victim) trust(damaged []byte) {
+func (v *cacheUnderTest) trust(damaged []byte) {
 	v.layCache(damaged)
 	for _, q := range append(queries, mddb.Query{CountBy: "title"}) {
 		q.Cached = true
@@ -159,7 +159,7 @@ func (v *victim) trust(damaged []byte) {
 }
 
 // bare reads and writes the file with slotcache alone, which may refuse it.
-func (v *victim) bare(damaged []byte) {
+func (v *cacheUnderTest) bare(damaged []byte) {
 	v.layCache(damaged)
 	refusal := func(err error) bool {
 		if err != nil && !slices.ContainsFunc(documented, func(want error) bool { return errors.Is(err, want) }) {
@@ -189,22 +189,22 @@ func (v *victim) bare(damaged []byte) {
 
 var documented = []error{slotcache.ErrCorrupt, slotcache.ErrIncompatible, slotcache.ErrInvalidated, slotcache.ErrBusy}
 
-func TestFlipEveryByte(t *testing.T) { damage(t, "flips", (*victim).flips) }
+func TestFlipEveryByte(t *testing.T) { damage(t, "flips", (*cacheUnderTest).flips) }
 
-func TestTruncateAtManyLengths(t *testing.T) { damage(t, "lengths", (*victim).truncations) }
+func TestTruncateAtManyLengths(t *testing.T) { damage(t, "lengths", (*cacheUnderTest).truncations) }
 
-func damage(t *testing.T, unit string, each func(*victim, func([]byte) bool)) {
+func damage(t *testing.T, unit string, each func(*cacheUnderTest, func([]byte) bool)) {
 	uses := []struct {
 		name   string
 		stale  bool
 		stride int
-		use    func(*victim, []byte)
+		use    func(*cacheUnderTest, []byte)
 	}{
-		{"query", false, 1, (*victim).answer},
-		{"add, edit and delete", true, 7, (*victim).answer},
-		{"status, verify, inspect and stats", false, 7, (*victim).report},
-		{"cached", false, 1, (*victim).trust},
-		{"slotcache", false, 1, (*victim).bare},
+		{"query", false, 1, (*cacheUnderTest).answer},
+		{"add, edit and delete", true, 7, (*cacheUnderTest).answer},
+		{"status, verify, inspect and stats", false, 7, (*cacheUnderTest).report},
+		{"cached", false, 1, (*cacheUnderTest).trust},
+		{"slotcache", false, 1, (*cacheUnderTest).bare},
 	}
 	t.Parallel()
 	var total atomic.Int64
@@ -212,7 +212,7 @@ func damage(t *testing.T, unit string, each func(*victim, func([]byte) bool)) {
 	for name, schema := range schemas {
 		for _, u := range uses {
 			g.run(name+"/"+u.name, func(t *testing.T) {
-				v, n := newVictim(t, schema, u.stale), 0
+				v, n := newCacheUnderTest(t, schema, u.stale), 0
 				v.stride = u.stride
 				each(v, func(damaged []byte) bool {
 					u.use(v, damaged)

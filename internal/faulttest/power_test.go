@@ -175,23 +175,23 @@ func (m *model) before(op sys.Op) {
 	}
 }
 
-// luck is the chance that a cut keeps an unsynced step in a folder, and an
+// survival is the chance that a cut keeps an unsynced step in a folder, and an
 // unsynced sector or length of a file.
-type luck struct{ names, bytes float64 }
+type survival struct{ names, bytes float64 }
 
 // extremes are tried at every cut, before any seeded share. The last is what a
 // killed process leaves.
-var extremes = []luck{{0, 0}, {1, 0}, {1, 1}}
+var extremes = []survival{{0, 0}, {1, 0}, {1, 1}}
 
 // cuts returns what a power cut now could leave: the extremes, and so many seeded shares.
 func (m *model) cuts(r *rand.Rand, seeded int) (images []tree) {
 	m.catchUp()
 	m.look()
-	lucks := slices.Clone(extremes)
+	survivals := slices.Clone(extremes)
 	for range seeded {
-		lucks = append(lucks, luck{0.25 + 0.75*r.Float64(), 0.25 + 0.75*r.Float64()})
+		survivals = append(survivals, survival{0.25 + 0.75*r.Float64(), 0.25 + 0.75*r.Float64()})
 	}
-	for _, l := range lucks {
+	for _, l := range survivals {
 		image := tree{}
 		m.root.survive(image, "", r, l)
 		images = append(images, image)
@@ -199,7 +199,7 @@ func (m *model) cuts(r *rand.Rand, seeded int) (images []tree) {
 	return images
 }
 
-func (n *node) survive(image tree, prefix string, r *rand.Rand, l luck) {
+func (n *node) survive(image tree, prefix string, r *rand.Rand, l survival) {
 	entries := maps.Clone(n.synced)
 	for _, step := range n.unsynced {
 		if r.Float64() < l.names {

@@ -38,5 +38,5 @@ func renameNoReplace(from, to string) error {
 
 func syncFilesystem(d Descriptor) error { return unix.Syncfs(int(d)) }
 
-// keepBirthTime has nothing to do: Linux lets nobody set it.
+// keepBirthTime does nothing, since Linux lets nobody set a birth time.
 func keepBirthTime(*os.File, fs.FileInfo) {}

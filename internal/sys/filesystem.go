@@ -1,7 +1,7 @@
 package sys
 
-// Filesystem says what a filesystem is known to do. Of one that we do not know,
-// such as any that FUSE or a network serves, nothing is.
+// Filesystem says what a filesystem is known to do. Every field is false for one
+// that we do not know, such as any that FUSE or a network serves.
 type Filesystem struct {
 	DatesFolders   bool // a folder's times change whenever its entries do
 	ReportsChanges bool // this kernel hears of every change, and tells a watcher

@@ -11,8 +11,8 @@ import (
 // Terminate is the signal that asks a process to stop.
 const Terminate = unix.SIGTERM
 
-// Stdout returns standard output under another number. On that, a closed pipe
-// is an error to be handled, where on descriptor 1 the runtime would kill us.
+// Stdout returns a duplicate of standard output. A write to a closed pipe through
+// it returns an error, where on descriptor 1 the runtime would kill the process.
 func Stdout() *os.File {
 	fd, err := unix.FcntlInt(1, unix.F_DUPFD_CLOEXEC, 3)
 	if err != nil {

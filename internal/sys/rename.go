@@ -49,7 +49,7 @@ func Link(from, to string) error {
 
 func renameError(to string, err error) error {
 	if errors.Is(err, unix.EINVAL) {
-		err = errors.ErrUnsupported // as a filesystem refuses a flag
+		err = errors.ErrUnsupported // EINVAL is how a filesystem refuses a flag
 	}
 	return pathError("rename to", to, err)
 }

@@ -165,7 +165,7 @@ func Replace(path string, data []byte, durable bool, prepare func(*os.File)) err
 		err = Rename(f.Name(), path)
 	}
 	if err != nil {
-		_ = Remove(f.Name()) // else gc will
+		_ = Remove(f.Name()) // if this fails, gc removes the file
 	}
 	return err
 }

@@ -96,7 +96,7 @@ func MakeSelfIgnoring(path, root string) error {
 		return nil
 	}
 	_ = Remove(ignore)                            // an empty one may be a second name of someone's file
-	_ = CreateShared(ignore, root, []byte("*\n")) // a courtesy
+	_ = CreateShared(ignore, root, []byte("*\n")) // the folder works without it
 	return nil
 }
 

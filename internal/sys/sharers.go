@@ -29,7 +29,7 @@ func SharersOf(root string) *Sharers {
 	return s
 }
 
-// CanRead reports whether a file's own mode lets all of them read it.
+// CanRead reports whether a file's own mode lets all the sharers read it.
 func (s *Sharers) CanRead(info fs.FileInfo) bool {
 	need := s.read
 	if Native(info).Gid != s.gid {
@@ -57,10 +57,10 @@ func (s *Sharers) CanReach(rel string) bool {
 }
 
 // Unmasked reports whether a new file's mode shows that the umask withholds
-// nothing that they need.
+// nothing that the sharers need.
 func (s *Sharers) Unmasked(info fs.FileInfo) bool { return info.Mode()&s.read == s.read }
 
-// Admit lets them read a file of this user's, as far as the system allows.
+// Admit lets the sharers read a file of this user's, as far as the system allows.
 func (s *Sharers) Admit(f *os.File) {
 	info, err := f.Stat()
 	if err == nil && (s.read&0o004 != 0 || f.Chown(-1, int(s.gid)) == nil) {
