@@ -115,7 +115,7 @@ func TestANewFileTakesAfterAnOldOne(t *testing.T) {
 		must(t, err)
 		colour := make([]byte, 3)
 		_, _ = unix.Getxattr(path, "user.colour", colour) // b has none
-		return fmt.Sprintln(stat.UID, stat.GID, stat.Mode, stat.Mtime, colour, sharedtest.Run(t, "getfacl", "-cp", path))
+		return fmt.Sprintln(stat.UID, stat.GID, stat.Mode, stat.Mtime, string(colour), sharedtest.Run(t, "getfacl", "-cp", path))
 	}
 	for _, old := range []string{a, b} {
 		must(t, Chtimes(old, time.Unix(1e9, 5)))
