@@ -217,11 +217,27 @@ func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
 	wantEqual(t, "the links", read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
 }
 
-func TestAMoveNamesAPartedLink(t *testing.T) {
-	dir := folder(t, map[string]string{"a.md": headed("n: 1")})
-	must(t, os.Link(dir+"/a.md", dir+"/a.txt"))
-	tx := begin(t, open(t, dir, mddb.Options{Warn: func(string) {}}))
-	must(t, tx.Move(t.Context(), "a", "b"))
-	must(t, tx.Commit(t.Context()))
-	wantEqual(t, "the warnings", tx.Warnings(), []string{"b.md:1: it was a hard link, and its other names keep the old content"})
+func TestAMoveNamesAHardLinkOnlyIfItBreaksIt(t *testing.T) {
+	for text, want := range map[string][]string{"Text": nil, "[[a]]": {"b.md:1: it was a hard link, and its other names keep the old content"}} {
+		dir := folder(t, map[string]string{"a.md": text})
+		must(t, os.Link(dir+"/a.md", dir+"/a.txt"))
+		tx := begin(t, open(t, dir, mddb.Options{Warn: func(string) {}}))
+		must(t, tx.Move(t.Context(), "a", "b"))
+		must(t, tx.Commit(t.Context()))
+		wantEqual(t, "the warnings", tx.Warnings(), want)
+	}
+}
+
+func TestADocumentTakesNothingOverFromOneThatPassedThroughItsKey(t *testing.T) {
+	dir := folder(t, map[string]string{"a.md": "", "plain.md": ""})
+	must(t, os.Chmod(dir+"/a.md", 0o600))
+	commit(t, open(t, dir, mddb.Options{}), func(tx *mddb.Tx) error {
+		return errors.Join(tx.Move(t.Context(), "a", "b"), tx.Move(t.Context(), "b", "c"), tx.Create("b"))
+	})
+	mode := func(name string) fs.FileMode {
+		info, err := os.Stat(filepath.Join(dir, name))
+		must(t, err)
+		return info.Mode()
+	}
+	wantEqual(t, "the modes", []fs.FileMode{mode("b.md"), mode("c.md")}, []fs.FileMode{mode("plain.md"), 0o600})
 }

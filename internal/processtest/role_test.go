@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -143,7 +144,7 @@ func dieInCommit(keys []string) error {
 	}
 	var renames atomic.Int32
 	sys.SetHook(func(op sys.Op) error {
-		if op.Verb == sys.OpRename && renames.Add(1) == 2 {
+		if op.Verb == sys.OpRename && strings.HasSuffix(op.To, ".md") && renames.Add(1) == 2 {
 			os.Exit(exitSystem)
 		}
 		return nil

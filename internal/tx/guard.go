@@ -10,6 +10,7 @@ import (
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/remedy"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -131,7 +132,11 @@ func (c *call) hazard(d *commit.Document) error {
 func (tx *Tx) warnOfBrokenHardLinks(writes []commit.Entry) {
 	var broken []value.Fault
 	for _, e := range writes {
-		if !e.Delete && tx.stage.Known(e.Path).Stat.Links > 1 {
+		if e.Delete || tx.stage.Known(e.Path).Stat.Links < 2 {
+			continue
+		}
+		// A move that changes no byte keeps the file, and so its other names.
+		if now, err := sys.StatPath(tx.Scope.Abs(e.Path), false); err == nil && now.Links < 2 {
 			broken = append(broken, value.Fault{Path: e.Path, Line: 1, Cause: "it was a hard link, and its other names keep the old content"})
 		}
 	}

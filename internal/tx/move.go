@@ -65,12 +65,14 @@ func (c *call) move(name, newName string) error {
 		return err
 	}
 	for _, d := range docs {
-		if d.Path == from.Path {
-			to.Stat.Mode, to.Stat.Links = d.Stat.Mode, d.Stat.Links
-			to.After, to.MovedFrom, d.After = d.After, cmp.Or(d.MovedFrom, d.Path), nil
-			c.put(to)
+		if d.Path != from.Path {
+			c.put(d)
+			continue
 		}
-		c.put(d)
+		to.Stat.Mode, to.Stat.Links = d.Stat.Mode, d.Stat.Links
+		to.After, to.MovedFrom = d.After, cmp.Or(d.MovedFrom, d.Path)
+		c.put(to)
+		c.remove(d)
 	}
 	c.warnOfMove(m, from.Path)
 	return nil

@@ -16,6 +16,7 @@ import (
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -135,7 +136,10 @@ func (c *call) delete(name string) error {
 }
 
 func (c *call) remove(d commit.Document) {
-	d.After = nil
+	d.After, d.MovedFrom = nil, ""
+	if d.Before == nil {
+		d.Stat = sys.Stat{} // which a move has lent it
+	}
 	c.put(d)
 }
 
