@@ -63,7 +63,7 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 		if err != nil {
 			return err
 		}
-		if !inGitCheckout(db.ix.Root) {
+		if _, found := sys.FindCheckout(db.ix.Root); !found {
 			return nil
 		}
 		cachePattern := cmp.Or(w.ChosenCache(), cache.CacheName)
@@ -119,13 +119,6 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 	settings.Cache = c.ChosenCache()
 	setup.Documents, setup.Skipped = len(l.Paths), publicFaults(faults)
 	return inference.JSON(settings), err
-}
-
-func inGitCheckout(dir string) bool {
-	if _, err := os.Lstat(filepath.Join(dir, ".git")); err == nil {
-		return true
-	}
-	return filepath.Dir(dir) != dir && inGitCheckout(filepath.Dir(dir))
 }
 
 // ignore appends the patterns that a .gitignore lacks.

@@ -44,41 +44,23 @@ func isCache(path string) bool {
 
 // excludeFor returns the info/exclude of the checkout that holds a cache, and the line for
 // it. There is none if the checkout is another user's, or git ignores the cache already.
-// Git is never run, since a folder's git settings can run programs.
 func excludeFor(cache string) (file, pattern string) {
-	for dir := filepath.Dir(cache); ; dir = filepath.Dir(dir) {
+	checkout, found := sys.FindCheckout(filepath.Dir(cache))
+	if !found || !isOurs(checkout.Top) || !isOurs(checkout.Top+"/.git") || !isOurs(checkout.Shared+"/HEAD") {
+		return "", ""
+	}
+	for dir := cache; dir != checkout.Top; {
+		dir = filepath.Dir(dir)
 		pattern = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`).Replace(strings.TrimPrefix(cache, strings.TrimSuffix(dir, "/")))
-		if hasLine(dir+"/.gitignore", cacheName, pattern) || strings.ContainsAny(pattern, "\r\n") {
-			return "", ""
-		}
-		if _, err := os.Lstat(dir + "/.git"); err == nil {
-			repository := repositoryOf(dir)
-			file = repository + "/info/exclude"
-			if !isOurs(dir) || !isOurs(dir+"/.git") || !isOurs(repository+"/HEAD") || hasLine(file, cacheName, pattern) {
-				return "", ""
-			}
-			return file, pattern
-		}
-		if dir == "/" {
+		if hasLine(dir+"/.gitignore", cacheName, pattern) {
 			return "", ""
 		}
 	}
-}
-
-// repositoryOf follows the .git file of a submodule or a worktree to the folder that all its checkouts share.
-func repositoryOf(checkout string) string {
-	follow := func(from, file, prefix, otherwise string) string {
-		data, _, err := sys.ReadRegular(from + "/" + file)
-		to, ok := strings.CutPrefix(strings.TrimSpace(string(data)), prefix)
-		if err != nil || !ok {
-			return otherwise
-		} else if filepath.IsAbs(to) {
-			return to
-		}
-		return filepath.Join(from, to)
+	file = checkout.Shared + "/info/exclude"
+	if strings.ContainsAny(pattern, "\r\n") || hasLine(file, cacheName, pattern) {
+		return "", ""
 	}
-	own := follow(checkout, ".git", "gitdir: ", checkout+"/.git")
-	return follow(own, "commondir", "", own)
+	return file, pattern
 }
 
 func isOurs(path string) bool {

@@ -6,23 +6,26 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bmatcuk/doublestar/v4"
+	"github.com/git-pkgs/gitignore"
 
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Foreign is a file or a folder with documents that git would not count as the folder's own.
 type Foreign struct {
 	Path      string
-	Checkout  bool // it is one of its own; else a .gitignore ignores it
+	Checkout  bool // it is one of its own; else git ignores it
 	Documents int
 }
 
-// Foreigners returns the topmost of those, by path. It reads the folder's .gitignore
-// files and never runs git, whose settings can run programs. If they would leave no
-// document, as in a private folder that ignores itself, there are none.
+// Foreigners returns the topmost of those, by path. There are none if git's index cannot
+// be read, or if they would leave no document, as in a private folder that ignores itself.
 func (s Scope) Foreigners(paths []string) []Foreign {
-	g := gitView{Scope: s, patterns: map[string][]string{}, verdicts: map[string]*Foreign{".": nil}}
+	g, ok := s.newGitView()
+	if !ok {
+		return nil
+	}
 	var found []*Foreign
 	own := 0
 	for _, rel := range paths {
@@ -45,77 +48,76 @@ func (s Scope) Foreigners(paths []string) []Foreign {
 }
 
 // Glob returns an exclude that matches just this path.
-func (f Foreign) Glob() string { return "/" + EscapeGlob(f.Path) }
-
-// EscapeGlob has a path match only itself, as an exclude and for git.
-func EscapeGlob(path string) string {
-	return strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`, "]", `\]`, "{", `\{`, "}", `\}`).Replace(path)
+func (f Foreign) Glob() string {
+	return "/" + strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`, "]", `\]`, "{", `\{`, "}", `\}`).Replace(f.Path)
 }
 
+// gitView is what git would make of the files in a scope.
 type gitView struct {
 	Scope
-	patterns map[string][]string // by folder
+	prefix   string // leads from the top of the checkout to the root; "" or with a final slash
+	patterns gitignore.Matcher
+	// tracked holds the tracked documents and the folders above them. They are
+	// folded, since git may spell a name otherwise than the filesystem does.
+	tracked  map[string]bool
 	verdicts map[string]*Foreign // by folder
 }
 
+// newGitView reads the index, and the patterns at and above the root. Outside a
+// checkout, the folder's own .gitignore files count alone.
+func (s Scope) newGitView() (*gitView, bool) {
+	g := &gitView{Scope: s, tracked: map[string]bool{}, verdicts: map[string]*Foreign{".": nil}}
+	root, err := sys.RealPath(s.Root)
+	if err != nil {
+		return nil, false
+	}
+	if checkout, found := sys.FindCheckout(root); found {
+		paths, ok := trackedPaths(checkout)
+		if !ok {
+			return nil, false
+		}
+		g.addPatterns(checkout.Shared+"/info/exclude", "")
+		for name := range strings.FieldsFuncSeq(root[len(checkout.Top):], func(r rune) bool { return r == '/' }) {
+			g.addPatterns(path.Join(checkout.Top, g.prefix, ".gitignore"), g.prefix)
+			g.prefix += name + "/"
+		}
+		for _, file := range paths {
+			for rel := value.Fold(file); s.Suffixes.Match(file) && !g.tracked[rel]; rel = path.Dir(rel) {
+				g.tracked[rel] = true
+			}
+		}
+	}
+	g.addPatterns(s.Abs(".gitignore"), g.prefix)
+	return g, true
+}
+
+// addPatterns reads a file whose patterns hold in dir, and overrule those that were added before.
+func (g *gitView) addPatterns(file, dir string) {
+	data, _, _ := sys.ReadRegular(file) // most folders have none
+	g.patterns.AddPatterns(data, strings.TrimSuffix(dir, "/"))
+}
+
+// judge returns the topmost foreign file or folder on the way to rel, or nil.
 func (g *gitView) judge(rel string, isFolder bool) *Foreign {
 	if f, known := g.verdicts[rel]; known {
 		return f
 	}
 	f := g.judge(path.Dir(rel), true)
-	if f == nil && g.ignored(rel, isFolder) {
+	switch {
+	case f != nil, g.tracked[value.Fold(g.prefix+rel)]:
+	case g.patterns.MatchPath(g.prefix+rel, isFolder):
 		f = &Foreign{Path: rel}
-	}
-	if !isFolder {
-		return f
-	}
-	if _, err := os.Lstat(g.Abs(rel + "/.git")); err == nil && f == nil {
+	case isFolder && g.isCheckout(rel):
 		f = &Foreign{Path: rel, Checkout: true}
 	}
-	g.verdicts[rel] = f
+	if isFolder {
+		g.verdicts[rel] = f
+		g.addPatterns(g.Abs(rel+"/.gitignore"), g.prefix+rel)
+	}
 	return f
 }
 
-// ignored gives the last word to the last pattern of the nearest file.
-func (g *gitView) ignored(rel string, isFolder bool) bool {
-	for dir := rel; dir != "."; {
-		dir = path.Dir(dir)
-		for _, pattern := range slices.Backward(g.patternsIn(dir)) {
-			glob, negated := strings.CutPrefix(pattern, "!")
-			if (isFolder || !strings.HasSuffix(glob, "/")) && matchGlob(glob, strings.TrimPrefix(rel, dir+"/")) {
-				return !negated
-			}
-		}
-	}
-	return false
-}
-
-func (g *gitView) patternsIn(dir string) []string {
-	patterns, known := g.patterns[dir]
-	if known {
-		return patterns
-	}
-	data, _, _ := sys.ReadRegular(g.Abs(dir + "/.gitignore")) // most folders have none
-	for line := range strings.Lines(strings.TrimPrefix(string(data), "\uFEFF")) {
-		// To git, braces are plain, and a/** is what lies in a but not a itself.
-		line = strings.NewReplacer("{", `\{`, "}", `\}`).Replace(trimEnd(line))
-		if strings.HasSuffix(line, "/**") {
-			line += "/*"
-		}
-		if line != "" && line[0] != '#' && doublestar.ValidatePattern(line) {
-			patterns = append(patterns, line)
-		}
-	}
-	g.patterns[dir] = patterns
-	return patterns
-}
-
-// trimEnd drops a line's end and the blanks before it, but none that a backslash quotes.
-func trimEnd(line string) string {
-	line = strings.TrimRight(line, "\r\n")
-	end := len(strings.TrimRight(line, " "))
-	if backslashes := end - len(strings.TrimRight(line[:end], `\`)); backslashes%2 == 1 && end < len(line) {
-		end++
-	}
-	return line[:end]
+func (g *gitView) isCheckout(rel string) bool {
+	_, err := os.Lstat(g.Abs(rel + "/.git"))
+	return err == nil
 }
