@@ -77,7 +77,11 @@ func (t *typer) retype(f *Field, v *value.Value) {
 // retypeLone makes a list of a value that stands for one. The outer lists have
 // just been made of it too; a list of itself would go on for ever.
 func (t *typer) retypeLone(f *Field, v *value.Value, outer []*part) {
-	wrap(v)
+	if inner, ok := wikilinkName(v); ok && f.Type == Array && f.Items.Type == Array {
+		v.Kind, v.Text, v.Items = value.List, "", []value.Value{{Kind: value.Plain, Line: v.Line, Text: inner}}
+	} else {
+		wrap(v)
+	}
 	outer = append(outer, f.part)
 	for i := range v.Items {
 		switch field, item := f.item(i), &v.Items[i]; {
@@ -89,6 +93,14 @@ func (t *typer) retypeLone(f *Field, v *value.Value, outer []*part) {
 			t.retypeLone(field, item, outer)
 		}
 	}
+}
+
+// wikilinkName returns what stands between the brackets of [[1]] or [[a, b]]. The header's
+// reader takes those for text, since only a schema can tell them from a list in a list.
+func wikilinkName(v *value.Value) (string, bool) {
+	name, opens := strings.CutPrefix(v.Text, "[[")
+	name, closes := strings.CutSuffix(name, "]]")
+	return name, opens && closes && !strings.ContainsAny(name, `[]{}"`)
 }
 
 func isNull(v *value.Value) bool {

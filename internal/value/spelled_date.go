@@ -16,7 +16,10 @@ func ReadDate(s string) (Date, bool) {
 	if !mayBeDate(s) {
 		return Date{}, false
 	}
-	parts, clock := splitDay(s)
+	parts, gaps, clock := splitDay(s)
+	if !isGap(gaps[0]) || !isGap(gaps[1]) {
+		return Date{}, false
+	}
 	var year, month, day string
 	switch first, second := monthNumber(parts[0]), monthNumber(parts[1]); {
 	case first != "":
@@ -25,22 +28,33 @@ func ReadDate(s string) (Date, bool) {
 		day, month, year = parts[0], second, parts[2]
 	case second != "":
 		year, month, day = parts[0], second, parts[2]
-	default:
+	case strings.HasPrefix(s, strings.Join(parts[:], gaps[0])): // numbers alone are parted alike
 		year, month, day = parts[0], parts[1], parts[2]
 	}
 	if len(year) != 4 || len(month) > 2 || len(day) > 2 {
 		return Date{}, false
 	}
-	return ParseDate(fmt.Sprintf("%s-%02s-%02s%s", year, month, day, padClock(strings.TrimPrefix(clock, ","))))
+	if strings.HasPrefix(clock, ", ") {
+		clock = clock[1:]
+	}
+	return ParseDate(fmt.Sprintf("%s-%02s-%02s%s", year, month, day, padClock(clock)))
 }
 
-// splitDay cuts three words or numbers off the start of s.
-func splitDay(s string) (parts [3]string, rest string) {
+// isGap reports whether s may stand between two parts of a day: blanks, and one mark
+// at most. A comma may follow the dot of a shortened month.
+func isGap(s string) bool {
+	marks := strings.Trim(s, " ")
+	return len(marks) <= 1 || marks == ".,"
+}
+
+// splitDay cuts three words or numbers off the start of s, with the gaps between them.
+func splitDay(s string) (parts [3]string, gaps [2]string, rest string) {
 	const digits, letters = "0123456789", "abcdefghijklmnopqrstuvwxyz"
 	rest = strings.ToLower(s)
 	for i := range parts {
 		if i > 0 {
-			rest = strings.TrimLeft(rest, " ,./-")
+			after := strings.TrimLeft(rest, " ,./-")
+			gaps[i-1], rest = rest[:len(rest)-len(after)], after
 		}
 		after := strings.TrimLeft(rest, digits)
 		if len(after) == len(rest) {
@@ -52,7 +66,7 @@ func splitDay(s string) (parts [3]string, rest string) {
 			rest = rest[2:]
 		}
 	}
-	return parts, rest
+	return parts, gaps, rest
 }
 
 // monthNumber reads an English month, whole or cut to three letters or more.
@@ -67,7 +81,7 @@ func monthNumber(word string) string {
 
 // IsAmbiguousDate reports whether s looks like 12/07/2031, in which the day or the month may come first.
 func IsAmbiguousDate(s string) bool {
-	parts, _ := splitDay(s)
+	parts, _, _ := splitDay(s)
 	all := parts[0] + parts[1] + parts[2]
 	hasYear := len(parts[2]) == 4 || len(parts[2]) == 2 && !IsVersion(s)
 	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && hasYear && digits(all, 0) == len(all)
