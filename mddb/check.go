@@ -201,6 +201,9 @@ func (k *checker) list(ctx context.Context, scope folder.Scope) (*folder.Listing
 			}
 		}
 	}
+	for _, rel := range scope.Evicted(l.Folders) {
+		k.warn(rel, "it is not read, since iCloud has left only a placeholder; download it")
+	}
 	for _, f := range scope.Foreigners(l.Paths) {
 		cause := "git ignores it"
 		if f.Checkout {

@@ -94,7 +94,7 @@ func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m sys.Mome
 // noticed returns the folders of which a query may have something to say.
 func noticed(folders []folder.Folder) (some []folder.Folder) {
 	for _, f := range folders {
-		if f.Hidden > 0 || len(f.Links) > 0 {
+		if f.Hidden > 0 || len(f.Links) > 0 || len(f.Evicted) > 0 {
 			some = append(some, f)
 		}
 	}

@@ -123,6 +123,10 @@ func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []st
 		notices = append(notices, fmt.Sprintf("%s to documents that are not read, since links are not followed: %s; query them where they are, or use %s to leave the links out",
 			value.Counted(len(links), "link leads", "links lead"), value.Some(links), s.c.Spell(remedy.Exclude, "")))
 	}
+	if evicted := s.c.Evicted(s.Folders); len(evicted) > 0 {
+		notices = append(notices, fmt.Sprintf("%s not read, since iCloud has left only a placeholder: %s; download the folder, or keep it downloaded",
+			value.Counted(len(evicted), "document is", "documents are"), value.Some(evicted)))
+	}
 	if !unknownField && s.Live > 0 {
 		return notices, err
 	}

@@ -36,6 +36,31 @@ func (s Scope) Escapes(folders []Folder) (links []string) {
 	return links
 }
 
+// EvictedBy returns the name of the document for which a file in dir is the placeholder,
+// or "". iCloud leaves .b.md.icloud where it has taken b.md off the disk.
+func (s Scope) EvictedBy(dir, name string) string {
+	name, hidden := strings.CutPrefix(name, ".")
+	name, placeholder := strings.CutSuffix(name, ".icloud")
+	if !hidden || !placeholder || !s.Suffixes.Match(name) || s.Ignores(path.Join(dir, name)) {
+		return ""
+	}
+	return name
+}
+
+// Evicted returns the paths of the documents of which only a placeholder is there. It looks
+// now, since a document may come back beside its placeholder without the folder being listed.
+func (s Scope) Evicted(folders []Folder) (paths []string) {
+	for _, f := range folders {
+		for _, name := range f.Evicted {
+			rel := path.Join(f.Path, name)
+			if _, err := os.Lstat(s.Abs(rel)); err != nil {
+				paths = append(paths, rel)
+			}
+		}
+	}
+	return paths
+}
+
 // HiddenFolders returns the folders at the top whose names start with a dot, and that hold markdown.
 func (s Scope) HiddenFolders() (names []string) {
 	const mostLookedAt = 2000

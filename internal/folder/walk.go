@@ -27,6 +27,8 @@ type Folder struct {
 	FirstHidden string
 	// Links are the names of its symbolic links, in order.
 	Links []string
+	// Evicted are the names of the documents for which it holds a sync tool's placeholder, in order.
+	Evicted []string
 }
 
 // Equal reports whether two walks found the same.
@@ -34,7 +36,8 @@ func (f Folder) Equal(g Folder) bool { return f.Fingerprint == g.Fingerprint && 
 
 // NoticesSame is Equal for all but the fingerprint.
 func (f Folder) NoticesSame(g Folder) bool {
-	return f.Path == g.Path && f.Hidden == g.Hidden && f.FirstHidden == g.FirstHidden && slices.Equal(f.Links, g.Links)
+	return f.Path == g.Path && f.Hidden == g.Hidden && f.FirstHidden == g.FirstHidden &&
+		slices.Equal(f.Links, g.Links) && slices.Equal(f.Evicted, g.Evicted)
 }
 
 // Stray is a document or a folder that can have no slot.
@@ -172,11 +175,16 @@ func (w *walker) look(c *contents) error {
 	}
 	err = sys.List(abs, func(name string, kind fs.FileMode) { w.classify(c, name, kind) })
 	slices.Sort(c.Links)
+	slices.Sort(c.Evicted)
 	return err
 }
 
 // classify files one entry of a folder under what it is.
 func (w *walker) classify(c *contents, name string, kind fs.FileMode) {
+	if document := w.EvictedBy(c.Path, name); document != "" {
+		c.Evicted = append(c.Evicted, document)
+		return
+	}
 	isLink, named := kind&fs.ModeSymlink != 0, w.Suffixes.Match(name)
 	if !named && !isLink && !kind.IsDir() && (!w.CountsHidden && w.Omit == nil || !Markdown.Match(name)) {
 		return

@@ -51,6 +51,7 @@ func (a *Annex) Marshal() ([]byte, uint32) {
 		number(uint64(f.Hidden))
 		text(f.FirstHidden)
 		text(strings.Join(f.Links, "/"))
+		text(strings.Join(f.Evicted, "/"))
 	}
 	number(uint64(len(a.Strays)))
 	for _, s := range a.Strays {
@@ -78,9 +79,7 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 	a.PlannedSpills, a.PlannedLive = int(r.number()), int(r.number())
 	for n := r.number(); n > 0 && !r.bad; n-- {
 		f := folder.Folder{Path: r.text(), Fingerprint: r.number(), Hidden: int(r.number()), FirstHidden: r.text()}
-		if links := r.text(); links != "" {
-			f.Links = strings.Split(links, "/")
-		}
+		f.Links, f.Evicted = r.names(), r.names()
 		// ValidPath alone would refuse a name that is not UTF-8.
 		r.bad = r.bad || !fs.ValidPath(strings.ToValidUTF8(f.Path, "?"))
 		a.Folders = append(a.Folders, f)
@@ -107,6 +106,15 @@ func (r *annexReader) number() uint64 {
 	}
 	r.rest = r.rest[size:]
 	return n
+}
+
+// names reads a text of file names between slashes.
+func (r *annexReader) names() []string {
+	text := r.text()
+	if text == "" {
+		return nil
+	}
+	return strings.Split(text, "/")
 }
 
 func (r *annexReader) text() string {

@@ -209,6 +209,8 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 		// The cache's token tells whether this was our own doing.
 	case n.decisive[path], n.folders[path], path == w.ix.Locks.Path():
 		w.rewatch = true
+	case n.folders[filepath.Dir(path)] && scope.EvictedBy(filepath.Split(rel)) != "":
+		w.all = true // only a listing notes a placeholder
 	case !n.folders[filepath.Dir(path)] || scope.Ignores(rel):
 		return nothing
 	case kind.IsDir():
