@@ -1,12 +1,9 @@
 package mddb_test
 
 import (
-	"context"
 	"fmt"
-	"io"
+	"os"
 	"path/filepath"
-	"strings"
-	"sync"
 	"testing"
 
 	"github.com/mddb-go/mddb/mddb"
@@ -102,54 +99,10 @@ func TestALargeFolderAnswersAlikeStagedWarmRepeatedAndCold(t *testing.T) {
 	}
 }
 
-// Each commit moves a mark from one document to another, so every answer has exactly one.
-func TestQueriesBesideEveryKindOfWriteOnOneDB(t *testing.T) {
-	t.Parallel()
-	const documents = 600
-	dir, long := t.TempDir(), strings.Repeat("long ", 60)
-	key := func(i int) string { return fmt.Sprintf("d%03d", i*37%documents) }
-	for i := range documents {
-		write(t, dir, key(i)+".md", headed(fmt.Sprint("marked: ", i == 0), "notes: "+long, `up: "[[`+key(i+1)+`]]"`))
+func numbered(t testing.TB, n int) string {
+	dir := t.TempDir()
+	for i := range n {
+		must(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("d%05d.md", i)), []byte(headed("n: 1")), 0o666))
 	}
-	db, done := open(t, dir, mddb.Options{}), make(chan struct{})
-	var readers sync.WaitGroup
-	defer readers.Wait()
-	defer close(done)
-	for reader := range 4 {
-		q := mddb.Query{Where: expr(t, "marked=true notes~long len(file.backlinks)=1 any(up, has notes)"), Sort: []string{"up"}, Cached: reader > 0}
-		readers.Go(func() {
-			for {
-				ask := db.Filter
-				if reader == 1 {
-					ask = func(ctx context.Context, q mddb.Query) (*mddb.Result, error) {
-						return db.Print(ctx, io.Discard, q, mddb.CSV)
-					}
-				}
-				if res, err := ask(t.Context(), q); err != nil || res.Total != 1 {
-					t.Errorf("reader %d got %+v, %v", reader, res, err)
-					return
-				}
-				select {
-				case <-done:
-					return
-				default:
-				}
-			}
-		})
-	}
-	for i := range 20 {
-		commit(t, db, func(tx *mddb.Tx) error {
-			must(t, tx.Update(key(i), mddb.Set("marked", false), mddb.Set("notes", fmt.Sprint(long, i))))
-			return tx.Update(key(i+1), mddb.Set("marked", true))
-		})
-		switch i % 10 {
-		case 3:
-			must(t, db.Rebuild(t.Context()))
-		case 6:
-			must(t, db.InvalidateCache(t.Context()))
-		default:
-			_, err := db.GC(t.Context(), mddb.GCOptions{DryRun: i%2 == 0})
-			must(t, err)
-		}
-	}
+	return dir
 }

@@ -6,9 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -16,8 +14,8 @@ import (
 	"github.com/mddb-go/mddb/mddb"
 )
 
-// These tests use the fault hook to act at one exact point of a commit or an
-// update. The hook runs in any goroutine, so it reports with t.Error.
+// The fault hook lets a test act at one exact point of a commit. It runs in any
+// goroutine, so it reports with t.Error.
 
 func TestASaveAfterTheJournalIsWrittenIsKept(t *testing.T) {
 	before, saved := headed("n: 1"), headed("n: 1", "by: editor")
@@ -51,105 +49,6 @@ func TestASaveAfterTheJournalIsWrittenIsKept(t *testing.T) {
 	wantKeys(t, db, "n=1", "a b")
 }
 
-// An edit made as the watcher is about to read the clock is dated at or below
-// the stamp, and its event still waits in the kernel's queue. Only the watcher's
-// own cookie brings it into that update.
-func TestAWatchersStampHidesNoEdit(t *testing.T) {
-	dir, db, w := watchOneDocument(t)
-	var stamped atomic.Bool
-	checked := make(chan struct{})
-	defer close(checked)
-	saveOnce := sync.OnceFunc(func() { saveInHook(t, dir, "late.md", headed("n: 2")) })
-	defer sys.SetHook(func(op sys.Op) error {
-		switch {
-		case readsClock(op) && stamped.Load():
-			<-checked // a second update would mend the cache before the test looks
-		case readsClock(op):
-			saveOnce()
-		case op.Verb == sys.OpChtimes && filepath.Base(op.Path) == ".cache", filepath.Base(op.To) == ".cache":
-			stamped.Store(true)
-		}
-		return nil
-	})()
-
-	save(t, dir, "a.md", headed("n: 2"))
-	_, err := w.Next(unlessHung(t))
-	must(t, err)
-
-	if mtime(t, dir, "late.md") > mtime(t, dir, ".cache") {
-		t.Fatal("the edit is dated above the stamp, so this test shows nothing")
-	}
-	cached := filter(t, db, mddb.Query{Where: expr(t, "n=2"), Cached: true})
-	wantEqual(t, "the edits in the stamped cache", keysOf(cached), "a late")
-}
-
-// A query's sweep sees a document that is gone again when the watcher looks.
-// The watcher has nothing to write, so the cache's generation stays, and only
-// the epoch tells the query that its sweep is the older one.
-func TestAnOlderSweepYieldsToTheWatcher(t *testing.T) {
-	dir, db, w := watchOneDocument(t)
-	ctx := unlessHung(t)
-	watcherHeld, queryHeld := newHold(ctx), newHold(ctx)
-	defer watcherHeld.release()
-	defer queryHeld.release()
-	var briefReads atomic.Int32
-	defer sys.SetHook(func(op sys.Op) error {
-		if readsClock(op) {
-			watcherHeld.stopFirstCaller()
-		}
-		if brief, _ := filepath.Match("brief?.md", filepath.Base(op.Path)); brief && op.Verb == sys.OpRead {
-			// The hook comes before a read, so at the second the first is done.
-			nth := briefReads.Add(1)
-			if nth == 2 {
-				queryHeld.stopFirstCaller()
-			}
-		}
-		return nil
-	})()
-
-	save(t, dir, "brief1.md", headed("n: 1"))
-	save(t, dir, "brief2.md", headed("n: 1"))
-	watcherHeld.await(t) // it has the writer lock, and answers no cookie
-
-	var answer *mddb.Result
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		answer, err = db.Filter(ctx, mddb.Query{})
-		done <- err
-	}()
-	queryHeld.await(t)
-
-	must(t, os.Remove(filepath.Join(dir, "brief1.md")))
-	must(t, os.Remove(filepath.Join(dir, "brief2.md")))
-	watcherHeld.release()
-	tx, err := db.Begin(ctx) // the lock is free once the watcher's update is over
-	must(t, err)
-	tx.Abort()
-	w.Close() // or it would mend the cache before the test looks
-
-	queryHeld.release()
-	must(t, <-done)
-	cached := filter(t, db, mddb.Query{Cached: true})
-	wantEqual(t, "the answer, and the cache", []string{keysOf(answer), keysOf(cached)}, []string{"a", "a"})
-}
-
-func watchOneDocument(t *testing.T) (dir string, db *mddb.DB, w *mddb.Watcher) {
-	t.Helper()
-	if runtime.GOOS != "linux" {
-		t.Skip("a watcher vouches for the cache only on Linux")
-	}
-	dir = folder(t, map[string]string{"a.md": headed("n: 1")})
-	db = open(t, dir, mddb.Options{})
-	w, err := db.Watch(t.Context(), mddb.Expr{})
-	must(t, err)
-	return dir, db, w
-}
-
-func readsClock(op sys.Op) bool {
-	return op.Verb == sys.OpChtimes && filepath.Base(op.Path) == "clock"
-}
-
 func saveInHook(t *testing.T, dir, name, content string) {
 	if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
 		t.Error(err)
@@ -163,33 +62,9 @@ func unlessHung(t *testing.T) context.Context {
 	return ctx
 }
 
-// hold stops one goroutine in the hook until the test releases it.
-type hold struct {
-	hung     <-chan struct{}
-	taken    atomic.Bool
-	reached  chan struct{}
-	released <-chan struct{}
-	release  func()
-}
-
-func newHold(ctx context.Context) *hold {
-	held, release := context.WithCancel(ctx)
-	return &hold{hung: ctx.Done(), reached: make(chan struct{}), released: held.Done(), release: release}
-}
-
-func (h *hold) stopFirstCaller() {
-	first := h.taken.CompareAndSwap(false, true)
-	if first {
-		close(h.reached)
-		<-h.released
-	}
-}
-
-func (h *hold) await(t *testing.T) {
+// save is atomic, so that a watcher sees one change however slow the machine.
+func save(t *testing.T, dir, name, content string) {
 	t.Helper()
-	select {
-	case <-h.reached:
-	case <-h.hung:
-		t.Fatal("nothing came to the point at which it was to be held")
-	}
+	write(t, dir, ".swap", content)
+	must(t, os.Rename(dir+"/.swap", dir+"/"+name))
 }

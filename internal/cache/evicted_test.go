@@ -1,4 +1,4 @@
-package mddb_test
+package cache_test
 
 import (
 	"fmt"
@@ -6,26 +6,27 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
 func TestAnEvictedDocumentIsNamedUntilItIsBack(t *testing.T) {
 	for _, watched := range []bool{false, true} {
 		t.Run(fmt.Sprint("watched ", watched), func(t *testing.T) {
-			dir := folder(t, map[string]string{
+			dir := dbtest.Folder(t, map[string]string{
 				"mddb.schema.json": `{"x-mddb": {"suffix": ".md", "exclude": ["draft.md"]}}`,
 				"a.md":             "", "sub/c.md": "", ".draft.md.icloud": "", ".photo.png.icloud": "",
 			})
-			db := open(t, dir, mddb.Options{})
+			db := dbtest.Open(t, dir, mddb.Options{})
 			if watched {
-				watch(t, db, "")
+				dbtest.Watch(t, db, "")
 			}
 			wantNamed := func(want int) {
 				t.Helper()
-				warm, cached := filter(t, db, mddb.Query{}), filter(t, db, mddb.Query{Cached: true})
+				warm, cached := dbtest.Filter(t, db, mddb.Query{}), dbtest.Filter(t, db, mddb.Query{Cached: true})
 				found, err := db.Check(t.Context())
-				must(t, err)
-				said := [][]string{warm.Warnings, cached.Warnings, cold(t, dir, mddb.Options{}, mddb.Query{}).Warnings, nil}
+				dbtest.Must(t, err)
+				said := [][]string{warm.Warnings, cached.Warnings, dbtest.Cold(t, dir, mddb.Options{}, mddb.Query{}).Warnings, nil}
 				for _, warning := range found.Warnings {
 					said[3] = append(said[3], warning.Path)
 				}
@@ -36,13 +37,13 @@ func TestAnEvictedDocumentIsNamedUntilItIsBack(t *testing.T) {
 				}
 			}
 			wantNamed(0)
-			write(t, dir, "sub/.b.md.icloud", "stub")
+			dbtest.Write(t, dir, "sub/.b.md.icloud", "stub")
 			wantNamed(1)
-			write(t, dir, "sub/b.md", "")
+			dbtest.Write(t, dir, "sub/b.md", "")
 			wantNamed(0)
-			must(t, os.Remove(dir+"/sub/b.md"))
+			dbtest.Must(t, os.Remove(dir+"/sub/b.md"))
 			wantNamed(1)
-			must(t, os.Remove(dir+"/sub/.b.md.icloud"))
+			dbtest.Must(t, os.Remove(dir+"/sub/.b.md.icloud"))
 			wantNamed(0)
 		})
 	}

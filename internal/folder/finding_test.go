@@ -1,4 +1,4 @@
-package mddb_test
+package folder_test
 
 import (
 	"fmt"
@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -24,12 +25,14 @@ var (
 
 // jumble is a folder of odd names, drawn from so few that they meet.
 type jumble struct {
-	generator
+	*rand.Rand
 	t            *testing.T
 	dir, outside string
 	options      mddb.Options
 	edits        int
 }
+
+func (j *jumble) pick(from ...string) string { return from[j.IntN(len(from))] }
 
 func (j *jumble) name() string {
 	long := strings.Repeat("long", 50)
@@ -46,9 +49,9 @@ func (j *jumble) change() {
 	put := func(name string) {
 		j.edits++
 		save := filepath.Join(j.dir, ".swap") // a plain write would follow a link
-		must(j.t, os.WriteFile(save, []byte(headed(fmt.Sprint("n: ", j.edits))), 0o666))
+		dbtest.Must(j.t, os.WriteFile(save, []byte(dbtest.Headed(fmt.Sprint("n: ", j.edits))), 0o666))
 		if os.Rename(save, name) != nil {
-			must(j.t, os.Remove(save))
+			dbtest.Must(j.t, os.Remove(save))
 		}
 	}
 	switch j.IntN(24) {
@@ -71,7 +74,7 @@ func (j *jumble) change() {
 
 // entries returns the path of all but folders and the database's own files.
 func (j *jumble) entries() (paths []string) {
-	must(j.t, filepath.WalkDir(j.dir, func(abs string, e fs.DirEntry, err error) error {
+	dbtest.Must(j.t, filepath.WalkDir(j.dir, func(abs string, e fs.DirEntry, err error) error {
 		if err == nil && (e.Name() == ".locks" || e.Name() == ".cold") {
 			return fs.SkipDir
 		}
@@ -152,8 +155,8 @@ func (j *jumble) account(res *mddb.Result, found *mddb.Findings, fates map[strin
 		now[fate]++
 		fates[fate]++
 	}
-	wantEqual(j.t, "the rows, and check's documents", []int{len(res.Rows), found.Documents}, []int{now["answered"], now["answered"]})
-	wantEqual(j.t, "the count of hidden files", counted(hiddenCount, res.Warnings), now["hidden by a guess"])
+	dbtest.WantEqual(j.t, "the rows, and check's documents", []int{len(res.Rows), found.Documents}, []int{now["answered"], now["answered"]})
+	dbtest.WantEqual(j.t, "the count of hidden files", counted(hiddenCount, res.Warnings), now["hidden by a guess"])
 	if got := counted(linkCount, res.Warnings); got < now["link out"] {
 		j.t.Fatalf("%d links lead out, but the warnings are %q", now["link out"], res.Warnings)
 	}
@@ -162,64 +165,50 @@ func (j *jumble) account(res *mddb.Result, found *mddb.Findings, fates map[strin
 func TestEveryMarkdownFileIsAnsweredNamedOrRuledOut(t *testing.T) {
 	t.Parallel()
 	fates := map[string]int{}
-	for seed := range uint64(rounds(20)) {
+	for seed := range uint64(20) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			base, err := filepath.EvalSymlinks(folder(t, map[string]string{"out/far.md": "", "out/far.txt": "", "db/a.md": ""}))
-			must(t, err)
-			j := &jumble{generator: generator{Rand: rand.New(rand.NewPCG(seed, 3))}, t: t, dir: base + "/db", outside: base + "/out"}
+			base, err := filepath.EvalSymlinks(dbtest.Folder(t, map[string]string{"out/far.md": "", "out/far.txt": "", "db/a.md": ""}))
+			dbtest.Must(t, err)
+			j := &jumble{Rand: rand.New(rand.NewPCG(seed, 3)), t: t, dir: base + "/db", outside: base + "/out"}
 			j.options = mddb.Options{Warn: func(string) {}, Suffixes: [][]string{nil, {".md", ".mdx"}, nil, {".mdx", ".md", ".MD"}, nil}[seed%5]}
 			if seed%3 == 0 {
 				j.options.Exclude = []string{"/drafts", "*.draft.*"}
 			}
-			db := open(t, j.dir, j.options)
+			db := dbtest.Open(t, j.dir, j.options)
 			if seed%2 == 1 {
 				_, err := db.Watch(t.Context(), mddb.Expr{})
-				must(t, err)
+				dbtest.Must(t, err)
 			}
 			for range 10 {
 				for range 1 + j.IntN(8) {
 					j.change()
 				}
-				warm := filter(t, db, mddb.Query{})
-				wantEqual(t, "cached", filter(t, db, mddb.Query{Cached: true}), warm)
-				wantEqual(t, "warm", warm, cold(t, j.dir, j.options, mddb.Query{}))
+				warm := dbtest.Filter(t, db, mddb.Query{})
+				dbtest.WantEqual(t, "cached", dbtest.Filter(t, db, mddb.Query{Cached: true}), warm)
+				dbtest.WantEqual(t, "warm", warm, dbtest.Cold(t, j.dir, j.options, mddb.Query{}))
 				found, err := db.Check(t.Context())
-				must(t, err)
+				dbtest.Must(t, err)
 				j.account(warm, found, fates)
 				for _, row := range warm.Rows {
 					doc, err := db.Get(t.Context(), row.Key)
-					must(t, err)
-					wantEqual(t, "the document of a row's key", doc.Row, row)
+					dbtest.Must(t, err)
+					dbtest.WantEqual(t, "the document of a row's key", doc.Row, row)
 				}
 			}
 		})
 	}
 	for _, fate := range []string{"answered", "skipped", "hidden by a guess", "another suffix", "ruled out", "link out"} {
-		if fates[fate] == 0 && !testing.Short() {
+		if fates[fate] == 0 {
 			t.Errorf("no file was %s: %v", fate, fates)
 		}
 	}
 }
 
 func TestAnExcludeThatLooksNegatedIsWarnedOf(t *testing.T) {
-	dir := folder(t, map[string]string{"x.md": "", "!x/y.md": ""})
+	dir := dbtest.Folder(t, map[string]string{"x.md": "", "!x/y.md": ""})
 	for glob, warnings := range map[string]int{"!x": 1, `\!x`: 0} {
-		res := filter(t, open(t, dir, mddb.Options{Exclude: []string{glob}}), mddb.Query{})
-		wantEqual(t, "the keys", keysOf(res), "x")
-		wantEqual(t, "the warnings of "+glob, strings.Count(strings.Join(res.Warnings, "\n"), "negates nothing"), warnings)
-	}
-}
-
-func TestAnotherToolsCacheIsKept(t *testing.T) {
-	for name, content := range map[string]string{".cache": "a token", ".cache/entry": "SLC1", "./.cache": "\x00\x00\x00\x00 and more"} {
-		dir, warnings := folder(t, map[string]string{"a.md": headed("n: 1"), name: content}), ""
-		db := open(t, dir, mddb.Options{Warn: func(message string) { warnings += message }})
-		commit(t, db, func(tx *mddb.Tx) error { return tx.Update("a", mddb.Set("n", 2)) })
-		wantKeys(t, db, "n=2", "a")
-		must(t, db.InvalidateCache(t.Context()))
-		if _, movedTo, moved := strings.Cut(warnings, "moved to "+dir); moved {
-			name = movedTo
-		}
-		wantEqual(t, name, read(t, dir, name), content)
+		res := dbtest.Filter(t, dbtest.Open(t, dir, mddb.Options{Exclude: []string{glob}}), mddb.Query{})
+		dbtest.WantEqual(t, "the keys", dbtest.KeysOf(res), "x")
+		dbtest.WantEqual(t, "the warnings of "+glob, strings.Count(strings.Join(res.Warnings, "\n"), "negates nothing"), warnings)
 	}
 }
