@@ -32,14 +32,9 @@ func (a *app) cacheHider() func() {
 
 // isCache tells ours from another tool's file, whose place ours takes.
 func isCache(path string) bool {
-	f, _, err := sys.OpenRegular(path)
-	if err != nil {
-		return false
-	}
-	defer f.Close() //nolint:errcheck // nothing was written
-	var magic [4]byte
-	_, _ = f.ReadAt(magic[:], 0) // a short file has none
-	return string(magic[:]) == "SLC1"
+	const magic = "SLC1"
+	start, _ := sys.ReadStart(path, int64(len(magic))) // what cannot be read is no cache
+	return start == magic
 }
 
 // excludeFor returns the info/exclude of the checkout that holds a cache, and the line for

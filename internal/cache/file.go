@@ -140,15 +140,11 @@ func (c *Config) whyUnopened(err error) error {
 		return &unusable{reason: Missing, cause: err}
 	}
 	if filepath.Base(c.CachePath) != CacheName {
-		if f, info, openErr := sys.OpenRegular(c.CachePath); openErr == nil {
-			defer f.Close() //nolint:errcheck // nothing was written
-			magic := []byte("SLC1")
-			_, _ = f.ReadAt(magic, 0) // a file that ends within the magic is a cache cut short
-			if string(magic) != "SLC1" && info.Size() > 0 {
-				return settingsError("%s is not a cache, so it was left alone; remove it, or use %s with another path", c.CachePath, c.Spell(remedy.Cache, ""))
-			}
-		} else if errors.Is(openErr, fs.ErrPermission) {
-			return openErr
+		start, readErr := sys.ReadStart(c.CachePath, sector)
+		if errors.Is(readErr, fs.ErrPermission) {
+			return readErr
+		} else if readErr == nil && !beginsAsCache(start) {
+			return settingsError("%s is not a cache, so it was left alone; remove it, or use %s with another path", c.CachePath, c.Spell(remedy.Cache, ""))
 		}
 	}
 	if errors.Is(err, fs.ErrPermission) {
@@ -251,13 +247,13 @@ func (ix *Index) view(c *Config, s *source, fn func(*table.Table) error) error {
 	return err
 }
 
-// beginsAsCache reports whether a file starts as SLC1 does, or as a power cut may have left that.
-// That loses whole sectors, so a few zeros before other bytes are someone's data.
-func beginsAsCache(f *os.File) bool {
-	const magic, sector = "SLC1", 512
-	start := make([]byte, sector)
-	n, _ := f.ReadAt(start, 0) // a short file has fewer
-	return bytes.HasPrefix(start, []byte(magic)) || strings.HasPrefix(magic, string(bytes.TrimRight(start[:n], "\x00")))
+// sector is the least that a power cut loses, so a few zeros before other bytes are someone's data.
+const sector = 512
+
+// beginsAsCache reports whether a file starts as SLC1 does. One that ends within the magic is a cache cut short.
+func beginsAsCache(start string) bool {
+	const magic = "SLC1"
+	return strings.HasPrefix(start, magic) || strings.HasPrefix(magic, start)
 }
 
 // unchanged reports whether the source is still what its last view saw.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/sys"
@@ -55,12 +56,12 @@ func (ix *Index) publish(c *Config, t *table.Table, stamp int64) error {
 
 // spareForeignFile moves someone's file out of the cache's usual place, and says so.
 func (ix *Index) spareForeignFile(c *Config) error {
-	f, _, err := sys.OpenRegular(c.CachePath)
+	start, err := sys.ReadStart(c.CachePath, sector)
 	if err != nil {
 		return nil // there is none, or it is another user's cache
 	}
-	defer f.Close() //nolint:errcheck // nothing was written
-	if beginsAsCache(f) || c.LocalCache() != CacheName {
+	// Zeros may be what a power cut has left of a cache.
+	if beginsAsCache(strings.TrimRight(start, "\x00")) || c.LocalCache() != CacheName {
 		return nil
 	}
 	kept := filepath.Join(ix.Locks.Path(), fmt.Sprintf("moved-%d%s", time.Now().UnixNano(), CacheName))

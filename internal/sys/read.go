@@ -3,6 +3,7 @@ package sys
 import (
 	"bytes"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 
@@ -42,6 +43,16 @@ func ReadRegular(path string) ([]byte, Stat, error) {
 	buf := bytes.NewBuffer(make([]byte, 0, stat.Size+bytes.MinRead))
 	_, err = buf.ReadFrom(d)
 	return buf.Bytes(), stat, pathError("read", path, err)
+}
+
+// ReadStart returns the first n bytes of a regular file, or all of a shorter one.
+func ReadStart(path string, n int64) (string, error) {
+	f, _, err := OpenRegular(path)
+	if err != nil {
+		return "", err
+	}
+	start, err := io.ReadAll(io.LimitReader(f, n))
+	return string(start), errors.Join(err, f.Close())
 }
 
 // SyncFile makes durable what anyone has written to a file.
