@@ -11,7 +11,7 @@ import (
 // of an everyday schema costs it no allocation.
 type checker struct {
 	matcher
-	fields *gatherer
+	fields *merger
 	root   *value.Value
 	faults []value.Fault
 
@@ -38,7 +38,7 @@ type visit struct {
 	report int
 }
 
-func newChecker(fields *gatherer, root *value.Value) checker {
+func newChecker(fields *merger, root *value.Value) checker {
 	return checker{fields: fields, root: root, report: mainReport, lastReport: mainReport}
 }
 

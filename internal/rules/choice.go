@@ -45,7 +45,7 @@ func (c *checker) explainChoice(n *node, branches []*node, v *value.Value) {
 	}
 	cause := ""
 	if len(v.Items) == 0 {
-		cause = c.fields.declared(n).field().mismatch(&c.matcher, v)
+		cause = c.fields.partFor(n).field().mismatch(&c.matcher, v)
 	}
 	if cause == "" {
 		cause = c.subject(v) + " fits none of the alternatives" + c.summarize(branches, v)
@@ -56,7 +56,7 @@ func (c *checker) explainChoice(n *node, branches []*node, v *value.Value) {
 // seemsMeant reports whether a branch takes values of v's kind, and whether v
 // has the tags of that branch: the members to which it allows just one value.
 func (c *checker) seemsMeant(branch *node, v *value.Value) bool {
-	f := c.fields.declared(branch).field()
+	f := c.fields.partFor(branch).field()
 	if f.kinds&kindOf(v) == 0 {
 		return false
 	}

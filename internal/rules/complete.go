@@ -118,10 +118,10 @@ func (c *completion) undo() {
 	c.saved = c.saved[:0]
 }
 
-// retreat is for a header that has faults once it is complete. It takes the
+// completeInPart is for a header that has faults once it is complete. It takes the
 // completion back, and then makes only those changes that add no fault. So a
 // header that is valid without them stays valid.
-func (s *Schema) retreat(c completion, doc *value.Value, faults []value.Fault) []value.Fault {
+func (s *Schema) completeInPart(c completion, doc *value.Value, faults []value.Fault) []value.Fault {
 	const mostTrials = 64 // each checks the whole header
 	var changes []change
 	chosen := make(map[change]bool)

@@ -21,8 +21,8 @@ func (p *part) defaultValue() *fallback {
 	if known := p.fallback.Load(); known != nil {
 		return known
 	}
-	p.gatherer.defaultsMu.Lock()
-	defer p.gatherer.defaultsMu.Unlock()
+	p.merger.defaultsMu.Lock()
+	defer p.merger.defaultsMu.Unlock()
 	return p.defaultWithin(0)
 }
 
@@ -31,7 +31,7 @@ func (p *part) defaultWithin(depth int) *fallback {
 	if known := p.fallback.Load(); known != nil {
 		return known
 	}
-	if depth == value.MaxDepth || p.gatherer.exhausted() {
+	if depth == value.MaxDepth || p.merger.exhausted() {
 		return endlessFallback
 	}
 	f := p.field()
@@ -40,18 +40,18 @@ func (p *part) defaultWithin(depth int) *fallback {
 	d.value.ClearLines()
 	var t typer
 	t.retype(f, &d.value)
-	c := completion{depth: depth + 1, size: weigh(&d.value)}
+	c := completion{depth: depth + 1, size: jsonLength(&d.value)}
 	written := c.size
 	c.complete(f, &d.value)
 	if c.endless {
-		p.gatherer.charge(written / smallestValue)
+		p.merger.charge(written / smallestValue)
 		if depth == 0 { // deeper down, the limit may have been reached through the outer ones
 			p.fallback.Store(endlessFallback)
 		}
 		return endlessFallback
 	}
 	d.size = c.size
-	p.gatherer.charge(d.size / smallestValue)
+	p.merger.charge(d.size / smallestValue)
 	if cause := f.objection(&d.value); cause != "" {
 		d = &fallback{cause: "it breaks its own rules: " + cause}
 	}
@@ -61,7 +61,7 @@ func (p *part) defaultWithin(depth int) *fallback {
 
 // objection says why a typed value is not valid in the field, or returns "".
 func (f *Field) objection(v *value.Value) string {
-	c := newChecker(f.part.gatherer, nil)
+	c := newChecker(f.part.merger, nil)
 	for _, n := range f.part.rules() {
 		c.check(n, v)
 	}
@@ -73,11 +73,11 @@ func (f *Field) objection(v *value.Value) string {
 
 const smallestValue = len(`"",`)
 
-// weigh returns about the length of v as JSON.
-func weigh(v *value.Value) int {
+// jsonLength returns about the length of v as JSON.
+func jsonLength(v *value.Value) int {
 	length := len(v.Name) + len(v.Text) + smallestValue
 	for i := range v.Items {
-		length += weigh(&v.Items[i])
+		length += jsonLength(&v.Items[i])
 	}
 	return length
 }
@@ -91,8 +91,8 @@ func brokenDefaults(graph *node) []value.Fault {
 		depth int
 	}
 	var warnings []value.Fault
-	g := newGatherer() // its own, so that this search uses up nobody's limit
-	queue := []place{{part: g.declared(graph)}}
+	g := newMerger() // its own, so that this search uses up nobody's limit
+	queue := []place{{part: g.partFor(graph)}}
 	seen, warned := map[*part]bool{nil: true, queue[0].part: true}, make(map[*node]bool)
 	for ; len(queue) > 0 && !g.exhausted(); queue = queue[1:] {
 		at := queue[0]

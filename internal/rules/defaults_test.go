@@ -42,8 +42,8 @@ func TestWarningsReachPastTheListing(t *testing.T) {
 func TestDefaultsThatDoubleAreCut(t *testing.T) {
 	s := mustParse(t, chain(40, `{"default": {}, "properties": {"a": %s, "b": %[2]s}}`))
 	var doc value.Value
-	if faults := s.Apply(&doc); faults != nil || weigh(&doc) > 2*maxDefaultSize || len(s.Warnings()) == 0 {
-		t.Errorf("got %d bytes, %v, %v", weigh(&doc), faults, s.Warnings())
+	if faults := s.Apply(&doc); faults != nil || jsonLength(&doc) > 2*maxDefaultSize || len(s.Warnings()) == 0 {
+		t.Errorf("got %d bytes, %v, %v", jsonLength(&doc), faults, s.Warnings())
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 // members are the declared members of a map. Fields share them, so only the
-// draft that made them may change them. A nil *members holds none.
+// fieldBuilder that made them may change them. A nil *members holds none.
 type members struct {
 	names    names
 	parts    []*part

@@ -7,65 +7,65 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// draft is a Field that is being merged with others, one level deep: what lies
+// fieldBuilder is a Field that is being merged with others, one level deep: what lies
 // below it is merged as parts. It shares its slices with other Fields, and
 // they are clipped so that it may append to them.
-type draft struct {
+type fieldBuilder struct {
 	Field
-	gatherer    *gatherer
+	merger      *merger
 	ownsMembers bool
 }
 
 // editMembers returns the members as a set that no other Field has.
-func (d *draft) editMembers() *members {
+func (d *fieldBuilder) editMembers() *members {
 	if !d.ownsMembers {
-		d.gatherer.charge(d.members.count())
+		d.merger.charge(d.members.count())
 		d.members, d.ownsMembers = d.members.clone(), true
 	}
 	return d.members
 }
 
-// meet narrows d to what both d and e allow. A loose declaration never
+// intersect narrows d to what both d and e allow. A loose declaration never
 // overrules a firm one: it only supplies a type where there is none.
-func (d *draft) meet(e draft) {
-	g := d.gatherer
+func (d *fieldBuilder) intersect(e fieldBuilder) {
+	g := d.merger
 	if g.exhausted() {
 		return
 	}
 	switch {
 	case d.loose && e.loose:
-		d.guess(&e.Field)
+		d.mergeLoose(&e.Field)
 	case d.loose || e.loose:
 		if d.loose {
 			*d, e = e, *d
 		}
 		if d.kinds == allKinds && e.kinds != 0 {
 			d.kinds, d.format = e.kinds, cmp.Or(d.format, e.format)
-			d.loose = !d.limited()
+			d.loose = !d.saysMoreThanType()
 		}
 	default:
 		d.narrow(&e.Field)
 	}
 	d.Width, d.Description = cmp.Or(d.Width, e.Width), cmp.Or(d.Description, e.Description)
 	d.nullable = d.nullable || e.nullable
-	d.meetMembers(e.members)
+	d.intersectMembers(e.members)
 	d.addPatterns(e.patterns)
-	d.extra, d.rest = g.met(d.extra, e.extra), g.met(d.rest, e.rest)
+	d.extra, d.rest = g.intersection(d.extra, e.extra), g.intersection(d.rest, e.rest)
 	if d.tuple == nil {
 		d.tuple = e.tuple
 	}
 }
 
-func (d *draft) meetMembers(other *members) {
+func (d *fieldBuilder) intersectMembers(other *members) {
 	if d.members == nil || d.members == other { // as for a plain $ref, which copies nothing
 		d.members, d.ownsMembers = other, false
 		return
 	}
-	d.gatherer.charge(other.count())
+	d.merger.charge(other.count())
 	for i := range other.count() {
 		m, name := d.editMembers(), other.names.list[i]
 		if at := m.search(name); at >= 0 {
-			m.parts[at], m.required[at] = d.gatherer.met(m.parts[at], other.parts[i]), m.required[at] || other.required[i]
+			m.parts[at], m.required[at] = d.merger.intersection(m.parts[at], other.parts[i]), m.required[at] || other.required[i]
 		} else {
 			m.add(name, other.parts[i], other.required[i])
 		}
@@ -73,39 +73,39 @@ func (d *draft) meetMembers(other *members) {
 }
 
 // addPatterns leaves out those that d has, since the first that matches a name types it.
-func (d *draft) addPatterns(patterns []patternPart) {
+func (d *fieldBuilder) addPatterns(patterns []patternPart) {
 	if len(d.patterns) == 0 {
 		d.patterns = slices.Clip(patterns)
 		return
 	}
-	d.gatherer.charge(len(patterns) + len(patterns)*len(d.patterns)/longestScan)
-	for i := 0; i < len(patterns) && !d.gatherer.exhausted(); i++ {
+	d.merger.charge(len(patterns) + len(patterns)*len(d.patterns)/longestScan)
+	for i := 0; i < len(patterns) && !d.merger.exhausted(); i++ {
 		if !slices.ContainsFunc(d.patterns, func(p patternPart) bool { return p.pattern == patterns[i].pattern }) {
 			d.patterns = append(d.patterns, patterns[i])
 		}
 	}
 }
 
-// limited reports whether f says anything that a loose field could not.
-func (f *Field) limited() bool {
+// saysMoreThanType reports whether f says anything that a loose field could not.
+func (f *Field) saysMoreThanType() bool {
 	hasParts := f.members.count()+len(f.tuple)+len(f.patterns) > 0 || f.extra != nil || f.rest != nil
 	return hasParts || f.closed || f.defaultFrom != nil || f.Min != nil || f.Max != nil || f.MaxLength > 0 || f.MaxItems > 0
 }
 
-// guess merges the types of two loose declarations, either of which may hold.
+// mergeLoose merges the types of two loose declarations, either of which may hold.
 // One that names no type casts no vote.
-func (d *draft) guess(e *Field) {
+func (d *fieldBuilder) mergeLoose(e *Field) {
 	switch {
 	case e.kinds == allKinds && e.format == Any:
 	case d.kinds == allKinds && d.format == Any, d.kinds == 0:
 		d.kinds, d.format = e.kinds, e.format
 	default:
-		d.joinText(e)
+		d.uniteText(e)
 		d.kinds |= e.kinds
 	}
 }
 
-func (d *draft) narrow(e *Field) {
+func (d *fieldBuilder) narrow(e *Field) {
 	d.kinds &= e.kinds
 	d.format, d.defaultFrom = cmp.Or(d.format, e.format), cmp.Or(d.defaultFrom, e.defaultFrom)
 	d.Min, d.Max = tighter(d.Min, e.Min, +1), tighter(d.Max, e.Max, -1)
@@ -115,12 +115,12 @@ func (d *draft) narrow(e *Field) {
 	}
 }
 
-func (d *draft) restrict(enum []value.Value) {
+func (d *fieldBuilder) restrict(enum []value.Value) {
 	if !d.closed {
 		d.Enum, d.closed = enum, true
 		return
 	}
-	d.gatherer.charge(len(enum) + len(d.Enum))
+	d.merger.charge(len(enum) + len(d.Enum))
 	allowed := make(map[string]bool)
 	for i := range enum {
 		allowed[identity(&enum[i])] = true
@@ -128,17 +128,17 @@ func (d *draft) restrict(enum []value.Value) {
 	d.Enum = slices.DeleteFunc(slices.Clone(d.Enum), func(e value.Value) bool { return !allowed[identity(&e)] })
 }
 
-// join widens d to what either d or e allows. What a branch says about a kind
+// unite widens d to what either d or e allows. What a branch says about a kind
 // of value counts only if it allows that kind, so that a union with null
 // loses nothing.
-func (d *draft) join(e draft) {
+func (d *fieldBuilder) unite(e fieldBuilder) {
 	nullable := d.nullable || e.nullable
 	switch {
-	case d.gatherer.exhausted():
+	case d.merger.exhausted():
 	case d.loose || e.loose:
-		d.loosen()
-		e.loosen()
-		d.meet(e)
+		d.keepTypesOnly()
+		e.keepTypesOnly()
+		d.intersect(e)
 	case e.kinds&^nulls == 0:
 		d.kinds |= e.kinds
 	case d.kinds&^nulls == 0:
@@ -150,9 +150,9 @@ func (d *draft) join(e draft) {
 	d.nullable = nullable
 }
 
-func (d *draft) widen(e *Field) {
-	g := d.gatherer
-	d.joinText(e)
+func (d *fieldBuilder) widen(e *Field) {
+	g := d.merger
+	d.uniteText(e)
 	switch {
 	case d.kinds&numbers == 0:
 		d.Min, d.Max = e.Min, e.Max
@@ -163,15 +163,15 @@ func (d *draft) widen(e *Field) {
 	case d.kinds&arrays == 0:
 		d.MaxItems, d.tuple, d.rest = e.MaxItems, e.tuple, e.rest
 	case e.kinds&arrays != 0:
-		d.MaxItems, d.tuple, d.rest = largestOfBoth(d.MaxItems, e.MaxItems), nil, g.joined(d.rest, e.rest)
+		d.MaxItems, d.tuple, d.rest = largestOfBoth(d.MaxItems, e.MaxItems), nil, g.union(d.rest, e.rest)
 	}
 	switch {
 	case d.kinds&objects == 0:
 		d.members, d.ownsMembers, d.patterns, d.extra = e.members, false, e.patterns, e.extra
 	case e.kinds&objects != 0:
-		d.joinMembers(e.members)
+		d.uniteMembers(e.members)
 		d.addPatterns(e.patterns)
-		d.extra = g.joined(d.extra, e.extra)
+		d.extra = g.union(d.extra, e.extra)
 	}
 	d.closed = d.closed && e.closed
 	if d.closed {
@@ -184,7 +184,7 @@ func (d *draft) widen(e *Field) {
 	d.defaultFrom, d.Description = nil, ""
 }
 
-func (d *draft) joinText(e *Field) {
+func (d *fieldBuilder) uniteText(e *Field) {
 	switch {
 	case d.kinds&strs == 0:
 		d.format, d.MaxLength = e.format, e.MaxLength
@@ -196,48 +196,48 @@ func (d *draft) joinText(e *Field) {
 	}
 }
 
-func (d *draft) joinMembers(other *members) {
-	g, m := d.gatherer, d.editMembers()
-	m.loosen(g, other)
+func (d *fieldBuilder) uniteMembers(other *members) {
+	g, m := d.merger, d.editMembers()
+	m.keepTypesOnly(g, other)
 	g.charge(other.count())
 	for i := range other.count() {
 		name := other.names.list[i]
 		if at := m.search(name); at >= 0 {
-			m.parts[at], m.required[at] = g.joined(m.parts[at], other.parts[i]), m.required[at] && other.required[i]
+			m.parts[at], m.required[at] = g.union(m.parts[at], other.parts[i]), m.required[at] && other.required[i]
 		} else {
-			m.add(name, g.loosened(other.parts[i]), false)
+			m.add(name, g.typesOnly(other.parts[i]), false)
 		}
 	}
 }
 
-// loosen makes the members loose and optional, but for those that are among spared.
-func (m *members) loosen(g *gatherer, spared *members) {
+// keepTypesOnly makes the members loose and optional, but for those that are among spared.
+func (m *members) keepTypesOnly(g *merger, spared *members) {
 	const scansPerCopy = 256 // most are loose already, and passing them is cheap
 	g.charge(len(m.parts) / scansPerCopy)
 	for at, p := range m.parts {
-		if (p.step != loosened || m.required[at]) && spared.search(m.names.list[at]) < 0 {
-			m.parts[at], m.required[at] = g.loosened(p), false
+		if (p.step != typesOnly || m.required[at]) && spared.search(m.names.list[at]) < 0 {
+			m.parts[at], m.required[at] = g.typesOnly(p), false
 		}
 	}
 }
 
-// loosen drops all but the types from d and from what lies below it.
-func (d *draft) loosen() {
-	g := d.gatherer
+// keepTypesOnly drops all but the types from d and from what lies below it.
+func (d *fieldBuilder) keepTypesOnly() {
+	g := d.merger
 	d.loose, d.closed, d.defaultFrom = true, false, nil
 	d.Enum, d.Min, d.Max, d.MaxLength, d.MaxItems = nil, nil, nil, 0, 0
 	if d.members != nil {
-		d.editMembers().loosen(g, nil)
+		d.editMembers().keepTypesOnly(g, nil)
 	}
 	g.charge(len(d.tuple) + len(d.patterns))
 	d.tuple, d.patterns = slices.Clone(d.tuple), slices.Clone(d.patterns)
 	for i := range d.tuple {
-		d.tuple[i] = g.loosened(d.tuple[i])
+		d.tuple[i] = g.typesOnly(d.tuple[i])
 	}
 	for i := range d.patterns {
-		d.patterns[i].part = g.loosened(d.patterns[i].part)
+		d.patterns[i].part = g.typesOnly(d.patterns[i].part)
 	}
-	d.extra, d.rest = g.loosened(d.extra), g.loosened(d.rest)
+	d.extra, d.rest = g.typesOnly(d.extra), g.typesOnly(d.rest)
 }
 
 // tighter returns the bound that admits less; side is as in bound.

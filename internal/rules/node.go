@@ -35,12 +35,12 @@ type node struct {
 	items           *node // those after tuple
 	additionalItems *node // likewise before draft 2020-12; it gives no types
 
-	also       []*node // $ref and allOf
-	choices    []choice
-	conditions *conditions // nil if there are none
-	perhaps    []*node     // the conditions that bear on types: if, then, else and dependents
-	inPlace    []*node     // every subschema that applies to the same value
-	height     int         // see measure
+	also        []*node // $ref and allOf
+	choices     []choice
+	conditions  *conditions // nil if there are none
+	conditional []*node     // the conditions that bear on types: if, then, else and dependents
+	inPlace     []*node     // every subschema that applies to the same value
+	height      int         // see measure
 
 	src         *source
 	json        *value.Value
@@ -254,14 +254,14 @@ func (n *node) attachInPlace(keyword, key string, sub *node) {
 	case "not":
 		n.editConditions().not = sub
 	case "if":
-		n.editConditions().when, n.perhaps = sub, append(n.perhaps, sub)
+		n.editConditions().when, n.conditional = sub, append(n.conditional, sub)
 	case "then":
-		n.editConditions().then, n.perhaps = sub, append(n.perhaps, sub)
+		n.editConditions().then, n.conditional = sub, append(n.conditional, sub)
 	case "else":
-		n.editConditions().otherwise, n.perhaps = sub, append(n.perhaps, sub)
+		n.editConditions().otherwise, n.conditional = sub, append(n.conditional, sub)
 	case "dependentSchemas", "dependencies":
 		k := n.editConditions()
-		k.dependents, n.perhaps = append(k.dependents, dependent{key, sub}), append(n.perhaps, sub)
+		k.dependents, n.conditional = append(k.dependents, dependent{key, sub}), append(n.conditional, sub)
 	}
 }
 

@@ -21,8 +21,8 @@ func allDigits(s string) bool {
 	return true
 }
 
-// modest reports whether exact arithmetic on a number is cheap.
-func modest(number string) bool {
+// isCheapNumber reports whether exact arithmetic on a number is cheap.
+func isCheapNumber(number string) bool {
 	if i := strings.IndexAny(number, "eE"); i >= 0 {
 		exponent, err := strconv.Atoi(number[i+1:])
 		if err != nil || exponent > maxDigits || exponent < -maxDigits {

@@ -71,7 +71,7 @@ func (r *treeReader) value(depth, pathLength int) (v value.Value, err error) {
 		}
 		v.Kind, v.Text = value.Plain, r.take(end)
 		v.Resolve()
-		if v.Kind == value.Number && !modest(v.Text) {
+		if v.Kind == value.Number && !isCheapNumber(v.Text) {
 			err = r.src.errorf(v.Line, "the number %s is past the limit of %d digits", show(&v), maxDigits)
 		}
 	case depth == value.MaxDepth:

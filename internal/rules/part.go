@@ -15,31 +15,31 @@ import (
 // recipes are one part, so a shared subschema is worked out once.
 type part struct {
 	recipe
-	gatherer *gatherer
-	origin   *node // the first subschema in the recipe
+	merger *merger
+	origin *node // the first subschema in the recipe
 
-	merged   *Field                // guarded by the gatherer's mu
+	merged   *Field                // guarded by the merger's mu
 	finished atomic.Pointer[Field] // merged, with what follows from it
 	fallback atomic.Pointer[fallback]
 }
 
 type recipe struct {
 	step step
-	node *node // for gathered
-	a, b *part // b is nil for loosened
+	node *node // for declared
+	a, b *part // b is nil for typesOnly
 }
 
 type step uint8
 
 const (
-	gathered step = iota // what a subschema declares
-	met                  // what both a and b allow
-	joined               // what a or b allows
-	loosened             // only the types of a
+	declared     step = iota // what a subschema declares
+	intersection             // what both a and b allow
+	union                    // what a or b allows
+	typesOnly                // only the types of a
 )
 
-// gatherer makes and works out the parts of one schema.
-type gatherer struct {
+// merger makes and works out the parts of one schema.
+type merger struct {
 	mu       sync.Mutex
 	parts    map[recipe]*part
 	enums    map[enumKey][]value.Value // see distinct
@@ -55,26 +55,26 @@ type enumKey struct {
 	length int
 }
 
-func newGatherer() *gatherer {
-	return &gatherer{parts: make(map[recipe]*part), enums: make(map[enumKey][]value.Value), anything: newNode()}
+func newMerger() *merger {
+	return &merger{parts: make(map[recipe]*part), enums: make(map[enumKey][]value.Value), anything: newNode()}
 }
 
-func (g *gatherer) charge(copied int) { g.copied.Add(int64(copied)) }
+func (g *merger) charge(copied int) { g.copied.Add(int64(copied)) }
 
 // exhausted reports whether maxMerged was passed, after which Fields declare nothing.
-func (g *gatherer) exhausted() bool { return g.copied.Load() > maxMerged }
+func (g *merger) exhausted() bool { return g.copied.Load() > maxMerged }
 
-// declared returns the part for a subschema. The caller must not hold mu.
-func (g *gatherer) declared(n *node) *part {
+// partFor returns the part for a subschema. The caller must not hold mu.
+func (g *merger) partFor(n *node) *part {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	return g.gathered(n)
+	return g.declared(n)
 }
 
-func (g *gatherer) part(r recipe) *part {
+func (g *merger) part(r recipe) *part {
 	p := g.parts[r]
 	if p == nil {
-		p = &part{recipe: r, gatherer: g, origin: r.node}
+		p = &part{recipe: r, merger: g, origin: r.node}
 		if r.a != nil {
 			p.origin = r.a.origin
 		}
@@ -89,70 +89,70 @@ func (g *gatherer) part(r recipe) *part {
 
 // In the four makers of parts, nil stands for no declaration.
 
-func (g *gatherer) gathered(n *node) *part {
+func (g *merger) declared(n *node) *part {
 	if n == nil {
 		return nil
 	}
-	return g.part(recipe{step: gathered, node: n})
+	return g.part(recipe{step: declared, node: n})
 }
 
-func (g *gatherer) met(a, b *part) *part {
+func (g *merger) intersection(a, b *part) *part {
 	if a == nil || b == nil || a == b {
 		return cmp.Or(a, b)
 	}
-	return g.part(recipe{step: met, a: a, b: b})
+	return g.part(recipe{step: intersection, a: a, b: b})
 }
 
-func (g *gatherer) joined(a, b *part) *part {
+func (g *merger) union(a, b *part) *part {
 	switch {
 	case a == nil || b == nil:
 		return nil
-	case a == b && a.step == joined: // or a recursive union would have new parts at every level
+	case a == b && a.step == union: // or a recursive union would have new parts at every level
 		return a
 	}
-	return g.part(recipe{step: joined, a: a, b: b})
+	return g.part(recipe{step: union, a: a, b: b})
 }
 
-func (g *gatherer) loosened(a *part) *part {
-	if a == nil || a.step == loosened {
+func (g *merger) typesOnly(a *part) *part {
+	if a == nil || a.step == typesOnly {
 		return a
 	}
-	return g.part(recipe{step: loosened, a: a})
+	return g.part(recipe{step: typesOnly, a: a})
 }
 
-// merge returns a draft of the part's Field, which the caller may change.
-func (g *gatherer) merge(p *part) draft {
+// merge returns a fieldBuilder of the part's Field, which the caller may change.
+func (g *merger) merge(p *part) fieldBuilder {
 	if p.merged == nil {
 		d := g.follow(p)
 		d.Enum, d.patterns = g.distinct(d.Enum), slices.Clip(d.patterns)
 		p.merged = &d.Field
 		g.charge(3)
 	}
-	return draft{Field: *p.merged, gatherer: g}
+	return fieldBuilder{Field: *p.merged, merger: g}
 }
 
 // follow carries out a recipe. A union of many branches is a long chain of
-// first operands, which is folded into one draft instead of being copied at each link.
-func (g *gatherer) follow(p *part) draft {
+// first operands, which is folded into one fieldBuilder instead of being copied at each link.
+func (g *merger) follow(p *part) fieldBuilder {
 	if g.exhausted() {
-		return g.gather(g.anything)
+		return g.fromSubschema(g.anything)
 	}
-	if p.step == gathered {
-		return g.gather(p.node)
+	if p.step == declared {
+		return g.fromSubschema(p.node)
 	}
 	var chain []*part
-	for ; p.step != gathered && p.merged == nil; p = p.a {
+	for ; p.step != declared && p.merged == nil; p = p.a {
 		chain = append(chain, p)
 	}
 	d := g.merge(p)
 	for _, link := range slices.Backward(chain) {
 		switch link.step {
-		case met:
-			d.meet(g.merge(link.b))
-		case joined:
-			d.join(g.merge(link.b))
+		case intersection:
+			d.intersect(g.merge(link.b))
+		case union:
+			d.unite(g.merge(link.b))
 		default:
-			d.loosen()
+			d.keepTypesOnly()
 		}
 	}
 	return d
@@ -171,9 +171,9 @@ func (p *part) field() *Field {
 }
 
 func (p *part) finishOnce() *Field {
-	p.gatherer.mu.Lock()
-	defer p.gatherer.mu.Unlock()
-	return p.gatherer.finish(p, nil)
+	p.merger.mu.Lock()
+	defer p.merger.mu.Unlock()
+	return p.merger.finish(p, nil)
 }
 
 // rules returns the subschemas that every value of the part must pass.
@@ -183,9 +183,9 @@ func (p *part) rules() []*node {
 	for pending := []*part{p}; len(pending) > 0; pending = pending[1:] {
 		switch p := pending[0]; {
 		case seen[p]:
-		case p.step == gathered:
+		case p.step == declared:
 			nodes = append(nodes, p.node)
-		case p.step == met:
+		case p.step == intersection:
 			pending = append(pending, p.a, p.b)
 		}
 		seen[pending[0]] = true

@@ -5,7 +5,7 @@
 // subschema (link.go, refs.go, node.go). A header then takes three passes:
 //
 //  1. typing.go gives its values their types. What is declared about each place
-//     is merged into one Field when first needed (part.go, gather.go, merge.go).
+//     is merged into one Field when first needed (part.go, declare.go, merge.go).
 //  2. complete.go drops its nulls and fills its defaults (defaults.go).
 //  3. check.go walks the graph as it stands (choice.go, conditions.go), and
 //     leaves formats and the rarer assertions to a library (validator.go).
@@ -31,7 +31,7 @@ var ErrSchema = errors.New("invalid schema")
 type Schema struct {
 	sources  []*source // the schema itself, then the files it refers to
 	graph    *node
-	fields   *gatherer
+	fields   *merger
 	root     *Field
 	settings Settings
 	hash     uint64
@@ -68,7 +68,7 @@ func build(src *source) (*Schema, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Schema{sources: sources, graph: nodes[0], fields: newGatherer()}
+	s := &Schema{sources: sources, graph: nodes[0], fields: newMerger()}
 	s.settings, err = readSettings(src)
 	if err != nil {
 		return nil, err
@@ -87,7 +87,7 @@ func build(src *source) (*Schema, error) {
 }
 
 func (s *Schema) makeRoot() error {
-	root := *s.fields.declared(s.graph).field()
+	root := *s.fields.partFor(s.graph).field()
 	if root.kinds&objects == 0 {
 		return s.graph.src.errorf(s.graph.json.Line, `a header is a map, so the schema must allow "type": "object"`)
 	}
@@ -176,7 +176,7 @@ func (s *Schema) Apply(doc *value.Value) []value.Fault {
 	}
 	faults := s.check(&c.matcher, doc)
 	if faults != nil && len(c.saved) > 0 && c.slow == nil {
-		faults = s.retreat(c, doc, faults)
+		faults = s.completeInPart(c, doc, faults)
 	}
 	if s.fields.exhausted() {
 		return []value.Fault{{Line: 1, Cause: s.mergeError().Error()}}

@@ -264,7 +264,7 @@ func (t *typer) retypeOthers(f *Field, v *value.Value, anyAbsent bool) {
 			continue
 		}
 		if anyAbsent {
-			if at := f.members.searchAnyCase(m.Name); at >= 0 && f.members.claimant(v, at) == m {
+			if at := f.members.searchAnyCase(m.Name); at >= 0 && f.members.memberFor(v, at) == m {
 				m.Name = f.members.names.list[at]
 				t.retype(f.members.field(at), m)
 				continue
@@ -283,7 +283,7 @@ func (t *typer) dropNulls(declared *members, v *value.Value) {
 			continue
 		}
 		at := declared.searchAnyCase(m.Name)
-		if at >= 0 && declared.field(at).nullable && declared.claimant(v, at) == m {
+		if at >= 0 && declared.field(at).nullable && declared.memberFor(v, at) == m {
 			m.Kind, m.Name, m.Text = value.Null, declared.names.list[at], ""
 			t.incomplete = true
 		} else {
@@ -293,10 +293,10 @@ func (t *typer) dropNulls(declared *members, v *value.Value) {
 	v.Items = slices.DeleteFunc(v.Items, func(m value.Value) bool { return m.Kind == value.Absent })
 }
 
-// claimant returns the member of v that stands for a declared one. It chooses
+// memberFor returns the member of v that stands for a declared one. It chooses
 // as value.Member does, but takes a null last, and passes over members that are
 // declared under their own spelling.
-func (m *members) claimant(v *value.Value, at int) *value.Value {
+func (m *members) memberFor(v *value.Value, at int) *value.Value {
 	name := m.names.list[at]
 	rank := func(member *value.Value) (rank int) {
 		if isNull(member) {

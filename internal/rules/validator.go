@@ -108,7 +108,7 @@ func instance(v *value.Value) any {
 			members[v.Items[i].Name] = nil
 		}
 		return members
-	case v.Kind == value.Number && !modest(v.Text):
+	case v.Kind == value.Number && !isCheapNumber(v.Text):
 		const far = 5 * maxDigits
 		d := value.ParseDecimal(v.Text)
 		d.Exponent = max(-far, min(d.Exponent, far))

@@ -8,33 +8,33 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// gather merges a subschema and all that it applies to the same value.
-func (g *gatherer) gather(n *node) draft {
-	d := draft{gatherer: g}
+// fromSubschema merges a subschema and all that it applies to the same value.
+func (g *merger) fromSubschema(n *node) fieldBuilder {
+	d := fieldBuilder{merger: g}
 	d.Field = Field{kinds: n.kinds, format: n.format, nullable: n.namesNull, Width: n.width, Description: n.description}
 	if n.fallback != nil && n.fallback.Present() {
 		d.defaultFrom = n
 	}
-	d.gatherLimits(n)
-	d.gatherParts(n)
+	d.addLimits(n)
+	d.addParts(n)
 	for _, also := range n.also {
-		d.meet(g.merge(g.gathered(also)))
+		d.intersect(g.merge(g.declared(also)))
 	}
 	for _, choice := range n.choices {
-		union := g.merge(g.gathered(choice.branches[0]))
+		either := g.merge(g.declared(choice.branches[0]))
 		for _, branch := range choice.branches[1:] {
-			union.join(g.merge(g.gathered(branch)))
+			either.unite(g.merge(g.declared(branch)))
 		}
-		d.meet(union)
+		d.intersect(either)
 	}
-	for _, conditional := range n.perhaps {
-		d.meet(g.merge(g.loosened(g.gathered(conditional))))
+	for _, conditional := range n.conditional {
+		d.intersect(g.merge(g.typesOnly(g.declared(conditional))))
 	}
-	d.gatherRequired(n)
+	d.addRequired(n)
 	return d
 }
 
-func (d *draft) gatherLimits(n *node) {
+func (d *fieldBuilder) addLimits(n *node) {
 	if n.length.max != math.MaxInt {
 		d.MaxLength = n.length.max
 	}
@@ -65,42 +65,42 @@ func (d *draft) gatherLimits(n *node) {
 	d.closed = d.closed || d.kinds&^nulls == 0
 }
 
-func (d *draft) gatherParts(n *node) {
-	g := d.gatherer
+func (d *fieldBuilder) addParts(n *node) {
+	g := d.merger
 	for i, property := range n.properties {
-		d.editMembers().add(n.names.list[i], g.gathered(property), false)
+		d.editMembers().add(n.names.list[i], g.declared(property), false)
 	}
 	for _, p := range n.patterns {
-		d.patterns = append(d.patterns, patternPart{p.pattern, g.gathered(p.node)})
+		d.patterns = append(d.patterns, patternPart{p.pattern, g.declared(p.node)})
 	}
 	if n.additional != nil && n.additional.json.Text != "true" {
-		d.extra = g.gathered(n.additional)
+		d.extra = g.declared(n.additional)
 	}
 	for _, item := range n.tuple {
-		d.tuple = append(d.tuple, g.gathered(item))
+		d.tuple = append(d.tuple, g.declared(item))
 	}
-	d.rest = g.gathered(n.items)
+	d.rest = g.declared(n.items)
 }
 
-// gatherRequired declares a name that is only required, too.
-func (d *draft) gatherRequired(n *node) {
-	g := d.gatherer
+// addRequired declares a name that is only required, too.
+func (d *fieldBuilder) addRequired(n *node) {
+	g := d.merger
 	var m matcher
 	for _, name := range n.required {
 		if at := d.members.search(name); at >= 0 {
 			d.editMembers().required[at] = true
 			continue
 		}
-		p := g.gathered(g.anything)
+		p := g.declared(g.anything)
 		if !n.matchesName(&m, name) {
-			p = g.met(p, g.gathered(n.additional))
+			p = g.intersection(p, g.declared(n.additional))
 		}
-		d.editMembers().add(name, g.loosened(p), true)
+		d.editMembers().add(name, g.typesOnly(p), true)
 	}
 }
 
 // finish returns the part's Field. The lists are those of which it is the items.
-func (g *gatherer) finish(p *part, lists []*node) *Field {
+func (g *merger) finish(p *part, lists []*node) *Field {
 	if f := p.finished.Load(); f != nil {
 		return f
 	}
@@ -123,7 +123,7 @@ func (g *gatherer) finish(p *part, lists []*node) *Field {
 }
 
 // finishItems leaves the items open where Items would lead on for ever, as in a list of itself.
-func (g *gatherer) finishItems(f *Field, lists []*node) *Field {
+func (g *merger) finishItems(f *Field, lists []*node) *Field {
 	if f.rest != nil && len(f.tuple) == 0 && len(lists) < value.MaxDepth && !slices.Contains(lists, f.rest.origin) {
 		if items := g.finish(f.rest, lists); items.listDepth < value.MaxDepth {
 			return items
@@ -160,7 +160,7 @@ func (f *Field) declaredType() Type {
 
 // finishEnum drops the values of another type, and respells integers. An enum
 // that needs neither stays shared.
-func (g *gatherer) finishEnum(f *Field) {
+func (g *merger) finishEnum(f *Field) {
 	foreign := func(e value.Value) bool { return f.kinds&kindOf(&e) == 0 }
 	if f.Type != Integer && !slices.ContainsFunc(f.Enum, foreign) {
 		return
@@ -180,7 +180,7 @@ func (g *gatherer) finishEnum(f *Field) {
 }
 
 // distinct returns the values of an enum without null, repeats, names or lines.
-func (g *gatherer) distinct(enum []value.Value) []value.Value {
+func (g *merger) distinct(enum []value.Value) []value.Value {
 	if len(enum) == 0 {
 		return nil
 	}
