@@ -61,7 +61,7 @@ type delta struct {
 
 // diff sweeps the folder, and reads only what differs from the table.
 func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m sys.Moment, e extent) (*delta, error) {
-	s, err := c.survey(ctx, t, m, e)
+	s, err := c.findCandidates(ctx, t, m, e)
 	if err != nil {
 		return nil, err
 	}

@@ -95,7 +95,7 @@ func (w *Writer) Collect(ctx context.Context) (Garbage, error) {
 	var compact *table.Table
 	err = w.ix.look(w.Config, func(t *table.Table) error {
 		compact = t.Merge(nil, table.New(t.Shape, t.Annex, 0))
-		return new(survey).checkSlots(ctx, t, nil)
+		return new(candidates).checkSlots(ctx, t, nil)
 	})
 	if isUnusable(err) {
 		_, err = w.refresh(ctx, w.Lenient())

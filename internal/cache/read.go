@@ -135,7 +135,7 @@ func (r *reader) vouched() (state, error) {
 			if len(t.Strays) > 0 {
 				return errMoved // what the watcher's user cannot list, this one perhaps can
 			}
-			return new(survey).checkSlots(r.ctx, t, nil)
+			return new(candidates).checkSlots(r.ctx, t, nil)
 		})
 	}
 	if err != nil {
@@ -224,7 +224,7 @@ func (r *reader) answer() (state, error) {
 // checkPinned fails if the slots have changed since they were pinned. A pin binds only our
 // own writers, and rows that another program's write has spoilt must not pass for an answer.
 func (r *reader) checkPinned(t *table.Table) error {
-	if r.c.Token() == r.pinnedAt || new(survey).checkSlots(r.ctx, t, nil) == nil {
+	if r.c.Token() == r.pinnedAt || new(candidates).checkSlots(r.ctx, t, nil) == nil {
 		return nil
 	}
 	return cmp.Or(r.ctx.Err(), errOverwritten)

@@ -25,8 +25,8 @@ type extent struct {
 	everything bool // list every folder and read every document, whatever their stats say
 }
 
-// survey is the first half of a sweep: what needs reading, found without reading.
-type survey struct {
+// candidates are what the first half of a sweep finds without reading: the documents that may have changed.
+type candidates struct {
 	*table.Annex          // as it should become
 	suspects     []int    // slots to read again
 	unlisted     []int    // slots whose file is not in its folder
@@ -37,9 +37,9 @@ type survey struct {
 	path         []byte   // scratch
 }
 
-func (c *Config) survey(ctx context.Context, t *table.Table, m sys.Moment, e extent) (*survey, error) {
+func (c *Config) findCandidates(ctx context.Context, t *table.Table, m sys.Moment, e extent) (*candidates, error) {
 	annex := *t.Annex
-	s := &survey{Annex: &annex}
+	s := &candidates{Annex: &annex}
 	scope := c.With(t.Suffixes)
 	// Only a listing can tell of a file that a guessed suffix hides, or of two with one key.
 	needsListing := func(path string) bool { return !t.Suffixes.Match(path) || scope.HasRival(path) }
@@ -80,7 +80,7 @@ type statCheck struct {
 }
 
 // checkSlots tests each slot's checksum and, given a statCheck, its file's stat.
-func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statCheck) error {
+func (s *candidates) checkSlots(ctx context.Context, t *table.Table, check *statCheck) error {
 	var mu sync.Mutex
 	var totals table.Totals
 	chunk := statChunk
@@ -96,7 +96,7 @@ func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statChec
 			}
 			defer r.Close()
 		}
-		var mine survey
+		var mine candidates
 		var counted table.Totals
 		for i := range w.Items {
 			switch slot := t.Slot(i); {
@@ -125,7 +125,7 @@ func (s *survey) checkSlots(ctx context.Context, t *table.Table, check *statChec
 	return err
 }
 
-func (s *survey) checkStat(t *table.Table, i int, r *folder.Reader, check *statCheck) error {
+func (s *candidates) checkStat(t *table.Table, i int, r *folder.Reader, check *statCheck) error {
 	slot := t.Slot(i)
 	e := t.Entry(slot)
 	s.path = t.AppendPath(s.path[:0], slot)
@@ -145,7 +145,7 @@ func (s *survey) checkStat(t *table.Table, i int, r *folder.Reader, check *statC
 
 // takePaths leaves the folders' fingerprints as they are. Where that makes one
 // out of date, the next whole sweep lists the folder.
-func (s *survey) takePaths(t *table.Table, paths []string) {
+func (s *candidates) takePaths(t *table.Table, paths []string) {
 	for path, i := range t.FindAll(paths) {
 		if i >= 0 {
 			s.suspects = append(s.suspects, i)
@@ -158,7 +158,7 @@ func (s *survey) takePaths(t *table.Table, paths []string) {
 // takeListing holds the slots against the listed names. A stat alone would not
 // do: it finds a file through a folder that has become a link and, where names
 // fold case, under its old spelling.
-func (s *survey) takeListing(t *table.Table, l *folder.Listing, finder *table.Finder) {
+func (s *candidates) takeListing(t *table.Table, l *folder.Listing, finder *table.Finder) {
 	s.Folders, s.Strays, s.listed = l.Folders, l.Strays, len(l.Paths)
 	for _, listed := range l.Listed {
 		if listed {
