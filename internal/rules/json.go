@@ -97,6 +97,8 @@ func appendIndented(b []byte, v *value.Value, depth int) []byte {
 	return append(append(b, indent...), brackets(v)[1])
 }
 
+// appendQuoted differs from render.AppendQuoted on purpose. It escapes every control character,
+// since messages show its text, and its spelling must stay, since derived results rest on Schema.Hash.
 func appendQuoted(b []byte, s string) []byte {
 	plain := 0
 	for plain < len(s) && s[plain] >= ' ' && s[plain] < 0x7f && s[plain] != '"' && s[plain] != '\\' {

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -132,18 +131,12 @@ func (r *treeReader) items(kind value.Kind, depth, pathLength int) (items []valu
 }
 
 func repeatedName(members []value.Value) *value.Value {
-	var seen map[string]bool
-	if len(members) > longestScan {
-		seen = make(map[string]bool, len(members))
-	}
+	var seen names
 	for i := range members {
-		m := &members[i]
-		if seen[m.Name] || seen == nil && slices.ContainsFunc(members[:i], func(other value.Value) bool { return other.Name == m.Name }) {
-			return m
+		if seen.search(members[i].Name) >= 0 {
+			return &members[i]
 		}
-		if seen != nil {
-			seen[m.Name] = true
-		}
+		seen.add(members[i].Name)
 	}
 	return nil
 }

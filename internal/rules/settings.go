@@ -65,7 +65,6 @@ func readSettings(src *source) (Settings, error) {
 
 func isBadSuffix(suffix string) bool { return suffix == "" || strings.ContainsAny(suffix, "/\x00") }
 func isBadGlob(glob string) bool     { return !doublestar.ValidatePattern(glob) }
-func isNegated(glob string) bool     { return strings.HasPrefix(glob, "!") }
 
 // members is the inverse of readSettings.
 func (s Settings) members() []value.Value {
@@ -97,7 +96,7 @@ func (s Settings) members() []value.Value {
 func writableGlobs(globs []string) []string {
 	var writable []string
 	for _, glob := range globs {
-		if isNegated(glob) {
+		if strings.HasPrefix(glob, "!") {
 			glob = `\` + glob
 		}
 		if !isBadGlob(glob) { // which matches nothing
