@@ -118,6 +118,7 @@ func TestReadsAnotherImplementation(t *testing.T) {
 }
 
 func TestIndependentCheckerAcceptsOurFiles(t *testing.T) {
+	sharedtest.SkipUnlessLong(t)
 	for _, ordered := range []bool{false, true} {
 		o := Options{KeySize: 10, IndexSize: 5, Capacity: 64, Ordered: ordered}
 		c := filled(t, o, 50)

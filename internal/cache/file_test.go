@@ -4,6 +4,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -13,7 +14,7 @@ func TestLookOutlastsAMappingThatOthersClose(t *testing.T) {
 	var wg sync.WaitGroup
 	for range 4 {
 		wg.Go(func() {
-			for range 2000 {
+			for range sharedtest.Rounds(500, 2000) {
 				if err := ix.look(c, func(*table.Table) error { return nil }); err != nil {
 					t.Error(err)
 					return

@@ -156,7 +156,7 @@ func TestQueriesBesideEveryKindOfWriteOnOneDB(t *testing.T) {
 			}
 		})
 	}
-	for i := range 20 {
+	for i := range sharedtest.Rounds(10, 20) {
 		dbtest.Commit(t, db, func(tx *mddb.Tx) error {
 			dbtest.Must(t, tx.Update(key(i), mddb.Set("marked", false), mddb.Set("notes", fmt.Sprint(long, i))))
 			return tx.Update(key(i+1), mddb.Set("marked", true))

@@ -60,10 +60,6 @@ func randomPatterns(random *rand.Rand) string {
 }
 
 func TestForeignDocumentsAreThoseThatGitIgnores(t *testing.T) {
-	rounds := 12
-	if sharedtest.Long() {
-		rounds = 200
-	}
 	folders := []string{"", "a/", "a/b/", "a/1/", "b/", "b/a/", "1/", "a b/"}
 	for seed, c := range []struct {
 		version, hash string
@@ -95,7 +91,7 @@ func TestForeignDocumentsAreThoseThatGitIgnores(t *testing.T) {
 			}
 			git(t, top, "update-index", "--index-version", c.version)
 			ignored := 0
-			for round := range rounds {
+			for round := range sharedtest.Rounds(12, 200) {
 				patterns := map[string]string{}
 				for _, file := range []string{exclude, top + "/.gitignore", top + "/notes/.gitignore", top + "/notes/a/.gitignore"} {
 					patterns[file] = randomPatterns(random)

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
 // until pauses in the kernel, since the runtime's shortest sleep could outlast the moment that is aimed at.
@@ -18,7 +20,8 @@ func (p *process) until(reached func() bool) {
 }
 
 func TestKilledBulkSetIsAllOrNothing(t *testing.T) {
-	const size, leastKills, leastOfEach = 48, 30, 5
+	const size = 48
+	leastKills, leastOfEach := sharedtest.Rounds(6, 30), sharedtest.Rounds(1, 5)
 	s, paths := newBulkFolder(t, size)
 	db, random := s.open(""), newRand(1)
 	began := time.Now()
@@ -113,6 +116,6 @@ func TestExit130MeansThatNothingWasOrWillBeWritten(t *testing.T) {
 		if s.exists(".wal") || agreed(t, "the next query", size, s.filter()) != old {
 			t.Fatalf("after exit %d the documents do not all hold %d: %v", code, old, set)
 		}
-		return interrupted >= 4
+		return interrupted >= sharedtest.Rounds(2, 4)
 	})
 }

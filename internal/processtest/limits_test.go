@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
 const (
@@ -74,6 +76,9 @@ func TestHeaderLimits(t *testing.T) {
 		"TOML keys":         {"+++\n" + nest("a.", "a = 1", "", 500_000) + "\n+++\n", depth},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if c.limit == depth && len(c.text) > mebibyte/2 {
+				sharedtest.SkipUnlessLong(t)
+			}
 			s := newCappedFolder(t)
 			s.write("bad.md", c.text)
 			same(t, "with no schema", documents{"good": {N: 1}}, s.run("filter", "--json").frugal().expect(exitDone, "bad.md:", c.limit).rows())
@@ -100,6 +105,7 @@ func numbered(count int, format string) string {
 }
 
 func TestLargeSchema(t *testing.T) {
+	sharedtest.SkipUnlessLong(t)
 	t.Parallel()
 	s := newCappedFolder(t)
 	s.write(schemaName, `{"x-mddb": {"suffix": ".md"}, "properties": {"n": {"type": "integer"}, "more": {"$ref": "#/$defs/0"}}, "$defs": {`+
@@ -125,6 +131,9 @@ func TestSchemaLimits(t *testing.T) {
 		"a cycle among files": {`{"$ref": "other.json"}`, "$ref cycle"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if len(c.text) > mebibyte/2 {
+				sharedtest.SkipUnlessLong(t) // each takes up to a second
+			}
 			s := newCappedFolder(t)
 			s.write(schemaName, c.text)
 			s.write("other.json", `{"$ref": "`+schemaName+`"}`)

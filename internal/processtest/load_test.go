@@ -10,9 +10,11 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
-var loadTime = flag.Duration("load", 3*time.Second, "how long TestLoad kills processes")
+var loadTime = flag.Duration("load", time.Duration(sharedtest.Rounds(1, 3))*time.Second, "how long TestLoad kills processes")
 
 // usualWarning matches those of a recovery, and of a watcher that starts or tires of waiting.
 var usualWarning = regexp.MustCompile(`completed a commit|before it changed anything|watching|polling|the watch goes on, but: timed out`)

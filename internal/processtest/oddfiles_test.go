@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
 func TestPipesAndLinksAreListedNotRead(t *testing.T) {
@@ -186,6 +188,9 @@ func TestPlantedLinksLeadNoWriteElsewhere(t *testing.T) {
 // plant puts a link at each path that matches, in turn, and tries all that writes.
 func plant(t *testing.T, pattern string, target func(string) string, link func(from, to string) error) {
 	t.Helper()
+	if strings.Contains(pattern, "*") {
+		sharedtest.SkipUnlessLong(t) // each of the many paths takes six processes
+	}
 	s, outside := newCappedFolder(t), newFolder(t)
 	s.ok("set", "good", "n=2")
 	s.watch().kill() // for its post

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
 // claimAndFinish is the recipe for a work queue. It logs a task before it finishes
@@ -24,8 +26,8 @@ while :; do
 	"$mddb" set "$task" status=done --if owner="$me" || exit
 done`
 
-func TestSixteenProcessesDoEachReadyTaskOnceAndNoneEarly(t *testing.T) {
-	const tasks, workers = 24, 16
+func TestRacingProcessesDoEachReadyTaskOnceAndNoneEarly(t *testing.T) {
+	tasks, workers := sharedtest.Rounds(10, 24), sharedtest.Rounds(4, 16)
 	s, random, needs := newFolder(t), newRand(7), map[string][]string{}
 	for i := range tasks {
 		key := fmt.Sprint("t", i)

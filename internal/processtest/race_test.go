@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mddb-go/mddb/internal/locks"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/slotcache"
 )
@@ -38,7 +39,7 @@ func TestRacingSetsLoseNoField(t *testing.T) {
 	t.Parallel()
 	s := newFolder(t)
 	s.write("t1.md", document(0))
-	const rounds = 2
+	rounds := sharedtest.Rounds(1, 2)
 	for round := range rounds {
 		for _, p := range s.together(func(i int) []string { return []string{"set", "t1", fmt.Sprintf("f%d=%d", i, round)} }) {
 			p.expect(exitDone)
@@ -60,7 +61,7 @@ func TestRacingSetsLoseNoField(t *testing.T) {
 func TestOneConditionalSetWins(t *testing.T) {
 	t.Parallel()
 	s := newFolder(t)
-	const rounds = 3
+	rounds := sharedtest.Rounds(1, 3)
 	for range rounds {
 		s.write("t1.md", document(0))
 		var winners []int
@@ -121,7 +122,8 @@ func TestQueriesNeverSeeHalfACommit(t *testing.T) {
 	t.Parallel()
 	for _, beside := range []string{"no watcher", "a watcher"} {
 		t.Run(beside, func(t *testing.T) {
-			const size, leastOverlaps = 16, 2
+			const size = 16
+			leastOverlaps := sharedtest.Rounds(1, 2)
 			s, paths := newBulkFolder(t, size)
 			if beside == "a watcher" {
 				s.watch()
@@ -205,7 +207,7 @@ func TestOneStalenessIsMendedOnce(t *testing.T) {
 		s.filter() // for a machine so slow that all gave up on the lock, and answered from memory
 	}
 	crowd()
-	const rounds = 3
+	rounds := sharedtest.Rounds(1, 3)
 	for n := 1; n <= rounds; n++ {
 		file, before := s.stat(".cache"), s.generation()
 		s.write("t1.md", document(n))

@@ -8,6 +8,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
 // rounds is an editor whose every change is followed at once by a query.
@@ -97,13 +99,13 @@ func TestNoStaleAnswerBesideAWatcher(t *testing.T) {
 	t.Parallel()
 	r := newRounds(t, 2)
 	watcher := r.watch()
-	r.play(1000)
-	for r.served < 400 {
+	r.play(sharedtest.Rounds(100, 1000))
+	for r.served < sharedtest.Rounds(40, 400) {
 		r.playUntilServed(r.served + 10)
 	}
 	r.log()
 
-	// It has replaced its watches and its mapping dozens of times.
+	// It has replaced its watches and its mapping many times.
 	watcher.await("the watcher to hold one queue, its post, its keeper's lock and the cache", func() bool {
 		pid := strconv.Itoa(watcher.cmd.Process.Pid)
 		return descriptors(pid, "anon_inode:inotify") == 1 && descriptors(pid, r.dir) <= 3 && mappings(pid, r.dir) <= 1
@@ -113,7 +115,7 @@ func TestNoStaleAnswerBesideAWatcher(t *testing.T) {
 func TestNoStaleAnswerWhenTheWatcherStopsOrDies(t *testing.T) {
 	t.Parallel()
 	r := newRounds(t, 3)
-	const stretches = 4
+	stretches := sharedtest.Rounds(1, 4)
 	for range stretches {
 		watcher := r.watch()
 		r.playUntilServed(r.served + 40)
@@ -128,11 +130,11 @@ func TestNoStaleAnswerWhenTheWatcherStopsOrDies(t *testing.T) {
 		time.AfterFunc(time.Duration(r.random.Int64N(int64(20*time.Millisecond))), watcher.kill)
 		r.play(20)
 		watcher.expect(-1)
-		if served := r.play(80); served > 0 {
+		if served := r.play(sharedtest.Rounds(20, 80)); served > 0 {
 			t.Fatalf("a dead watcher served %d queries", served)
 		}
 	}
-	r.play(max(1000-r.count, 0))
+	r.play(max(sharedtest.Rounds(100, 1000)-r.count, 0))
 	r.log()
 	t.Logf("%d stops, %d kills", stretches, stretches)
 }
@@ -173,7 +175,7 @@ func TestNoStaleAnswerAfterAnOverflow(t *testing.T) {
 	watcher.await("a report of the lost change", func() bool { return strings.Contains(watcher.stdout.String(), "unheard/t\tadded") })
 	same(t, "from the watcher's cache", r.want(), r.db.query(true).Documents)
 
-	const overflows = 3
+	overflows := sharedtest.Rounds(2, 3)
 	for range overflows - 1 {
 		r.stop(watcher)
 		r.overflow()
@@ -200,12 +202,12 @@ func TestSecondWatcherTakesOver(t *testing.T) {
 		t.Run(sig.String(), func(t *testing.T) {
 			r := newRounds(t, uint64(sig))
 			first, second := r.watch(), r.watch()
-			r.playUntilServed(20)
+			r.playUntilServed(sharedtest.Rounds(5, 20))
 			r.addAndHear(first, "seen-by-first")
 			r.addAndHear(second, "seen-by-second")
 			first.signal(sig)
 			first.wait()
-			r.playUntilServed(r.served + 40)
+			r.playUntilServed(r.served + sharedtest.Rounds(10, 40))
 			r.addAndHear(second, "seen-after")
 			r.log()
 		})

@@ -92,7 +92,7 @@ func checkInference(t *testing.T, docs []value.Value) *Schema {
 }
 
 func TestInferenceOnRandomHeaders(t *testing.T) {
-	for seed := range 2000 {
+	for seed := range sharedtest.Rounds(400, 2000) {
 		g := newGenerator(seed)
 		var docs []value.Value
 		for range 1 + g.IntN(4) {
@@ -169,7 +169,7 @@ func TestInferenceOnOddHeaders(t *testing.T) {
 		strings.Repeat("k", longestName), strings.Repeat("\u212a", longestName), strings.Repeat("\x01", longestName), strings.Repeat("n", 9000),
 		"1e1001", strings.Repeat("9", 3000), "0." + strings.Repeat("1", 3000), "-0", "2031-07-01T09:30:00+00:00", "9999-12-31T23:59:59-23:59",
 	}
-	for seed := range 150 {
+	for seed := range sharedtest.Rounds(20, 150) {
 		g := newGenerator(seed)
 		var draw func(depth int) value.Value
 		draw = func(depth int) value.Value {
@@ -199,6 +199,7 @@ func TestInferenceOnOddHeaders(t *testing.T) {
 }
 
 func TestInferenceWithOddSettings(t *testing.T) {
+	sharedtest.SkipUnlessLong(t)
 	paths := func(count, length int) []string {
 		return slices.Repeat([]string{strings.Repeat("\x01", length)}, count)
 	}

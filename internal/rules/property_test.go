@@ -11,6 +11,7 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -170,7 +171,8 @@ func wholeValidator(s *Schema) (validator *jsonschema.Schema, err error) {
 
 func TestVerdictsEqualTheValidators(t *testing.T) {
 	verdicts := make(map[bool]int)
-	for seed := range 2000 {
+	seeds := sharedtest.Rounds(400, 2000)
+	for seed := range seeds {
 		g := newGenerator(seed)
 		g.rare, g.novel = seed%2 == 1, seed%4 >= 2
 		text := g.wholeSchema()
@@ -201,7 +203,7 @@ func TestVerdictsEqualTheValidators(t *testing.T) {
 			verdicts[faults == nil]++
 		}
 	}
-	if min(verdicts[true], verdicts[false]) < 5000 {
+	if min(verdicts[true], verdicts[false]) < seeds*5/2 {
 		t.Errorf("the verdicts are too one-sided to show much: %v", verdicts)
 	}
 }

@@ -1,5 +1,15 @@
 package sharedtest
 
+import "testing"
+
+// SkipUnlessLong leaves a costly test to the long runs.
+func SkipUnlessLong(tb testing.TB) {
+	tb.Helper()
+	if !Long() {
+		tb.Skip("this test runs only with MDDB_LONG_TESTS set")
+	}
+}
+
 // Rounds returns how often a test repeats itself: the usual number of times, or that of a long run.
 func Rounds(usual, long int) int {
 	if Long() {
