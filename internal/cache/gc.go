@@ -77,8 +77,10 @@ func (g *Garbage) gather(dir string, age time.Duration, ours func(name string) b
 		if !ours(e.Name()) || e.Type()&fs.ModeType != 0 {
 			continue
 		}
-		if info, err := e.Info(); err == nil && (age == 0 || time.Since(info.ModTime()) > age) {
-			g.Files, g.Bytes = append(g.Files, filepath.Join(dir, e.Name())), g.Bytes+info.Size()
+		// The ctime decides, since a document that a commit moves or displaces keeps its mtime.
+		path := filepath.Join(dir, e.Name())
+		if stat, err := sys.StatPath(path, false); err == nil && (age == 0 || time.Since(time.Unix(0, stat.Ctime)) > age) {
+			g.Files, g.Bytes = append(g.Files, path), g.Bytes+stat.Size
 		}
 	}
 }
