@@ -164,3 +164,27 @@ func ExampleDB_Init() {
 	fmt.Println(setup.Documents, setup.Excluded)
 	// Output: 1 [build]
 }
+
+func ExampleDB_Resolve() {
+	db, remove := sample(mddb.Options{})
+	defer remove()
+
+	row, err := db.Resolve(context.Background(), "broken-avatars")
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(row.Key)
+	// Output: archive/broken-avatars
+}
+
+func ExampleDB_CheckWith() {
+	db, remove := sample(mddb.Options{})
+	defer remove()
+
+	found, err := db.CheckWith(context.Background(), mddb.CheckOptions{Only: []string{"dark-mode.md", "archive"}, Links: true})
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(found.Documents, len(found.Faults))
+	// Output: 2 0
+}

@@ -19,6 +19,8 @@ import (
 	"testing"
 
 	"golang.org/x/exp/apidiff"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
 )
 
 var (
@@ -55,8 +57,8 @@ func TestTheReleasedAPIStillHolds(t *testing.T) {
 		t.Run(filepath.Base(filepath.Dir(api))+"/"+name, func(t *testing.T) {
 			// go test repeats a cached pass unless something that the test itself opened has changed.
 			_, err := os.ReadDir(filepath.Join("..", name))
-			must(t, err)
-			for _, message := range breaks(t, name, read(t, api, name+".txt")) {
+			dbtest.Must(t, err)
+			for _, message := range breaks(t, name, dbtest.Read(t, api, name+".txt")) {
 				t.Error(message)
 			}
 		})
@@ -70,7 +72,7 @@ func TestTheReleasedAPIStillHolds(t *testing.T) {
 		{"a changed constant", `"touched"`, `"poked"`, "Touched: value changed"},
 	} {
 		t.Run("it notices "+c.name, func(t *testing.T) {
-			got := breaks(t, "mddb", strings.Replace(read(t, releasesDir, "a7dd597/api/mddb.txt"), c.old, c.pretended, 1))
+			got := breaks(t, "mddb", strings.Replace(dbtest.Read(t, releasesDir, "a7dd597/api/mddb.txt"), c.old, c.pretended, 1))
 			if !strings.Contains(strings.Join(got, "\n"), c.want) {
 				t.Errorf("got %q, want %q", got, c.want)
 			}
@@ -87,7 +89,7 @@ func compiledPackages(t *testing.T, module string) types.Importer {
 	}
 	cmd.Dir, cmd.Stderr = module, t.Output()
 	out, err := cmd.Output()
-	must(t, err)
+	dbtest.Must(t, err)
 	exports := map[string]string{}
 	for line := range strings.Lines(string(out)) {
 		path, file, _ := strings.Cut(strings.TrimSpace(line), " ")
@@ -101,12 +103,12 @@ func apiChanges(t *testing.T, compiled types.Importer, name, declarations string
 	t.Helper()
 	path, files := modulePath+"/"+name, token.NewFileSet()
 	file, err := parser.ParseFile(files, name+".txt", declarations, 0)
-	must(t, err)
+	dbtest.Must(t, err)
 	config := types.Config{Importer: compiled, IgnoreFuncBodies: true}
 	declared, err := config.Check(path, files, []*ast.File{file}, nil)
-	must(t, err)
+	dbtest.Must(t, err)
 	actual, err := compiled.Import(path)
-	must(t, err)
+	dbtest.Must(t, err)
 	return apidiff.Changes(declared, actual).Changes
 }
 
@@ -117,11 +119,11 @@ func recordAPI(t *testing.T, module, api string) {
 	release := compiledPackages(t, module)
 	for _, name := range publicPackages {
 		pkg, err := release.Import(modulePath + "/" + name)
-		must(t, err)
+		dbtest.Must(t, err)
 		declarations, err := format.Source([]byte(declarePackage(pkg)))
-		must(t, err)
-		wantEqual(t, "what the declarations miss", apiChanges(t, release, name, string(declarations)), nil)
-		write(t, api, name+".txt", string(declarations))
+		dbtest.Must(t, err)
+		dbtest.WantEqual(t, "what the declarations miss", apiChanges(t, release, name, string(declarations)), nil)
+		dbtest.Write(t, api, name+".txt", string(declarations))
 	}
 }
 

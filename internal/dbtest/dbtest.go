@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -227,4 +228,29 @@ func Subfolder(t *testing.T, dir, name string) string {
 	t.Helper()
 	Must(t, os.MkdirAll(filepath.Join(dir, name), 0o777))
 	return filepath.Join(dir, name)
+}
+
+// Begin starts a transaction that the end of the test aborts.
+func Begin(t testing.TB, db *mddb.DB) *mddb.Tx {
+	t.Helper()
+	tx, err := db.Begin(t.Context())
+	Must(t, err)
+	t.Cleanup(tx.Abort)
+	return tx
+}
+
+// UnlessHung returns a context that ends only if the test would never finish.
+func UnlessHung(t *testing.T) context.Context {
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	t.Cleanup(cancel)
+	return ctx
+}
+
+// AllocatedBy returns how many bytes some work allocates. Tests that use it cannot be parallel.
+func AllocatedBy(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
 }

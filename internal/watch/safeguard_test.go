@@ -8,7 +8,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -40,7 +39,7 @@ func TestAWatchersStampHidesNoEdit(t *testing.T) {
 	})()
 
 	dbtest.Save(t, dir, "a.md", dbtest.Headed("n: 2"))
-	_, err := w.Next(unlessHung(t))
+	_, err := w.Next(dbtest.UnlessHung(t))
 	dbtest.Must(t, err)
 
 	if dbtest.Mtime(t, dir, "late.md") > dbtest.Mtime(t, dir, ".cache") {
@@ -55,7 +54,7 @@ func TestAWatchersStampHidesNoEdit(t *testing.T) {
 // the epoch tells the query that its sweep is the older one.
 func TestAnOlderSweepYieldsToTheWatcher(t *testing.T) {
 	dir, db, w := watchOneDocument(t)
-	ctx := unlessHung(t)
+	ctx := dbtest.UnlessHung(t)
 	watcherHeld, queryHeld := newHold(ctx), newHold(ctx)
 	defer watcherHeld.release()
 	defer queryHeld.release()
@@ -121,13 +120,6 @@ func saveInHook(t *testing.T, dir, name, content string) {
 	if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
 		t.Error(err)
 	}
-}
-
-// unlessHung returns a context that ends only if the test would never finish.
-func unlessHung(t *testing.T) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-	t.Cleanup(cancel)
-	return ctx
 }
 
 // hold stops one goroutine in the hook until the test releases it.

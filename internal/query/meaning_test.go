@@ -1,4 +1,4 @@
-package mddb_test
+package query_test
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -84,7 +85,7 @@ func TestAnswersAndWarningsEqualAPlainCount(t *testing.T) {
 		{writtenValues, []meant{{"open", "word", 0, 0}}, []string{"="}},
 	} {
 		dir, documents := t.TempDir(), make([][]meant, 60)
-		db := open(t, dir, mddb.Options{})
+		db := dbtest.Open(t, dir, mddb.Options{})
 		for i := range documents {
 			var items []string
 			for range random.IntN(3) {
@@ -95,7 +96,7 @@ func TestAnswersAndWarningsEqualAPlainCount(t *testing.T) {
 			if len(items) == 1 {
 				list = items[0]
 			}
-			write(t, dir, fmt.Sprintf("%02d.md", i), headed("f: "+list))
+			dbtest.Write(t, dir, fmt.Sprintf("%02d.md", i), dbtest.Headed("f: "+list))
 		}
 		if c.ops == nil {
 			c.ops = []string{"=", "<", "<=", ">", ">="}
@@ -103,19 +104,19 @@ func TestAnswersAndWarningsEqualAPlainCount(t *testing.T) {
 		for _, asked := range c.asked {
 			for _, op := range c.ops {
 				keys, misses := asked.count(op, documents)
-				q := mddb.Query{Where: expr(t, "f"+op+asked.spelling), KeysOnly: true}
-				res, warned := filter(t, db, q), 0
+				q := mddb.Query{Where: dbtest.Expr(t, "f"+op+asked.spelling), KeysOnly: true}
+				res, warned := dbtest.Filter(t, db, q), 0
 				if m := countedIn.FindStringSubmatch(strings.Join(res.Warnings, "\n")); m != nil {
 					warned, _ = strconv.Atoi(m[1])
 				}
-				if keysOf(res) != keys || warned != misses {
-					t.Errorf("%s gave %s and said %q; want %s and %d missed", q.Where, keysOf(res), res.Warnings, keys, misses)
+				if dbtest.KeysOf(res) != keys || warned != misses {
+					t.Errorf("%s gave %s and said %q; want %s and %d missed", q.Where, dbtest.KeysOf(res), res.Warnings, keys, misses)
 				}
 				if op == c.ops[len(c.ops)-1] {
-					wantEqual(t, "cold", cold(t, dir, mddb.Options{}, q), res)
+					dbtest.WantEqual(t, "cold", dbtest.Cold(t, dir, mddb.Options{}, q), res)
 				}
 				q.Cached = true
-				wantEqual(t, "cached", filter(t, db, q), res)
+				dbtest.WantEqual(t, "cached", dbtest.Filter(t, db, q), res)
 			}
 		}
 	}
@@ -140,8 +141,8 @@ func (asked meant) count(op string, documents [][]meant) (keys string, misses in
 
 func TestAQuestionThatCannotBeAsMeantIsWarnedOf(t *testing.T) {
 	t.Parallel()
-	db := open(t, folder(t, map[string]string{
-		"notes/eip-1.md": headed("text: a, b, c", "list: [a]", "due: 2031-01-02", "v: 1.1.12") + "#green", "b.md": headed("list: a, b", "v: 1"),
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{
+		"notes/eip-1.md": dbtest.Headed("text: a, b, c", "list: [a]", "due: 2031-01-02", "v: 1.1.12") + "#green", "b.md": dbtest.Headed("list: a, b", "v: 1"),
 	}), mddb.Options{})
 	for where, want := range map[string]string{
 		"len(text)>1": "no document has a list", "len(text)=3": "no document has a list", "len(text)>0": "", "empty(text)": "", "len(list)>1": "",
@@ -149,7 +150,7 @@ func TestAQuestionThatCannotBeAsMeantIsWarnedOf(t *testing.T) {
 		"due!=01/02/2031": "holds dates", "due=1999-01": "", "text=Jan 2031": "", "v>1.2": "cannot be compared",
 		"file.tags=gren": `"green"?`, "file.folder=note": `"notes"?`, "file.name=EIP-1": `"eip-1"?`, "file.name=eip-2": "", "file.tags=GREEN and v=1": "",
 	} {
-		said := strings.Join(filter(t, db, mddb.Query{Where: expr(t, where)}).Warnings, "\n")
+		said := strings.Join(dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, where)}).Warnings, "\n")
 		if !strings.Contains(said, want) || want == "" && said != "" {
 			t.Errorf("%s said %q, want %q", where, said, want)
 		}
@@ -162,11 +163,11 @@ func wantOrder(t *testing.T, natural bool, values ...string) {
 	dir, keys := t.TempDir(), make([]string, len(values))
 	for i, n := range rand.New(rand.NewPCG(1, 5)).Perm(len(values)) {
 		keys[i] = fmt.Sprintf("%02d", n)
-		write(t, dir, keys[i]+".md", headed("f: "+values[i]))
+		dbtest.Write(t, dir, keys[i]+".md", dbtest.Headed("f: "+values[i]))
 	}
-	db := open(t, dir, mddb.Options{})
+	db := dbtest.Open(t, dir, mddb.Options{})
 	for _, field := range []string{"f", "-f"} {
-		wantEqual(t, fmt.Sprint(field, values), keysOf(filter(t, db, mddb.Query{Sort: []string{field}, Natural: natural})), strings.Join(keys, " "))
+		dbtest.WantEqual(t, fmt.Sprint(field, values), dbtest.KeysOf(dbtest.Filter(t, db, mddb.Query{Sort: []string{field}, Natural: natural})), strings.Join(keys, " "))
 		slices.Reverse(keys)
 	}
 }
@@ -188,24 +189,53 @@ func TestWordsInTheAlphabetsOrderAreWarnedOf(t *testing.T) {
 	t.Parallel()
 	files := map[string]string{}
 	for i := range 60 {
-		files[fmt.Sprintf("t%d.md", i)] = headed("p: "+[]string{"low", "medium", "high"}[i%3], "size: "+[]string{"klein", "groß"}[i%2], "title: Task "+strings.Repeat("i", i))
+		files[fmt.Sprintf("t%d.md", i)] = dbtest.Headed("p: "+[]string{"low", "medium", "high"}[i%3], "size: "+[]string{"klein", "groß"}[i%2], "title: Task "+strings.Repeat("i", i))
 	}
-	db := open(t, folder(t, files), mddb.Options{})
+	db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{})
 	for _, c := range []struct {
 		query mddb.Query
 		want  string
 	}{
-		{mddb.Query{Where: expr(t, "p>low")}, "alphabet: high, low, medium"}, {mddb.Query{Where: mddb.Gte("p", "urgent")}, "enum"},
-		{mddb.Query{Where: expr(t, "size<groß")}, "alphabet: groß, klein"}, {mddb.Query{Sort: []string{"-p"}}, "alphabet"},
-		{mddb.Query{Sort: []string{"p", "-title"}}, ""}, {mddb.Query{Where: expr(t, "title>Task and p<m")}, ""},
+		{mddb.Query{Where: dbtest.Expr(t, "p>low")}, "alphabet: high, low, medium"}, {mddb.Query{Where: mddb.Gte("p", "urgent")}, "enum"},
+		{mddb.Query{Where: dbtest.Expr(t, "size<groß")}, "alphabet: groß, klein"}, {mddb.Query{Sort: []string{"-p"}}, "alphabet"},
+		{mddb.Query{Sort: []string{"p", "-title"}}, ""}, {mddb.Query{Where: dbtest.Expr(t, "title>Task and p<m")}, ""},
 	} {
-		if said := strings.Join(filter(t, db, c.query).Warnings, "\n"); !strings.Contains(said, c.want) || c.want == "" && said != "" {
+		if said := strings.Join(dbtest.Filter(t, db, c.query).Warnings, "\n"); !strings.Contains(said, c.want) || c.want == "" && said != "" {
 			t.Errorf("%v said %q, want %q", c.query, said, c.want)
 		}
 	}
 	_, err := db.Init(t.Context())
-	must(t, err)
-	res := filter(t, db, mddb.Query{Where: expr(t, "p>low"), Sort: []string{"-p"}, Limit: 1})
-	wantEqual(t, "the warnings under an inferred schema", res.Warnings, nil)
-	wantEqual(t, "the greatest", res.Rows[0].Fields["p"], any("high"))
+	dbtest.Must(t, err)
+	res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, "p>low"), Sort: []string{"-p"}, Limit: 1})
+	dbtest.WantEqual(t, "the warnings under an inferred schema", res.Warnings, nil)
+	dbtest.WantEqual(t, "the greatest", res.Rows[0].Fields["p"], any("high"))
+}
+
+func TestAWarningCountsOnlyDocumentsWhoseFateItCouldChange(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{
+		"a.md": dbtest.Headed("s: Open", "k: Bug", "n: 1", "needs: [c]"), "b.md": dbtest.Headed("s: OPEN", "k: bug", "n: 2") + "zebra",
+		"c.md": dbtest.Headed("s: open", "k: bug", "n: 3"), "d.md": dbtest.Headed("v: \"3.1\""), "e.md": dbtest.Headed("v: \"3.10\""),
+	}), mddb.Options{})
+	for where, want := range map[string]string{
+		"s=open": "2 documents", "s=open and n=1": "1 document", "s=open and n=3": "", "s=open or n<3": "", "not (s=open and n>1)": "1 document",
+		"s=open and k=bug": "2 documents", "s=open and file.body~zebra": "1 document", "s=open and file.body~okapi": "",
+		"any(needs, s=open)": "", "any(needs, s=Open)": "1 document", "v=3.10": "", "v=3.100": "2 documents",
+	} {
+		said := strings.Join(dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, where)}).Warnings, "\n")
+		if !strings.Contains(said, want) || want == "" && said != "" {
+			t.Errorf("%s said %q, want %q", where, said, want)
+		}
+	}
+}
+
+func TestABodyThatIsNotUTF8IsSearchedAndNamed(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"latin.md": "caf\xE9 #tea", "plain.md": "café"}), mddb.Options{})
+	for _, where := range []string{"file.body~tea", "file.tags=tea"} {
+		res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, where)})
+		if said := strings.Join(res.Warnings, "\n"); dbtest.KeysOf(res) != "latin" || !strings.Contains(said, "latin.md") || !strings.Contains(said, "UTF-8") {
+			t.Errorf("%s gave %q and said %q", where, dbtest.KeysOf(res), said)
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package mddb_test
+package tx_test
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
@@ -31,21 +32,21 @@ func TestACommitThatCannotFinishIsTakenBackAndBlocksNobody(t *testing.T) {
 		"bind-mounted": func(t *testing.T, path string) { sharedtest.Mount(t, path, "mount", "--bind", path) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			dir := folder(t, map[string]string{"a.md": headed("n: 1"), "b.md": headed("n: 1")})
+			dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("n: 1"), "b.md": dbtest.Headed("n: 1")})
 			pin(t, dir+"/b.md")
-			db, written := open(t, dir, mddb.Options{}), mtime(t, dir, "a.md")
+			db, written := dbtest.Open(t, dir, mddb.Options{}), dbtest.Mtime(t, dir, "a.md")
 			if err := setAll(t, db, 2); err == nil || !strings.Contains(err.Error(), "nothing was written") {
 				t.Errorf("the commit gave %v", err)
 			}
-			wantKeys(t, db, "n=1", "a b")
-			wantEqual(t, "the mtime", mtime(t, dir, "a.md"), written)
+			dbtest.WantKeys(t, db, "n=1", "a b")
+			dbtest.WantEqual(t, "the mtime", dbtest.Mtime(t, dir, "a.md"), written)
 		})
 	}
 }
 
 func TestRecoverEndsAJournalThatCannotBeCompleted(t *testing.T) {
-	dir := folder(t, map[string]string{"a.md": headed("n: 1"), "b.md": headed("n: 1")})
-	db, dead := open(t, dir, mddb.Options{Warn: func(string) {}}), false
+	dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("n: 1"), "b.md": dbtest.Headed("n: 1")})
+	db, dead := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}), false
 	restore := sys.SetHook(func(op sys.Op) error {
 		dead = dead || op.To == dir+"/b.md"
 		if dead {
@@ -55,23 +56,23 @@ func TestRecoverEndsAJournalThatCannotBeCompleted(t *testing.T) {
 	})
 	err := setAll(t, db, 2)
 	restore()
-	wantError(t, "the commit", err, syscall.EIO)
+	dbtest.WantError(t, "the commit", err, syscall.EIO)
 	makeImmutable(t, dir+"/b.md")
 	if _, err := db.Filter(t.Context(), mddb.Query{}); err == nil || !strings.Contains(err.Error(), "DB.Recover") {
 		t.Fatalf("a query gave %v", err)
 	}
 	notes, err := db.Recover(t.Context())
-	must(t, err)
-	wantKeys(t, db, "n=2", "a")
-	wantEqual(t, "the copy", read(t, dir, "b.md.recovered"), headed("n: 2"))
-	wantEqual(t, "it is named", strings.Contains(strings.Join(notes, "\n"), "b.md.recovered"), true)
+	dbtest.Must(t, err)
+	dbtest.WantKeys(t, db, "n=2", "a")
+	dbtest.WantEqual(t, "the copy", dbtest.Read(t, dir, "b.md.recovered"), dbtest.Headed("n: 2"))
+	dbtest.WantEqual(t, "it is named", strings.Contains(strings.Join(notes, "\n"), "b.md.recovered"), true)
 }
 
 // exFAT cannot exchange names, refuses some, and takes x and X for one.
 func TestCommitsOnExFAT(t *testing.T) {
 	dir := sharedtest.ExFAT(t)
-	write(t, dir, "a.md", headed("n: 1"))
-	db := open(t, dir, mddb.Options{})
+	dbtest.Write(t, dir, "a.md", dbtest.Headed("n: 1"))
+	db := dbtest.Open(t, dir, mddb.Options{})
 	for _, keys := range [][]string{{"why?"}, {"x", "X"}} {
 		err := db.Update(t.Context(), func(tx *mddb.Tx) (err error) {
 			for _, key := range keys {
@@ -82,26 +83,26 @@ func TestCommitsOnExFAT(t *testing.T) {
 		if err == nil {
 			t.Errorf("%q were created", keys)
 		}
-		wantKeys(t, db, "n=1", "a")
+		dbtest.WantKeys(t, db, "n=1", "a")
 	}
-	must(t, setAll(t, db, 3))
-	wantKeys(t, db, "n=3", "a")
+	dbtest.Must(t, setAll(t, db, 3))
+	dbtest.WantKeys(t, db, "n=3", "a")
 }
 
 func TestAWriteOnExFATKeepsTheSpellingOfAName(t *testing.T) {
 	dir := sharedtest.ExFAT(t)
-	write(t, dir, "Tea.md", headed("n: 1"))
-	db := open(t, dir, mddb.Options{})
+	dbtest.Write(t, dir, "Tea.md", dbtest.Headed("n: 1"))
+	db := dbtest.Open(t, dir, mddb.Options{})
 	err := db.Update(t.Context(), func(tx *mddb.Tx) error { return errors.Join(tx.Update("tea", mddb.Set("n", 2)), tx.Create("why?")) })
-	wantEqual(t, "a name that exFAT refuses fails the commit", err != nil, true)
-	wantKeys(t, db, "n=1", "Tea")
-	must(t, db.Update(t.Context(), func(tx *mddb.Tx) error { return tx.Update("tea", mddb.Set("n", 2)) }))
-	wantKeys(t, db, "n=2", "Tea")
+	dbtest.WantEqual(t, "a name that exFAT refuses fails the commit", err != nil, true)
+	dbtest.WantKeys(t, db, "n=1", "Tea")
+	dbtest.Must(t, db.Update(t.Context(), func(tx *mddb.Tx) error { return tx.Update("tea", mddb.Set("n", 2)) }))
+	dbtest.WantKeys(t, db, "n=2", "Tea")
 }
 
 func TestAWriteKeepsAttributesAndNamesAPartedLink(t *testing.T) {
-	dir := folder(t, map[string]string{"a.md": headed("n: 1"), "b.md": headed("n: 1")})
-	must(t, errors.Join(os.Chmod(dir+"/a.md", 0o600), os.Link(dir+"/b.md", dir+"/b.txt")))
+	dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("n: 1"), "b.md": dbtest.Headed("n: 1")})
+	dbtest.Must(t, errors.Join(os.Chmod(dir+"/a.md", 0o600), os.Link(dir+"/b.md", dir+"/b.txt")))
 	sharedtest.Run(t, "setfattr", "-n", "user.colour", "-v", "red", dir+"/a.md")
 	sharedtest.Run(t, "setfacl", "-m", "u:1234:rw", dir+"/a.md")
 	sharedtest.Run(t, "setfacl", "-d", "-m", "u:4321:rw", dir)
@@ -110,7 +111,7 @@ func TestAWriteKeepsAttributesAndNamesAPartedLink(t *testing.T) {
 	}
 	before := attributes()
 	var warnings []string
-	must(t, setAll(t, open(t, dir, mddb.Options{Warn: func(w string) { warnings = append(warnings, w) }}), 2))
-	wantEqual(t, "the attributes", attributes(), before)
-	wantEqual(t, "the warnings", warnings, []string{"b.md:1: it was a hard link, and its other names keep the old content"})
+	dbtest.Must(t, setAll(t, dbtest.Open(t, dir, mddb.Options{Warn: func(w string) { warnings = append(warnings, w) }}), 2))
+	dbtest.WantEqual(t, "the attributes", attributes(), before)
+	dbtest.WantEqual(t, "the warnings", warnings, []string{"b.md:1: it was a hard link, and its other names keep the old content"})
 }

@@ -1,64 +1,12 @@
-package mddb_test
+package tx_test
 
 import (
 	"fmt"
-	"runtime"
-	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
-
-func allocatedBy(work func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	work()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
-}
-
-func TestNestedQuantifiersAreBoundInLittleMemory(t *testing.T) {
-	db := open(t, folder(t, map[string]string{
-		"a.md": headed("x: a") + "[[b]]", "b.md": headed("x: b") + "[[a]]",
-		"mddb.schema.json": `{"x-mddb": {"suffix": ".md"}, "properties": {"x": {}}}`,
-	}), mddb.Options{})
-	where := strings.Repeat("any(x, any(file.links, ", 14) + "has x" + strings.Repeat("))", 14)
-	if size := allocatedBy(func() { wantKeys(t, db, where, "a b") }); size > 4<<20 {
-		t.Errorf("the query allocated %d bytes", size)
-	}
-}
-
-type panickingWriter struct{ writesLeft int }
-
-func (w *panickingWriter) Write(b []byte) (int, error) {
-	w.writesLeft--
-	if w.writesLeft < 0 {
-		panic("the writer gave up")
-	}
-	return len(b), nil
-}
-
-func TestAPanicOfPrintsWriterReachesTheCaller(t *testing.T) {
-	t.Parallel()
-	files := map[string]string{}
-	for i := range 1100 {
-		files[fmt.Sprint(i, ".md")] = ""
-	}
-	db := open(t, folder(t, files), mddb.Options{})
-	for writes := range 4 {
-		recovered := make(chan string)
-		go func() {
-			defer func() { recovered <- fmt.Sprint(recover()) }()
-			_, _ = db.Print(t.Context(), &panickingWriter{writes}, mddb.Query{}, mddb.JSONLines)
-		}()
-		select {
-		case got := <-recovered:
-			wantEqual(t, "the panic", got, "the writer gave up")
-		case <-unlessHung(t).Done():
-			t.Fatal("Print hangs")
-		}
-	}
-}
 
 // operations has a line of apply for each kind of operation, with the number of its document.
 var operations = map[string]string{
@@ -78,16 +26,16 @@ func chain(t testing.TB, size int) *mddb.DB {
 	files := map[string]string{}
 	for i := range size {
 		next := (i + 1) % size
-		files[fmt.Sprintf("t%d.md", i)] = headed(fmt.Sprint("id: T-", i), "status: open", fmt.Sprintf("needs: [T-%d]", next)) + fmt.Sprintf("[[t%d]] [l](t%[1]d.md)\n", next)
+		files[fmt.Sprintf("t%d.md", i)] = dbtest.Headed(fmt.Sprint("id: T-", i), "status: open", fmt.Sprintf("needs: [T-%d]", next)) + fmt.Sprintf("[[t%d]] [l](t%[1]d.md)\n", next)
 	}
-	return open(t, folder(t, files), mddb.Options{Warn: func(string) {}})
+	return dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{Warn: func(string) {}})
 }
 
 func applyToEach(t testing.TB, db *mddb.DB, operation string, size int) {
-	tx := begin(t, db)
+	tx := dbtest.Begin(t, db)
 	defer tx.Abort()
 	for i := range size {
-		must(t, tx.Apply(fmt.Appendf(nil, operation, i)))
+		dbtest.Must(t, tx.Apply(fmt.Appendf(nil, operation, i)))
 	}
 }
 
@@ -96,8 +44,8 @@ func TestAnOperationInApplyDoesNotCostTheWholeFolder(t *testing.T) {
 	const few, many = 300, 1200
 	small, large := chain(t, few), chain(t, many)
 	for name, operation := range operations {
-		less := allocatedBy(func() { applyToEach(t, small, operation, few) })
-		more := allocatedBy(func() { applyToEach(t, large, operation, many) })
+		less := dbtest.AllocatedBy(func() { applyToEach(t, small, operation, few) })
+		more := dbtest.AllocatedBy(func() { applyToEach(t, large, operation, many) })
 		if ratio := float64(more) / float64(less); ratio > 1.5*many/few {
 			t.Errorf("%s: %d times the operations allocated %.1f times as much", name, many/few, ratio)
 		}

@@ -1,4 +1,4 @@
-package mddb_test
+package query_test
 
 import (
 	"bytes"
@@ -10,7 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/render"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -28,7 +30,7 @@ func printedPlainly(t *testing.T, rows []mddb.Row, fields []string) map[mddb.For
 	encoder, records := json.NewEncoder(&lines), [][]string{append([]string{"key"}, columns...)}
 	encoder.SetEscapeHTML(false)
 	for _, row := range rows {
-		must(t, encoder.Encode(row))
+		dbtest.Must(t, encoder.Encode(row))
 		record := []string{row.Key}
 		for _, name := range columns {
 			record = append(record, render.CSVCell(row.Fields[name]))
@@ -40,7 +42,7 @@ func printedPlainly(t *testing.T, rows []mddb.Row, fields []string) map[mddb.For
 		}
 		text.WriteString("\n")
 	}
-	must(t, csv.NewWriter(&table).WriteAll(records))
+	dbtest.Must(t, csv.NewWriter(&table).WriteAll(records))
 	array := "[]\n"
 	if len(rows) > 0 {
 		array = "[\n" + strings.ReplaceAll(strings.TrimSpace(lines.String()), "\n", ",\n") + "\n]\n"
@@ -53,24 +55,56 @@ func TestPrintEqualsAPlainRenderingOfTheRows(t *testing.T) {
 	for schema, g := range map[string]generator{"": untypedGenerator(7), typedSchema(8): typedGenerator(8)} {
 		dir := t.TempDir()
 		if schema != "" {
-			write(t, dir, "mddb.schema.json", schema)
+			dbtest.Write(t, dir, "mddb.schema.json", schema)
 		} else {
 			g.values["h"] = []string{`"a\tb\n\"c\", <d> \u2028\u0001"`, `" =1+1"`, "-1", `[null, "", true]`}
 		}
 		// More rows than one core prints at a time.
 		for i := range 300 {
-			write(t, dir, fmt.Sprintf("d%03d.md", i), g.document())
+			dbtest.Write(t, dir, fmt.Sprintf("d%03d.md", i), g.document())
 		}
-		db := open(t, dir, mddb.Options{})
-		for range rounds(30) {
+		db := dbtest.Open(t, dir, mddb.Options{})
+		for range sharedtest.Rounds(10, 30) {
 			q, text := g.query(t)
 			q.CountBy, q.Cached = "", true
-			for format, want := range printedPlainly(t, filter(t, db, q).Rows, q.Fields) {
+			for format, want := range printedPlainly(t, dbtest.Filter(t, db, q).Rows, q.Fields) {
 				var got strings.Builder
 				_, err := db.Print(t.Context(), &got, q, format)
-				must(t, err)
-				wantEqual(t, fmt.Sprint(format, q.Fields, text), got.String(), want)
+				dbtest.Must(t, err)
+				dbtest.WantEqual(t, fmt.Sprint(format, q.Fields, text), got.String(), want)
 			}
+		}
+	}
+}
+
+type panickingWriter struct{ writesLeft int }
+
+func (w *panickingWriter) Write(b []byte) (int, error) {
+	w.writesLeft--
+	if w.writesLeft < 0 {
+		panic("the writer gave up")
+	}
+	return len(b), nil
+}
+
+func TestAPanicOfPrintsWriterReachesTheCaller(t *testing.T) {
+	t.Parallel()
+	files := map[string]string{}
+	for i := range 1100 {
+		files[fmt.Sprint(i, ".md")] = ""
+	}
+	db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{})
+	for writes := range 4 {
+		recovered := make(chan string)
+		go func() {
+			defer func() { recovered <- fmt.Sprint(recover()) }()
+			_, _ = db.Print(t.Context(), &panickingWriter{writes}, mddb.Query{}, mddb.JSONLines)
+		}()
+		select {
+		case got := <-recovered:
+			dbtest.WantEqual(t, "the panic", got, "the writer gave up")
+		case <-dbtest.UnlessHung(t).Done():
+			t.Fatal("Print hangs")
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package mddb_test
+package tx_test
 
 import (
 	"cmp"
@@ -19,7 +19,9 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -49,6 +51,10 @@ func documentsIn(t *testing.T, dir string) map[string]string {
 
 // targets finds those of the links in linkingDocument, where each follows an arrow.
 var targets = regexp.MustCompile(`(→!?\[\[)([^#|\]]+)|(→\[l\]\()([^#)]+)`)
+
+type generator struct{ *rand.Rand }
+
+func (g generator) pick(from ...string) string { return from[g.IntN(len(from))] }
 
 func (g generator) key() string {
 	return g.pick("", "", "x/", "y z/") + g.pick("", "", "x/", "é/") + g.pick("a", "b", "c d", "it's", "v1.2")
@@ -96,26 +102,26 @@ func TestAfterAnyMoveLinksLeadWhereTheyDidAndNothingElseChanged(t *testing.T) {
 		keys = append(keys, g.key())
 	}
 	for _, key := range keys {
-		write(t, dir, key+".md", g.linkingDocument(key, keys))
+		dbtest.Write(t, dir, key+".md", g.linkingDocument(key, keys))
 	}
-	db := open(t, dir, mddb.Options{})
-	for range rounds(80) {
+	db := dbtest.Open(t, dir, mddb.Options{})
+	for range sharedtest.Rounds(26, 80) {
 		before := documentsIn(t, dir)
 		from, to := g.pick(slices.Sorted(maps.Keys(before))...), g.key()+".md"
 		if before[to] != "" {
-			tx := begin(t, db)
-			wantError(t, "a move onto "+to, tx.Move(t.Context(), from, to), mddb.ErrExists)
+			tx := dbtest.Begin(t, db)
+			dbtest.WantError(t, "a move onto "+to, tx.Move(t.Context(), from, to), mddb.ErrExists)
 			tx.Abort()
 			continue
 		}
-		commit(t, db, func(tx *mddb.Tx) error { return tx.Move(t.Context(), from, to) })
+		dbtest.Commit(t, db, func(tx *mddb.Tx) error { return tx.Move(t.Context(), from, to) })
 		moved := func(name string) string { return cmp.Or(map[string]string{from: to}[name], name) }
 		after := documentsIn(t, dir)
 		led, leads := destinations(before), destinations(after)
-		wantEqual(t, "the number of documents", len(after), len(before))
+		dbtest.WantEqual(t, "the number of documents", len(after), len(before))
 		for name, text := range before {
 			what := fmt.Sprintf("after %s became %s, %q became %q", from, to, text, after[moved(name)])
-			wantEqual(t, what, targets.ReplaceAllString(after[moved(name)], "$1$3"), targets.ReplaceAllString(text, "$1$3"))
+			dbtest.WantEqual(t, what, targets.ReplaceAllString(after[moved(name)], "$1$3"), targets.ReplaceAllString(text, "$1$3"))
 			for i, destination := range led[name] {
 				if destination != "" && leads[moved(name)][i] != moved(destination) {
 					t.Fatalf("%s: link %d led to %s, and leads to %q", what, i, destination, leads[moved(name)][i])
@@ -127,12 +133,12 @@ func TestAfterAnyMoveLinksLeadWhereTheyDidAndNothingElseChanged(t *testing.T) {
 
 // A copy of the folder, taken before an operation, is what a kill at that moment leaves.
 func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
-	old := map[string]string{"a.md": "[b](x/b.md)", "x/b.md": "[[a]]", "c.md": headed(`up: "[[a]]"`)}
-	moved := map[string]string{"y/new.md": "[b](../x/b.md)", "x/b.md": "[[new]]", "c.md": headed(`up: "[[new]]"`)}
+	old := map[string]string{"a.md": "[b](x/b.md)", "x/b.md": "[[a]]", "c.md": dbtest.Headed(`up: "[[a]]"`)}
+	moved := map[string]string{"y/new.md": "[b](../x/b.md)", "x/b.md": "[[new]]", "c.md": dbtest.Headed(`up: "[[new]]"`)}
 	quiet := mddb.Options{Warn: func(string) {}}
 	move := func(dir string, hook func() error) error {
-		db := open(t, dir, quiet)
-		defer func() { must(t, db.Close()) }()
+		db := dbtest.Open(t, dir, quiet)
+		defer func() { dbtest.Must(t, db.Close()) }()
 		defer sys.SetHook(func(sys.Op) error { return hook() })()
 		tx, err := db.Begin(t.Context())
 		if err != nil {
@@ -145,9 +151,9 @@ func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
 		return tx.Commit(t.Context())
 	}
 	isMoved := func(dir string) bool {
-		db := open(t, dir, quiet)
-		linked := keysOf(filter(t, db, mddb.Query{Where: expr(t, "len(file.backlinks)=2")}))
-		must(t, db.Close())
+		db := dbtest.Open(t, dir, quiet)
+		linked := dbtest.KeysOf(dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, "len(file.backlinks)=2")}))
+		dbtest.Must(t, db.Close())
 		got, want := documentsIn(t, dir), map[string]map[string]string{"a": old, "y/new": moved}[linked]
 		if want == nil || !maps.Equal(got, want) {
 			t.Fatalf("the folder holds %q, and %q is linked to", got, linked)
@@ -157,8 +163,8 @@ func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
 
 	var mu sync.Mutex
 	var images []map[string]string
-	dir := folder(t, old)
-	must(t, move(dir, func() error {
+	dir := dbtest.Folder(t, old)
+	dbtest.Must(t, move(dir, func() error {
 		mu.Lock()
 		defer mu.Unlock()
 		images = append(images, filesIn(t, dir))
@@ -166,9 +172,9 @@ func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
 	}))
 	outcomes := map[bool]int{}
 	for n, image := range images {
-		outcomes[isMoved(folder(t, image))]++
+		outcomes[isMoved(dbtest.Folder(t, image))]++
 		var count atomic.Int64
-		dir := folder(t, old)
+		dir := dbtest.Folder(t, old)
 		err := move(dir, func() error {
 			if count.Add(1) == int64(n+1) {
 				return syscall.EIO
@@ -194,9 +200,9 @@ func TestAMoveNamesTheReferencesThatItBreaks(t *testing.T) {
 		{"b", "x/b", true}, {"T-2", "t-2", true},
 		{"a", "y/a", false}, {"T-1", "new", false}, {`"[[a]]"`, "new", false}, {"b", "new", false},
 	} {
-		dir := folder(t, map[string]string{"x/a.md": headed("id: T-1", "title: a"), "y/b.md": headed("id: T-2"), "c.md": headed("needs: " + c.needs)})
-		tx := begin(t, open(t, dir, mddb.Options{Warn: func(string) {}}))
-		must(t, tx.Move(t.Context(), "x/a", c.to))
+		dir := dbtest.Folder(t, map[string]string{"x/a.md": dbtest.Headed("id: T-1", "title: a"), "y/b.md": dbtest.Headed("id: T-2"), "c.md": dbtest.Headed("needs: " + c.needs)})
+		tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}))
+		dbtest.Must(t, tx.Move(t.Context(), "x/a", c.to))
 		if said := strings.Join(tx.Warnings(), "\n"); c.breaks != (said != "") || c.breaks != strings.HasSuffix(said, ": needs in c.md") {
 			t.Errorf("with needs: %s, a move to %s said %q", c.needs, c.to, said)
 		}
@@ -205,39 +211,39 @@ func TestAMoveNamesTheReferencesThatItBreaks(t *testing.T) {
 
 func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
 	t.Parallel()
-	dir := folder(t, map[string]string{
+	dir := dbtest.Folder(t, map[string]string{
 		"a.md": "[1](/docs/start/) [2](/docs/#top) [3](/blog) [4](/) [5](/gone/) [6](//docs/start/)\n", "_index.md": "",
 		"docs/start.md": "", "docs/_index.md": "", "blog/index.md": "",
 	})
-	db := open(t, dir, mddb.Options{})
-	wantKeys(t, db, "file.backlinks=a", "_index blog/index docs/_index docs/start")
-	commit(t, db, func(tx *mddb.Tx) error {
+	db := dbtest.Open(t, dir, mddb.Options{})
+	dbtest.WantKeys(t, db, "file.backlinks=a", "_index blog/index docs/_index docs/start")
+	dbtest.Commit(t, db, func(tx *mddb.Tx) error {
 		return errors.Join(tx.Move(t.Context(), "docs/start", "guide/First"), tx.Move(t.Context(), "docs/_index", "guide/_index"), tx.Move(t.Context(), "blog/index", "news"))
 	})
-	wantEqual(t, "the links", read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
+	dbtest.WantEqual(t, "the links", dbtest.Read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
 }
 
 func TestAMoveNamesAHardLinkOnlyIfItBreaksIt(t *testing.T) {
 	for text, want := range map[string][]string{"Text": nil, "[[a]]": {"b.md:1: it was a hard link, and its other names keep the old content"}} {
-		dir := folder(t, map[string]string{"a.md": text})
-		must(t, os.Link(dir+"/a.md", dir+"/a.txt"))
-		tx := begin(t, open(t, dir, mddb.Options{Warn: func(string) {}}))
-		must(t, tx.Move(t.Context(), "a", "b"))
-		must(t, tx.Commit(t.Context()))
-		wantEqual(t, "the warnings", tx.Warnings(), want)
+		dir := dbtest.Folder(t, map[string]string{"a.md": text})
+		dbtest.Must(t, os.Link(dir+"/a.md", dir+"/a.txt"))
+		tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}))
+		dbtest.Must(t, tx.Move(t.Context(), "a", "b"))
+		dbtest.Must(t, tx.Commit(t.Context()))
+		dbtest.WantEqual(t, "the warnings", tx.Warnings(), want)
 	}
 }
 
 func TestADocumentTakesNothingOverFromOneThatPassedThroughItsKey(t *testing.T) {
-	dir := folder(t, map[string]string{"a.md": "", "plain.md": ""})
-	must(t, os.Chmod(dir+"/a.md", 0o600))
-	commit(t, open(t, dir, mddb.Options{}), func(tx *mddb.Tx) error {
+	dir := dbtest.Folder(t, map[string]string{"a.md": "", "plain.md": ""})
+	dbtest.Must(t, os.Chmod(dir+"/a.md", 0o600))
+	dbtest.Commit(t, dbtest.Open(t, dir, mddb.Options{}), func(tx *mddb.Tx) error {
 		return errors.Join(tx.Move(t.Context(), "a", "b"), tx.Move(t.Context(), "b", "c"), tx.Create("b"))
 	})
 	mode := func(name string) fs.FileMode {
 		info, err := os.Stat(filepath.Join(dir, name))
-		must(t, err)
+		dbtest.Must(t, err)
 		return info.Mode()
 	}
-	wantEqual(t, "the modes", []fs.FileMode{mode("b.md"), mode("c.md")}, []fs.FileMode{mode("plain.md"), 0o600})
+	dbtest.WantEqual(t, "the modes", []fs.FileMode{mode("b.md"), mode("c.md")}, []fs.FileMode{mode("plain.md"), 0o600})
 }

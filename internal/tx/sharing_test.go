@@ -1,4 +1,4 @@
-package mddb_test
+package tx_test
 
 import (
 	"encoding/json"
@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -64,7 +65,7 @@ func (m *model) call(t *testing.T, tx *mddb.Tx, random *rand.Rand, inFunc bool) 
 		err = errors.Join(tx.Create("old-"+field, mddb.Set(field, 1)), tx.Move(t.Context(), "old-"+field, key))
 	default:
 		res, err := tx.Filter(t.Context(), mddb.Query{Where: mddb.And(mddb.Contains("file.body", "text"), where), Cached: true})
-		if err != nil || keysOf(res) != key {
+		if err != nil || dbtest.KeysOf(res) != key {
 			t.Errorf("a query for %s gave %v, %v", key, res, err)
 		}
 		return
@@ -81,11 +82,11 @@ func TestEveryCallOnASharedTransactionTakesEffectOrFails(t *testing.T) {
 	for seed := range uint64(3) {
 		m, files := &model{fields: map[string]map[string]bool{}}, map[string]string{}
 		for i := range 4 {
-			files[fmt.Sprintf("d%d.md", i)] = headed("start: 1")
+			files[fmt.Sprintf("d%d.md", i)] = dbtest.Headed("start: 1")
 			m.set(fmt.Sprint("d", i), "start")
 		}
-		db := open(t, folder(t, files), mddb.Options{})
-		commit(t, db, func(tx *mddb.Tx) error {
+		db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{})
+		dbtest.Commit(t, db, func(tx *mddb.Tx) error {
 			var wg sync.WaitGroup
 			for worker := range uint64(4) {
 				wg.Go(func() {
@@ -99,39 +100,39 @@ func TestEveryCallOnASharedTransactionTakesEffectOrFails(t *testing.T) {
 			return nil
 		})
 		got := map[string]map[string]bool{}
-		for _, row := range filter(t, db, mddb.Query{}).Rows {
+		for _, row := range dbtest.Filter(t, db, mddb.Query{}).Rows {
 			got[row.Key] = map[string]bool{}
 			for field := range maps.Keys(row.Fields) {
 				got[row.Key][field] = true
 			}
 		}
-		wantEqual(t, fmt.Sprint("the fields, with seed ", seed), got, m.fields)
+		dbtest.WantEqual(t, fmt.Sprint("the fields, with seed ", seed), got, m.fields)
 	}
 }
 
 func TestAnUpdateInsideAFuncIsKept(t *testing.T) {
 	t.Parallel()
-	tx := begin(t, open(t, folder(t, map[string]string{"a.md": headed("n: 0")}), mddb.Options{}))
+	tx := dbtest.Begin(t, dbtest.Open(t, dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("n: 0")}), mddb.Options{}))
 	calls := 0
 	counting := mddb.Func(func(row mddb.Row) bool {
 		calls++
 		return tx.Update(row.Key, mddb.Set("n", calls)) == nil
 	})
 	_, err := tx.UpdateWhere(t.Context(), counting, mddb.Expr{}, mddb.Set("lost", true))
-	wantError(t, "a Func that changes its row each time", err, mddb.ErrConflict)
+	dbtest.WantError(t, "a Func that changes its row each time", err, mddb.ErrConflict)
 	marking := mddb.Func(func(row mddb.Row) bool { return tx.Update(row.Key, mddb.Set("seen", true)) == nil })
 	_, err = tx.UpdateWhere(t.Context(), marking, mddb.Expr{}, mddb.Set("done", true))
-	must(t, err)
+	dbtest.Must(t, err)
 	doc, err := tx.Get(t.Context(), "a")
-	must(t, err)
-	wantEqual(t, "the fields", doc.Fields, map[string]any{"n": json.Number(fmt.Sprint(calls)), "seen": true, "done": true})
+	dbtest.Must(t, err)
+	dbtest.WantEqual(t, "the fields", doc.Fields, map[string]any{"n": json.Number(fmt.Sprint(calls)), "seen": true, "done": true})
 }
 
 func TestOfGoroutinesThatApplyOneClaimOneWins(t *testing.T) {
 	t.Parallel()
-	db := open(t, folder(t, map[string]string{"a.md": headed("owner:")}), mddb.Options{})
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("owner:")}), mddb.Options{})
 	for range 20 {
-		tx, errs := begin(t, db), make([]error, 8)
+		tx, errs := dbtest.Begin(t, db), make([]error, 8)
 		var wg sync.WaitGroup
 		for i := range errs {
 			wg.Go(func() {
@@ -146,6 +147,6 @@ func TestOfGoroutinesThatApplyOneClaimOneWins(t *testing.T) {
 				won++
 			}
 		}
-		wantEqual(t, "the winners", won, 1)
+		dbtest.WantEqual(t, "the winners", won, 1)
 	}
 }

@@ -1,4 +1,4 @@
-package mddb_test
+package graph_test
 
 import (
 	"fmt"
@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -25,14 +27,14 @@ type note struct {
 // vault is a folder, and a model of it that shares no code with the library. No two
 // notes have one name, so a name leads to a note just if that exists.
 type vault struct {
-	generator
+	*rand.Rand
 	t     *testing.T
 	dir   string
 	notes map[string]note
 }
 
 func newVault(t *testing.T, seed uint64) *vault {
-	v := &vault{generator{Rand: rand.New(rand.NewPCG(seed, 3))}, t, t.TempDir(), map[string]note{}}
+	v := &vault{rand.New(rand.NewPCG(seed, 3)), t, t.TempDir(), map[string]note{}}
 	for range 20 {
 		v.save(v.name())
 	}
@@ -70,7 +72,7 @@ func (v *vault) save(name string) {
 		runs = append(runs, fmt.Sprintf("{n: %d}", n.runs[len(n.runs)-1]))
 	}
 	v.notes[name] = n
-	write(v.t, v.dir, v.key(name)+".md", headed(fmt.Sprint("n: ", n.n), "needs: ["+strings.Join(needs, ", ")+"]", "runs: ["+strings.Join(runs, ", ")+"]")+body)
+	dbtest.Write(v.t, v.dir, v.key(name)+".md", dbtest.Headed(fmt.Sprint("n: ", n.n), "needs: ["+strings.Join(needs, ", ")+"]", "runs: ["+strings.Join(runs, ", ")+"]")+body)
 }
 
 // change edits, renames or deletes a file, as another program would.
@@ -80,7 +82,7 @@ func (v *vault) change() {
 	_, taken := v.notes[other]
 	switch kind, file := v.IntN(4), v.file(name); {
 	case exists && kind == 0:
-		must(v.t, os.Remove(file))
+		dbtest.Must(v.t, os.Remove(file))
 		delete(v.notes, name)
 	case exists && kind < 3:
 		if taken {
@@ -89,8 +91,8 @@ func (v *vault) change() {
 		delete(v.notes, name)
 		n.folder = v.folder()
 		v.notes[other] = n
-		must(v.t, os.MkdirAll(filepath.Dir(v.file(other)), 0o777))
-		must(v.t, os.Rename(file, v.file(other)))
+		dbtest.Must(v.t, os.MkdirAll(filepath.Dir(v.file(other)), 0o777))
+		dbtest.Must(v.t, os.Rename(file, v.file(other)))
 	default:
 		v.save(name)
 	}
@@ -177,9 +179,9 @@ func (v *vault) check(db *mddb.DB) mddb.Expr {
 		want = append(want, v.key(name))
 	}
 	slices.Sort(want)
-	wantKeys(v.t, db, text, strings.Join(want, " "))
-	wantKeys(v.t, db, expr(v.t, text).String(), strings.Join(want, " "))
-	return expr(v.t, text)
+	dbtest.WantKeys(v.t, db, text, strings.Join(want, " "))
+	dbtest.WantKeys(v.t, db, dbtest.Expr(v.t, text).String(), strings.Join(want, " "))
+	return dbtest.Expr(v.t, text)
 }
 
 func TestTheWarmGraphEqualsAColdOneAndAPlainModel(t *testing.T) {
@@ -190,25 +192,27 @@ func TestTheWarmGraphEqualsAColdOneAndAPlainModel(t *testing.T) {
 			t.Parallel()
 			v := newVault(t, uint64(seed))
 			if name == "declared" {
-				write(t, v.dir, "mddb.schema.json", declared)
+				dbtest.Write(t, v.dir, "mddb.schema.json", declared)
 			}
 			quiet := mddb.Options{Warn: func(string) {}}
-			db := open(t, v.dir, quiet)
+			db := dbtest.Open(t, v.dir, quiet)
 			if name == "watched" {
-				_, err := open(t, v.dir, quiet).Watch(t.Context(), mddb.Expr{})
-				must(t, err)
+				_, err := dbtest.Open(t, v.dir, quiet).Watch(t.Context(), mddb.Expr{})
+				dbtest.Must(t, err)
 			}
-			for range rounds(60) {
+			for range sharedtest.Rounds(20, 60) {
 				v.change()
 				for range 3 {
 					v.check(db)
 				}
 				q := mddb.Query{Where: v.check(db), Fields: []string{"file.links", "file.backlinks", "file.broken", "file.tags", "referrers(needs)"}}
-				want := cold(t, v.dir, quiet, q)
-				wantEqual(t, q.Where.String(), filter(t, db, q), want)
+				want := dbtest.Cold(t, v.dir, quiet, q)
+				dbtest.WantEqual(t, q.Where.String(), dbtest.Filter(t, db, q), want)
 				q.Cached = true
-				wantEqual(t, "cached, "+q.Where.String(), filter(t, db, q), want)
+				dbtest.WantEqual(t, "cached, "+q.Where.String(), dbtest.Filter(t, db, q), want)
 			}
 		})
 	}
 }
+
+func (v *vault) pick(from ...string) string { return from[v.IntN(len(from))] }

@@ -1,4 +1,4 @@
-package mddb_test
+package query_test
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"time"
 	_ "time/tzdata" // so that no test depends on the machine's zones
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -21,9 +22,9 @@ func stopClock(t *testing.T) (set func(zone, wall string)) {
 	t.Cleanup(sys.SetNow(func() time.Time { return *now.Load() }))
 	return func(zone, wall string) {
 		location, err := time.LoadLocation(zone)
-		must(t, err)
+		dbtest.Must(t, err)
 		at, err := time.ParseInLocation("2006-01-02 15:04", wall, location)
-		must(t, err)
+		dbtest.Must(t, err)
 		now.Store(&at)
 	}
 }
@@ -54,56 +55,56 @@ func TestRelativeDatesAreWrittenAndAskedByTheLocalCalendar(t *testing.T) {
 	}
 	setClock, files := stopClock(t), map[string]string{"written.md": ""}
 	for i, c := range cases {
-		files[fmt.Sprint(i, ".md")] = headed("due: " + c.want)
+		files[fmt.Sprint(i, ".md")] = dbtest.Headed("due: " + c.want)
 	}
-	dir := folder(t, files)
-	db := open(t, dir, mddb.Options{})
+	dir := dbtest.Folder(t, files)
+	db := dbtest.Open(t, dir, mddb.Options{})
 	for i, c := range cases {
 		setClock(c.zone, c.wall)
-		wantKeys(t, db, "due="+c.relative, fmt.Sprint(i))
+		dbtest.WantKeys(t, db, "due="+c.relative, fmt.Sprint(i))
 		edit, err := mddb.ParseEdit("at:=" + c.relative)
-		must(t, err)
-		commit(t, db, func(tx *mddb.Tx) error { return tx.Update("written", edit) })
-		wantEqual(t, fmt.Sprint(c), read(t, dir, "written.md"), "---\nat: "+c.want+"\n---\n")
+		dbtest.Must(t, err)
+		dbtest.Commit(t, db, func(tx *mddb.Tx) error { return tx.Update("written", edit) })
+		dbtest.WantEqual(t, fmt.Sprint(c), dbtest.Read(t, dir, "written.md"), "---\nat: "+c.want+"\n---\n")
 	}
 }
 
 func TestTodayIsWrittenAsADateOnlyWhereOneIsDeclared(t *testing.T) {
 	stopClock(t)("Asia/Tokyo", "2031-07-02 01:00")
-	dir := folder(t, map[string]string{"a.md": "", "mddb.schema.json": typedSchema(9)})
-	db := open(t, dir, mddb.Options{})
+	dir := dbtest.Folder(t, map[string]string{"a.md": "", "mddb.schema.json": typedSchema(9)})
+	db := dbtest.Open(t, dir, mddb.Options{})
 	for _, text := range []string{"day=today", "time=today", "text=today"} {
 		edit, err := mddb.ParseEdit(text)
-		must(t, err)
-		commit(t, db, func(tx *mddb.Tx) error { return tx.Update("a", edit) })
+		dbtest.Must(t, err)
+		dbtest.Commit(t, db, func(tx *mddb.Tx) error { return tx.Update("a", edit) })
 	}
-	wantEqual(t, "a", read(t, dir, "a.md"), "---\nday: 2031-07-02\ntime: 2031-07-02T00:00:00+09:00\ntext: today\n---\n")
-	wantKeys(t, db, "day=today and time=today and text=today", "a")
+	dbtest.WantEqual(t, "a", dbtest.Read(t, dir, "a.md"), "---\nday: 2031-07-02\ntime: 2031-07-02T00:00:00+09:00\ntext: today\n---\n")
+	dbtest.WantKeys(t, db, "day=today and time=today and text=today", "a")
 }
 
 func TestMtimesAndZonelessTimesAreOnTheLocalClock(t *testing.T) {
-	setClock, dir := stopClock(t), folder(t, map[string]string{"a.md": headed("at: 2021-07-01 10:05")})
+	setClock, dir := stopClock(t), dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("at: 2021-07-01 10:05")})
 	saved := time.Date(2021, 6, 30, 20, 0, 0, 0, time.UTC)
-	must(t, os.Chtimes(filepath.Join(dir, "a.md"), saved, saved))
-	db := open(t, dir, mddb.Options{})
+	dbtest.Must(t, os.Chtimes(filepath.Join(dir, "a.md"), saved, saved))
+	db := dbtest.Open(t, dir, mddb.Options{})
 	for zone, where := range map[string]string{
 		"Asia/Tokyo":          "file.mtime=today and file.mtime=2021-07-01 and file.mtime=2021-07",
 		"America/Los_Angeles": "file.mtime=yesterday and file.mtime=2021-06-30 and file.mtime<2021-07",
 	} {
 		setClock(zone, "2021-07-01 10:00")
-		wantKeys(t, db, where, "a")
-		wantKeys(t, db, "at>now and at<now+10min and at=today", "a")
+		dbtest.WantKeys(t, db, where, "a")
+		dbtest.WantKeys(t, db, "at>now and at<now+10min and at=today", "a")
 	}
 }
 
 func TestAWatchNoticesMidnight(t *testing.T) {
 	setClock := stopClock(t)
 	setClock("Asia/Tokyo", "2031-07-01 23:59")
-	db := open(t, folder(t, map[string]string{"a.md": headed("due: 2031-07-01"), "b.md": headed("due: 2031-07-02")}), mddb.Options{})
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("due: 2031-07-01"), "b.md": dbtest.Headed("due: 2031-07-02")}), mddb.Options{})
 	w, err := db.Watch(t.Context(), mddb.Lt("due", mddb.Relative("today")))
-	must(t, err)
+	dbtest.Must(t, err)
 	setClock("Asia/Tokyo", "2031-07-02 00:00")
-	e, err := w.Next(unlessHung(t))
+	e, err := w.Next(dbtest.UnlessHung(t))
 	if err != nil || e.Key != "a" || !e.Matches {
 		t.Errorf("got %v, %v; want a to match", e, err)
 	}

@@ -1,4 +1,4 @@
-package mddb_test
+package query_test
 
 import (
 	"errors"
@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -31,7 +33,7 @@ func (g generator) document() string {
 		}
 	}
 	g.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
-	return headed(lines...)
+	return dbtest.Headed(lines...)
 }
 
 func (g generator) path() string { return g.pick(slices.Sorted(maps.Keys(g.asked))...) }
@@ -67,7 +69,7 @@ func nthKey(i int) string { return fmt.Sprintf("%sd%02d", []string{"", "x/", "x/
 
 func (g generator) query(t *testing.T) (mddb.Query, string) {
 	text := g.condition(3)
-	q := mddb.Query{Where: expr(t, text)}
+	q := mddb.Query{Where: dbtest.Expr(t, text)}
 	subject := func() string { return g.pick(g.path(), g.path(), g.path(), mddb.Len(g.path()), "file.name") }
 	switch g.IntN(5) {
 	case 0:
@@ -141,14 +143,14 @@ func typedSchema(width int) string {
 // plainly evaluates a condition on each parsed document, with no cache.
 func plainly(t *testing.T, db *mddb.DB, keys []string, where mddb.Expr) []mddb.Row {
 	tx, err := db.Begin(t.Context())
-	must(t, err)
+	dbtest.Must(t, err)
 	defer tx.Abort()
 	rows := []mddb.Row{}
 	for _, key := range keys {
 		if err := tx.Require(key, where); !errors.Is(err, mddb.ErrCondition) {
-			must(t, err)
+			dbtest.Must(t, err)
 			doc, err := tx.Get(t.Context(), key)
-			must(t, err)
+			dbtest.Must(t, err)
 			delete(doc.Fields, "undeclared") // a row has it only if asked
 			rows = append(rows, doc.Row)
 		}
@@ -169,21 +171,21 @@ func TestFilterEqualsPlainEvaluation(t *testing.T) {
 			var keys []string
 			for i := range 40 {
 				keys = append(keys, nthKey(i))
-				write(t, dir, keys[i]+".md", c.g.document())
+				dbtest.Write(t, dir, keys[i]+".md", c.g.document())
 			}
 			if c.schema != "" {
-				write(t, dir, "mddb.schema.json", c.schema)
+				dbtest.Write(t, dir, "mddb.schema.json", c.schema)
 			}
-			db, matched := open(t, dir, mddb.Options{Warn: func(string) {}}), 0
-			for range rounds(300) {
+			db, matched := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}), 0
+			for range sharedtest.Rounds(100, 300) {
 				text := c.g.condition(3)
-				res := filter(t, db, mddb.Query{Where: expr(t, text), Cached: true})
-				wantEqual(t, text, res.Rows, plainly(t, db, keys, expr(t, text)))
-				spelled := expr(t, text).String()
-				wantEqual(t, spelled, filter(t, db, mddb.Query{Where: expr(t, spelled), Cached: true}), res)
+				res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, text), Cached: true})
+				dbtest.WantEqual(t, text, res.Rows, plainly(t, db, keys, dbtest.Expr(t, text)))
+				spelled := dbtest.Expr(t, text).String()
+				dbtest.WantEqual(t, spelled, dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, spelled), Cached: true}), res)
 				matched += res.Total
 			}
-			if matched < rounds(300)*4 || matched > rounds(300)*36 {
+			if matched < sharedtest.Rounds(100, 300)*4 || matched > sharedtest.Rounds(100, 300)*36 {
 				t.Errorf("%d matches in all: the queries hardly tell documents apart", matched)
 			}
 		})
@@ -194,13 +196,13 @@ func TestNoAnswerDependsOnCellWidths(t *testing.T) {
 	t.Parallel()
 	g, dir := typedGenerator(4), t.TempDir()
 	for i := range 40 {
-		write(t, dir, nthKey(i)+".md", g.document())
+		dbtest.Write(t, dir, nthKey(i)+".md", g.document())
 	}
-	narrow := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(1))})
-	wide := open(t, dir, mddb.Options{Schema: parseSchema(t, typedSchema(255)), Cache: ".wide"})
-	for range rounds(300) {
+	narrow := dbtest.Open(t, dir, mddb.Options{Schema: dbtest.ParseSchema(t, typedSchema(1))})
+	wide := dbtest.Open(t, dir, mddb.Options{Schema: dbtest.ParseSchema(t, typedSchema(255)), Cache: ".wide"})
+	for range sharedtest.Rounds(100, 300) {
 		q, text := g.query(t)
-		wantEqual(t, text, filter(t, narrow, q), filter(t, wide, q))
+		dbtest.WantEqual(t, text, dbtest.Filter(t, narrow, q), dbtest.Filter(t, wide, q))
 	}
 }
 
@@ -210,24 +212,24 @@ func TestNoAnswerDependsOnTheInferredLayoutOrOnPastEdits(t *testing.T) {
 	for seed := range uint64(4) {
 		g, dir := untypedGenerator(10+seed), t.TempDir()
 		for i := range int(seed) * 10 {
-			write(t, dir, nthKey(i)+".md", headed("f: 1", "short: b"))
+			dbtest.Write(t, dir, nthKey(i)+".md", dbtest.Headed("f: 1", "short: b"))
 		}
-		db := open(t, dir, mddb.Options{})
-		for range rounds(60) {
+		db := dbtest.Open(t, dir, mddb.Options{})
+		for range sharedtest.Rounds(20, 60) {
 			file := nthKey(g.IntN(30)) + ".md"
 			switch g.IntN(8) {
 			case 0:
-				must(t, os.RemoveAll(filepath.Join(dir, file)))
+				dbtest.Must(t, os.RemoveAll(filepath.Join(dir, file)))
 			case 1:
-				write(t, dir, file, headed("rare: tea"))
+				dbtest.Write(t, dir, file, dbtest.Headed("rare: tea"))
 			default:
-				write(t, dir, file, g.document())
+				dbtest.Write(t, dir, file, g.document())
 			}
 			q, text := g.query(t)
-			want := cold(t, dir, mddb.Options{}, q)
-			wantEqual(t, text, filter(t, db, q), want)
+			want := dbtest.Cold(t, dir, mddb.Options{}, q)
+			dbtest.WantEqual(t, text, dbtest.Filter(t, db, q), want)
 			q.Cached = true
-			wantEqual(t, "cached, "+text, filter(t, db, q), want)
+			dbtest.WantEqual(t, "cached, "+text, dbtest.Filter(t, db, q), want)
 		}
 	}
 }

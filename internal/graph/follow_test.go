@@ -1,12 +1,16 @@
-package mddb_test
+package graph_test
 
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
+	"os"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -55,22 +59,33 @@ func TestAGraphThatFollowsChangesEqualsOneThatIsMadeAnew(t *testing.T) {
 	for seed := range uint64(3) {
 		var warnings []string
 		c, followedDir, anewDir := changer{rand.New(rand.NewPCG(seed, 7))}, t.TempDir(), t.TempDir()
-		following := begin(t, open(t, followedDir, mddb.Options{Warn: func(string) {}}))
-		anew := open(t, anewDir, mddb.Options{Warn: func(message string) {
+		following := dbtest.Begin(t, dbtest.Open(t, followedDir, mddb.Options{Warn: func(string) {}}))
+		anew := dbtest.Open(t, anewDir, mddb.Options{Warn: func(message string) {
 			if !slices.Contains(warnings, message) {
 				warnings = append(warnings, message)
 			}
 		}})
 		for step := range 120 {
 			change := c.change(t)
-			must(t, change(following))
-			commit(t, anew, change)
+			dbtest.Must(t, change(following))
+			dbtest.Commit(t, anew, change)
 			got, err := following.Filter(t.Context(), q)
-			must(t, err)
-			wantEqual(t, fmt.Sprintf("seed %d, step %d", seed, step), got, filter(t, anew, q))
+			dbtest.Must(t, err)
+			dbtest.WantEqual(t, fmt.Sprintf("seed %d, step %d", seed, step), got, dbtest.Filter(t, anew, q))
 		}
-		must(t, following.Commit(t.Context()))
-		wantEqual(t, "the files", documentsIn(t, followedDir), documentsIn(t, anewDir))
-		wantEqual(t, "the warnings", following.Warnings(), warnings)
+		dbtest.Must(t, following.Commit(t.Context()))
+		dbtest.WantEqual(t, "the files", documentsIn(t, followedDir), documentsIn(t, anewDir))
+		dbtest.WantEqual(t, "the warnings", following.Warnings(), warnings)
 	}
+}
+
+func documentsIn(t *testing.T, dir string) map[string]string {
+	documents := map[string]string{}
+	dbtest.Must(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, _ fs.DirEntry, err error) error {
+		if err == nil && strings.HasSuffix(path, ".md") {
+			documents[path] = dbtest.Read(t, dir, path)
+		}
+		return err
+	}))
+	return documents
 }

@@ -1,0 +1,116 @@
+package tx_test
+
+import (
+	"errors"
+	"fmt"
+	"testing"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
+	"github.com/mddb-go/mddb/mddb"
+)
+
+var guarded = map[string]string{
+	"keep/a.md": dbtest.Headed("tags: [keep]", "status: open", "due: 2031-01-01", "runs: [{os: linux}]", "needs: [b]") + "#green [[b]]",
+	"b.md":      dbtest.Headed("tags: [old]", "status: done", "due: 2020-01-01", "n: 1"),
+	"c.md":      dbtest.Headed("tags: [old]", "status: Done", "due: soon", "n: 2"),
+}
+
+func TestADoubtThatWidensAWriteStopsIt(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, guarded), mddb.Options{Warn: func(string) {}})
+	for where, stops := range map[string]bool{
+		"tag!=keep": true, "not tag=keep": true, "tag not in (keep, x)": true, "empty(tag)": true, "tag=null": true,
+		"len(tag)<1": true, "not has tag": true, "not (tag=keep or n=9)": true, "all(need, status=done)": true,
+		"status!=opne": true, "status!=done": true, "status!=open,done": true, "not due>=today": true, "due!=today-7": true,
+		"not under(kep)": true, "file.folder!=Keep": true, "file.name!=A": true, "file.tags!=gren": true, "file.links!=bb": true,
+		"all(runs, os!=linxu)": true, "not any(runs, oss=linux)": true, "not any(needs, status=doen)": true,
+
+		// These take in fewer documents than were meant, or none that is in doubt.
+		"tag=keep": false, "not empty(tag)": false, "not not tag=keep": false, "status=opne": false, "status=done": false,
+		"status!=done and n=1": false, "status!=done or n=2": false, "not due>=today and n=1": false, "pinned!=true": false,
+		"status!=archived": false, "not status!=opne": false, "any(needs, status=doen)": false,
+	} {
+		for _, forced := range []bool{false, true} {
+			tx := dbtest.Begin(t, db)
+			if forced {
+				tx.Force()
+			}
+			_, err := tx.UpdateWhere(t.Context(), dbtest.Expr(t, where), mddb.Expr{}, mddb.Set("x", 1))
+			if errors.Is(err, mddb.ErrQuery) != (stops && !forced) || stops && forced && len(tx.Warnings()) == 0 {
+				t.Errorf("%s, forced %v: %v, and the warnings %q", where, forced, err, tx.Warnings())
+			}
+			tx.Abort()
+		}
+	}
+}
+
+func TestWhatAWriteSetsIsNoDoubt(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, guarded), mddb.Options{Warn: func(string) {}})
+	for _, c := range []struct {
+		where, edit string
+		want        error
+	}{
+		{"empty(tag)", "tag+=x", nil}, {"not has tag", "tag.inner=x", nil}, {"empty(tag)", "tag-=x", mddb.ErrQuery},
+		{"status!=done", "status=done", nil}, {"tags!=kept", "tags+=kept", nil},
+		{"status!=opne", "status=closed", mddb.ErrQuery}, {"status not in (Open, x)", "status=x", mddb.ErrQuery},
+	} {
+		edit, err := mddb.ParseEdit(c.edit)
+		dbtest.Must(t, err)
+		tx := dbtest.Begin(t, db)
+		_, err = tx.UpdateWhere(t.Context(), dbtest.Expr(t, c.where), mddb.Expr{}, edit)
+		dbtest.WantError(t, c.where+" with "+c.edit, err, c.want)
+		tx.Abort()
+	}
+}
+
+func TestAnUnknownNameDoesNotDeleteEverything(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, guarded), mddb.Options{Warn: func(string) {}})
+	for where, want := range map[string]error{
+		"pinned!=true": mddb.ErrQuery, "empty(pinned) or n=1": mddb.ErrQuery, "not under(important)": mddb.ErrQuery,
+		"pinned!=true and n=1": nil, "has status or pinned=true": nil,
+	} {
+		tx := dbtest.Begin(t, db)
+		_, err := tx.DeleteWhere(t.Context(), dbtest.Expr(t, where), mddb.Expr{})
+		dbtest.WantError(t, where, err, want)
+		tx.Abort()
+	}
+}
+
+func TestAConditionIsDoubtedOnTheBytesOfItsOwnDocument(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, guarded)
+	db := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}})
+	closeUnlessDone := func(key string) error {
+		tx := dbtest.Begin(t, db)
+		defer tx.Abort()
+		return tx.Apply(fmt.Appendf(nil, `{"op": "delete", "key": %q, "if": "status!=done"}`, key))
+	}
+	dbtest.WantError(t, "a document that is not nearly done", closeUnlessDone("keep/a"), nil)
+	dbtest.WantError(t, "one that is", closeUnlessDone("c"), mddb.ErrQuery)
+	dbtest.Write(t, dir, "keep/a.md", dbtest.Headed("status: DONE"))
+	dbtest.WantError(t, "one that has become so since the cache was written", closeUnlessDone("keep/a"), mddb.ErrQuery)
+}
+
+func TestACorrectedConditionReplacesOneThatFailed(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, guarded), mddb.Options{})
+	for i, slip := range []func(*mddb.Tx) error{
+		func(tx *mddb.Tx) error { return tx.Require("b", dbtest.Expr(t, "stauts=done")) },
+		func(tx *mddb.Tx) error {
+			dbtest.Must(t, tx.Require("b", dbtest.Expr(t, "stauts!=open")))
+			dbtest.WantError(t, "the first write", tx.Update("b", mddb.Set("n", 0)), mddb.ErrQuery)
+			return tx.Update("b", mddb.Set("n", 0))
+		},
+		func(tx *mddb.Tx) error {
+			return tx.Apply([]byte(`{"op": "update", "key": "b", "if": "stauts!=open", "fields": {"n": 0}}`))
+		},
+	} {
+		dbtest.Commit(t, db, func(tx *mddb.Tx) error {
+			dbtest.WantError(t, "the slip", slip(tx), mddb.ErrQuery)
+			return errors.Join(tx.Require("b", dbtest.Expr(t, "tags=old")), tx.Update("b", mddb.Set("n", 10+i)))
+		})
+		dbtest.WantKeys(t, db, fmt.Sprint("n=", 10+i), "b")
+	}
+}
