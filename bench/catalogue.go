@@ -9,8 +9,8 @@ import (
 // catalogue has long headers, with lists of maps, comments and block scalars.
 var catalogue = &shape{
 	name: "catalogue", percent: 10, suffix: ".md", generate: newProduct, line: "kind: tool",
-	columns: `CREATE TABLE plain AS SELECT fields->>'kind' AS kind, key, fields->>'title' AS title FROM docs;
-		CREATE TABLE editions AS SELECT value->>'retired' AS retired, docs.key FROM docs, json_each(fields, '$.editions')`,
+	columns: plainTable("$kind, key, $title") +
+		`CREATE TABLE editions AS SELECT value->>'retired' AS retired, docs.key FROM docs, json_each(fields, '$.editions')`,
 	indexes: `CREATE INDEX by_kind ON plain (kind, key); CREATE INDEX by_title ON plain (title DESC, key);
 		CREATE INDEX by_retired ON editions (retired, key)`,
 	queries: []query{
@@ -19,17 +19,9 @@ var catalogue = &shape{
 			onJSON:    `SELECT key FROM docs WHERE EXISTS (SELECT 1 FROM jsonb_each(fields, '$.editions') WHERE value->>'$.retired' > '2031-06-01')`,
 			onColumns: `SELECT DISTINCT key FROM editions WHERE retired > '2031-06-01'`,
 		},
-		{
-			kind: equality, where: "kind=tool",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.kind' = 'tool'`,
-			onColumns: `SELECT key FROM plain WHERE kind = 'tool'`,
-		},
-		{
-			kind: "text", where: "title~parser",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.title' LIKE '%parser%'`,
-			onColumns: `SELECT key FROM plain WHERE title LIKE '%parser%'`,
-		},
-		sortBy("title"), countBy("kind", "kind"), allRows,
+		where(equality, "kind=tool", `$kind = 'tool'`),
+		where("text", "title~parser", `$title LIKE '%parser%'`),
+		sortBy("title"), countBy("kind"), allRows,
 	},
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -52,22 +53,35 @@ var allRows = query{
 
 func (q query) isAllRows() bool { return q == allRows }
 
+// fieldMark matches $a or $a.b, which stands for a field in SQL that serves
+// both docs and plain. A column of plain has the last part of its field's name.
+var fieldMark = regexp.MustCompile(`\$((?:\w+\.)*(\w+))`)
+
+// plainTable makes the table plain from a list of columns.
+func plainTable(columns string) string {
+	return `CREATE TABLE plain AS SELECT ` + fieldMark.ReplaceAllString(columns, `fields->>'$$.$1' AS $2`) + ` FROM docs;`
+}
+
+// inSQL completes a query from a selection on plain, and makes the same selection on docs.
+func (q query) inSQL(selection string) query {
+	q.onColumns = fieldMark.ReplaceAllString(selection, "$2")
+	q.onJSON = fieldMark.ReplaceAllString(strings.Replace(selection, "FROM plain", "FROM docs", 1), `fields->>'$$.$1'`)
+	return q
+}
+
+// where asks for the documents that meet an expression, which condition says again in SQL.
+func where(kind, expr, condition string) query {
+	return query{kind: kind, where: expr}.inSQL(`SELECT key FROM plain WHERE ` + condition)
+}
+
 // sortBy asks for the greatest values of a field that is also a column of plain.
 func sortBy(field string) query {
-	return query{
-		kind: "sort", sort: "-" + field,
-		onJSON:    fmt.Sprintf(`SELECT key FROM docs ORDER BY fields->>'$.%s' DESC, key LIMIT %d`, field, sortLimit),
-		onColumns: fmt.Sprintf(`SELECT key FROM plain ORDER BY %s DESC, key LIMIT %d`, field, sortLimit),
-	}
+	return query{kind: "sort", sort: "-" + field}.inSQL(fmt.Sprintf(`SELECT key FROM plain ORDER BY $%s DESC, key LIMIT %d`, field, sortLimit))
 }
 
 // countBy counts a field that is also a column of plain.
-func countBy(field, column string) query {
-	return query{
-		kind: "count", countBy: field,
-		onJSON:    counts(`fields->>'$.`+field+`'`, "docs"),
-		onColumns: counts(column, "plain"),
-	}
+func countBy(field string) query {
+	return query{kind: "count", countBy: field}.inSQL(counts("$"+field, "plain"))
 }
 
 // countItems counts the items of a list that is also a table, made by itemTable.
@@ -112,8 +126,8 @@ func (q query) args() []string {
 func (q query) cached() (mddb.Query, error) {
 	switch {
 	case q.where != "":
-		where, err := mddb.ParseExpr(q.where)
-		return mddb.Query{Cached: true, KeysOnly: true, Where: where}, err
+		expr, err := mddb.ParseExpr(q.where)
+		return mddb.Query{Cached: true, KeysOnly: true, Where: expr}, err
 	case q.sort != "":
 		return mddb.Query{Cached: true, KeysOnly: true, Sort: []string{q.sort}, Limit: sortLimit}, nil
 	}

@@ -5,34 +5,19 @@ import "fmt"
 // site is Hugo's documentation in outline: many small folders, and pages of two kinds, one with nested fields.
 var site = &shape{
 	name: "site", percent: 50, suffix: ".md", generate: newPage, line: "    returnType: string",
-	columns: `CREATE TABLE plain AS SELECT fields->>'$.params.functions_and_methods.returnType' AS returns, fields->>'weight' AS weight,
-		key, fields->>'title' AS title, fields->>'description' AS description FROM docs`,
-	indexes: `CREATE INDEX by_returns ON plain (returns, key); CREATE INDEX by_weight ON plain (weight, key);
+	columns: plainTable("$" + returnType + ", $weight, key, $title, $description"),
+	indexes: `CREATE INDEX by_returns ON plain (returnType, key); CREATE INDEX by_weight ON plain (weight, key);
 		CREATE INDEX by_title ON plain (title DESC, key)`,
 	queries: []query{
-		{
-			kind: "nested", where: "params.functions_and_methods.returnType=string",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.params.functions_and_methods.returnType' = 'string'`,
-			onColumns: `SELECT key FROM plain WHERE returns = 'string'`,
-		},
-		{
-			kind: equality, where: "weight=10",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.weight' = 10`,
-			onColumns: `SELECT key FROM plain WHERE weight = 10`,
-		},
-		{
-			kind: "range", where: "weight>170",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.weight' > 170`,
-			onColumns: `SELECT key FROM plain WHERE weight > 170`,
-		},
-		{
-			kind: "text", where: `description~"lock retry"`,
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.description' LIKE '%lock retry%'`,
-			onColumns: `SELECT key FROM plain WHERE description LIKE '%lock retry%'`,
-		},
-		sortBy("title"), countBy("params.functions_and_methods.returnType", "returns"), allRows,
+		where("nested", returnType+"=string", `$`+returnType+` = 'string'`),
+		where(equality, "weight=10", `$weight = 10`),
+		where("range", "weight>170", `$weight > 170`),
+		where("text", `description~"lock retry"`, `$description LIKE '%lock retry%'`),
+		sortBy("title"), countBy(returnType), allRows,
 	},
 }
+
+const returnType = "params.functions_and_methods.returnType"
 
 type page struct {
 	Aliases     []string   `json:"aliases,omitempty"`

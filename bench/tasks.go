@@ -8,26 +8,13 @@ import (
 // tasks is tickets as Backlog.md keeps them: in subfolders, with long names and lists of long texts.
 var tasks = &shape{
 	name: "tasks", percent: 50, suffix: ".md", generate: newTask, line: "status: Done",
-	columns: `CREATE TABLE plain AS SELECT fields->>'status' AS status, fields->>'priority' AS priority, fields->>'created_date' AS created_date,
-		key, fields->>'title' AS title FROM docs;` + itemTable("labels") + itemTable("references"),
+	columns: plainTable("$status, $priority, $created_date, key, $title") + itemTable("labels") + itemTable("references"),
 	indexes: `CREATE INDEX by_status ON plain (status, priority, key); CREATE INDEX by_created ON plain (created_date DESC, key);
 		CREATE INDEX by_title ON plain (title, key); CREATE INDEX by_label ON labels (item)`,
 	queries: []query{
-		{
-			kind: equality, where: `status="To Do" and priority=high`,
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.status' = 'To Do' AND fields->>'$.priority' = 'high'`,
-			onColumns: `SELECT key FROM plain WHERE status = 'To Do' AND priority = 'high'`,
-		},
-		{
-			kind: "range", where: "created_date>=2026-12-01",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.created_date' >= '2026-12-01'`,
-			onColumns: `SELECT key FROM plain WHERE created_date >= '2026-12-01'`,
-		},
-		{
-			kind: "text", where: `title~"lock retry"`,
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.title' LIKE '%lock retry%'`,
-			onColumns: `SELECT key FROM plain WHERE title LIKE '%lock retry%'`,
-		},
+		where(equality, `status="To Do" and priority=high`, `$status = 'To Do' AND $priority = 'high'`),
+		where("range", "created_date>=2026-12-01", `$created_date >= '2026-12-01'`),
+		where("text", `title~"lock retry"`, `$title LIKE '%lock retry%'`),
 		{
 			kind: "text in a list", where: "references~src/parser",
 			onJSON:    anyItem("references", `value LIKE '%src/parser%'`),

@@ -5,26 +5,13 @@ import "fmt"
 // tickets is one flat folder of small headers, with a schema.
 var tickets = &shape{
 	name: "tickets", percent: 100, suffix: ".mddb.md", schema: ticketSchema, generate: newTicket, line: "assignee: user7",
-	columns: `CREATE TABLE plain AS SELECT fields->>'assignee' AS assignee, fields->>'status' AS status, fields->>'created' AS created, key,
-		fields->>'title' AS title, fields->>'priority' AS priority, fields->>'blocked' AS blocked FROM docs;` + itemTable("tags"),
+	columns: plainTable("$assignee, $status, $created, key, $title, $priority, $blocked") + itemTable("tags"),
 	indexes: `CREATE INDEX by_assignee ON plain (assignee, status, key); CREATE INDEX by_created ON plain (created DESC, key);
 		CREATE INDEX by_title ON plain (title, key); CREATE INDEX by_tag ON tags (item)`,
 	queries: []query{
-		{
-			kind: equality, where: "status=open and assignee=user7",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.assignee' = 'user7' AND fields->>'$.status' = 'open'`,
-			onColumns: `SELECT key FROM plain WHERE assignee = 'user7' AND status = 'open'`,
-		},
-		{
-			kind: "range", where: "created>=2026-12-15T00:00:00Z",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.created' >= '2026-12-15T00:00:00Z'`,
-			onColumns: `SELECT key FROM plain WHERE created >= '2026-12-15T00:00:00Z'`,
-		},
-		{
-			kind: "text", where: `title~"lock retry"`,
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.title' LIKE '%lock retry%'`,
-			onColumns: `SELECT key FROM plain WHERE title LIKE '%lock retry%'`,
-		},
+		where(equality, "status=open and assignee=user7", `$assignee = 'user7' AND $status = 'open'`),
+		where("range", "created>=2026-12-15T00:00:00Z", `$created >= '2026-12-15T00:00:00Z'`),
+		where("text", `title~"lock retry"`, `$title LIKE '%lock retry%'`),
 		sortBy("created"), countItems("tags"), allRows,
 	},
 }

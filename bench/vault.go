@@ -12,14 +12,10 @@ var vault = &shape{
 		text, header, _ := newNote(r, i, n)
 		return document{noteKey(i), text, toJSON(header)}
 	},
-	columns: `CREATE TABLE plain AS SELECT fields->>'publish' AS publish, key, fields->>'up' AS up FROM docs;` + itemTable("tags") + itemTable("aliases"),
+	columns: plainTable("$publish, key, $up") + itemTable("tags") + itemTable("aliases"),
 	indexes: `CREATE INDEX by_publish ON plain (publish, key); CREATE INDEX by_tag ON tags (item)`,
 	queries: []query{
-		{
-			kind: equality, where: "publish=true",
-			onJSON:    `SELECT key FROM docs WHERE fields->>'$.publish' = 1`,
-			onColumns: `SELECT key FROM plain WHERE publish = 1`,
-		},
+		where(equality, "publish=true", `$publish = 1`),
 		{
 			// A note has one alias at most, so SQLite is spared a DISTINCT.
 			kind: "text in a list", where: "aliases~parser",
@@ -37,7 +33,7 @@ var links = &shape{
 		text, _, found := newNote(r, i, n)
 		return document{noteKey(i), text, toJSON(found)}
 	},
-	columns: `CREATE TABLE plain AS SELECT key FROM docs;` + itemTable("links") + itemTable("tags"),
+	columns: plainTable("key") + itemTable("links") + itemTable("tags"),
 	indexes: `CREATE INDEX by_target ON links (item, key); CREATE INDEX by_tag ON tags (item, key)`,
 	queries: []query{
 		{
