@@ -16,7 +16,12 @@ type record struct{ key, value []byte }
 // boltRecords puts the tested fields first and at fixed offsets, so that a scan decodes nothing.
 func boltRecords(documents []document) (records []record, err error) {
 	for _, d := range documents {
-		var t ticket
+		var t struct {
+			Status, Assignee, Created, Title string
+			Priority                         int
+			Blocked                          bool
+			Tags                             []string
+		}
 		if err := json.Unmarshal([]byte(d.fields), &t); err != nil {
 			return nil, err
 		}

@@ -1,10 +1,6 @@
 package main
 
-import (
-	"encoding/json"
-	"fmt"
-	"strconv"
-)
+import "fmt"
 
 // catalogue has long headers, with lists of maps, comments and block scalars.
 var catalogue = &shape{
@@ -25,48 +21,27 @@ var catalogue = &shape{
 	},
 }
 
-type product struct {
-	Command  string            `json:"command"`
-	Editions []edition         `json:"editions"`
-	Kind     string            `json:"kind"`
-	Sources  map[string][]feed `json:"sources"`
-	Title    string            `json:"title"`
-}
-
-type edition struct {
-	Issued  string          `json:"issued"`
-	Name    string          `json:"name"`
-	Notes   string          `json:"notes"`
-	Retired json.RawMessage `json:"retired"` // a date, or false
-}
-
-type feed struct {
-	Match string `json:"match"`
-	URL   string `json:"url"`
-}
-
 func newProduct(r random, i, _ int) document {
-	name := fmt.Sprint("p", i)
-	source := feed{URL: "https://example.org/" + name + ".git", Match: `^v(\d+)$`}
-	p := product{
-		Title: fmt.Sprint(r.prose(3), " ", i), Kind: r.oneOf("tool", "library", "service"),
-		Command: name + " --version\n" + name + " about", Sources: map[string][]feed{"feeds": {source}},
-	}
-	text := fmt.Sprintf("---\ntitle: %s\nkind: %s\ncommand: |-\n  %s --version\n  %[3]s about\n", p.Title, p.Kind, name)
-	text += fmt.Sprintf("sources:\n  feeds:\n    - url: '%s'\n      match: '%s'\n\n# The latest is on top\neditions:\n", source.URL, source.Match)
+	name, title, kind := fmt.Sprint("p", i), fmt.Sprint(r.prose(3), " ", i), r.oneOf("tool", "library", "service")
+	feed := object{"url": "https://example.org/" + name + ".git", "match": `^v(\d+)$`}
+	text := fmt.Sprintf("---\ntitle: %s\nkind: %s\ncommand: |-\n  %s --version\n  %[3]s about\n", title, kind, name)
+	text += fmt.Sprintf("sources:\n  feeds:\n    - url: '%s'\n      match: '%s'\n\n# The latest is on top\neditions:\n", feed["url"], feed["match"])
+	var editions []object
 	for major := 2 + r.IntN(29); major > 0; major-- {
-		e := edition{
-			Name: fmt.Sprintf("%d.%d", major, r.IntN(10)), Issued: r.day(2015, 2032),
-			Notes: fmt.Sprintf("https://example.org/%s/%d?tab=notes", name, major), Retired: []byte("false"),
+		e := object{
+			"name": fmt.Sprintf("%d.%d", major, r.IntN(10)), "issued": r.day(2015, 2032),
+			"notes": fmt.Sprintf("https://example.org/%s/%d?tab=notes", name, major), "retired": false,
 		}
-		retired := "false"
 		if r.IntN(3) > 0 {
-			retired = r.day(2015, 2032)
-			e.Retired = []byte(strconv.Quote(retired))
+			e["retired"] = r.day(2015, 2032)
 		}
-		p.Editions = append(p.Editions, e)
-		text += fmt.Sprintf("  - name: %q\n    issued: %s\n    retired: %s # %s\n    notes: %s\n\n", e.Name, e.Issued, retired, r.prose(2), e.Notes)
+		editions = append(editions, e)
+		text += fmt.Sprintf("  - name: %q\n    issued: %s\n    retired: %v # %s\n    notes: %s\n\n", e["name"], e["issued"], e["retired"], r.prose(2), e["notes"])
 	}
 	text += "---\n\n" + r.prose(200) + "\n"
-	return document{fmt.Sprintf("g%d/%s", i%20, name), text, toJSON(p)}
+	p := object{
+		"title": title, "kind": kind, "command": name + " --version\n" + name + " about",
+		"sources": object{"feeds": []object{feed}}, "editions": editions,
+	}
+	return document{fmt.Sprintf("g%d/%s", i%20, name), text, p.json()}
 }

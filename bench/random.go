@@ -20,8 +20,8 @@ func newRandom() random { return random{rand.New(rand.NewPCG(1, 1))} }
 func (r random) oneOf(choices ...string) string { return choices[r.IntN(len(choices))] }
 
 // someOf returns up to most different choices, and never nil, which JSON would spell as null.
-func (r random) someOf(choices []string, most int) []string {
-	chosen := []string{}
+func (r random) someOf(choices []string, most int) flowList {
+	chosen := flowList{}
 	for _, i := range r.Perm(len(choices))[:r.IntN(most+1)] {
 		chosen = append(chosen, choices[i])
 	}
@@ -40,20 +40,27 @@ func (r random) day(firstYear, lastYear int) string {
 	return fmt.Sprintf("%d-%02d-%02d", firstYear+r.IntN(lastYear-firstYear+1), 1+r.IntN(12), 1+r.IntN(28))
 }
 
-func flowList(items []string) string { return "[" + strings.Join(items, ", ") + "]" }
+// flowList prints as YAML does on one line.
+type flowList []string
 
-// blockList spells what follows a field's colon.
-func blockList(items []string) string {
-	if len(items) == 0 {
+func (l flowList) String() string { return "[" + strings.Join(l, ", ") + "]" }
+
+// blockList prints as what follows a field's colon, with an item on each line.
+type blockList []string
+
+func (l blockList) String() string {
+	if len(l) == 0 {
 		return " []"
 	}
-	return "\n  - " + strings.Join(items, "\n  - ")
+	return "\n  - " + strings.Join(l, "\n  - ")
 }
 
-// toJSON spells a generator's struct. Those list their fields by name, as mddb
-// prints them, so that checking a row seldom needs to decode it.
-func toJSON[T any](fields T) string {
-	data, err := json.Marshal(fields)
+// object is a generated document's fields, or a map among them.
+type object map[string]any
+
+// json lists the members by name, as mddb prints them, so that checking a row seldom needs to decode it.
+func (o object) json() string {
+	data, err := json.Marshal(o)
 	if err != nil {
 		panic(err)
 	}

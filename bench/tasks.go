@@ -24,37 +24,30 @@ var tasks = &shape{
 	},
 }
 
-type task struct {
-	Assignee     []string `json:"assignee"`
-	Created      string   `json:"created_date"`
-	Dependencies []string `json:"dependencies"`
-	ID           string   `json:"id"`
-	Labels       []string `json:"labels"`
-	Priority     string   `json:"priority"`
-	References   []string `json:"references,omitempty"`
-	Status       string   `json:"status"`
-	Title        string   `json:"title"`
-}
-
 func newTask(r random, i, n int) document {
 	const perProject = 700
-	t := task{
-		ID: fmt.Sprint("TASK-", i), Title: r.prose(4 + r.IntN(8)), Status: r.oneOf("Done", "Done", "Done", "Done", "To Do", "In Progress"),
-		Assignee: []string{"@" + r.oneOf(words...)}, Created: fmt.Sprintf("%s %02d:%02d", r.day(2025, 2026), r.IntN(24), r.IntN(60)),
-		Labels: r.someOf(words, 3), Priority: r.oneOf("low", "medium", "high"), Dependencies: []string{},
+	title := r.prose(4 + r.IntN(8))
+	status := r.oneOf("Done", "Done", "Done", "Done", "To Do", "In Progress")
+	assignee := "@" + r.oneOf(words...)
+	t := object{
+		"id": fmt.Sprint("TASK-", i), "title": title, "status": status, "assignee": blockList{assignee},
+		"created_date": fmt.Sprintf("%s %02d:%02d", r.day(2025, 2026), r.IntN(24), r.IntN(60)),
+		"labels":       blockList(r.someOf(words, 3)), "priority": r.oneOf("low", "medium", "high"), "dependencies": blockList{},
 	}
 	if r.IntN(4) == 0 {
-		t.Dependencies = append(t.Dependencies, fmt.Sprint("TASK-", r.IntN(n)))
+		t["dependencies"] = blockList{fmt.Sprint("TASK-", r.IntN(n))}
 	}
 	text := fmt.Sprintf("---\nid: %s\ntitle: %s\nstatus: %s\nassignee:\n  - '%s'\ncreated_date: '%s'\nlabels:%s\ndependencies:%s\n",
-		t.ID, t.Title, t.Status, t.Assignee[0], t.Created, blockList(t.Labels), blockList(t.Dependencies))
+		t["id"], title, status, assignee, t["created_date"], t["labels"], t["dependencies"])
 	if r.IntN(3) == 0 {
+		var references blockList
 		for range 1 + r.IntN(8) {
-			t.References = append(t.References, fmt.Sprintf("https://example.org/team/project/blob/main/src/%s/%s-%d.ts", r.oneOf(words...), r.oneOf(words...), r.IntN(1000)))
+			references = append(references, fmt.Sprintf("https://example.org/team/project/blob/main/src/%s/%s-%d.ts", r.oneOf(words...), r.oneOf(words...), r.IntN(1000)))
 		}
-		text += "references:" + blockList(t.References) + "\n"
+		t["references"] = references
+		text += fmt.Sprintf("references:%s\n", references)
 	}
-	text += fmt.Sprintf("priority: %s\n---\n\n## Description\n\n%s\n", t.Priority, r.prose(100+r.IntN(800)))
+	text += fmt.Sprintf("priority: %s\n---\n\n## Description\n\n%s\n", t["priority"], r.prose(100+r.IntN(800)))
 	subfolder := r.oneOf("completed", "completed", "completed", "completed", "completed", "completed", "tasks", "tasks", "archive/tasks", "drafts")
-	return document{fmt.Sprintf("p%d/%s/task-%d - %s", i/perProject, subfolder, i, strings.ReplaceAll(t.Title, " ", "-")), text, toJSON(t)}
+	return document{fmt.Sprintf("p%d/%s/task-%d - %s", i/perProject, subfolder, i, strings.ReplaceAll(title, " ", "-")), text, t.json()}
 }

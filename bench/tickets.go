@@ -33,22 +33,12 @@ const ticketSchema = `{
 
 var statuses = []string{"open", "in_progress", "closed", "closed"}
 
-type ticket struct {
-	Assignee string   `json:"assignee"`
-	Blocked  bool     `json:"blocked"`
-	Created  string   `json:"created"`
-	Priority int      `json:"priority"`
-	Status   string   `json:"status"`
-	Tags     []string `json:"tags"`
-	Title    string   `json:"title"`
-}
-
 func newTicket(r random, i, _ int) document {
-	t := ticket{
-		Title: r.prose(5), Status: r.oneOf(statuses...), Priority: r.IntN(5), Blocked: r.IntN(2) == 0,
-		Assignee: fmt.Sprint("user", r.IntN(25)), Tags: r.someOf(labels, 3), Created: r.day(2026, 2026) + "T10:00:00Z",
+	t := object{
+		"title": r.prose(5), "status": r.oneOf(statuses...), "priority": r.IntN(5), "blocked": r.IntN(2) == 0,
+		"assignee": fmt.Sprint("user", r.IntN(25)), "tags": r.someOf(labels, 3), "created": r.day(2026, 2026) + "T10:00:00Z",
 	}
 	text := fmt.Sprintf("---\ntitle: %s\nstatus: %s\npriority: %d\nblocked: %t\nassignee: %s\ntags: %s\ncreated: %s\n---\n# Ticket\n\n%s\n",
-		t.Title, t.Status, t.Priority, t.Blocked, t.Assignee, flowList(t.Tags), t.Created, r.prose(250))
-	return document{fmt.Sprintf("t%07d", i), text, toJSON(t)}
+		t["title"], t["status"], t["priority"], t["blocked"], t["assignee"], t["tags"], t["created"], r.prose(250))
+	return document{fmt.Sprintf("t%07d", i), text, t.json()}
 }

@@ -10,7 +10,7 @@ var vault = &shape{
 	name: "vault", percent: 20, suffix: ".md", line: "publish: true",
 	generate: func(r random, i, n int) document {
 		text, header, _ := newNote(r, i, n)
-		return document{noteKey(i), text, toJSON(header)}
+		return document{noteKey(i), text, header.json()}
 	},
 	columns: plainTable("$publish, key, $up") + itemTable("tags") + itemTable("aliases"),
 	indexes: `CREATE INDEX by_publish ON plain (publish, key); CREATE INDEX by_tag ON tags (item)`,
@@ -31,7 +31,7 @@ var links = &shape{
 	name: "links", percent: 20, suffix: ".md", line: "publish: true",
 	generate: func(r random, i, n int) document {
 		text, _, found := newNote(r, i, n)
-		return document{noteKey(i), text, toJSON(found)}
+		return document{noteKey(i), text, found.json()}
 	},
 	columns: plainTable("key") + itemTable("links") + itemTable("tags"),
 	indexes: `CREATE INDEX by_target ON links (item, key); CREATE INDEX by_tag ON tags (item, key)`,
@@ -57,23 +57,11 @@ var links = &shape{
 
 const rareWord = "zebra"
 
-type noteHeader struct {
-	Aliases []*string `json:"aliases"`
-	Publish bool      `json:"publish"`
-	Rating  *int      `json:"rating"`
-	Tags    []*string `json:"tags"`
-	Up      string    `json:"up"`
-}
-
-// noteLinks is what a note's header and body hold between them.
-type noteLinks struct {
-	Links []string `json:"links"` // keys
-	Tags  []string `json:"tags"`
-}
-
 func noteKey(i int) string { return fmt.Sprintf("Area %d/Topic %d/Note %d", i%12, i%97, i) }
 
-func newNote(r random, i, n int) (text string, header noteHeader, found noteLinks) {
+// newNote returns a note, its header, and the links and tags that its header and body hold between them.
+func newNote(r random, i, n int) (text string, header, found object) {
+	var linked []string // keys
 	link := func() string {
 		// Squaring makes a few notes popular and leaves some with no backlinks.
 		x := r.Float64()
@@ -81,18 +69,18 @@ func newNote(r random, i, n int) (text string, header noteHeader, found noteLink
 		if target == i {
 			target = (i + 1) % n
 		}
-		if !slices.Contains(found.Links, noteKey(target)) {
-			found.Links = append(found.Links, noteKey(target))
+		if !slices.Contains(linked, noteKey(target)) {
+			linked = append(linked, noteKey(target))
 		}
 		return fmt.Sprintf("[[Note %d%s]]", target, r.oneOf("", "", "#Part", "|"+r.prose(2)))
 	}
 	alias, tag, bodyTag := r.oneOf("", r.prose(2)), r.oneOf(append([]string{""}, labels...)...), r.oneOf(words...)+"/x"
-	header = noteHeader{Aliases: oneItem(alias), Tags: oneItem(tag), Up: link(), Publish: r.IntN(2) == 0}
-	found.Tags = []string{bodyTag}
+	header = object{"aliases": oneItem(alias), "tags": oneItem(tag), "up": link(), "rating": nil, "publish": r.IntN(2) == 0}
+	tags := []string{bodyTag}
 	if tag != "" {
-		found.Tags = append(found.Tags, tag)
+		tags = append(tags, tag)
 	}
-	text = fmt.Sprintf("---\naliases:\n- %s\ntags:\n- %s\nup: %q\nrating:\npublish: %t\n---\n\n# Note %d\n\n", alias, tag, header.Up, header.Publish, i)
+	text = fmt.Sprintf("---\naliases:\n- %s\ntags:\n- %s\nup: %q\nrating:\npublish: %t\n---\n\n# Note %d\n\n", alias, tag, header["up"], header["publish"], i)
 	for range 1 + r.IntN(10) {
 		text += r.prose(40) + " " + link() + " " + r.prose(20) + "\n\n"
 	}
@@ -101,7 +89,7 @@ func newNote(r random, i, n int) (text string, header noteHeader, found noteLink
 	}
 	// What stands in code is no link.
 	text += fmt.Sprintf("#%s `[[Note %d]]`\n", bodyTag, r.IntN(n))
-	return text, header, found
+	return text, header, object{"links": linked, "tags": tags}
 }
 
 // oneItem returns a list whose item is null if the text is empty, as YAML reads it.
