@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -14,7 +13,7 @@ var bucketName = []byte("tickets")
 type record struct{ key, value []byte }
 
 // boltRecords puts the tested fields first and at fixed offsets, so that a scan decodes nothing.
-func boltRecords(documents []document) (records []record, err error) {
+func boltRecords(documents []document) (records []record) {
 	for _, d := range documents {
 		var t struct {
 			Status, Assignee, Created, Title string
@@ -22,44 +21,35 @@ func boltRecords(documents []document) (records []record, err error) {
 			Blocked                          bool
 			Tags                             []string
 		}
-		if err := json.Unmarshal([]byte(d.fields), &t); err != nil {
-			return nil, err
-		}
+		check(json.Unmarshal([]byte(d.fields), &t))
 		value := fmt.Appendf([]byte{byte(slices.Index(statuses, t.Status))}, "%-16s%d%t|%s|%s|%s", t.Assignee, t.Priority, t.Blocked, t.Tags, t.Created, t.Title)
 		records = append(records, record{[]byte(d.key), value})
 	}
-	return records, nil
+	return records
 }
 
 type bolt struct{ *bbolt.DB }
 
 // newBolt loads records that are in key order: one transaction, full pages, no
 // syncing and no remapping.
-func newBolt(path string, records []record) (bolt, error) {
-	db, err := bbolt.Open(path, 0o666, &bbolt.Options{NoSync: true, NoGrowSync: true, NoFreelistSync: true, InitialMmapSize: 1 << 30})
-	if err != nil {
-		return bolt{}, err
+func newBolt(path string, records []record) bolt {
+	db := must(bbolt.Open(path, 0o666, &bbolt.Options{NoSync: true, NoGrowSync: true, NoFreelistSync: true, InitialMmapSize: 1 << 30}))
+	tx := must(db.Begin(true))
+	bucket := must(tx.CreateBucket(bucketName))
+	bucket.FillPercent = 1
+	for _, r := range records {
+		check(bucket.Put(r.key, r.value))
 	}
-	err = db.Update(func(tx *bbolt.Tx) error {
-		bucket, err := tx.CreateBucket(bucketName)
-		for i := 0; err == nil && i < len(records); i++ {
-			bucket.FillPercent = 1
-			err = bucket.Put(records[i].key, records[i].value)
-		}
-		return err
-	})
-	if err != nil {
-		return bolt{}, errors.Join(err, db.Close())
-	}
-	return bolt{db}, nil
+	check(tx.Commit())
+	return bolt{db}
 }
 
 // contender asks the tickets' first query.
 func (b bolt) contender() *contender {
 	var keys []string
-	scan := func() error {
+	scan := func() {
 		keys = nil
-		return b.View(func(tx *bbolt.Tx) error {
+		check(b.View(func(tx *bbolt.Tx) error {
 			c := tx.Bucket(bucketName).Cursor()
 			for key, value := c.First(); key != nil; key, value = c.Next() {
 				if value[0] == 0 && string(value[1:7]) == "user7 " {
@@ -67,7 +57,7 @@ func (b bolt) contender() *contender {
 				}
 			}
 			return nil
-		})
+		}))
 	}
-	return &contender{name: "bbolt, scan", run: scan, answer: func() ([]string, error) { return keys, nil }}
+	return &contender{name: "bbolt, scan", run: scan, answer: func() []string { return keys }}
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // commands races whole processes, start-up included, against ripgrep.
-func (b *bench) commands(f *folder) error {
+func (b *bench) commands(f *folder) {
 	ripgrep, rebuild := f.ripgrep(), b.rebuild(f)
 	var index *contender
 	if f.shape == links {
@@ -18,9 +18,7 @@ func (b *bench) commands(f *folder) error {
 		fresh[q], cached[q] = b.filter(f, q), b.filter(f, q, "--cached")
 		contenders = append(contenders, fresh[q], cached[q])
 	}
-	if err := race(b.rounds, contenders...); err != nil {
-		return err
-	}
+	race(b.rounds, contenders...)
 	printHeading("Commands (× ripgrep): "+f.String(), "Lines", "Fresh", "`--cached`")
 	printRow("ripgrep", strconv.Itoa(len(f.found)), spell(ripgrep.median()), "")
 	printRow("`rebuild`", "", beside(rebuild, ripgrep), "")
@@ -30,17 +28,14 @@ func (b *bench) commands(f *folder) error {
 	for _, q := range f.queries {
 		printRow(q.String(), strconv.Itoa(len(f.answers[q].lines)), beside(fresh[q], ripgrep), beside(cached[q], ripgrep))
 	}
-	return nil
 }
 
 // linkIndex asks for backlinks of a cache that holds no links yet.
 func (b *bench) linkIndex(f *folder) *contender {
-	dropLinks := func() error {
+	dropLinks := func() {
 		// A rebuild over a cache that has links would keep them.
-		if err := os.Remove(f.cachePath()); err != nil {
-			return err
-		}
-		return b.rebuild(f).run()
+		check(os.Remove(f.cachePath()))
+		b.rebuild(f).run()
 	}
 	return b.filter(f, f.queries[0]).named("building the link index").around(dropLinks, nil)
 }

@@ -18,7 +18,7 @@ func anyOrder(lines []string) expected {
 	return expected{lines: slices.Sorted(slices.Values(lines))}
 }
 
-func (e expected) check(got []string) error {
+func (e expected) compare(got []string) error {
 	if len(got) != len(e.lines) {
 		return fmt.Errorf("a wrong answer: %d lines, not %d", len(got), len(e.lines))
 	}

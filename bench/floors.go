@@ -11,8 +11,8 @@ import (
 
 // eachFile calls visit for every ticket, on all cores. It knows the names, so
 // it lists nothing.
-func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) error {
-	return parallel.Run(context.Background(), len(f.documents), 256, func(w *parallel.Work) error {
+func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) {
+	check(parallel.Run(context.Background(), len(f.documents), 256, func(w *parallel.Work) error {
 		dir, err := unix.Open(f.dir, unix.O_RDONLY|unix.O_DIRECTORY, 0)
 		if err != nil {
 			return err
@@ -24,18 +24,18 @@ func (f *folder) eachFile(visit func(dir int, name string, buf []byte) error) er
 			}
 		}
 		return errors.Join(err, unix.Close(dir))
-	})
+	}))
 }
 
-func (f *folder) statAll() error {
-	return f.eachFile(func(dir int, name string, _ []byte) error {
+func (f *folder) statAll() {
+	f.eachFile(func(dir int, name string, _ []byte) error {
 		var st unix.Stat_t
 		return unix.Fstatat(dir, name, &st, unix.AT_SYMLINK_NOFOLLOW)
 	})
 }
 
-func (f *folder) readAll() error {
-	return f.eachFile(func(dir int, name string, buf []byte) error {
+func (f *folder) readAll() {
+	f.eachFile(func(dir int, name string, buf []byte) error {
 		fd, err := unix.Openat(dir, name, unix.O_RDONLY, 0)
 		if err != nil {
 			return err

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -26,40 +25,28 @@ func (f *folder) path(key string) string { return filepath.Join(f.dir, key+f.suf
 
 func (f *folder) cachePath() string { return filepath.Join(f.dir, ".cache") }
 
-func (f *folder) remove() error { return os.RemoveAll(f.home) }
+func (f *folder) remove() { check(os.RemoveAll(f.home)) }
 
 // sync keeps the writing back of files from being timed as someone's work.
-func (f *folder) sync() error { return program(f.dir, "sync", "-f", ".").run() }
+func (f *folder) sync() { program(f.dir, "sync", "-f", ".").run() }
 
-func (b *bench) newFolder(s *shape, n int) (*folder, error) {
-	home, err := os.MkdirTemp(b.scratch, s.name)
-	if err != nil {
-		return nil, err
-	}
+func (b *bench) newFolder(s *shape, n int) *folder {
+	home := must(os.MkdirTemp(b.scratch, s.name))
 	f := &folder{shape: s, home: home, dir: filepath.Join(home, s.name), answers: map[query]expected{}}
-	if err := f.write(n); err != nil {
-		return nil, err
-	}
-	if err := f.askSQLite(); err != nil {
-		return nil, err
-	}
-	if err := f.sync(); err != nil {
-		return nil, err
-	}
-	return f, b.filter(f, s.queries[0]).run()
+	f.write(n)
+	f.askSQLite()
+	f.sync()
+	b.filter(f, s.queries[0]).run()
+	return f
 }
 
-func (f *folder) write(n int) error {
+func (f *folder) write(n int) {
 	r := newRandom()
 	inBodies := map[query][]string{}
 	for i := range n {
 		d := f.generate(r, i, n)
-		if err := os.MkdirAll(filepath.Dir(f.path(d.key)), 0o777); err != nil {
-			return err
-		}
-		if err := os.WriteFile(f.path(d.key), []byte(d.text), 0o666); err != nil {
-			return err
-		}
+		check(os.MkdirAll(filepath.Dir(f.path(d.key)), 0o777))
+		check(os.WriteFile(f.path(d.key), []byte(d.text), 0o666))
 		if strings.Contains(d.text, "\n"+f.line+"\n") {
 			f.found = append(f.found, "./"+d.key+f.suffix)
 		}
@@ -73,26 +60,22 @@ func (f *folder) write(n int) error {
 	for q, keys := range inBodies {
 		f.answers[q] = anyOrder(keys)
 	}
-	if f.schema == "" {
-		return nil
+	if f.schema != "" {
+		check(os.WriteFile(filepath.Join(f.dir, "mddb.schema.json"), []byte(f.schema), 0o666))
 	}
-	return os.WriteFile(filepath.Join(f.dir, "mddb.schema.json"), []byte(f.schema), 0o666)
 }
 
 // askSQLite takes the right answers from the generator's JSON.
-func (f *folder) askSQLite() (err error) {
-	db, err := newSQLite(f, "answers")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, db.Close()) }()
+func (f *folder) askSQLite() {
+	db := newSQLite(f, "answers")
+	defer cleanUp(db.Close)
 	for _, q := range f.queries {
 		if q.onJSON == "" {
 			continue
 		}
 		var text string
 		if err := db.QueryRow(joined(q.onJSON)).Scan(&text); err != nil {
-			return fmt.Errorf("%s: %w", q, err)
+			check(fmt.Errorf("%s: %w", q, err))
 		}
 		if q.sort != "" {
 			f.answers[q] = expected{lines: splitLines(text), ordered: true}
@@ -100,5 +83,4 @@ func (f *folder) askSQLite() (err error) {
 			f.answers[q] = anyOrder(splitLines(text))
 		}
 	}
-	return nil
 }

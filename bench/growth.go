@@ -3,11 +3,8 @@ package main
 import "strconv"
 
 // growth sets a folder beside one of a tenth its size.
-func (b *bench) growth(large *folder) error {
-	small, err := b.newFolder(large.shape, len(large.documents)/10)
-	if err != nil {
-		return err
-	}
+func (b *bench) growth(large *folder) {
+	small := b.newFolder(large.shape, len(large.documents)/10)
 	q := large.queries[0]
 	rows := []struct {
 		name         string
@@ -21,22 +18,14 @@ func (b *bench) growth(large *folder) error {
 	for _, row := range rows {
 		contenders = append(contenders, row.small, row.large)
 	}
-	if err := race(b.rounds, contenders...); err != nil {
-		return err
-	}
-	smallPeak, smallCache, err := b.memory(small)
-	if err != nil {
-		return err
-	}
-	largePeak, largeCache, err := b.memory(large)
-	if err != nil {
-		return err
-	}
+	race(b.rounds, contenders...)
+	smallPeak, smallCache := b.memory(small)
+	largePeak, largeCache := b.memory(large)
 	printHeading("Growth: "+large.name, strconv.Itoa(len(small.documents)), strconv.Itoa(len(large.documents)), "Ratio")
 	for _, row := range rows {
 		printRow(row.name, spell(row.small.median()), spell(row.large.median()), figure(row.large.over(row.small)))
 	}
 	printRow("`rebuild`'s peak memory", figure(smallPeak)+" MB", figure(largePeak)+" MB", figure(largePeak/smallPeak))
 	printRow("the cache's size", figure(smallCache)+" MB", figure(largeCache)+" MB", figure(largeCache/smallCache))
-	return small.remove()
+	small.remove()
 }

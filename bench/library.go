@@ -3,91 +3,53 @@ package main
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 
 	"github.com/mddb-go/mddb/mddb"
 )
 
-// comparison is one query in process. columns and indexed may be nil.
-type comparison struct {
-	shape *shape
-	query query
-	// first is asked of a newly opened DB, with Open not timed. again is asked of a long-lived one, which has kept the query's columns.
-	first, again           *contender
-	json, columns, indexed *contender
-}
-
 // library races cached queries in this process against SQLite.
-func (b *bench) library(f *folder) (err error) {
+func (b *bench) library(f *folder) {
 	kept, opened := &handle{dir: f.dir}, &handle{dir: f.dir}
-	defer func() { err = errors.Join(err, kept.close(), opened.close()) }()
-	if err := kept.open(); err != nil {
-		return err
-	}
-	unindexed, err := newSQLite(f, "unindexed", f.columns)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, unindexed.Close()) }()
-	indexed, err := newSQLite(f, "indexed", f.columns, f.indexes)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, indexed.Close()) }()
+	defer cleanUp(kept.close)
+	defer cleanUp(opened.close)
+	kept.open()
+	unindexed := newSQLite(f, "unindexed", f.columns)
+	defer cleanUp(unindexed.Close)
+	indexed := newSQLite(f, "indexed", f.columns, f.indexes)
+	defer cleanUp(indexed.Close)
 
-	printHeading("In process (× mddb again): "+f.String(), "Lines", "mddb, again", "mddb, first", "SQLite, JSON", "SQLite, columns", "SQLite, indexes")
-	for _, q := range f.queries {
-		if q.onJSON == "" {
-			continue
+	compare := func(q query) {
+		defer nameFailure(q)
+		// A long-lived DB has kept the query's columns, and a newly opened one has not. Open is not timed.
+		again := kept.contender(q)
+		first := opened.contender(q).named("mddb, first").around(opened.open, func() { check(opened.close()) })
+		onJSON, onColumns := unindexed.contender(q, q.onJSON), unindexed.contender(q, q.onColumns)
+		onIndexes := indexed.contender(q, q.onColumns)
+		if q.kind == equality {
+			indexed.requireCovering(q.onColumns)
 		}
-		c := comparison{shape: f.shape, query: q}
-		if err := c.prepare(kept, opened, unindexed, indexed); err != nil {
-			return fmt.Errorf("%s: %w", q, err)
-		}
-		contenders := []*contender{c.again, c.first, c.json, c.columns, c.indexed}
-		for _, one := range contenders {
-			if one != nil {
-				one.want = f.answers[q]
+		contenders := []*contender{again, first, onJSON, onColumns, onIndexes}
+		for _, c := range contenders {
+			if c != nil {
+				c.want = f.answers[q]
 			}
 		}
-		if err := race(b.rounds, contenders...); err != nil {
-			return fmt.Errorf("%s: %w", q, err)
-		}
-		printRow(q.String(), strconv.Itoa(len(f.answers[q].lines)), spell(c.again.median()),
-			beside(c.first, c.again), beside(c.json, c.again), beside(c.columns, c.again), beside(c.indexed, c.again))
-		b.comparisons = append(b.comparisons, c.timesOnly())
+		race(b.rounds, contenders...)
+		printRow(q.String(), strconv.Itoa(len(f.answers[q].lines)), spell(again.median()),
+			beside(first, again), beside(onJSON, again), beside(onColumns, again), beside(onIndexes, again))
+		b.comparisons = append(b.comparisons, comparison{
+			shape: f.name, kind: q.kind, again: again.median(), first: first.median(),
+			json: onJSON.median(), columns: onColumns.median(), indexed: onIndexes.median(),
+		})
 	}
-	return nil
-}
-
-func (c *comparison) prepare(kept, opened *handle, unindexed, indexed sqlite) error {
-	q := c.query
-	var errs []error
-	keep := func(one *contender, err error) *contender {
-		errs = append(errs, err)
-		return one
-	}
-	c.again = keep(kept.contender(q))
-	c.first = keep(opened.contender(q)).named("mddb, first").around(opened.open, opened.close)
-	c.json = keep(unindexed.contender(q, q.onJSON))
-	c.columns = keep(unindexed.contender(q, q.onColumns))
-	c.indexed = keep(indexed.contender(q, q.onColumns))
-	if q.kind == equality {
-		errs = append(errs, indexed.requireCovering(q.onColumns))
-	}
-	return errors.Join(errs...)
-}
-
-// timesOnly lets go of the answers, which would otherwise swell the heap for later races.
-func (c comparison) timesOnly() comparison {
-	for _, one := range []**contender{&c.first, &c.again, &c.json, &c.columns, &c.indexed} {
-		if *one != nil {
-			*one = &contender{times: (*one).times}
+	printHeading("In process (× mddb again): "+f.String(), "Lines", "mddb, again", "mddb, first", "SQLite, JSON", "SQLite, columns", "SQLite, indexes")
+	for _, q := range f.queries {
+		if q.onJSON != "" {
+			compare(q)
 		}
 	}
-	return c
 }
 
 // handle is a DB that can be closed and opened again between turns.
@@ -96,10 +58,7 @@ type handle struct {
 	db  *mddb.DB
 }
 
-func (h *handle) open() (err error) {
-	h.db, err = mddb.Open(context.Background(), h.dir, mddb.Options{})
-	return err
-}
+func (h *handle) open() { h.db = must(mddb.Open(context.Background(), h.dir, mddb.Options{})) }
 
 func (h *handle) close() error {
 	if h.db == nil {
@@ -108,32 +67,28 @@ func (h *handle) close() error {
 	return h.db.Close()
 }
 
-func (h *handle) contender(q query) (*contender, error) {
-	asked, err := q.cached()
+func (h *handle) contender(q query) *contender {
+	asked := must(q.cached())
 	c := &contender{name: "mddb"}
 	if q.isAllRows() {
 		var out bytes.Buffer
-		c.run = func() error {
+		c.run = func() {
 			out.Reset()
-			_, err := h.db.Print(context.Background(), &out, asked, mddb.JSONLines)
-			return err
+			must(h.db.Print(context.Background(), &out, asked, mddb.JSONLines))
 		}
-		c.answer = func() ([]string, error) { return splitLines(out.String()), nil }
-		return c, err
+		c.answer = func() []string { return splitLines(out.String()) }
+		return c
 	}
 	var result *mddb.Result
-	c.run = func() (err error) {
-		result, err = h.db.Filter(context.Background(), asked)
-		return err
-	}
-	c.answer = func() (lines []string, _ error) {
+	c.run = func() { result = must(h.db.Filter(context.Background(), asked)) }
+	c.answer = func() (lines []string) {
 		for _, row := range result.Rows {
 			lines = append(lines, row.Key)
 		}
 		for _, count := range result.Counts {
 			lines = append(lines, fmt.Sprintf("%s\t%d", count.Value, count.Count))
 		}
-		return lines, nil
+		return lines
 	}
-	return c, err
+	return c
 }

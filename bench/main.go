@@ -22,7 +22,7 @@ const leastSize = 300
 type part struct {
 	name        string
 	ticketsOnly bool
-	run         func(*bench, *folder) error
+	run         func(*bench, *folder)
 }
 
 // Those that edit documents come last, since the right answers are worked out once.
@@ -49,17 +49,12 @@ type bench struct {
 
 func main() {
 	log.SetFlags(0)
+	defer exitOnFailure()
 	if len(os.Args) > 1 && os.Args[1] == peakMode {
 		printPeak(os.Args[2:])
 		return
 	}
-	b, err := parseFlags()
-	if err == nil {
-		err = b.run()
-	}
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(parseFlags()).run()
 }
 
 func parseFlags() (*bench, error) {
@@ -118,52 +113,44 @@ func (b *bench) partsFor(s *shape) []part {
 	return slices.DeleteFunc(slices.Clone(b.parts), func(p part) bool { return p.ticketsOnly && s != tickets })
 }
 
-func (b *bench) run() (err error) {
-	b.scratch, err = os.MkdirTemp("", "mddb-bench")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
-	b.mddb, err = b.build("../cmd/mddb")
-	if err != nil {
-		return err
-	}
+func (b *bench) run() {
+	b.scratch = must(os.MkdirTemp("", "mddb-bench"))
+	defer cleanUp(func() error { return os.RemoveAll(b.scratch) })
+	b.mddb = b.build("../cmd/mddb")
 	for _, size := range b.sizes {
 		b.comparisons = nil
 		for _, s := range b.shapes {
-			if err := b.onShape(s, size); err != nil {
-				return err
-			}
+			b.onShape(s, size)
 		}
 		printSummary(b.comparisons)
 	}
 	if b.public != "" {
-		return b.onPublicFolders(b.public)
+		b.onPublicFolders(b.public)
 	}
-	return nil
 }
 
 // build builds a command as the release script does.
-func (b *bench) build(pkg string) (string, error) {
+func (b *bench) build(pkg string) string {
 	path := filepath.Join(b.scratch, filepath.Base(pkg))
 	cmd := exec.Command("go", "build", "-o", path, pkg)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	return path, cmd.Run()
+	check(cmd.Run())
+	return path
 }
 
-func (b *bench) onShape(s *shape, size int) error {
+func (b *bench) onShape(s *shape, size int) {
 	chosen := b.partsFor(s)
 	if len(chosen) == 0 {
-		return nil
+		return
 	}
-	f, err := b.newFolder(s, size*s.percent/100)
-	if err != nil {
-		return err
-	}
+	f := b.newFolder(s, size*s.percent/100)
 	for _, p := range chosen {
-		if err := p.run(b, f); err != nil {
-			return fmt.Errorf("%s: %s: %w", f, p.name, err)
-		}
+		b.runPart(p, f)
 	}
-	return f.remove()
+	f.remove()
+}
+
+func (b *bench) runPart(p part, f *folder) {
+	defer nameFailure(f.String() + ": " + p.name)
+	p.run(b, f)
 }

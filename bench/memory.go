@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"os"
 	"os/exec"
 	"runtime"
@@ -16,9 +15,7 @@ const peakMode = "peak"
 
 func printPeak(argv []string) {
 	cmd := exec.Command(argv[0], argv[1:]...)
-	if err := cmd.Run(); err != nil {
-		log.Fatal(err)
-	}
+	check(cmd.Run())
 	peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
 	if runtime.GOOS == "linux" {
 		peak *= 1024
@@ -27,22 +24,9 @@ func printPeak(argv []string) {
 }
 
 // memory returns a rebuild's peak memory and the size of the cache that it wrote, in MB.
-func (b *bench) memory(f *folder) (peak, cache float64, err error) {
-	self, err := os.Executable()
-	if err != nil {
-		return 0, 0, err
-	}
-	lines, err := program(f.dir, self, peakMode, b.mddb, "rebuild").output()
-	if err != nil {
-		return 0, 0, err
-	}
-	peak, err = strconv.ParseFloat(lines[0], 64)
-	if err != nil {
-		return 0, 0, err
-	}
-	info, err := os.Stat(f.cachePath())
-	if err != nil {
-		return 0, 0, err
-	}
-	return peak / 1e6, float64(info.Size()) / 1e6, nil
+func (b *bench) memory(f *folder) (peak, cache float64) {
+	lines := program(f.dir, must(os.Executable()), peakMode, b.mddb, "rebuild").output()
+	peak = must(strconv.ParseFloat(lines[0], 64))
+	info := must(os.Stat(f.cachePath()))
+	return peak / 1e6, float64(info.Size()) / 1e6
 }

@@ -13,25 +13,22 @@ func program(dir string, argv ...string) *contender {
 	var stdout, stderr bytes.Buffer
 	return &contender{
 		name: strings.Join(append([]string{filepath.Base(argv[0])}, argv[1:]...), " "),
-		run: func() error {
+		run: func() {
 			stdout.Reset()
 			stderr.Reset()
 			cmd := exec.Command(argv[0], argv[1:]...)
 			cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
 			if err := cmd.Run(); err != nil {
-				return fmt.Errorf("%s: %w: %s", filepath.Base(argv[0]), err, bytes.TrimSpace(stderr.Bytes()))
+				check(fmt.Errorf("%s: %w: %s", filepath.Base(argv[0]), err, bytes.TrimSpace(stderr.Bytes())))
 			}
-			return nil
 		},
-		answer: func() ([]string, error) { return splitLines(stdout.String()), nil },
+		answer: func() []string { return splitLines(stdout.String()) },
 	}
 }
 
 // output runs a contender once, untimed.
-func (c *contender) output() ([]string, error) {
-	if err := c.run(); err != nil {
-		return nil, err
-	}
+func (c *contender) output() []string {
+	c.run()
 	return c.answer()
 }
 
@@ -50,7 +47,7 @@ func (c *contender) unchecked() *contender {
 	return c
 }
 
-func (c *contender) around(before, after func() error) *contender {
+func (c *contender) around(before, after func()) *contender {
 	c.before, c.after = before, after
 	return c
 }

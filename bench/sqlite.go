@@ -2,7 +2,6 @@ package main
 
 import (
 	"database/sql"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -16,37 +15,18 @@ import (
 type sqlite struct{ *sql.DB }
 
 // newSQLite loads a folder's fields, and then runs the scripts.
-func newSQLite(f *folder, name string, scripts ...string) (sqlite, error) {
+func newSQLite(f *folder, name string, scripts ...string) sqlite {
 	// The exclusive lock spares each query its system calls.
-	db, err := sql.Open("sqlite3", filepath.Join(f.home, name+".sqlite")+"?_journal=OFF&_sync=OFF&_mutex=no&_locking=EXCLUSIVE")
-	if err != nil {
-		return sqlite{}, err
-	}
+	db := must(sql.Open("sqlite3", filepath.Join(f.home, name+".sqlite")+"?_journal=OFF&_sync=OFF&_mutex=no&_locking=EXCLUSIVE"))
 	db.SetMaxOpenConns(1) // the pragmas and the transaction belong to a connection
-	s := sqlite{db}
-	if err := s.fill(f, scripts); err != nil {
-		return sqlite{}, errors.Join(err, db.Close())
-	}
-	return s, nil
-}
-
-func (s sqlite) fill(f *folder, scripts []string) error {
-	_, err := s.Exec(`PRAGMA page_size = 16384; PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY;
-		BEGIN; CREATE TABLE texts (key TEXT, path TEXT, fields TEXT)`)
-	if err != nil {
-		return err
-	}
-	insert, err := s.Prepare(`INSERT INTO texts VALUES (?, ?, ?)`)
-	if err != nil {
-		return err
-	}
+	must(db.Exec(`PRAGMA page_size = 16384; PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY;
+		BEGIN; CREATE TABLE texts (key TEXT, path TEXT, fields TEXT)`))
+	insert := must(db.Prepare(`INSERT INTO texts VALUES (?, ?, ?)`))
 	for _, d := range f.documents {
-		if _, err := insert.Exec(d.key, d.key+f.suffix, d.fields); err != nil {
-			return err
-		}
+		must(insert.Exec(d.key, d.key+f.suffix, d.fields))
 	}
-	_, err = s.Exec(`CREATE TABLE docs AS SELECT key, jsonb(fields) AS fields FROM texts;` + strings.Join(scripts, ";") + `; ANALYZE; COMMIT`)
-	return err
+	must(db.Exec(`CREATE TABLE docs AS SELECT key, jsonb(fields) AS fields FROM texts;` + strings.Join(scripts, ";") + `; ANALYZE; COMMIT`))
+	return sqlite{db}
 }
 
 // joined has a query return its lines as one text, so that a call from Go into C
@@ -56,40 +36,36 @@ func joined(selection string) string {
 }
 
 // contender prepares one way to ask q, or returns nil if there is no such way.
-func (s sqlite) contender(q query, selection string) (*contender, error) {
+func (s sqlite) contender(q query, selection string) *contender {
 	if selection == "" {
-		return nil, nil
+		return nil
 	}
-	statement, err := s.Prepare(joined(selection))
+	statement := must(s.Prepare(joined(selection)))
 	var text string
 	var lines []string
 	return &contender{
 		name: "SQLite, " + selection,
-		run: func() error {
-			err := statement.QueryRow().Scan(&text)
+		run: func() {
+			check(statement.QueryRow().Scan(&text))
 			if !q.isAllRows() {
 				lines = splitLines(text) // mddb too hands over its keys one by one
 			}
-			return err
 		},
-		answer: func() ([]string, error) {
+		answer: func() []string {
 			if q.isAllRows() {
-				return splitLines(text), nil
+				return splitLines(text)
 			}
-			return lines, nil
+			return lines
 		},
-	}, err
+	}
 }
 
 // requireCovering guards the claim that a query is answered from an index alone.
-func (s sqlite) requireCovering(selection string) error {
+func (s sqlite) requireCovering(selection string) {
 	var id, parent, unused int
 	var plan string
-	if err := s.QueryRow("EXPLAIN QUERY PLAN "+joined(selection)).Scan(&id, &parent, &unused, &plan); err != nil {
-		return err
-	}
+	check(s.QueryRow("EXPLAIN QUERY PLAN "+joined(selection)).Scan(&id, &parent, &unused, &plan))
 	if !strings.HasPrefix(plan, "SEARCH") || !strings.Contains(plan, "COVERING INDEX") {
-		return fmt.Errorf("%s: SQLite searches no covering index: %s", selection, plan)
+		check(fmt.Errorf("%s: SQLite searches no covering index: %s", selection, plan))
 	}
-	return nil
 }

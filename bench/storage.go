@@ -28,7 +28,7 @@ type store struct {
 }
 
 // storage races slotcache, on its own, against bbolt.
-func (b *bench) storage(f *folder) error {
+func (b *bench) storage(f *folder) {
 	s := &store{cachePath: filepath.Join(f.home, ".slots"), boltPath: filepath.Join(f.home, ".entries")}
 	keys, values := make([]byte, len(f.documents)*keySize), make([]byte, len(f.documents)*indexSize)
 	for i, t := range f.documents {
@@ -36,47 +36,28 @@ func (b *bench) storage(f *folder) error {
 		binary.LittleEndian.PutUint64(value, uint64(i))
 		s.records, s.padded = append(s.records, record{key[:copy(key, t.key)], value}), append(s.padded, key)
 	}
-	builds := []*contender{
-		{name: "slotcache", before: func() error { return os.RemoveAll(s.cachePath) }, run: s.buildCache},
-		{name: "bbolt", before: func() error { return os.RemoveAll(s.boltPath) }, run: s.buildBolt},
-	}
-	if err := raceAndPrint(fmt.Sprintf("Bulk build, %d entries", len(f.documents)), b.rounds, builds...); err != nil {
-		return err
-	}
-	return s.raceGets(b.rounds)
+	raceAndPrint(fmt.Sprintf("Bulk build, %d entries", len(f.documents)), b.rounds,
+		&contender{name: "slotcache", before: func() { check(os.RemoveAll(s.cachePath)) }, run: s.buildCache},
+		&contender{name: "bbolt", before: func() { check(os.RemoveAll(s.boltPath)) }, run: s.buildBolt})
+	s.raceGets(b.rounds)
 }
 
-func (s *store) buildCache() error {
-	builder, err := slotcache.NewBuilder(s.cachePath, slotcache.Options{KeySize: keySize, IndexSize: indexSize, Capacity: len(s.records)})
-	if err != nil {
-		return err
-	}
+func (s *store) buildCache() {
+	builder := must(slotcache.NewBuilder(s.cachePath, slotcache.Options{KeySize: keySize, IndexSize: indexSize, Capacity: len(s.records)}))
 	defer builder.Discard()
 	for i, r := range s.records {
-		if err := builder.Add(s.padded[i], 0, r.value); err != nil {
-			return err
-		}
+		check(builder.Add(s.padded[i], 0, r.value))
 	}
-	return builder.Commit()
+	check(builder.Commit())
 }
 
-func (s *store) buildBolt() error {
-	db, err := newBolt(s.boltPath, s.records)
-	if err != nil {
-		return err
-	}
-	return db.Close()
-}
+func (s *store) buildBolt() { check(newBolt(s.boltPath, s.records).Close()) }
 
-func (s *store) raceGets(rounds int) error {
-	cache, err := slotcache.Open(s.cachePath, slotcache.Options{Adopt: true, ReadOnly: true})
-	if err != nil {
-		return err
-	}
-	db, err := bbolt.Open(s.boltPath, 0, &bbolt.Options{ReadOnly: true})
-	if err != nil {
-		return errors.Join(err, cache.Close())
-	}
+func (s *store) raceGets(rounds int) {
+	cache := must(slotcache.Open(s.cachePath, slotcache.Options{Adopt: true, ReadOnly: true}))
+	defer cleanUp(cache.Close)
+	db := must(bbolt.Open(s.boltPath, 0, &bbolt.Options{ReadOnly: true}))
+	defer cleanUp(db.Close)
 	// The keys to ask for lie in a row, so that fetching them costs neither side a cache miss.
 	random, asked, numbers := rand.New(rand.NewPCG(2, 2)), make([]byte, 0, gets*keySize), make([]int, gets)
 	for i := range numbers {
@@ -84,42 +65,40 @@ func (s *store) raceGets(rounds int) error {
 		asked = append(asked, s.padded[numbers[i]]...)
 	}
 	length, buf := len(s.records[0].key), make([]byte, indexSize)
-	each := func(get func(key []byte) error) error {
+	each := func(get func(key []byte) error) {
 		for i, number := range numbers {
 			if err := get(asked[i*keySize:][:keySize]); err != nil || binary.LittleEndian.Uint64(buf) != uint64(number) {
-				return errors.Join(errors.New("a wrong entry"), err)
+				check(errors.Join(errors.New("a wrong entry"), err))
 			}
 		}
-		return nil
 	}
 	contenders := []*contender{
-		{name: "slotcache", run: func() error {
-			return each(func(key []byte) error {
+		{name: "slotcache", run: func() {
+			each(func(key []byte) error {
 				_, _, err := cache.Get(key, buf)
 				return err
 			})
 		}},
-		{name: "bbolt, a transaction each", run: func() error {
-			return each(func(key []byte) error {
+		{name: "bbolt, a transaction each", run: func() {
+			each(func(key []byte) error {
 				return db.View(func(tx *bbolt.Tx) error {
 					copy(buf, tx.Bucket(bucketName).Get(key[:length]))
 					return nil
 				})
 			})
 		}},
-		{name: "bbolt, one transaction for all", run: func() error {
-			return db.View(func(tx *bbolt.Tx) error {
-				bucket := tx.Bucket(bucketName)
-				return each(func(key []byte) error {
-					copy(buf, bucket.Get(key[:length]))
-					return nil
-				})
+		{name: "bbolt, one transaction for all", run: func() {
+			tx := must(db.Begin(false))
+			defer cleanUp(tx.Rollback)
+			bucket := tx.Bucket(bucketName)
+			each(func(key []byte) error {
+				copy(buf, bucket.Get(key[:length]))
+				return nil
 			})
 		}},
 	}
 	for _, c := range contenders {
 		c.operations = gets
 	}
-	err = raceAndPrint(fmt.Sprintf("Random get, %d entries", len(s.records)), rounds, contenders...)
-	return errors.Join(err, cache.Close(), db.Close())
+	raceAndPrint(fmt.Sprintf("Random get, %d entries", len(s.records)), rounds, contenders...)
 }

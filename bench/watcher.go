@@ -15,23 +15,18 @@ type watcher struct {
 	cmd  *exec.Cmd
 }
 
-func (w *watcher) start() error {
+func (w *watcher) start() {
 	cmd := exec.Command(w.argv[0], w.argv[1:]...)
 	cmd.Dir = w.dir
-	stderr, err := cmd.StderrPipe()
-	if err == nil {
-		err = cmd.Start()
-	}
-	if err != nil {
-		return err
-	}
+	stderr := must(cmd.StderrPipe())
+	check(cmd.Start())
 	w.cmd = cmd
 	for lines := bufio.NewScanner(stderr); lines.Scan(); {
 		if strings.HasPrefix(lines.Text(), "mddb: watching") {
-			return nil
+			return
 		}
 	}
-	return errors.New("the watcher ended before it was ready")
+	check(errors.New("the watcher ended before it was ready"))
 }
 
 func (w *watcher) stop() error {

@@ -10,22 +10,18 @@ import (
 const mostInBulk = 10_000
 
 // writes races durable edits to tickets: one against a fresh query, and many against sed.
-func (b *bench) writes(f *folder) error {
+func (b *bench) writes(f *folder) {
 	fresh := b.filter(f, f.queries[0])
 	// Each turn starts with nothing left to write back, and a current cache.
-	catchUp := func() error {
-		if err := f.sync(); err != nil {
-			return err
-		}
-		return fresh.run()
+	catchUp := func() {
+		f.sync()
+		fresh.run()
 	}
 	t := &retitler{f: f, before: catchUp}
 	one := t.contender("mddb set, one ticket", 1, func(title string) []string {
 		return []string{b.mddb, "set", f.documents[0].key, "title=" + title}
 	})
-	if err := raceAndPrint("One write: "+f.String(), b.rounds, fresh.named("mddb filter").around(catchUp, nil), one); err != nil {
-		return err
-	}
+	raceAndPrint("One write: "+f.String(), b.rounds, fresh.named("mddb filter").around(catchUp, nil), one)
 
 	count := min(mostInBulk, len(f.documents)/5)
 	setWhere := func(count int) *contender {
@@ -41,13 +37,13 @@ func (b *bench) writes(f *folder) error {
 		}
 		return argv
 	})
-	return raceAndPrint(fmt.Sprintf("%d writes: %s", count, f), b.rounds, sed, setWhere(count), setWhere(count/10))
+	raceAndPrint(fmt.Sprintf("%d writes: %s", count, f), b.rounds, sed, setWhere(count), setWhere(count/10))
 }
 
 // retitler gives each run a title that no ticket has yet, so that none can skip its work.
 type retitler struct {
 	f      *folder
-	before func() error
+	before func()
 	runs   int
 }
 
@@ -62,24 +58,21 @@ func (t *retitler) contender(name string, count int, command func(title string) 
 	var next *contender
 	return &contender{
 		name: name, want: anyOrder(keys[:count]),
-		before: func() error {
+		before: func() {
 			t.runs++
 			title = fmt.Sprint("run", t.runs)
 			next = program(t.f.dir, command(title)...)
-			return t.before()
+			t.before()
 		},
-		run: func() error { return next.run() },
-		answer: func() (retitled []string, _ error) {
+		run: func() { next.run() },
+		answer: func() (retitled []string) {
 			for _, key := range keys {
-				data, err := os.ReadFile(t.f.path(key))
-				if err != nil {
-					return nil, err
-				}
+				data := must(os.ReadFile(t.f.path(key)))
 				if strings.HasPrefix(string(data), "---\ntitle: "+title+"\n") {
 					retitled = append(retitled, key)
 				}
 			}
-			return retitled, nil
+			return retitled
 		},
 	}
 }
