@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"encoding/csv"
 	"fmt"
 	"path/filepath"
@@ -17,6 +16,8 @@ func (a *app) printResult(res *mddb.Result, f filterFlags) error {
 	switch q := f.query; {
 	case q.CountOnly:
 		fmt.Fprintln(a.out, res.Total)
+	case q.CountBy != "" && strings.HasPrefix(f.format, "json"):
+		a.printJSONCounts(res.Counts, f.format)
 	case q.CountBy != "":
 		return a.printCounts(res.Counts, f)
 	case f.format == "paths":
@@ -43,30 +44,21 @@ func cells(rows []mddb.Row, fields []string) [][]string {
 }
 
 // printJSONCounts puts each count on a line of its own, in an array too.
-func (a *app) printJSONCounts(rows []mddb.Count, format string) error {
-	before, between, after := "[\n", ",\n", "\n]\n"
+func (a *app) printJSONCounts(counts []mddb.Count, format string) {
+	lines := make([]string, len(counts))
+	for i, c := range counts {
+		lines[i] = render.Compact(c)
+	}
 	switch {
-	case format == "jsonl" && len(rows) == 0:
-		return nil
 	case format == "jsonl":
-		before, between, after = "", "\n", "\n"
-	case len(rows) == 0:
-		after = "[]\n"
-	}
-	var line bytes.Buffer
-	for _, row := range rows {
-		line.Reset()
-		line.WriteString(before)
-		if err := render.JSON(&line, row); err != nil {
-			return err
+		for _, line := range lines {
+			fmt.Fprintln(a.out, line)
 		}
-		if _, err := a.out.Write(line.Bytes()[:line.Len()-1]); err != nil {
-			return err
-		}
-		before = between
+	case len(lines) == 0:
+		fmt.Fprintln(a.out, "[]")
+	default:
+		fmt.Fprintf(a.out, "[\n%s\n]\n", strings.Join(lines, ",\n"))
 	}
-	_, err := a.out.WriteString(after)
-	return err
 }
 
 func (a *app) printPaths(rows []mddb.Row, null bool) {
@@ -88,27 +80,17 @@ func (a *app) openablePath(path string) string {
 	return path
 }
 
-func (a *app) printCSV(heading []string, rows [][]string) error {
-	for i, name := range heading {
-		heading[i] = render.CSVCell(name)
-	}
-	return csv.NewWriter(a.out).WriteAll(append([][]string{heading}, rows...))
-}
-
 func (a *app) printCounts(counts []mddb.Count, f filterFlags) error {
-	if strings.HasPrefix(f.format, "json") {
-		return a.printJSONCounts(counts, f.format)
+	rows := [][]string{{f.query.CountBy, "count"}}
+	for _, c := range counts {
+		rows = append(rows, []string{c.Value, strconv.Itoa(c.Count)})
 	}
-	heading, rows := []string{f.query.CountBy, "count"}, make([][]string, len(counts))
-	for i, c := range counts {
-		rows[i] = []string{c.Value, strconv.Itoa(c.Count)}
-		if f.format == "csv" {
-			rows[i][0] = render.CSVCell(c.Value)
-		}
+	if f.format != "csv" {
+		a.table(rows[0], rows[1:])
+		return nil
 	}
-	if f.format == "csv" {
-		return a.printCSV(heading, rows)
+	for _, row := range rows {
+		row[0] = render.CSVCell(row[0])
 	}
-	a.table(heading, rows)
-	return nil
+	return csv.NewWriter(a.out).WriteAll(rows)
 }

@@ -45,13 +45,19 @@ func (a *app) printInspection(in *mddb.Inspection) {
 	for _, f := range in.Faults {
 		fmt.Fprintln(a.out, render.Escape(f.Error()))
 	}
-	var present []mddb.Row
+	states := []*mddb.State{in.Slot, in.File}
+	fields := map[string]any{}
+	for _, state := range states {
+		if state != nil {
+			maps.Copy(fields, state.Fields)
+		}
+	}
 	var rows [][]string
 	row := func(name string, spell func(*mddb.State) string) {
 		cells := []string{name, "-", "-"}
-		for i, state := range []*mddb.State{in.Slot, in.File} {
+		for i, state := range states {
 			if state != nil {
-				cells[1+i], present = spell(state), append(present, mddb.Row{Fields: state.Fields})
+				cells[1+i] = spell(state)
 			}
 		}
 		rows = append(rows, cells)
@@ -61,7 +67,7 @@ func (a *app) printInspection(in *mddb.Inspection) {
 	row("ctime and inode", func(s *mddb.State) string { return s.Identity })
 	row("header", func(s *mddb.State) string { return s.HeaderHash })
 	row("invalid", func(s *mddb.State) string { return strconv.FormatBool(s.Invalid) })
-	for _, name := range allFields(present) {
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		row("."+name, func(s *mddb.State) string {
 			v, inline := s.Fields[name]
 			if !inline && s == in.Slot && (slices.Contains(in.Spilled, name) || slices.Contains(in.Spilled, "*")) {
@@ -71,14 +77,4 @@ func (a *app) printInspection(in *mddb.Inspection) {
 		})
 	}
 	a.labelledTable([]string{"", "slot", "file"}, rows)
-}
-
-func allFields(rows []mddb.Row) []string {
-	names := map[string]bool{}
-	for _, row := range rows {
-		for name := range row.Fields {
-			names[name] = true
-		}
-	}
-	return slices.Sorted(maps.Keys(names))
 }

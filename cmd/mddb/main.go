@@ -9,6 +9,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -108,12 +109,7 @@ or schema; 3 the system failed.`,
 // exit reports an error, and returns the exit code for it.
 func (a *app) exit(cmd *cobra.Command, err error) int {
 	isAny := func(targets ...error) bool {
-		for _, target := range targets {
-			if errors.Is(err, target) {
-				return true
-			}
-		}
-		return false
+		return slices.ContainsFunc(targets, func(target error) bool { return errors.Is(err, target) })
 	}
 	switch {
 	case err == nil, isAny(sys.ErrBrokenPipe):

@@ -18,10 +18,17 @@ func Escape(s string) string {
 	if !strings.ContainsFunc(s, unsafeRune) {
 		return s
 	}
+	return escapeAllBut(s, "")
+}
+
+// EscapeLines is Escape for a message of several lines, which keeps its line ends and tabs.
+func EscapeLines(s string) string { return escapeAllBut(s, "\n\t") }
+
+func escapeAllBut(s, kept string) string {
 	var b strings.Builder
 	for len(s) > 0 {
 		r, size := utf8.DecodeRuneInString(s)
-		if r == utf8.RuneError && size > 1 || !unsafeRune(r) {
+		if r == utf8.RuneError && size > 1 || !unsafeRune(r) || strings.ContainsRune(kept, r) {
 			b.WriteString(s[:size])
 		} else {
 			b.WriteString(strings.Trim(strconv.QuoteToASCII(s[:size]), `"`))
@@ -38,19 +45,6 @@ func unsafeRune(r rune) bool {
 	return r == utf8.RuneError || unicode.IsControl(r) || r >= '\u2028' && r <= '\u202e' || r >= '\u2066' && r <= '\u2069'
 }
 
-// EscapeLines is Escape for a message of several lines, which keeps its line ends and tabs.
-func EscapeLines(s string) string {
-	var b strings.Builder
-	for {
-		end := strings.IndexAny(s, "\n\t")
-		if end < 0 {
-			return b.String() + Escape(s)
-		}
-		b.WriteString(Escape(s[:end]) + s[end:end+1])
-		s = s[end+1:]
-	}
-}
-
 // Value spells a field's value for one cell of output: a list of scalars with
 // commas, and whatever is nested as JSON.
 func Value(v any) string {
@@ -64,20 +58,21 @@ func Value(v any) string {
 		for i, item := range v {
 			switch item.(type) {
 			case []any, map[string]any:
-				return compact(v)
+				return Compact(v)
 			}
 			items[i] = Value(item)
 		}
 		return strings.Join(items, ", ")
 	case map[string]any:
-		return compact(v)
+		return Compact(v)
 	}
 	return fmt.Sprint(v)
 }
 
-func compact(v any) string {
+// Compact spells plain data, such as a field's value, as JSON with no line end.
+func Compact(v any) string {
 	var b strings.Builder
-	_ = JSON(&b, v) // a field's value always encodes
+	_ = JSON(&b, v) // plain data always encodes
 	return strings.TrimSuffix(b.String(), "\n")
 }
 
