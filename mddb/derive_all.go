@@ -58,24 +58,19 @@ func (db *DB) DeriveAll(ctx context.Context, b Batch, fn func(context.Context, *
 		return err
 	}
 	line := outcomeLine{db: db, each: each, total: len(b.Rows), waiting: map[int]Outcome{}}
-	err = parallel.RunOn(ctx, cmp.Or(max(b.Jobs, 0), runtime.GOMAXPROCS(0)), len(b.Rows), 1, func(work *parallel.Work) error {
-		for i := range work.Items {
-			result, err := d.run(ctx, b.Rows[i].Path)
-			if err != nil && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			o := Outcome{Row: b.Rows[i], Derived: Derived{result.Output, result.Reason, result.Dependency}, Err: err}
-			if err == nil && b.OutDir != "" {
-				o.File, o.Output = filepath.Join(b.OutDir, o.Row.Key+b.Ext), nil
-				if err := derived.WriteOutput(b.OutDir, o.Row.Key+b.Ext, result.Output); err != nil {
-					return err
-				}
-			}
-			if err := line.join(i, o, result.Unstored); err != nil {
+	err = parallel.EachOn(ctx, cmp.Or(max(b.Jobs, 0), runtime.GOMAXPROCS(0)), len(b.Rows), 1, func(i int) error {
+		result, err := d.run(ctx, b.Rows[i].Path)
+		if err != nil && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		o := Outcome{Row: b.Rows[i], Derived: Derived{result.Output, result.Reason, result.Dependency}, Err: err}
+		if err == nil && b.OutDir != "" {
+			o.File, o.Output = filepath.Join(b.OutDir, o.Row.Key+b.Ext), nil
+			if err := derived.WriteOutput(b.OutDir, o.Row.Key+b.Ext, result.Output); err != nil {
 				return err
 			}
 		}
-		return nil
+		return line.join(i, o, result.Unstored)
 	})
 	// A batch that was cut short still delivers what it has finished.
 	for _, i := range slices.Sorted(maps.Keys(line.waiting)) {

@@ -66,8 +66,8 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 	}
 	id := entryID(r.Producer, r.Key, r.Path)
 	outer, _ := ctx.Value(jobKey{s.root}).(*Job)
-	o, ok := s.fetch(ctx, id, &r, outer)
-	if ok {
+	o := s.fetch(ctx, id, &r, outer)
+	if o.Reason == "" {
 		return o, nil
 	}
 	for j := outer; j != nil; j = j.outer {
@@ -79,8 +79,8 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 	if err == nil {
 		defer unclaim(claim)
 		// Whoever had the claim before has probably done the work.
-		o, ok = s.fetch(ctx, id, &r, outer)
-		if ok {
+		o = s.fetch(ctx, id, &r, outer)
+		if o.Reason == "" {
 			return o, nil
 		}
 	} // else the work may be done twice, which is better than not at all
@@ -89,7 +89,7 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 	}
 	j := &Job{store: s, id: id, outer: outer, known: map[string]int{}}
 	o.Output, err = j.run(ctx, &r, fn)
-	inputs, usesSchema, spoiled := j.gathered()
+	inputs, usesSchema, spoiled := j.readSoFar()
 	outer.inherit(inputs, usesSchema, spoiled)
 	if err != nil {
 		return Outcome{Reason: o.Reason, Dependency: o.Dependency}, err
@@ -106,42 +106,42 @@ func (s *Store) Derive(ctx context.Context, r Request, fn Func) (Outcome, error)
 }
 
 // fetch returns the stored result, or the reason to compute it.
-func (s *Store) fetch(ctx context.Context, id hash, r *Request, outer *Job) (o Outcome, ok bool) {
+func (s *Store) fetch(ctx context.Context, id hash, r *Request, outer *Job) Outcome {
 	if r.Force {
-		return Outcome{Reason: Forced}, false
+		return Outcome{Reason: Forced}
 	}
 	e, err := s.loadEntry(id)
 	switch {
-	case sys.Missing(err) || errors.Is(err, sys.ErrObstructed):
-		return Outcome{Reason: New}, false
+	case absent(err):
+		return Outcome{Reason: New}
 	case err != nil:
-		return Outcome{Reason: Damaged}, false
+		return Outcome{Reason: Damaged}
 	case e.version != sha256.Sum256([]byte(r.Version)):
-		return Outcome{Reason: Producer}, false
+		return Outcome{Reason: Producer}
 	}
 	inputs, moved := make([]input, len(e.inputs)), false
 	for i := range inputs {
 		was := &e.inputs[i]
 		now, same := s.recheck(ctx, was)
 		if !same && i == 0 {
-			return Outcome{Reason: Content}, false
+			return Outcome{Reason: Content}
 		} else if !same {
-			return Outcome{Reason: Dependency, Dependency: was.path}, false
+			return Outcome{Reason: Dependency, Dependency: was.path}
 		}
 		inputs[i], moved = now, moved || now.is(isSettled) && (now.stat != was.stat || !was.is(isSettled))
 	}
 	if path := e.otherwiseOutdated(r); path != "" {
-		return Outcome{Reason: Dependency, Dependency: path}, false
+		return Outcome{Reason: Dependency, Dependency: path}
 	}
-	o.Output, err = s.loadResult(e.result)
+	output, err := s.loadResult(e.result)
 	if err != nil {
-		return Outcome{Reason: Damaged}, false
+		return Outcome{Reason: Damaged}
 	}
 	if !moved || !s.restat(e, inputs) {
 		_ = sys.Touch(s.file(id, entryExt)) // for gc, which removes the least recently used
 	}
 	outer.inherit(inputs, e.schema != 0, nil)
-	return o, true
+	return Outcome{Output: output}
 }
 
 // otherwiseOutdated names a dependency on which an entry and a request disagree.

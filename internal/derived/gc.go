@@ -9,7 +9,7 @@ import (
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
-// kept is an entry that gc has no quarrel with, but for its size.
+// kept is a sound and current entry, which gc removes only to make room.
 type kept struct {
 	stored
 	result hash

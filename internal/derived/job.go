@@ -116,8 +116,8 @@ func (j *Job) inherit(inputs []input, usesSchema bool, spoiled error) {
 	}
 }
 
-// gathered returns what the job has read so far.
-func (j *Job) gathered() (inputs []input, usesSchema bool, spoiled error) {
+// readSoFar returns a copy of what the job has noted of its inputs.
+func (j *Job) readSoFar() (inputs []input, usesSchema bool, spoiled error) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return slices.Clone(j.inputs), j.usesSchema, j.spoiled

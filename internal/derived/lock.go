@@ -15,8 +15,8 @@ import (
 // still to come, or a temporary file that is in use. Nobody waits for a claim
 // while holding the gate.
 
-// again repeats what failed because Clear took its folder away meanwhile.
-func again(try func() (*sys.Lock, error)) (l *sys.Lock, err error) {
+// retryIfCleared repeats what failed because Clear took its folder away meanwhile.
+func retryIfCleared(try func() (*sys.Lock, error)) (l *sys.Lock, err error) {
 	for range 8 {
 		l, err = try()
 		if !errors.Is(err, fs.ErrNotExist) {
@@ -27,7 +27,7 @@ func again(try func() (*sys.Lock, error)) (l *sys.Lock, err error) {
 }
 
 func (s *Store) tryClaim(id hash) (*sys.Lock, error) {
-	return again(func() (*sys.Lock, error) {
+	return retryIfCleared(func() (*sys.Lock, error) {
 		path := s.file(id, lockExt)
 		if err := s.prepare(id); err != nil {
 			return nil, err
@@ -48,7 +48,7 @@ func unclaim(claim *sys.Lock) {
 // shareGate creates the store if need be.
 func (s *Store) shareGate(ctx context.Context) (*sys.Lock, error) {
 	return sys.Await(ctx, func() (*sys.Lock, error) {
-		return again(func() (*sys.Lock, error) {
+		return retryIfCleared(func() (*sys.Lock, error) {
 			if err := sys.MakeShared(s.path, s.root); err != nil {
 				return nil, err
 			}
