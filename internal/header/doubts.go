@@ -6,38 +6,56 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// These warn of an edit that is made as it was typed, and was probably meant otherwise.
+// This file warns of edits that are made as they were given, but were probably meant otherwise.
 
 func (e *editor) warn(edit Edit, format string, args ...any) {
 	e.warnings = append(e.warnings, value.Fault{Line: e.line, Field: edit.Field, Cause: fmt.Sprintf(format, args...)})
 }
 
+// remedy says what to do next: what to type if the edit was typed, and else what to give.
+// FIELD stands for the edit's field.
+func (edit *Edit) remedy(typed, given string) string {
+	if edit.FromWords {
+		return "type " + strings.ReplaceAll(typed, "FIELD", edit.Field)
+	}
+	return given
+}
+
 // doubtValue looks at a value that is about to replace old, which may be absent.
+// For Add, v is a list of the new item.
 func (e *editor) doubtValue(edit Edit, old, v *value.Value) {
-	if edit.Op != Set || !edit.FromWords || isCollection(v) {
+	isItem := v.Kind == value.List && len(v.Items) == 1 && (edit.Op == Add || edit.Split)
+	if isItem {
+		v = &v.Items[0]
+	}
+	if isCollection(v) || isNull(v) {
 		return
 	}
-	_, isRelative := value.RelativeDate(v.Text, time.Time{})
+	date, isRelative := value.RelativeDate(v.Text, sys.Now().Truncate(time.Second))
 	_, wasDate := value.ReadDate(old.Text)
-	isNew := edit.Untyped && old.Text == ""
+	isNew := edit.FromWords && edit.Untyped && old.Text == ""
 	items, isBracketed := bracketedList(v.Text)
 	switch {
-	case isRelative && (wasDate || isNew || !slices.Contains(value.DateWords, v.Text)):
-		e.warn(edit, "the word %q was written, and not a date; type %s:=%[1]s for the date, or %[2]s:='%[1]q' for the word", v.Text, edit.Field)
-	case !edit.Untyped || isNull(v):
-	case isBracketed && len(items.Items) != 1:
-		e.warn(edit, "%q was written as text; for a list, type %s+=ITEM or %[2]s:=JSON", excerpt(v.Text), edit.Field)
-	case old.Kind == value.List && len(old.Items) > 0:
-		e.warn(edit, "the list has become the one value %q; to keep a list, type %s+=ITEM or '%[2]s=[a, b]'", excerpt(v.Text), edit.Field)
+	case isRelative && !isItem && (wasDate || isNew || !slices.Contains(value.DateWords, v.Text)):
+		e.warn(edit, "the word %q was written, and not a date; %s", v.Text,
+			edit.remedy(fmt.Sprintf("FIELD:=%s for the date, or FIELD:='%[1]q' for the word", v.Text), fmt.Sprintf("for the date, give %q", date)))
+	case !edit.Untyped && !isItem:
+	case isBracketed && (len(items.Items) != 1 || strings.HasPrefix(v.Text, `["`)): // [x] is more often a mark than a list
+		e.warn(edit, "%q was written as text, and not as a list; %s", excerpt(v.Text),
+			edit.remedy("FIELD+=ITEM for each item, or FIELD:=JSON", "give the list itself, with no quotes around it"))
+	case !isItem && old.Kind == value.List && len(old.Items) > 0:
+		e.warn(edit, "the list has become the one value %q; to keep a list, %s", excerpt(v.Text),
+			edit.remedy("FIELD+=ITEM or 'FIELD=[a, b]'", "give a list, or add an item"))
 	}
 }
 
 // doubtName looks at the name of a field that is about to be added to a map.
 func (e *editor) doubtName(edit Edit, parent *draft, name string) {
-	if !edit.FromWords || !edit.Untyped || len(parent.items) > fewItems || strings.ContainsAny(name, "0123456789") {
+	if !edit.Untyped || len(parent.items) > fewItems || strings.ContainsAny(name, "0123456789") {
 		return
 	}
 	for _, m := range parent.items {

@@ -27,7 +27,7 @@ type draft struct {
 	live    int                 // how many are not removed
 	index   map[string][]*draft // by keyOf; nil while there are few
 	changed bool                // an item was added or removed
-	commas  *commaList          // if the items are written as `a, b`
+	joined  *joinedList         // if the items are written as `a, b` or `a b`
 }
 
 // open makes a draft of each item, so that it can be found and changed. A
@@ -74,8 +74,8 @@ func (d *draft) current() value.Value {
 	v := list(items...)
 	if d.Kind == value.Map {
 		v.Kind = value.Map
-	} else if d.commas != nil {
-		v = d.commas.join(items)
+	} else if d.joined != nil {
+		v = d.joined.join(items)
 	}
 	v.Name, v.Line = d.Name, d.Line
 	return v

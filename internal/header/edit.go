@@ -38,7 +38,8 @@ type Edit struct {
 	// Untyped says that no schema declares the field's type. A Plain value then
 	// keeps the kind that is there, and Add and Remove judge whether `a, b` is a list.
 	Untyped bool
-	// FromWords says that a person typed Value, as in f=v, and so may have meant it otherwise.
+	// FromWords says that a person typed Value, as in f=v. A word such as today then
+	// replaces a date with a date, and warnings say what to type.
 	FromWords bool
 	// Holds may be nil. A Set is skipped if the field is there and Holds says true
 	// of a copy of its value, as the edits before have left it.

@@ -38,6 +38,7 @@ func editsOf(t *testing.T, args []string) []Edit {
 		if strings.HasSuffix(field, ":") {
 			edit.Value = fromJSON(t, v)
 		}
+		edit.FromWords = edit.Value.Kind == value.Plain
 		edits = append(edits, edit)
 	}
 	return edits
@@ -243,7 +244,7 @@ func TestEditWarnings(t *testing.T) {
 		{"type count=VALUE", "--untyped", "count-=4"},
 		{"is one value and not a list", "--untyped", "by-=Sam"},
 		{"", "--untyped", "count+=4", "count-=1", "tags+=z", "none+=1", "new+=1"},
-		{"", "--untyped", "count+=1", "count=5"},
+		{"has become the one value", "--untyped", "count+=1", "count=5"},
 		{"", "count+=1"},
 	} {
 		_, warnings, err := Apply([]byte(doc), editsOf(t, c[1:]))

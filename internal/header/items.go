@@ -24,51 +24,62 @@ func (e *editor) changeItems(d *draft, edit Edit) error {
 	if !d.opened {
 		e.openItems(d, item, edit)
 	}
-	found := false
-	for _, old := range d.candidates(item) {
-		if !old.removed && sameSpelling(&old.Value, item) {
-			found = true
-			if edit.Op == Remove {
-				old.remove()
+	found, spellings := false, d.joined.spellings(*item)
+	for i := range spellings {
+		for _, old := range d.candidates(&spellings[i]) {
+			if !old.removed && sameSpelling(&old.Value, &spellings[i]) {
+				found = true
+				if edit.Op == Remove {
+					old.remove()
+				}
 			}
 		}
 	}
-	if edit.Op == Add && !found {
-		d.add(*item)
-	}
-	if edit.Op == Remove && !found && edit.Untyped && d.commas == nil && !d.changed && slices.Contains(splitAtCommas(d.Text), item.Text) {
-		e.warn(edit, "%q is one value and not a list, so %q was not taken out of it; type %s=VALUE to replace it", excerpt(d.Text), excerpt(item.Text), edit.Field)
+	switch {
+	case found:
+	case edit.Op == Add:
+		e.doubtValue(edit, new(value.Value), &v)
+		d.add(spellings[0])
+	case d.joined != nil || d.changed:
+	case edit.Untyped && slices.Contains(splitAtCommas(d.Text), item.Text), d.holdsTags() && slices.Contains(strings.Fields(d.Text), item.Text):
+		e.warn(edit, "%q is one value and not a list, so %q was not taken out of it; to replace it, %s", excerpt(d.Text), excerpt(item.Text), edit.remedy("FIELD=VALUE", "set the field"))
 	}
 	return nil
 }
 
-// openItems opens a list, or a scalar as a list of none, of one, or of its parts between commas.
+// openItems opens a list, or a scalar as a list of none, of one, or of its parts between commas or blanks.
 func (e *editor) openItems(d *draft, item *value.Value, edit Edit) {
 	if d.Kind == value.List || isNull(&d.Value) {
 		d.open(d.Items)
 		return
 	}
 	if !edit.Split && d.old != nil && !d.replaced {
-		e.lone = append(e.lone, loneValue{d, edit.Field})
+		e.lone = append(e.lone, loneValue{d, edit})
 	}
 	whole := value.Value{Kind: d.Kind, Text: d.Text}
-	var parts []string
-	switch {
-	case !strings.Contains(d.Text, ","):
-	case edit.Split && d.Kind == value.Plain:
-		parts, d.commas = strings.Split(d.Text, ","), &commaList{declared: true}
-	case edit.Untyped && !sameSpelling(&whole, item) && e.isCommaList(d):
-		parts, d.commas = splitAtCommas(d.Text), &commaList{quoted: e.isQuoted(d)}
-		d.bare = e.isWrittenBare(d) && (d.Kind == value.Text || isGlob(d.Text))
+	joined := joinedList{separator: ","}
+	if strings.Contains(d.Text, ", ") {
+		joined.separator = ", "
 	}
-	if d.commas == nil {
+	switch hasCommas := strings.Contains(d.Text, ","); {
+	case hasCommas && edit.Split && d.Kind == value.Plain:
+		joined.declared, joined.split = true, func(text string) []string { return strings.Split(text, ",") }
+	case sameSpelling(&whole, item):
+	case hasCommas && edit.Untyped && e.isCommaList(d):
+		joined.split = splitAtCommas
+	case !edit.Split && d.holdsTags() && !strings.ContainsAny(d.Text, ",[{\n") && len(splitTags(d.Text)) > 1:
+		tags := splitTags(d.Text)
+		rest := strings.TrimSpace(d.Text)[len(tags[0]):]
+		joined = joinedList{split: splitTags, separator: rest[:strings.Index(rest, tags[1])], tags: true, hashed: tags[0][0] == '#'}
+	}
+	if joined.split == nil {
 		d.open([]value.Value{whole})
 		return
 	}
-	d.commas.spaced, d.commas.lenient = strings.Contains(d.Text, ", "), d.bare
-	d.commas.inFlow = d.node != nil && d.node.parent.form == flow
+	d.bare = !joined.declared && e.isWrittenBare(d) && (d.Kind == value.Text || isGlob(d.Text))
+	joined.quoted, joined.lenient, joined.inFlow = e.isQuoted(d), d.bare, d.node != nil && d.node.parent.form == flow
 	var items []value.Value
-	for _, part := range parts {
+	for _, part := range joined.split(d.Text) {
 		part = strings.TrimSpace(part)
 		if part != "" && e.syntax == yamlSyntax {
 			items = append(items, value.Value{Kind: value.Plain, Text: part})
@@ -76,13 +87,21 @@ func (e *editor) openItems(d *draft, item *value.Value, edit Edit) {
 			items = append(items, value.Value{Kind: value.Text, Text: part})
 		}
 	}
+	d.joined = &joined
 	d.open(items)
 }
+
+// holdsTags reports whether d is one of the fields that file.tags splits at blanks.
+func (d *draft) holdsTags() bool {
+	return d.parent.parent == nil && slices.Contains(value.TagFields, value.Fold(d.Name))
+}
+
+func splitTags(text string) []string { return strings.FieldsFunc(text, value.SeparatesTags) }
 
 // loneValue is a scalar of the header that Add or Remove may have made a list.
 type loneValue struct {
 	*draft
-	field string
+	edit Edit
 }
 
 // loneWarnings names the lone values that all the edits have left as lists.
@@ -90,8 +109,8 @@ type loneValue struct {
 func (e *editor) loneWarnings() (warnings []value.Fault) {
 	for _, d := range e.lone {
 		if !d.removed && !d.replaced && d.current().Kind == value.List {
-			cause := fmt.Sprintf("the value %q has become a list, since += and -= add and remove items; to replace a value, type %s=VALUE instead", excerpt(d.Text), d.field)
-			warnings = append(warnings, value.Fault{Line: int(d.Line), Field: d.field, Cause: cause})
+			cause := fmt.Sprintf("the value %q has become a list, since an item was added or removed; to replace a value, %s", excerpt(d.Text), d.edit.remedy("FIELD=VALUE", "set the field"))
+			warnings = append(warnings, value.Fault{Line: int(d.Line), Field: d.edit.Field, Cause: cause})
 		}
 	}
 	return warnings
@@ -135,34 +154,47 @@ func splitAtCommas(text string) []string {
 	return append(parts, strings.TrimSpace(text[start:]))
 }
 
-// commaList is how a list is written as `a, b`.
-type commaList struct {
-	declared bool // a schema splits it, at every comma, and types its parts
-	quoted   bool
-	lenient  bool // it may stay bare though YAML would want quotes
-	inFlow   bool
-	spaced   bool // a blank follows its commas
+// joinedList is how a list is written as one text: `a, b` or, for tags, `a b`.
+type joinedList struct {
+	split     func(text string) []string
+	separator string
+	declared  bool // a schema splits it, at every comma, and types its parts
+	tags      bool // blanks part it, and an item is the same with or without its #
+	hashed    bool // its first tag has a #, so a new one gets it too
+	quoted    bool
+	lenient   bool // it may stay bare though YAML would want quotes
+	inFlow    bool
 }
 
-// join returns the items between commas if they read back so, and else as a list.
-func (c *commaList) join(items []value.Value) value.Value {
+// spellings returns the ways in which an item may be written, with the one for a new item first. j may be nil.
+func (j *joinedList) spellings(item value.Value) []value.Value {
+	tag := strings.TrimLeft(item.Text, "#")
+	if j == nil || !j.tags || tag == "" {
+		return []value.Value{item}
+	}
+	item.Text = tag
+	both := []value.Value{item, {Kind: value.Text, Text: "#" + tag}}
+	if j.hashed {
+		slices.Reverse(both)
+	}
+	return both
+}
+
+// join returns the items as one text if they read back so, and else as a list.
+func (j *joinedList) join(items []value.Value) value.Value {
 	parts := make([]string, len(items))
 	for i, item := range items {
 		parts[i] = item.Text
-		if item.Text == "" || c.declared && yamlScalar(item, 0, true) != item.Text {
+		if item.Text == "" || j.declared && yamlScalar(item, 0, true) != item.Text {
 			return list(items...)
 		}
 	}
-	separator := ","
-	if c.spaced {
-		separator = ", "
-	}
-	text := strings.Join(parts, separator)
+	text := strings.Join(parts, j.separator)
 	switch {
-	case !slices.Equal(splitAtCommas(text), parts) && !c.declared, text == "":
-	case c.quoted:
+	case !j.declared && !slices.Equal(j.split(text), parts), text == "":
+	case j.quoted:
 		return value.Value{Kind: value.Text, Text: text}
-	case isBare(text, c.inFlow), c.lenient && readsLeniently(text):
+	case isBare(text, j.inFlow), j.lenient && readsLeniently(text):
 		return value.Value{Kind: value.Plain, Text: text}
 	}
 	return list(items...)

@@ -39,8 +39,7 @@ func (d *document) secondHeader() []value.Fault {
 	return []value.Fault{{Line: body.fenceLine, Cause: "this looks like a second header, whose fields are not read; move them into the first"}}
 }
 
-// cutValues reports the likes of `title: Fix #412` and `tags: #work`. A comment
-// that is meant as one has a blank after its #.
+// cutValues reports the likes of `title: Fix #412` and `tags: #work`.
 func (d *document) cutValues() (faults []value.Fault) {
 	text := d.src.text
 	if d.dialect.syntax != yamlSyntax || !strings.Contains(text, " #") && !strings.Contains(text, "\t#") {
@@ -61,15 +60,21 @@ func (d *document) cutValues() (faults []value.Fault) {
 		} else if n.form != scalar || n.quote != 0 {
 			return
 		}
-		rest := text[skipBlanks(text, end):]
-		if !strings.HasPrefix(rest, "#") || len(faults) == mostWarnings {
-			return
-		}
-		if comment := rest[:endOfLine(rest, 0)]; !endsToken(strings.TrimLeft(comment, "#"), 0) {
+		if comment := wordComment(text, end); comment != "" && len(faults) < mostWarnings {
 			cause := fmt.Sprintf("%q is a comment, and no part of the value; put the value in quotes, or a blank after the #", excerpt(comment))
 			faults = append(faults, value.Fault{Line: d.src.lineAt(end), Field: n.path(), Cause: cause})
 		}
 	}
 	visit(root)
 	return faults
+}
+
+// wordComment returns the comment that follows an offset on its line, if it starts like
+// a #word. A comment that is meant as one has a blank after its #.
+func wordComment(text string, at int) string {
+	rest := text[skipBlanks(text, at):]
+	if !strings.HasPrefix(rest, "#") || endsToken(strings.TrimLeft(rest, "#"), 0) {
+		return ""
+	}
+	return rest[:endOfLine(rest, 0)]
 }

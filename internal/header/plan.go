@@ -28,6 +28,9 @@ func (e *editor) plan(edit Edit) error {
 	}
 	d, missing := e.root.follow(edit.Field)
 	e.line = int(d.Line)
+	if err := e.checkNotComment(d, edit.Op); err != nil {
+		return err
+	}
 	if missing != "" {
 		return e.planMissing(d, missing, edit)
 	}
@@ -50,6 +53,22 @@ func (e *editor) plan(edit Edit) error {
 	default:
 		return e.changeItems(d, edit)
 	}
+}
+
+// checkNotComment refuses to change a value, or a list with an item, that YAML took
+// for a comment, as in `tags: #work`: its writer believes that it is there.
+func (e *editor) checkNotComment(d *draft, op Op) error {
+	if op == Unset || op == Rename || d.node == nil || d.replaced || d.opened || d.Kind == value.Map || e.syntax != yamlSyntax {
+		return nil
+	}
+	for _, n := range append([]*node{d.node}, d.node.items...) {
+		if n.start == n.end && wordComment(e.text, n.end) != "" {
+			e.line += strings.Count(e.text[d.node.entry:n.end], "\n")
+			return e.refuse("YAML takes %q for a comment, and not for a value; in the file, put it in quotes or put a blank after the #, or else unset the field first",
+				excerpt(wordComment(e.text, n.end)))
+		}
+	}
+	return nil
 }
 
 // checkOwnFields refuses a path through a map whose fields are written elsewhere.
@@ -150,6 +169,9 @@ func (e *editor) planMissing(parent *draft, missing string, edit Edit) error {
 
 func (e *editor) set(d *draft, edit Edit) error {
 	present, bare := d.current(), false
+	if edit.FromWords {
+		edit.Value.Text = dateLike(present.Text, edit.Value.Text)
+	}
 	if edit.Untyped && edit.Value.Kind == value.Plain {
 		edit.Value, bare = e.keepKind(d, &present, edit.Value)
 	}

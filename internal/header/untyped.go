@@ -2,7 +2,9 @@ package header
 
 import (
 	"strings"
+	"time"
 
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -17,6 +19,44 @@ func (e *editor) keepKind(d *draft, present *value.Value, typed value.Value) (v 
 	}
 	// Quotes would change these for their own tools, which read globs with no YAML parser, and run R code.
 	return typed, e.isWrittenBare(d) && (isGlob(d.old.Text) && isGlob(typed.Text) || isRCode(d.old.Text) && isRCode(typed.Text))
+}
+
+// dateLike returns the date that a word such as today or now-2h stands for, in the
+// shape of the present date. If there is no such word or date, it returns the word.
+func dateLike(present, word string) string {
+	now := sys.Now()
+	date, isRelative := value.RelativeDate(word, now)
+	old, wasDate := value.ReadDate(present)
+	if !isRelative || !wasDate {
+		return word
+	}
+	layout, zone := dateLayout(present, old), now.Location()
+	if strings.HasSuffix(layout, "Z") {
+		zone = time.UTC
+	}
+	t := date.Time()
+	if date.BareDay {
+		// A day is written as its start. That is taken from noon, since some days' clocks skip midnight.
+		return time.Date(t.Year(), t.Month(), t.Day(), 12, 0, 0, 0, zone).Format(strings.Replace(layout, "15", "00", 1))
+	}
+	return t.In(zone).Format(layout)
+}
+
+// dateLayout returns the layout in which a date is spelled or, if that is a rare one, RFC 3339's.
+func dateLayout(spelling string, date value.Date) string {
+	for _, day := range []string{time.DateOnly, "2006/01/02", "January 2, 2006", "Jan 2, 2006", "Jan 02 2006", "2 January 2006", "2 Jan 2006"} {
+		for _, clock := range []string{"", "T15:04:05", " 15:04:05", "T15:04", " 15:04"} {
+			for _, zone := range []string{"", "Z", "-07:00", "-0700", " -07:00", " -0700"} {
+				if _, err := time.Parse(day+clock+zone, spelling); err == nil {
+					return day + clock + zone
+				}
+			}
+		}
+	}
+	if date.BareDay {
+		return time.DateOnly
+	}
+	return time.RFC3339
 }
 
 // bracketedList reads the likes of [x, y].

@@ -3,7 +3,6 @@ package link
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/value"
@@ -42,7 +41,7 @@ func (e *Extractor) addHeader(fields *value.Value) {
 			e.links = append(e.links, Link{Target: v.Text[target.Start:target.End]})
 		}
 	})
-	for _, name := range []string{"tags", "tag"} {
+	for _, name := range value.TagFields {
 		if field := fields.Member(name); field != nil && field.Kind != value.Map {
 			eachScalar(field, e.addHeaderTags)
 		}
@@ -53,7 +52,7 @@ func (e *Extractor) addHeaderTags(v *value.Value) {
 	if !v.Present() || v.Kind == value.Plain && value.Classify(v.Text) == value.Null {
 		return
 	}
-	for word := range strings.FieldsFuncSeq(v.Text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
+	for word := range strings.FieldsFuncSeq(v.Text, value.SeparatesTags) {
 		if tag := strings.TrimLeft(word, "#"); tag != "" {
 			e.tags = append(e.tags, value.NFC(tag))
 		}

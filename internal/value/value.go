@@ -5,6 +5,7 @@ package value
 import (
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // MaxDepth is the deepest nesting allowed in a header, a schema or a query.
@@ -12,6 +13,12 @@ const MaxDepth = 64
 
 // MaxPath is the longest dotted path, in bytes, that a query can name.
 const MaxPath = 1024
+
+// TagFields are the fields, at the top of a header, that hold a document's tags.
+var TagFields = []string{"tags", "tag"}
+
+// SeparatesTags reports whether r stands between two tags in a value of one of TagFields.
+func SeparatesTags(r rune) bool { return r == ',' || unicode.IsSpace(r) }
 
 // Kind says what a Value holds.
 type Kind uint8
