@@ -7,7 +7,7 @@ import (
 )
 
 // Append adds text, as whole lines, at the end of the body or, given a heading,
-// after the last line of that section that is not blank.
+// after the last line of that section that is not blank and does not close it.
 func Append(body, heading, text string) (string, error) {
 	if text == "" {
 		return "", errors.New("the text to append is empty")
@@ -23,9 +23,10 @@ func Append(body, heading, text string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		at = pastLine(body, len(strings.TrimRight(body[:s.End], " \t\r\n")))
-		// Text right above an underlined heading would become a part of it.
-		if at == s.End && s.beforeUnderlined && !strings.HasSuffix(text, "\n\n") {
+		at = pastLine(body, s.contentEnd(body))
+		// Text right above an underlined heading, or above ---, would become a heading.
+		joins := at == s.End && s.beforeUnderlined || strings.HasPrefix(body[at:], "---")
+		if joins && !strings.HasSuffix(text, "\n\n") {
 			text += "\n"
 		}
 	}

@@ -2,6 +2,7 @@ package body
 
 import (
 	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -60,6 +61,59 @@ func TestAppend(t *testing.T) {
 		{plan, "Nots", "x", "error: Notes"},
 	} {
 		checkEdit(t, c[0], c[3], func(body string) (string, error) { return Append(body, c[1], c[2]) })
+	}
+}
+
+func TestAppendGoesBeforeWhatClosesASection(t *testing.T) {
+	for _, want := range []string{ // NEW stands for the lines that are added
+		"## A\n\n<!-- A:BEGIN -->\none\nNEW\n<!-- A:END -->\n\n## B\n",
+		"## A\n<!-- A:BEGIN -->\nNEW\n<!-- A:END -->",
+		"## A\none\n<!-- a_start -->\nNEW\n\n<!-- a_stop -->\n",
+		"## A\n<div>\nNEW\n<!-- end of\n\ngetting started -->  \n<!-- outer -->\n\n***\n\n## B\n",
+		"## A\n- one\nNEW\n\n---\n\n## B\n",
+		"## A\nNEW\n\n_ _ _\n",
+		"## A\nNEW\n\n\n%% kanban:settings\n```\n{}\n```\n%%",
+		"## A\none\nNEW\n%% a %%\n%%\nb\n%%\n",
+		"## A\none\nNEW\n%%\n## Drawing\n%%\n",
+		// These close nothing.
+		"## A\n<!-- Say what happened. -->\nNEW\n\n## B\n",
+		"## A\none <!-- c -->\nNEW\n",
+		"## A\n<!-- c --> one <!-- d -->\nNEW\n",
+		"## A\n%% c %% one %% d %%\nNEW\n",
+		"## A\n<!-- c -->\n\na -->\nNEW\n",
+		"## A\n- one\n  <!-- c -->\nNEW\n",
+		"## A\n\n    ---\nNEW\n",
+		"## A\n```\n---\n```\nNEW\n",
+		"A\n---\nNEW\n",
+		"# A\nSub\n---\nNEW\n\n# B\n",
+	} {
+		checkEdit(t, strings.Replace(want, "NEW\n", "", 1), want, func(body string) (string, error) { return Append(body, "A", "NEW") })
+	}
+	// Right above --- the new line would be a heading.
+	checkEdit(t, "## A\n- one\n---\n", "## A\n- one\nNEW\n\n---\n", func(body string) (string, error) { return Append(body, "A", "NEW") })
+	checkEdit(t, "one\n\n---\n", "one\n\n---\nNEW\n", func(body string) (string, error) { return Append(body, "", "NEW") })
+}
+
+func TestAppendStaysInsideThePublicTasksMarkers(t *testing.T) {
+	marked := regexp.MustCompile(`(?m)^(## .*)\n+<!-- (\S+):BEGIN -->$`)
+	tried := 0
+	for _, file := range publicFiles(t, "backlog") {
+		for _, m := range marked.FindAllStringSubmatch(file, -1) {
+			closer := "<!-- " + m[2] + ":END -->"
+			section, err := Section(file, m[1])
+			if err != nil || !strings.HasSuffix(strings.TrimSpace(section), closer) {
+				continue // the heading is there twice, or another stands between the markers
+			}
+			tried++
+			got, err := Append(file, m[1], "NEW LINE")
+			_, after, _ := strings.Cut(got, "NEW LINE\n")
+			if err != nil || !strings.HasPrefix(strings.TrimSpace(after), closer) {
+				t.Fatalf("%s: the line stands above %.80q, %v", m[1], after, err)
+			}
+		}
+	}
+	if tried < 1000 {
+		t.Errorf("only %d sections were tried, so the test shows little", tried)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/yuin/goldmark/v2/ast"
 
@@ -29,6 +30,7 @@ type section struct {
 	Span
 	level            int
 	title            string
+	lastHeadingEnd   int  // where the line of its own heading ends, or that of its last subsection
 	beforeUnderlined bool // the heading that ends it is underlined, and has no #s
 }
 
@@ -46,20 +48,72 @@ func sections(body string) ([]section, error) {
 		if !ok {
 			continue
 		}
-		start := strings.LastIndexAny(body[:heading.Pos()], "\r\n") + 1
+		start := lineStart(body, heading.Pos())
 		for len(open) > 0 && all[open[len(open)-1]].level >= heading.Level {
 			ended := &all[open[len(open)-1]]
 			ended.End, ended.beforeUnderlined = start, heading.HeadingKind == ast.HeadingKindSetext
 			open = open[:len(open)-1]
 		}
 		var words []string
+		end := find(source, start, '\n')
 		for _, line := range heading.Source() {
 			words = append(words, strings.Fields(body[line.Start:line.Stop])...)
+			if heading.HeadingKind == ast.HeadingKindSetext {
+				end = find(source, end+1, '\n')
+			}
 		}
 		open = append(open, len(all))
 		all = append(all, section{Span: Span{start, len(body)}, level: heading.Level, title: value.NFC(strings.Join(words, " "))})
+		for _, i := range open {
+			all[i].lastHeadingEnd = end
+		}
 	}
 	return all, nil
+}
+
+func lineStart(text string, at int) int { return strings.LastIndexAny(text[:at], "\r\n") + 1 }
+
+// contentEnd returns where a section's text ends, above the blank lines, rules, HTML
+// comments and %% blocks that close it.
+func (s section) contentEnd(body string) int {
+	const space = " \t\r\n"
+	for end := s.End; ; {
+		end = len(strings.TrimRight(body[:end], space))
+		if end <= s.lastHeadingEnd {
+			return end
+		}
+		text := body[s.lastHeadingEnd:end]
+		start := closerStart(text)
+		// A comment right under the heading says what to write below it.
+		if start < 0 || strings.HasPrefix(text[start:], "<!--") && (strings.Trim(text[:start], space) == "" || opensPart(text[start:])) {
+			return end
+		}
+		end = s.lastHeadingEnd + start
+	}
+}
+
+// closerStart returns where the rule, the HTML comment or the %% block that ends a
+// text starts, or -1 if there is none that has its lines to itself.
+func closerStart(text string) int {
+	last := lineStart(text, len(text))
+	for _, marks := range [][2]string{{"<!--", "-->"}, {"%%", "%%"}} {
+		inside, closed := strings.CutSuffix(text, marks[1])
+		start := strings.LastIndex(inside, marks[0])
+		if closed && start >= 0 && start == lineStart(text, start) && !strings.Contains(inside[start+len(marks[0]):], marks[1]) {
+			return start
+		}
+	}
+	// A lone %% belongs to a block that reaches into another section.
+	if text[last:] == "%%" || isRule([]byte(text[last:])) {
+		return last
+	}
+	return -1
+}
+
+// opensPart reports whether a comment is the likes of <!-- NOTES:BEGIN -->.
+func opensPart(comment string) bool {
+	words := strings.FieldsFunc(strings.ToLower(comment), func(r rune) bool { return !unicode.IsLetter(r) })
+	return (slices.Contains(words, "begin") || slices.Contains(words, "start")) && !slices.Contains(words, "end")
 }
 
 func findSection(body, heading string) (section, error) {
