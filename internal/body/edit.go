@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Append adds text, as whole lines, at the end of the body or, given a heading,
@@ -33,7 +36,20 @@ func Append(body, heading, text string) (string, error) {
 	if at > 0 && body[at-1] != '\n' && body[at-1] != '\r' {
 		text = "\n" + text
 	}
-	return body[:at] + strings.ReplaceAll(text, "\n", eol) + body[at:], nil
+	return splice(body, Span{at, at}, strings.ReplaceAll(text, "\n", eol))
+}
+
+// splice puts text in the place of a range of the body, unless that would mix two encodings.
+func splice(body string, old Span, text string) (string, error) {
+	result := body[:old.Start] + text + body[old.End:]
+	switch {
+	case utf8.ValidString(result):
+	case utf8.ValidString(body):
+		return "", errors.New("the new text is not UTF-8, though the body is; convert the text to UTF-8")
+	case value.AddsUTF8(body[old.Start:old.End], text):
+		return "", errors.New(value.SecondEncoding)
+	}
+	return result, nil
 }
 
 // Replace changes a passage that occurs exactly once. Any line end in old
@@ -53,7 +69,7 @@ func Replace(body, old, replacement string) (string, error) {
 	start := advance(body, 0, at)
 	end := advance(body, start, len(old))
 	eol := lineEnding(body[start:], body, replacement)
-	return body[:start] + strings.ReplaceAll(toLF(replacement), "\n", eol) + body[end:], nil
+	return splice(body, Span{start, end}, strings.ReplaceAll(toLF(replacement), "\n", eol))
 }
 
 // occurrences returns where passage last occurs in text, and how often it does,

@@ -135,6 +135,28 @@ func TestReplace(t *testing.T) {
 	}
 }
 
+func TestNoEditMixesEncodings(t *testing.T) {
+	const second, notUTF8 = "error: second encoding", "error: is not UTF-8, though the body is"
+	for _, c := range [][3]string{ // body, text to append, result
+		{"caf\xE9\n", "thé", second},
+		{"caf\xE9\n", "tea", "caf\xE9\ntea\n"},
+		{"caf\xE9\n", "th\xE9", "caf\xE9\nth\xE9\n"},
+		{"café\n", "th\xE9", notUTF8},
+		{"tea\n", "th\xE9", notUTF8},
+	} {
+		checkEdit(t, c[0], c[2], func(body string) (string, error) { return Append(body, "", c[1]) })
+	}
+	for _, c := range [][4]string{ // body, passage, replacement, result
+		{"caf\xE9 tea", "tea", "thé", second},
+		{"caf\xE9 tea", "tea", "jam", "caf\xE9 jam"},
+		{"caf\xE9 tea", "caf\xE9", "café", "café tea"},
+		{"café tea", "tea", "th\xE9", notUTF8},
+		{"café", "\xA9", "e", notUTF8},
+	} {
+		checkEdit(t, c[0], c[3], func(body string) (string, error) { return Replace(body, c[1], c[2]) })
+	}
+}
+
 func TestOccurrencesEqualPlainSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	word := func(n int) string {

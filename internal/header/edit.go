@@ -106,6 +106,8 @@ func (d *document) apply(root *node, edits []Edit) ([]byte, []value.Fault, error
 		return nil, nil, errorAt(d.fenceLine, "", "the edits are refused, since %s", cause)
 	case sameInAnyOrder(&after.Fields, &d.Fields):
 		return nil, e.warnings, nil
+	case d.encoding == utf8Encoding && value.AddsUTF8(d.src.text, after.src.text) && !utf8.Valid(d.body()):
+		return nil, nil, errorAt(e.line, "", value.SecondEncoding)
 	}
 	return after.bytes, append(e.warnings, e.loneWarnings()...), nil
 }

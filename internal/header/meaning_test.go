@@ -117,3 +117,13 @@ func TestEveryWayInGetsTheSameWarnings(t *testing.T) {
 		}
 	}
 }
+
+func TestNoEditPutsUTF8AboveABodyInAnotherEncoding(t *testing.T) {
+	const latin1 = "---\na: 1\n---\ncaf\xE9\n"
+	for _, c := range [][]string{{latin1, "a=thé"}, {latin1, "b+=thé"}, {latin1, "--rename", "a=é"}, {"caf\xE9\n", "a=thé"}} {
+		_, _, err := Apply([]byte(c[0]), editsOf(t, c[1:]))
+		checkError(t, err, "second encoding", "save the file as UTF-8")
+	}
+	checkEdit(t, latin1, "---\na: tea\n---\ncaf\xE9\n", []string{"a=tea"})
+	checkEdit(t, "---\na: thé\n---\ncaf\xE9", "---\na: [thé, b]\n---\ncaf\xE9", []string{"a+=b"})
+}

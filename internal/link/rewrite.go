@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/header"
@@ -43,6 +44,7 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 	want := slices.Clone(old)
 	inHeader := len(old) - len(d.links)
 	renames := map[string]string{} // of the header's targets
+	isUTF8 := utf8.ValidString(d.text)
 	var splices []splice
 	for i, l := range old {
 		angled := i >= inHeader && l.Markdown && d.text[d.links[i-inHeader].Start-1] == '<'
@@ -51,6 +53,8 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 		case err != nil:
 			return nil, &value.Fault{Line: l.Line, Cause: err.Error()}
 		case target == l.Target:
+		case !isUTF8 && value.AddsUTF8(l.Target, target):
+			return nil, &value.Fault{Line: l.Line, Cause: fmt.Sprintf("the link to %q would become one to %q, but %s", l.Target, target, value.SecondEncoding)}
 		case i < inHeader:
 			renames[l.Target] = target
 		default:

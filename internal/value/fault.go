@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // Fault is something wrong, or worth a warning, at one place in a document. As
@@ -26,6 +27,15 @@ func (f *Fault) Error() string {
 		return place + ": " + f.Cause
 	}
 	return place + ": " + f.Field + ": " + f.Cause
+}
+
+// SecondEncoding is the cause of refusing a change for which AddsUTF8 holds, in a file that is not UTF-8.
+const SecondEncoding = "the body is not UTF-8, and this change would put a second encoding into the file; " +
+	"save the file as UTF-8 first (from Latin-1, with iconv -f latin1 -t utf-8), or keep to ASCII"
+
+// AddsUTF8 reports whether after has UTF-8 characters beyond ASCII, and before has none.
+func AddsUTF8(before, after string) bool {
+	return !IsASCII(strings.ToValidUTF8(after, "")) && IsASCII(strings.ToValidUTF8(before, ""))
 }
 
 // InFile returns the faults with their document's path.
