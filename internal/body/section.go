@@ -58,9 +58,10 @@ func sections(body string) ([]section, error) {
 		end := find(source, start, '\n')
 		for _, line := range heading.Source() {
 			words = append(words, strings.Fields(body[line.Start:line.Stop])...)
-			if heading.HeadingKind == ast.HeadingKindSetext {
-				end = find(source, end+1, '\n')
-			}
+			end = find(source, line.Start, '\n')
+		}
+		if heading.HeadingKind == ast.HeadingKindSetext {
+			end = find(source, end+1, '\n')
 		}
 		open = append(open, len(all))
 		all = append(all, section{Span: Span{start, len(body)}, level: heading.Level, title: value.NFC(strings.Join(words, " "))})
