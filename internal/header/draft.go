@@ -51,7 +51,7 @@ func (d *draft) open(items []value.Value) {
 	// The nodes are in the order of the items, but those that are merged have none.
 	for i, item := range d.items {
 		item.old = &items[i]
-		if len(nodes) > 0 && nodes[0].name == "<<" && item.Name != "<<" {
+		if len(nodes) > 0 && nodes[0].merges {
 			nodes = nodes[1:]
 		}
 		if len(nodes) > 0 && nodes[0].name == item.Name {

@@ -157,7 +157,7 @@ func SetBody(doc, body []byte) ([]byte, error) {
 		joints = []string{lineEnding(h.text), "\r\n"}
 	}
 	for _, joint := range joints {
-		result := slices.Concat(top, h.encoding.encode([]byte(joint)), h.encoding.encode(body))
+		result := slices.Concat(top, h.encoding.Encode([]byte(joint)), h.encoding.Encode(body))
 		if got, err := Body(result); err == nil && got == string(body) {
 			return result, nil
 		}
@@ -190,7 +190,7 @@ func (d *document) withHeader() (*document, error) {
 	if d.dialect != nil {
 		return d, nil
 	}
-	empty := d.encoding.encode([]byte(emptyHeader(lineEnding(d.text))))
+	empty := d.encoding.Encode([]byte(emptyHeader(lineEnding(d.text))))
 	return new(Parser).open(slices.Concat(d.bytes[:d.bodyOffset(d.bytes)], empty, d.body()))
 }
 
@@ -218,5 +218,5 @@ func (d *document) spliced(splices []splice) []byte {
 		text = append(text, bytes.ReplaceAll([]byte(s.text), []byte("\n"), eol)...)
 		advance(s.end)
 	}
-	return slices.Concat(d.encoding.encode(text), d.bytes[len(d.encoding.encode(d.text[:at])):])
+	return slices.Concat(d.encoding.Encode(text), d.bytes[len(d.encoding.Encode(d.text[:at])):])
 }

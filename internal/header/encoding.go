@@ -10,13 +10,13 @@ import (
 
 const bom = "\uFEFF"
 
-// encoding is UTF-8, or UTF-16 in one byte order.
-type encoding struct{ order binary.ByteOrder }
+// Encoding is UTF-8, or UTF-16 in one byte order.
+type Encoding struct{ order binary.ByteOrder }
 
-var utf8Encoding, utf16LE, utf16BE = encoding{}, encoding{binary.LittleEndian}, encoding{binary.BigEndian}
+var utf8Encoding, utf16LE, utf16BE = Encoding{}, Encoding{binary.LittleEndian}, Encoding{binary.BigEndian}
 
 // detectEncoding needs the first four bytes of a document, or all of it.
-func detectEncoding(b []byte) (encoding, error) {
+func detectEncoding(b []byte) (Encoding, error) {
 	if len(b) < 2 || b[0] != 0 && b[1] != 0 && b[0] < 0xFE {
 		return utf8Encoding, nil
 	}
@@ -34,12 +34,34 @@ func detectEncoding(b []byte) (encoding, error) {
 	return utf8Encoding, nil
 }
 
-func (e encoding) unit(b []byte) rune { return rune(e.order.Uint16(b)) }
+// Decode returns a whole document in UTF-8, with any byte-order mark, and its encoding.
+// The text is doc itself unless that is in UTF-16, where a broken unit becomes an invalid byte.
+func Decode(doc []byte) ([]byte, Encoding) {
+	e, _ := detectEncoding(doc) // Parse reports an encoding that is refused
+	return e.decode(doc, true), e
+}
+
+// IsUTF16 reports whether the encoding is not UTF-8.
+func (e Encoding) IsUTF16() bool { return e != utf8Encoding }
+
+// Size returns how many bytes a decoded text takes in the encoding.
+func (e Encoding) Size(text string) int {
+	if e == utf8Encoding {
+		return len(text)
+	}
+	size := 0
+	for _, r := range text {
+		size += 2 * utf16.RuneLen(r)
+	}
+	return size
+}
+
+func (e Encoding) unit(b []byte) rune { return rune(e.order.Uint16(b)) }
 
 // decode returns b in UTF-8. A broken UTF-16 unit becomes one invalid byte, so
 // that it is a fault in a header and none in a body. A character that the end
 // of a prefix cuts is left out.
-func (e encoding) decode(b []byte, atEOF bool) []byte {
+func (e Encoding) decode(b []byte, atEOF bool) []byte {
 	if e == utf8Encoding {
 		return b
 	}
@@ -65,8 +87,8 @@ func (e encoding) decode(b []byte, atEOF bool) []byte {
 	return text
 }
 
-// encode is the inverse of decode, for valid text.
-func (e encoding) encode(text []byte) []byte {
+// Encode is the inverse of Decode, for valid text.
+func (e Encoding) Encode(text []byte) []byte {
 	if e == utf8Encoding {
 		return text
 	}

@@ -46,6 +46,8 @@ type node struct {
 	// YAML only.
 	properties int // where its anchor or tag starts, else start
 	anchor     string
+	aliasOf    *node
+	merges     bool // its key is <<
 	quote      byte // also TOML; 0 for a bare scalar
 
 	// TOML only, whose values are read from its layout.
@@ -97,6 +99,7 @@ func (s syntax) layout(src source) (*node, error) {
 			return nil, err
 		}
 		if t.root != nil {
+			t.anchors = map[*yaml.Node]*node{}
 			return t.layout(t.root, -1, 0), nil
 		}
 	}
@@ -107,7 +110,7 @@ func layoutJSON(s string, start int) *node {
 	n := &node{entry: start, start: start}
 	switch s[start] {
 	case '"':
-		n.end = jsonStringEnd(s, start)
+		n.quote, n.end = '"', jsonStringEnd(s, start)
 		return n
 	case '[':
 		n.kind, n.form = value.List, flow
@@ -143,9 +146,12 @@ func (t *yamlTree) layout(y *yaml.Node, parent, after int) *node {
 		return n
 	}
 	n.properties, n.start = t.offset(y), t.contentOffset(y)
+	if y.Anchor != "" {
+		t.anchors[y] = n
+	}
 	switch {
 	case y.Kind == yaml.AliasNode:
-		n.end = n.start + len("*") + len(y.Value)
+		n.end, n.aliasOf = n.start+len("*")+len(y.Value), t.anchors[y.Alias]
 	case y.Kind != yaml.ScalarNode:
 		t.layoutItems(n, y)
 	case y.Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) != 0:
@@ -200,6 +206,7 @@ func (t *yamlTree) layoutItems(n *node, y *yaml.Node) {
 		}
 		item := t.layout(y.Content[i+step-1], column, after)
 		item.name, item.keys, item.parent, item.entry = name, keys, n, entry
+		item.merges = n.kind == value.Map && isMergeKey(y.Content[i])
 		n.items, n.end = append(n.items, item), item.end
 	}
 	if bracketed {

@@ -12,7 +12,7 @@ import (
 type head struct {
 	text     []byte // the start of the document, decoded, with its byte-order mark
 	atEOF    bool
-	encoding encoding
+	encoding Encoding
 	dialect  *dialect // nil when there is no header
 	unusual  bool     // a line that was passed holds more than printable ASCII
 	begun    bool     // what was seen is the start of a header, so it is a fault if it never ends
@@ -289,9 +289,9 @@ func (h *head) bodyOffset(doc []byte) int {
 	if h.dialect != nil {
 		end = h.pastLineEnd(h.last)
 	}
-	offset := len(h.encoding.encode(h.text[:end]))
+	offset := len(h.encoding.Encode(h.text[:end]))
 	// The limit on what locate sees may fall inside the closing fence's CRLF.
-	if lf := h.encoding.encode([]byte("\n")); h.dialect != nil && h.text[end-1] == '\r' && bytes.HasPrefix(doc[offset:], lf) {
+	if lf := h.encoding.Encode([]byte("\n")); h.dialect != nil && h.text[end-1] == '\r' && bytes.HasPrefix(doc[offset:], lf) {
 		offset += len(lf)
 	}
 	return offset

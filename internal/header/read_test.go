@@ -46,9 +46,9 @@ var savings = map[string]func(string) string{
 	"CR":   func(s string) string { return strings.ReplaceAll(s, "\n", "\r") },
 	"BOM":  func(s string) string { return bom + s },
 	"UTF-16LE": func(s string) string {
-		return string(utf16LE.encode([]byte(bom + strings.ReplaceAll(s, "\n", "\r\n"))))
+		return string(utf16LE.Encode([]byte(bom + strings.ReplaceAll(s, "\n", "\r\n"))))
 	},
-	"UTF-16BE": func(s string) string { return string(utf16BE.encode([]byte(bom + s))) },
+	"UTF-16BE": func(s string) string { return string(utf16BE.Encode([]byte(bom + s))) },
 }
 
 func unsaved(s string) string { return toLF([]byte(strings.TrimPrefix(s, bom))) }
@@ -134,7 +134,7 @@ func TestReadingCases(t *testing.T) {
 			doc := c.Text
 			switch c.Encoding {
 			case "utf-16-le":
-				doc = string(utf16LE.encode([]byte(doc)))
+				doc = string(utf16LE.Encode([]byte(doc)))
 			case "cp1252":
 				doc, _ = charmap.Windows1252.NewEncoder().String(doc)
 			default:
@@ -380,7 +380,7 @@ func TestErrors(t *testing.T) {
 
 func TestEncodingErrors(t *testing.T) {
 	const doc = "---\na: 1\n---\n"
-	little, big := string(utf16LE.encode([]byte(doc))), string(utf16BE.encode([]byte(doc)))
+	little, big := string(utf16LE.Encode([]byte(doc))), string(utf16BE.Encode([]byte(doc)))
 	for _, c := range [][2]string{
 		{little, "UTF-16"},
 		{big, "UTF-16"},

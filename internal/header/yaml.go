@@ -19,8 +19,9 @@ import (
 // yamlTree is a header as the YAML library parses it.
 type yamlTree struct {
 	*masker
-	root   *yaml.Node // nil when there are only comments
-	cursor struct{ line, column, offset int }
+	root    *yaml.Node           // nil when there are only comments
+	anchors map[*yaml.Node]*node // those that are laid out so far
+	cursor  struct{ line, column, offset int }
 }
 
 func parseYAML(src source) (*yamlTree, error) {
