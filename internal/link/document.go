@@ -1,122 +1,129 @@
 package link
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Located is a link and the line of its document on which its target is written.
+// Located is a link and where its target is written.
 type Located struct {
 	Link
-	Line int // from 1
+	body.Span     // in the document's own bytes
+	Line      int // from 1
 }
 
-// Locate returns every link of a whole document, repeats included, the header's
-// first. The error is a *value.Fault.
+// Locate returns every link that is written in a whole document, in order. The
+// error is a *value.Fault.
 func Locate(doc []byte) ([]Located, error) {
 	d, err := readDocument(doc)
 	if err != nil {
 		return nil, err
 	}
-	return d.located(), nil
+	all := make([]Located, d.count())
+	last, inDoc, line := 0, 0, 1 // the same place, in the text and in the document
+	for i := range all {
+		w := d.link(i)
+		line += lineEnds(d.text[last:w.Start])
+		inDoc += d.encoding.Size(d.text[last:w.Start])
+		all[i], last = Located{w.Link, body.Span{Start: inDoc, End: inDoc + d.encoding.Size(d.text[w.Start:w.End])}, line}, w.Start
+	}
+	return all, nil
 }
 
-// document is a whole document with its links found. Offsets are into text.
+// document is a whole document with its links found, less URLs. Offsets are into text.
 type document struct {
-	encoding  encoding.Encoding
-	text      string // in UTF-8, with any byte-order mark
-	lineEnds  []int
-	fields    value.Value
+	encoding header.Encoding
+	text     string // in UTF-8, with any byte-order mark
+	fields   value.Value
+	inHeader []written
+
 	bodyStart int
-	links     []body.Link // the body's, less URLs
+	inBody    []body.Link // with offsets from bodyStart
+}
+
+// written is a link with the range of its target.
+type written struct {
+	form
+	body.Span
+	quote header.Quote // of the header's value that holds it
+}
+
+// form is all that decides a link's target after a move.
+type form struct {
+	Link
+	angled bool // it stands between angle brackets
 }
 
 func readDocument(doc []byte) (*document, error) {
-	d := &document{encoding: encoding.Nop}
-	switch string(doc[:min(len(doc), 2)]) {
-	case "\xFF\xFE":
-		d.encoding = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case "\xFE\xFF":
-		d.encoding = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
 	head, err := new(header.Parser).Parse(doc, true)
 	if err != nil {
 		return nil, err
 	}
-	text, err := d.encoding.NewDecoder().Bytes(doc)
-	if err != nil {
-		return nil, &value.Fault{Line: 1, Cause: "the file is not valid UTF-16; save it as UTF-8"}
+	text, encoding := header.Decode(doc)
+	d := &document{encoding: encoding, text: string(text), fields: head.Fields}
+	d.bodyStart, _, err = header.Split(text)
+	if err == nil {
+		err = d.findInHeader(text)
 	}
-	rest, err := header.Body(text)
 	if err != nil {
 		return nil, err
 	}
-	d.text, d.fields, d.bodyStart = string(text), head.Fields, len(text)-len(rest)
-	for i, c := range text {
-		if c == '\n' || c == '\r' && !strings.HasPrefix(d.text[i:], "\r\n") {
-			d.lineEnds = append(d.lineEnds, i)
-		}
-	}
-	links, _, err := new(body.Scanner).Scan(text[d.bodyStart:])
+	d.inBody, _, err = new(body.Scanner).Scan(text[d.bodyStart:])
 	if fault, ok := errors.AsType[*value.Fault](err); ok {
-		fault.Line += d.lineAt(d.bodyStart) - 1
+		fault.Line += lineEnds(d.text[:d.bodyStart])
 	}
-	for _, l := range links {
-		l.Start, l.End = l.Start+d.bodyStart, l.End+d.bodyStart
-		if !d.link(l).isURL() {
-			d.links = append(d.links, l)
-		}
-	}
+	d.inBody = slices.DeleteFunc(d.inBody, func(l body.Link) bool { return d.bodyLink(l).isURL() })
 	return d, err
 }
 
-func (d *document) cut(span body.Span) string { return d.text[span.Start:span.End] }
-
-func (d *document) link(l body.Link) Link { return Link{d.cut(l.Span), l.Markdown} }
-
-func (d *document) lineAt(offset int) int {
-	before, _ := slices.BinarySearch(d.lineEnds, offset)
-	return before + 1
-}
-
-// headerTargets returns the targets of all that looks like a wikilink in the
-// header as it is written: in values, but also in comments and names. A link
-// may go over several lines, as YAML writers fold long values.
-func (d *document) headerTargets() (targets []body.Span) {
-	oneLine := strings.NewReplacer("\r", " ", "\n", " ").Replace(d.text[:d.bodyStart])
-	for _, target := range wikilinksIn(oneLine) {
-		targets = append(targets, target)
+func (d *document) findInHeader(text []byte) error {
+	// Only an escape can hide a bracket. Most headers have neither, and need no places.
+	if top := text[:d.bodyStart]; !bytes.Contains(top, []byte("[[")) && !bytes.Contains(top, []byte(`\`)) {
+		return nil
 	}
-	return targets
-}
-
-func (d *document) located() (all []Located) {
-	// A value knows only its first line, so its links are looked up in the text.
-	written := map[string][]int{}
-	for _, target := range d.headerTargets() {
-		written[d.cut(target)] = append(written[d.cut(target)], d.lineAt(target.Start))
-	}
-	eachScalar(&d.fields, func(v *value.Value) {
-		line := int(v.Line)
-		for _, span := range wikilinksIn(v.Text) {
-			target := v.Text[span.Start:span.End]
-			lines := written[target]
-			if i, _ := slices.BinarySearch(lines, line); i < len(lines) {
-				line, written[target] = lines[i], lines[i+1:]
-			}
-			all = append(all, Located{Link{Target: target}, line})
+	var visit func(p *header.Place)
+	visit = func(p *header.Place) {
+		for _, target := range wikilinksIn(p.Value.Text) {
+			l := Link{Target: p.Value.Text[target.Start:target.End]}
+			d.inHeader = append(d.inHeader, written{form{Link: l}, body.Span(p.Part(target.Start, target.End)), p.Quote})
 		}
-	})
-	for _, l := range d.links {
-		all = append(all, Located{d.link(l), d.lineAt(l.Start)})
+		for i := range p.Items {
+			visit(&p.Items[i])
+		}
 	}
-	return all
+	root, err := header.Places(text)
+	if err != nil {
+		return err
+	}
+	visit(&root)
+	// An alias repeats the links of its anchor.
+	slices.SortFunc(d.inHeader, func(a, b written) int { return cmp.Compare(a.Start, b.Start) })
+	d.inHeader = slices.Compact(d.inHeader)
+	return nil
+}
+
+func (d *document) count() int { return len(d.inHeader) + len(d.inBody) }
+
+// link returns the link with a number, in the order of the text.
+func (d *document) link(i int) written {
+	if i < len(d.inHeader) {
+		return d.inHeader[i]
+	}
+	return d.bodyLink(d.inBody[i-len(d.inHeader)])
+}
+
+func (d *document) bodyLink(l body.Link) written {
+	start, end := d.bodyStart+l.Start, d.bodyStart+l.End
+	return written{form: form{Link{d.text[start:end], l.Markdown}, l.Markdown && d.text[start-1] == '<'}, Span: body.Span{Start: start, End: end}}
+}
+
+func lineEnds(text string) int {
+	return strings.Count(text, "\n") + strings.Count(text, "\r") - strings.Count(text, "\r\n")
 }

@@ -59,12 +59,17 @@ func TestExtract(t *testing.T) {
 }
 
 func TestLocate(t *testing.T) {
-	const doc = "---\n# [[A]]\nup: \"[[A]]\"\nnote: |\n  one\n  [[B]]\n  [[B]]\n---\n[[A]] [r]\n\n[u](https://x.org)\n\n[r]: c.md\n"
-	want := []Located{{Link{"A", false}, 3}, {Link{"B", false}, 6}, {Link{"B", false}, 7}, {Link{"A", false}, 9}, {Link{"c.md", true}, 13}}
+	const doc = "---\n# [[A]]\nup: \"[[A]]\"\nnote: |\n  one\n  [[B]]\n  [[B]]\nq: &q '😀 [[it''s é]]'\nr: \"\\x5B[\\U0001F600]]\"\ns: *q\n---\n[[A]] [r]\n\n[u](https://x.org)\n\n[r]: c.md\n"
+	want := []string{"A 3 A", "B 6 B", "B 7 B", "it's é 8 it''s é", "😀 9 \\U0001F600", "A 12 A", "(c.md) 16 c.md"} // link, line, bytes
 	for _, encode := range encodings {
-		got, err := Locate(encode(doc))
+		located, err := Locate(encode(doc))
+		var got []string
+		for _, l := range located {
+			written, _ := header.Body(slices.Concat(encode(""), encode(doc)[l.Start:l.End]))
+			got = append(got, fmt.Sprint(l.Link, " ", l.Line, " ", written))
+		}
 		if err != nil || !slices.Equal(got, want) {
-			t.Errorf("%q: got %#v, %v", encode(doc), got, err)
+			t.Errorf("%q: got %q, %v", encode(doc), got, err)
 		}
 	}
 	_, err := Locate([]byte("---\na: 1\n---\n<div>\n\n" + strings.Repeat(">", 200)))

@@ -65,6 +65,8 @@ func TestRewrite(t *testing.T) {
 			"---\na: &x \"[[Old|l]]\" # [[Old]]\nb: '[[Old]]'\nc: [[Old]]\nd: |\n  [[Old]]\n\"[[Old]]\": *x\ne: [[1, 2]]\n---\n",
 			"---\na: &x \"[[It's \\\"new\\\"|l]]\" # [[Old]]\nb: '[[It''s \"new\"]]'\nc: [[It's \"new\"]]\nd: |\n  [[It's \"new\"]]\n\"[[Old]]\": *x\ne: [[1, 2]]\n---\n"},
 		{"Old.md>New.md", "a.md", "---\na: \"[[\\u004Fld]] [[Old\n  |l]]\"\n---\n", "---\na: \"[[New]] [[New\n  |l]]\"\n---\n"},
+		{"Old.md>New.md", "a.md", "---\n<<: [{a: '[[Old]]'}]\nb: | # [[Old]]\n  [[Old]]\nc: \"\\x5B[Old]]\"\n---\n", "---\n<<: [{a: '[[New]]'}]\nb: | # [[Old]]\n  [[New]]\nc: \"\\x5B[New]]\"\n---\n"},
+		{"Old.md>It's.md", "a.md", "+++\na = '''\n'' [[Old]]'''\nb = \"\"\"x \\\n  [[Old]]\"\"\"\n+++\n", "+++\na = '''\n'' [[It's]]'''\nb = \"\"\"x \\\n  [[It's]]\"\"\"\n+++\n"},
 		{"Old.md>New.md", "a.md", "+++\na = '[[Old]]'\n[[t]]\nb = \"[[Old]]\"\n[[t]]\n+++\n", "+++\na = '[[New]]'\n[[t]]\nb = \"[[New]]\"\n[[t]]\n+++\n"},
 		{"Old.md>New.md", "a.md", "{\"a\": [[\"[[.\\/Old]]\"]]}\n[[Old]]", "{\"a\": [[\"[[./New]]\"]]}\n[[New]]"},
 
