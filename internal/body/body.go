@@ -12,32 +12,46 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/yuin/goldmark/v2/parser"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Span is a range of bytes.
 type Span struct{ Start, End int }
 
-// Link is where a link's target is written, less its label, its anchor and any
-// angle brackets. For a reference-style link that is in its definition.
-type Link struct {
-	Span
-	Markdown bool // false for a wikilink or an embed
-}
+// Found is where a tag is written, less its #, or a link's target, less its label, its
+// anchor and any angle brackets. For a reference-style link that is in its definition.
+// It is packed into eight bytes, since a body may have millions, and sorts by its start.
+type Found uint64
+
+const markdownBit Found = 1
+
+// maxSize is the length of the longest text whose offsets fit a Found.
+const maxSize = 1<<31 - 1
+
+func foundAt(start, end int) Found { return Found(start)<<32 | Found(end)<<1 }
+
+// Span returns the range in the body.
+func (f Found) Span() Span { return Span{int(f >> 32), int(f >> 1 & maxSize)} }
+
+// Markdown reports whether it is a markdown link, and not a wikilink, an embed or a tag.
+func (f Found) Markdown() bool { return f&markdownBit != 0 }
 
 // Scanner finds links and tags, reusing its storage. The zero value is ready
 // for use. It is not safe for concurrent use, and must not be copied once used.
 type Scanner struct {
 	found   findings
 	fast    fastPath
-	general parser.Parser // built at the first hand-over
+	general *limitedParser // built at the first hand-over
 	scratch []byte
 }
 
-// Scan returns the links that have a target, URLs included, and the tags less
-// their #. Both are in the order of the text, and valid until the next Scan.
+// Scan returns the links that have a target, URLs included, and the tags.
+// Both are in the order of the text, and valid until the next Scan.
 // The error is a *value.Fault whose line counts from the start of the body.
-func (s *Scanner) Scan(body []byte) (links []Link, tags []Span, err error) {
+func (s *Scanner) Scan(body []byte) (links, tags []Found, err error) {
+	if len(body) > maxSize {
+		return nil, nil, &value.Fault{Line: 1, Cause: "the body is larger than the limit of 2 GiB; split it"}
+	}
 	text := withLF(body, &s.scratch)
 	if !s.scanFast(text) {
 		err = s.scanGeneral(text)
@@ -69,16 +83,26 @@ func withLF(body []byte, scratch *[]byte) []byte {
 // findings is what either path has found in a text with LF line ends.
 type findings struct {
 	text  []byte
-	links []Link
-	tags  []Span
+	links []Found
+	tags  []Found
 }
 
 func (f *findings) reset(text []byte) { f.text, f.links, f.tags = text, f.links[:0], f.tags[:0] }
 
+// push appends to a list. A long one gets room at once for all that the text could hold, at
+// three bytes each: unused room costs no memory, while growing by steps leaves much garbage.
+func (f *findings) push(list []Found, found Found) []Found {
+	const long = 1 << 15
+	if most := len(f.text)/3 + 1; len(list) >= long && cap(list) < most {
+		list = append(make([]Found, 0, most), list...)
+	}
+	return append(list, found)
+}
+
 // sorted orders the findings, and lists once a definition that was used twice.
-func (f *findings) sorted() ([]Link, []Span) {
-	slices.SortFunc(f.links, func(a, b Link) int { return a.Start - b.Start })
-	slices.SortFunc(f.tags, func(a, b Span) int { return a.Start - b.Start })
+func (f *findings) sorted() (links, tags []Found) {
+	slices.Sort(f.links)
+	slices.Sort(f.tags)
 	return slices.Compact(f.links), f.tags
 }
 

@@ -10,10 +10,11 @@ import (
 // first, in this file, goes line by line and finds the paragraphs and headings.
 // The second finds the links and tags in those. Where the syntax is rare, or
 // goldmark departs from CommonMark, it sets unsure, and its findings are dropped.
+// It does so too rather than hold more than MaxPieces brackets, containers or definitions.
 type fastPath struct {
 	*findings
 	unsure      bool
-	prose       []Span          // the paragraphs and headings
+	prose       []Found         // the paragraphs and headings
 	definitions map[string]Span // destinations, by goldmark's form of their label
 
 	// containers holds the open quotes and list items, outermost first: quote,
@@ -55,8 +56,8 @@ func (s *Scanner) scanFast(text []byte) bool {
 	for i := range f.marks {
 		f.marks[i] = -1
 	}
-	for _, span := range f.prose {
-		f.readProse(span)
+	for _, prose := range f.prose {
+		f.readProse(prose.Span())
 	}
 	return !f.unsure
 }
@@ -153,7 +154,7 @@ func (f *fastPath) continueContainers(l *line) int {
 // openBlocks reads what a line that is not blank holds inside its first kept containers.
 func (f *fastPath) openBlocks(l *line, kept int) {
 	var lastMarker byte
-	for !l.isBlank() && l.indent < 4 && !isLetter(l.text[l.at]) {
+	for !l.isBlank() && l.indent < 4 && !isLetter(l.text[l.at]) && !f.unsure {
 		c := l.text[l.at]
 		interrupts := f.leaf == paragraph && kept == len(f.containers)
 		if 0 < l.tab && l.tab <= l.indent {
@@ -183,6 +184,7 @@ func (f *fastPath) openBlocks(l *line, kept int) {
 		}
 		f.closeBlocks(kept)
 		f.containers = append(f.containers, width)
+		f.unsure = f.unsure || len(f.containers) > MaxPieces
 		f.emptyItem = width != quote && l.isBlank()
 		kept, lastMarker = kept+1, c
 	}
@@ -252,7 +254,7 @@ func (f *fastPath) openLeaf(l *line, kept int) bool {
 	switch {
 	case c == '#' && end-l.at <= 6 && (end == len(l.text) || isBlank(l.text[end])):
 		f.closeBlocks(kept)
-		f.prose = append(f.prose, Span{end, len(l.text)})
+		f.addProse(Span{end, len(l.text)})
 	case end-l.at >= 3 && (c == '~' || c == '`' && find(l.text, end, '`') == len(l.text)):
 		f.closeBlocks(kept)
 		f.leaf, f.leafSpan = fence, Span{l.at, end}
@@ -305,12 +307,16 @@ func (f *fastPath) closeBlocks(kept int) {
 	f.containers, f.emptyItem = f.containers[:kept], false
 }
 
+func (f *fastPath) addProse(span Span) {
+	if span.Start < span.End {
+		f.prose = f.push(f.prose, foundAt(span.Start, span.End))
+	}
+}
+
 func (f *fastPath) closeLeaf() {
 	switch f.leaf {
 	case paragraph:
-		if rest := f.takeDefinitions(f.leafSpan); rest.Start < rest.End {
-			f.prose = append(f.prose, rest)
-		}
+		f.addProse(f.takeDefinitions(f.leafSpan))
 	case comment:
 		f.addHTML(f.leafSpan)
 	}

@@ -64,6 +64,7 @@ func (f *fastPath) readProse(span Span) {
 				next = end
 			} else {
 				f.opened = append(f.opened, bracket{i, i > span.Start && text[i-1] == '!' && escaped != i-1})
+				f.unsure = len(f.opened) > MaxPieces
 			}
 		case ']':
 			if len(f.opened) == 0 {
@@ -274,7 +275,7 @@ func (f *fastPath) takeDefinitions(rest Span) Span {
 		whole := stop == lineEnd && key != "" && destination.Start < destination.End
 		titleTouches := byteAt(text, destination.End) == '>' && isTitleOpener(byteAt(text, destination.End+1))
 		next := byteAt(text, rest.Start)
-		if !whole || titleTouches || isTitleOpener(next) || next == '>' {
+		if !whole || titleTouches || isTitleOpener(next) || next == '>' || len(f.definitions) == MaxPieces {
 			f.unsure = true
 			break
 		}

@@ -17,7 +17,7 @@ func (s *Scanner) scanGeneral(source []byte) error {
 	s.found.reset(source)
 	if s.general == nil {
 		// Emphasis is left out, since it has no say in what is a link.
-		s.general = newParser(
+		s.general = newParser("[]`<#",
 			util.Prioritized[parser.InlineParser](&codeSpanParser{InlineParser: parser.NewCodeSpanParser()}, 1),
 			util.Prioritized[parser.InlineParser](noteParser{&s.found}, 2),
 			util.Prioritized[parser.InlineParser](&linkParser{InlineParser: parser.NewLinkParser(), found: &s.found}, 3),
@@ -25,7 +25,7 @@ func (s *Scanner) scanGeneral(source []byte) error {
 			util.Prioritized(parser.NewRawHTMLParser(), 5),
 		)
 	}
-	root, err := parse(s.general, source)
+	root, err := s.general.parse(source)
 	if err != nil {
 		s.general = nil // it stopped within a paragraph, and holds its counts
 		return err
@@ -35,34 +35,36 @@ func (s *Scanner) scanGeneral(source []byte) error {
 }
 
 // newParser returns a parser of CommonMark's blocks, and of the given inlines.
-func newParser(inlines ...util.PrioritizedValue[parser.InlineParser]) parser.Parser {
+func newParser(marks string, inlines ...util.PrioritizedValue[parser.InlineParser]) *limitedParser {
+	p := &limitedParser{marks: marks}
 	var blocks []util.PrioritizedValue[parser.BlockParser]
 	for i, block := range []parser.BlockParser{
 		parser.NewSetextHeadingParser(),
 		parser.NewThematicBreakParser(),
 		parser.NewListParser(),
-		containerParser{parser.NewListItemParser()},
+		containerParser{parser.NewListItemParser(), p},
 		parser.NewCodeBlockParser(),
 		parser.NewATXHeadingParser(),
 		parser.NewFencedCodeBlockParser(),
-		containerParser{parser.NewBlockquoteParser()},
+		containerParser{parser.NewBlockquoteParser(), p},
 		parser.NewHTMLBlockParser(),
 		parser.NewParagraphParser(),
 	} {
 		blocks = append(blocks, util.Prioritized(block, i))
 	}
-	return parser.New(
+	p.Parser = parser.New(
 		parser.WithDefaultParsers(false),
 		parser.WithBlockParsers(blocks...),
 		parser.WithInlineParsers(inlines...),
 		parser.WithParagraphTransformers(util.Prioritized[parser.ParagraphTransformer](definitionParser{}, 1)),
 	)
+	return p
 }
 
 // parse runs goldmark on a text with LF line ends. Its parsers cannot return an
 // error, so a limit stops them with a panic. One of goldmark's own is an error
 // too: a single odd document must not end a program that reads a whole folder.
-func parse(p parser.Parser, source []byte) (root ast.Node, err error) {
+func (p *limitedParser) parse(source []byte) (root ast.Node, err error) {
 	defer func() {
 		switch stop := recover().(type) {
 		case nil:
@@ -72,12 +74,19 @@ func parse(p parser.Parser, source []byte) (root ast.Node, err error) {
 			err = &value.Fault{Line: 1, Cause: fmt.Sprintf("the markdown parser failed on the body (%v); please report this", stop)}
 		}
 	}()
+	p.pieces = 0
+	for _, c := range []byte("\n" + p.marks) {
+		p.addPieces(source, bytes.Count(source, []byte{c}))
+	}
 	return p.Parse(withoutFootnotes(source)), nil
 }
 
-// withoutFootnotes returns a copy in which no footnote looks like a link's
+// withoutFootnotes returns a text in which no footnote looks like a link's
 // definition, which would swallow the link in `[^1]: [[Source]]`.
 func withoutFootnotes(source []byte) []byte {
+	if !bytes.Contains(source, []byte("[^")) {
+		return source
+	}
 	source = bytes.Clone(source)
 	for i := find(source, 0, '['); i < len(source); i = find(source, i+1, '[') {
 		if colon := footnoteColon(source, i); colon > 0 {

@@ -21,6 +21,10 @@ const (
 	maxDefinitions = 5000 // link definitions with no blank line between them
 )
 
+// MaxPieces bounds memory. It is the most that a body may have of anything that takes
+// more than a Found to hold: goldmark's nodes, open brackets, and different links and tags.
+const MaxPieces = 200_000
+
 // maxLabel is CommonMark's limit on the label of a reference-style link.
 const maxLabel = 999
 
@@ -29,14 +33,36 @@ func refuse(source []byte, at int, format string, limit int) {
 	panic(&value.Fault{Line: 1 + bytes.Count(source[:at], []byte("\n")), Cause: fmt.Sprintf(format, limit)})
 }
 
+// limitedParser is goldmark, with a count of the pieces of the text that it is reading.
+// Each line, list item, quote and mark may become a node of some hundred bytes.
+type limitedParser struct {
+	parser.Parser
+	marks  string // the bytes at which it may make a node, or find a link or a tag
+	pieces int
+}
+
+func (p *limitedParser) addPieces(source []byte, n int) {
+	p.pieces += n
+	if p.pieces > MaxPieces {
+		refuse(source, 0, "the body has more than the limit of %d lines, list items, brackets and other marks; split it", MaxPieces)
+	}
+}
+
 // containerParser opens list items or quotes, up to maxNesting deep.
-type containerParser struct{ parser.BlockParser }
+type containerParser struct {
+	parser.BlockParser
+	owner *limitedParser
+}
 
 func (p containerParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	_, segment := reader.Position()
 	node, state := p.BlockParser.Open(parent, reader, pc)
+	if node == nil {
+		return nil, state
+	}
+	p.owner.addPieces(reader.Source(), 1)
 	depth := 1
-	for ; node != nil && parent != nil; parent = parent.Parent() {
+	for ; parent != nil; parent = parent.Parent() {
 		if kind := parent.Kind(); kind == ast.KindListItem || kind == ast.KindBlockquote {
 			depth++
 		}

@@ -7,17 +7,17 @@ import (
 )
 
 // spell writes findings as [[wikilink]], (markdown link) and #tag.
-func spell(body string, links []Link, tags []Span) string {
+func spell(body string, links, tags []Found) string {
 	var found []string
 	for _, l := range links {
 		format := "[[%s]]"
-		if l.Markdown {
+		if l.Markdown() {
 			format = "(%s)"
 		}
-		found = append(found, fmt.Sprintf(format, body[l.Start:l.End]))
+		found = append(found, fmt.Sprintf(format, body[l.Span().Start:l.Span().End]))
 	}
 	for _, tag := range tags {
-		found = append(found, "#"+body[tag.Start:tag.End])
+		found = append(found, "#"+body[tag.Span().Start:tag.Span().End])
 	}
 	return strings.Join(found, " ")
 }

@@ -37,7 +37,7 @@ type section struct {
 // sections lists a body's sections in order. A heading in a quote or a list starts none.
 func sections(body string) ([]section, error) {
 	source := withLF([]byte(body), new([]byte))
-	root, err := parse(newParser(), source)
+	root, err := newParser("#").parse(source)
 	if err != nil {
 		return nil, err
 	}
@@ -138,7 +138,12 @@ func findSection(body, heading string) (section, error) {
 		func(s section) bool { return s.title == title },
 		func(s section) bool { return value.SameName(s.title, title) },
 	} {
-		found := slices.DeleteFunc(slices.Clone(all), func(s section) bool { return !fits(s) })
+		var found []section
+		for _, s := range all {
+			if fits(s) {
+				found = append(found, s)
+			}
+		}
 		if len(found) == 1 {
 			return found[0], nil
 		}

@@ -64,7 +64,7 @@ func (f *findings) addWikilink(at, limit int) int {
 		return 0
 	}
 	if target.Start < target.End {
-		f.links = append(f.links, Link{Span: target})
+		f.links = f.push(f.links, foundAt(target.Start, target.End))
 	}
 	return end
 }
@@ -89,7 +89,7 @@ func (f *findings) addMarkdown(destination Span) {
 		end--
 	}
 	if start < end {
-		f.links = append(f.links, Link{Span{start, end}, true})
+		f.links = f.push(f.links, foundAt(start, end)|markdownBit)
 	}
 }
 
@@ -107,7 +107,7 @@ func (f *findings) addTag(at int) {
 		end, allDigits = end+size, allDigits && unicode.IsDigit(r)
 	}
 	if !allDigits {
-		f.tags = append(f.tags, Span{at + 1, end})
+		f.tags = f.push(f.tags, foundAt(at+1, end))
 	}
 }
 

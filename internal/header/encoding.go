@@ -45,12 +45,12 @@ func Decode(doc []byte) ([]byte, Encoding) {
 func (e Encoding) IsUTF16() bool { return e != utf8Encoding }
 
 // Size returns how many bytes a decoded text takes in the encoding.
-func (e Encoding) Size(text string) int {
+func (e Encoding) Size(text []byte) int {
 	if e == utf8Encoding {
 		return len(text)
 	}
 	size := 0
-	for _, r := range text {
+	for _, r := range string(text) {
 		size += 2 * utf16.RuneLen(r)
 	}
 	return size

@@ -184,8 +184,8 @@ func FaultSpan(doc []byte, fault value.Fault) Span {
 	}
 	start = skipBlanks(h.text, start)
 	line, _, _ := h.line(start)
-	start = encoding.Size(string(text[:start]))
-	return Span{min(start, len(doc)), min(start+encoding.Size(string(line)), len(doc))} // UTF-16 may end in half a unit
+	start = encoding.Size(text[:start])
+	return Span{min(start, len(doc)), min(start+encoding.Size(line), len(doc))} // UTF-16 may end in half a unit
 }
 
 // find returns the outermost place on a line that has a dotted path below p, or nil.

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/header"
@@ -20,13 +19,13 @@ type Located struct {
 }
 
 // Locate returns every link that is written in a whole document, in order. The
-// error is a *value.Fault.
+// error is a *value.Fault. Past body.MaxPieces links, it comes with the first so many.
 func Locate(doc []byte) ([]Located, error) {
 	d, err := readDocument(doc)
 	if err != nil {
 		return nil, err
 	}
-	all := make([]Located, d.count())
+	all := make([]Located, min(d.count(), body.MaxPieces))
 	last, inDoc, line := 0, 0, 1 // the same place, in the text and in the document
 	for i := range all {
 		w := d.link(i)
@@ -34,18 +33,21 @@ func Locate(doc []byte) ([]Located, error) {
 		inDoc += d.encoding.Size(d.text[last:w.Start])
 		all[i], last = Located{w.Link, body.Span{Start: inDoc, End: inDoc + d.encoding.Size(d.text[w.Start:w.End])}, line}, w.Start
 	}
+	if d.count() > len(all) {
+		return all, d.fault(d.link(len(all)), "the links from here on are past the limit of %d, and are not checked; split the body", body.MaxPieces)
+	}
 	return all, nil
 }
 
 // document is a whole document with its links found, less URLs. Offsets are into text.
 type document struct {
 	encoding header.Encoding
-	text     string // in UTF-8, with any byte-order mark
+	text     []byte // in UTF-8, with any byte-order mark
 	fields   value.Value
 	inHeader []written
 
 	bodyStart int
-	inBody    []body.Link // with offsets from bodyStart
+	inBody    []body.Found // with offsets from bodyStart
 }
 
 // written is a link with the range of its target.
@@ -67,10 +69,10 @@ func readDocument(doc []byte) (*document, error) {
 		return nil, err
 	}
 	text, encoding := header.Decode(doc)
-	d := &document{encoding: encoding, text: string(text), fields: head.Fields}
+	d := &document{encoding: encoding, text: text, fields: head.Fields}
 	d.bodyStart, _, err = header.Split(text)
 	if err == nil {
-		err = d.findInHeader(text)
+		err = d.findInHeader()
 	}
 	if err != nil {
 		return nil, err
@@ -79,13 +81,13 @@ func readDocument(doc []byte) (*document, error) {
 	if fault, ok := errors.AsType[*value.Fault](err); ok {
 		fault.Line += lineEnds(d.text[:d.bodyStart])
 	}
-	d.inBody = slices.DeleteFunc(d.inBody, func(l body.Link) bool { return d.bodyLink(l).isURL() })
+	d.inBody = slices.DeleteFunc(d.inBody, func(l body.Found) bool { return d.bodyLink(l).isURL() })
 	return d, err
 }
 
-func (d *document) findInHeader(text []byte) error {
+func (d *document) findInHeader() error {
 	// Only an escape can hide a bracket. Most headers have neither, and need no places.
-	if top := text[:d.bodyStart]; !bytes.Contains(top, []byte("[[")) && !bytes.Contains(top, []byte(`\`)) {
+	if top := d.text[:d.bodyStart]; !bytes.Contains(top, []byte("[[")) && !bytes.Contains(top, []byte(`\`)) {
 		return nil
 	}
 	var visit func(p *header.Place)
@@ -98,7 +100,7 @@ func (d *document) findInHeader(text []byte) error {
 			visit(&p.Items[i])
 		}
 	}
-	root, err := header.Places(text)
+	root, err := header.Places(d.text)
 	if err != nil {
 		return err
 	}
@@ -119,11 +121,11 @@ func (d *document) link(i int) written {
 	return d.bodyLink(d.inBody[i-len(d.inHeader)])
 }
 
-func (d *document) bodyLink(l body.Link) written {
-	start, end := d.bodyStart+l.Start, d.bodyStart+l.End
-	return written{form: form{Link{d.text[start:end], l.Markdown}, l.Markdown && d.text[start-1] == '<'}, Span: body.Span{Start: start, End: end}}
+func (d *document) bodyLink(l body.Found) written {
+	start, end := d.bodyStart+l.Span().Start, d.bodyStart+l.Span().End
+	return written{form: form{Link{string(d.text[start:end]), l.Markdown()}, l.Markdown() && d.text[start-1] == '<'}, Span: body.Span{Start: start, End: end}}
 }
 
-func lineEnds(text string) int {
-	return strings.Count(text, "\n") + strings.Count(text, "\r") - strings.Count(text, "\r\n")
+func lineEnds(text []byte) int {
+	return bytes.Count(text, []byte("\n")) + bytes.Count(text, []byte("\r")) - bytes.Count(text, []byte("\r\n"))
 }

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -13,9 +14,8 @@ import (
 // be copied once used.
 type Extractor struct {
 	scanner body.Scanner
-	links   []Link
-	tags    []string
-	joined  []byte
+	links   set[Link]
+	tags    set[string]
 }
 
 // Extract returns a document's links without repeats, the header's first, and
@@ -25,20 +25,19 @@ type Extractor struct {
 // The error is a *value.Fault whose line counts from the start of the body.
 // What the header holds is returned along with it.
 func (e *Extractor) Extract(fields *value.Value, text []byte) (links []Link, tags []string, err error) {
-	e.links, e.tags = e.links[:0], e.tags[:0]
+	e.links, e.tags = set[Link]{items: e.links.items[:0]}, set[string]{items: e.tags.items[:0]}
 	if fields != nil {
 		e.addHeader(fields)
 	}
 	err = e.addBody(text)
-	e.dropRepeats()
-	slices.Sort(e.tags)
-	return e.links, slices.Compact(e.tags), err
+	slices.Sort(e.tags.items)
+	return e.links.items, e.tags.items, err
 }
 
 func (e *Extractor) addHeader(fields *value.Value) {
 	eachScalar(fields, func(v *value.Value) {
 		for _, target := range wikilinksIn(v.Text) {
-			e.links = append(e.links, Link{Target: v.Text[target.Start:target.End]})
+			e.links.add(Link{Target: v.Text[target.Start:target.End]})
 		}
 	})
 	for _, name := range value.TagFields {
@@ -54,53 +53,64 @@ func (e *Extractor) addHeaderTags(v *value.Value) {
 	}
 	for word := range strings.FieldsFuncSeq(v.Text, value.SeparatesTags) {
 		if tag := strings.TrimLeft(word, "#"); tag != "" {
-			e.tags = append(e.tags, value.NFC(tag))
+			e.tags.add(value.NFC(tag))
 		}
 	}
 }
+
+const tooManyCause = "the document has more than the limit of %d different links and tags; split it"
 
 func (e *Extractor) addBody(text []byte) error {
 	links, tags, err := e.scanner.Scan(text)
 	// All the strings are cut from one, so a document costs one allocation.
-	e.joined = e.joined[:0]
-	for _, l := range links {
-		e.joined = append(e.joined, text[l.Start:l.End]...)
+	size := 0
+	for _, all := range [...][]body.Found{links, tags} {
+		for _, found := range all {
+			size += found.Span().End - found.Span().Start
+		}
 	}
-	for _, tag := range tags {
-		e.joined = append(e.joined, text[tag.Start:tag.End]...)
+	var joined strings.Builder
+	joined.Grow(size)
+	cut := func(found body.Found) string {
+		start := joined.Len()
+		joined.Write(text[found.Span().Start:found.Span().End])
+		return joined.String()[start:]
 	}
-	rest := string(e.joined)
-	cut := func(span body.Span) string {
-		s := rest[:span.End-span.Start]
-		rest = rest[len(s):]
-		return s
-	}
+	headerLinks, headerTags := e.links.items, e.tags.items
 	for _, found := range links {
-		if l := (Link{cut(found.Span), found.Markdown}); !l.isURL() {
-			e.links = append(e.links, l)
+		if l := (Link{cut(found), found.Markdown()}); !l.isURL() {
+			e.links.add(l)
 		}
 	}
 	for _, tag := range tags {
-		e.tags = append(e.tags, value.NFC(cut(tag)))
+		e.tags.add(value.NFC(cut(tag)))
+	}
+	if len(e.links.items)+len(e.tags.items) > body.MaxPieces {
+		e.links.items, e.tags.items = headerLinks, headerTags
+		return &value.Fault{Line: 1, Cause: fmt.Sprintf(tooManyCause, body.MaxPieces)}
 	}
 	return err
 }
 
-func (e *Extractor) dropRepeats() {
-	const few = 16 // up to so many, comparing each pair is faster than a map
-	var seen map[Link]bool
-	if len(e.links) > few {
-		seen = make(map[Link]bool, len(e.links))
-	}
-	kept := e.links[:0]
-	for _, l := range e.links {
-		if seen[l] || seen == nil && slices.Contains(kept, l) {
-			continue
-		}
-		kept = append(kept, l)
-		if seen != nil {
-			seen[l] = true
+// set lists different items in the order in which they came. It stops at one past body.MaxPieces.
+type set[T comparable] struct {
+	items []T
+	has   map[T]bool // nil while comparing with each item is faster
+}
+
+func (s *set[T]) add(item T) {
+	const few = 16
+	if s.has == nil && len(s.items) > few {
+		s.has = make(map[T]bool, 4*few)
+		for _, old := range s.items {
+			s.has[old] = true
 		}
 	}
-	e.links = kept
+	if s.has[item] || s.has == nil && slices.Contains(s.items, item) || len(s.items) > body.MaxPieces {
+		return
+	}
+	s.items = append(s.items, item)
+	if s.has != nil {
+		s.has[item] = true
+	}
 }

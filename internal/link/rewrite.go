@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -15,7 +16,7 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	isUTF8, targets := utf8.ValidString(d.text), map[form]string{}
+	isUTF8, targets := utf8.Valid(d.text), map[form]string{}
 	text, copied := make([]byte, 0, len(d.text)), 0
 	for i := range d.count() {
 		w := d.link(i)
@@ -28,6 +29,8 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 			return nil, d.fault(w, "%v", err)
 		case target == w.Target:
 			continue
+		case !known && len(targets) == body.MaxPieces:
+			return nil, d.fault(w, tooManyCause, body.MaxPieces)
 		case !isUTF8 && d.encoding.IsUTF16():
 			return nil, d.fault(w, "the file is not valid UTF-16, so its links cannot be changed; save it as UTF-8")
 		case !isUTF8 && value.AddsUTF8(w.Target, target):

@@ -1,0 +1,73 @@
+package link
+
+import (
+	"bytes"
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/mddb-go/mddb/internal/body"
+)
+
+func allocatedBy(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+// Each body is past the limit on what is held one by one, so what it allocates
+// for each byte says what a body of 16 MiB would need. Garbage counts too.
+func TestDenseBodiesAllocateLittle(t *testing.T) {
+	const size, mostPerByte = 1 << 20, 30
+	m := NewMove(namesOf("t.md"), 0, "u", "u.md")
+	for _, c := range []struct {
+		start, unit string
+		refused     bool
+	}{
+		{"", "[[t]]", false}, {"", "- [[t]]\n", false}, {"[t]: t.md\n\n", "[t]", false}, {"[[t]]", " #a", false}, {"[[t]]", "a\n\n", false}, {"[[t]]", "\n", false},
+		{"", "[", true}, {"", ">", true}, {"<div>\n\n", "a\n\n", true}, {"<div>\n\n", "[", true},
+	} {
+		doc := []byte(c.start + strings.Repeat(c.unit, size/len(c.unit)))
+		var result []byte
+		var err, extractErr error
+		allocated := max(
+			allocatedBy(func() { _, _, extractErr = new(Extractor).Extract(nil, doc) }),
+			allocatedBy(func() { result, err = m.Rewrite(0, doc) })/2, // it reads the result too
+		)
+		if allocated > mostPerByte*size {
+			t.Errorf("%q, %q: %d bytes are allocated for each byte", c.start, c.unit, allocated/size)
+		}
+		if (err != nil) != c.refused || (extractErr != nil) != c.refused || !c.refused && bytes.Equal(result, doc) {
+			t.Errorf("%q, %q: got %.20q, %v and %v", c.start, c.unit, result, err, extractErr)
+		}
+	}
+}
+
+func TestLimitOnPieces(t *testing.T) {
+	numbered := func(format string) (text []byte) {
+		for i := range body.MaxPieces + 1 {
+			text = fmt.Appendf(text, format, i)
+		}
+		return text
+	}
+	errs := map[string]error{}
+	links, _, err := new(Extractor).Extract(nil, numbered("[[a%d]]"))
+	errs["links"] = err
+	_, tags, err := new(Extractor).Extract(nil, numbered(" #a%d"))
+	errs["tags"] = err
+	_, _, errs["definitions"] = new(Extractor).Extract(nil, numbered("[a%d]: b\n\n"))
+	located, err := Locate(numbered("[[a%d]]\n"))
+	errs["located links"] = err
+	_, errs["headings"] = body.Append(string(numbered("# a%d\n")), "a1", "x")
+	for what, err := range errs {
+		if err == nil || !strings.Contains(err.Error(), fmt.Sprint("limit of ", body.MaxPieces)) {
+			t.Errorf("too many %s: %v", what, err)
+		}
+	}
+	if len(links)+len(tags) > 0 || len(located) != body.MaxPieces {
+		t.Errorf("got %d links, %d tags and %d located links", len(links), len(tags), len(located))
+	}
+}
