@@ -10,7 +10,7 @@ import (
 // first, in this file, goes line by line and finds the paragraphs and headings.
 // The second finds the links and tags in those. Where the syntax is rare, or
 // goldmark departs from CommonMark, it sets unsure, and its findings are dropped.
-// It does so too rather than hold more than MaxPieces brackets, containers or definitions.
+// It does so too rather than hold more brackets, containers or definitions than MaxPieces allows.
 type fastPath struct {
 	*findings
 	unsure      bool

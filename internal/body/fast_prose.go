@@ -275,7 +275,7 @@ func (f *fastPath) takeDefinitions(rest Span) Span {
 		whole := stop == lineEnd && key != "" && destination.Start < destination.End
 		titleTouches := byteAt(text, destination.End) == '>' && isTitleOpener(byteAt(text, destination.End+1))
 		next := byteAt(text, rest.Start)
-		if !whole || titleTouches || isTitleOpener(next) || next == '>' || len(f.definitions) == MaxPieces {
+		if !whole || titleTouches || isTitleOpener(next) || next == '>' || len(f.definitions) > MaxPieces/3 { // each is a line and two brackets
 			f.unsure = true
 			break
 		}
