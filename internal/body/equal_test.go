@@ -75,7 +75,10 @@ func randomBody(rng *rand.Rand) string {
 }
 
 func TestFastPathEqualsGoldmark(t *testing.T) {
-	const bodies = 30_000
+	bodies := 5000
+	if sharedtest.Long() {
+		bodies = 30_000
+	}
 	rng, read := rand.New(rand.NewPCG(1, 2)), 0
 	var s Scanner
 	for range bodies {
@@ -107,7 +110,11 @@ func publicFiles(tb testing.TB, name string) (files []string) {
 }
 
 func TestPublicFolders(t *testing.T) {
-	for _, name := range []string{"eips", "backlog", "hugo-docs"} {
+	names := []string{"backlog"}
+	if sharedtest.Long() {
+		names = append(names, "eips", "hugo-docs")
+	}
+	for _, name := range names {
 		files, handedOver := publicFiles(t, name), 0
 		var s Scanner
 		for _, file := range files {

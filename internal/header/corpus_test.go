@@ -15,6 +15,9 @@ import (
 
 func eachDocument(t testing.TB, corpus string, visit func(path string, doc []byte)) {
 	t.Helper()
+	if _, isTest := t.(*testing.T); isTest && !sharedtest.Long() && (corpus == "eips" || corpus == "hugo-docs") {
+		t.Skip("the large folders are read only in a long run")
+	}
 	err := filepath.WalkDir(sharedtest.Corpus(t, corpus), func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".md") {
 			return err

@@ -55,7 +55,7 @@ func checkRestStays(t *testing.T, before, after, path string) {
 
 func TestAnyTextReadsBack(t *testing.T) {
 	g := newGenerator()
-	for range 2000 {
+	for range runs(2000) {
 		doc, want := g.document(), g.text()
 		fields := mustParse(t, doc)
 		field := g.field(&fields)
@@ -72,7 +72,7 @@ func TestAnyTextReadsBack(t *testing.T) {
 // Apply checks its own result, so what is left to show is that it does not refuse.
 func TestOrdinaryEditsAreNeverRefused(t *testing.T) {
 	g := newGenerator()
-	for range 3000 {
+	for range runs(3000) {
 		doc := g.document()
 		fields := mustParse(t, doc)
 		edit := Edit{Op: Op(g.IntN(4)), Field: g.field(&fields), Value: g.value(0), Split: g.IntN(2) == 0}
@@ -117,7 +117,7 @@ func dropEmptyMaps(v *value.Value) {
 
 func TestEditsTogetherEqualEditsInTurn(t *testing.T) {
 	g := newGenerator()
-	for range 3000 {
+	for range runs(3000) {
 		doc := g.document()
 		inTurn, edits := doc, []Edit(nil)
 		for range 2 + g.IntN(5) {
@@ -144,7 +144,7 @@ func TestEditsTogetherEqualEditsInTurn(t *testing.T) {
 }
 
 func TestScalarLayoutEqualsFullLayout(t *testing.T) {
-	const headers = 8000
+	headers := runs(8000)
 	g, taken := newGenerator(), 0
 	for range headers {
 		d, err := new(Parser).open([]byte(savings[g.pick("LF", "LF", "CRLF", "UTF-16BE")](g.damaged())))
@@ -177,7 +177,7 @@ func TestScalarLayoutEqualsFullLayout(t *testing.T) {
 
 func TestSetThenUnsetRestores(t *testing.T) {
 	g := newGenerator()
-	for range 1000 {
+	for range runs(1000) {
 		doc := g.document()
 		fields := mustParse(t, doc)
 		if field := g.field(&fields); strings.HasSuffix(field, "new") {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -12,6 +13,14 @@ import (
 type generator struct{ *rand.Rand }
 
 func newGenerator() generator { return generator{rand.New(rand.NewPCG(1, 2))} }
+
+// runs returns how many of its cases a property test tries: all in a long run, and else a tenth.
+func runs(all int) int {
+	if sharedtest.Long() {
+		return all
+	}
+	return all / 10
+}
 
 func (g generator) pick(from ...string) string { return from[g.IntN(len(from))] }
 

@@ -43,7 +43,7 @@ func folderOf(tb testing.TB, name string) (docs [][]byte) {
 		eachDocument(tb, name, func(_ string, doc []byte) { docs = append(docs, doc) })
 		return docs
 	}
-	for range 200 {
+	for range runs(200) {
 		docs = append(docs, []byte(write()))
 	}
 	return docs

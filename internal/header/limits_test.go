@@ -81,10 +81,11 @@ func TestDepthLimit(t *testing.T) {
 func TestManyKeys(t *testing.T) {
 	for _, c := range [][3]string{{"---\n", "k%d: 1\n", "---\n"}, {"+++\n", "k%d = 1\n", "+++\n"}, {"{\n", "\"k%d\": 1,\n", `"z": 1}`}} {
 		var doc strings.Builder
-		for i := range 50_001 {
-			fmt.Fprintf(&doc, c[1], i%50_000)
+		keys := runs(50_000)
+		for i := range keys + 1 {
+			fmt.Fprintf(&doc, c[1], i%keys)
 		}
 		_, err := parse(c[0] + doc.String() + c[2])
-		checkError(t, err, ":50002: k0:", "twice")
+		checkError(t, err, fmt.Sprintf(":%d: k0:", keys+2), "twice")
 	}
 }

@@ -72,7 +72,7 @@ func checkPlaces(t *testing.T, doc string) (words int) {
 
 func TestEveryWordHasItsPlace(t *testing.T) {
 	g, words := newGenerator(), 0
-	for range 1000 {
+	for range runs(3000) {
 		words += checkPlaces(t, g.document()) + checkPlaces(t, g.damaged())
 	}
 	if words < 1000 {

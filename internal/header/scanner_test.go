@@ -49,7 +49,7 @@ func checkValidYAMLStands(t *testing.T, src source, r Header, err error) {
 }
 
 func TestScannerEqualsGeneralPath(t *testing.T) {
-	const headers = 15_000
+	headers := runs(15_000)
 	g, scanned := newGenerator(), 0
 	for range headers {
 		if checkScanner(t, []byte(g.damaged())) {

@@ -26,7 +26,7 @@ func TestTOMLEqualsItsDecoder(t *testing.T) {
 	key := func() string {
 		return g.pick("a", "b", "c") + g.pick("", ".a", ".b", `."a"`) + g.pick("", "", "", ".a", ".b")
 	}
-	const headers = 20_000
+	headers := runs(20_000)
 	for range headers {
 		var lines strings.Builder
 		for range 1 + g.IntN(5) {

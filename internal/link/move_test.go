@@ -14,6 +14,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -142,8 +143,11 @@ func fill(frame string, links []Link) string {
 
 func TestEveryLinkLeadsWhereItDid(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	changed := 0
-	for range 1500 {
+	moves, changed := 300, 0
+	if sharedtest.Long() {
+		moves = 1500
+	}
+	for range moves {
 		var paths []string
 		for len(paths) < 8 {
 			if p := randomPath(rng); !slices.Contains(paths, p) {
@@ -186,7 +190,7 @@ func TestEveryLinkLeadsWhereItDid(t *testing.T) {
 			}
 		}
 	}
-	if changed < 1000 {
+	if changed < moves*2/3 {
 		t.Errorf("only %d documents changed, so the test shows little", changed)
 	}
 }
