@@ -39,6 +39,8 @@ func (f Found) Markdown() bool { return f&markdownBit != 0 }
 // Scanner finds links and tags, reusing its storage. The zero value is ready
 // for use. It is not safe for concurrent use, and must not be copied once used.
 type Scanner struct {
+	SkipsTags bool // Scan finds links only
+
 	found   findings
 	fast    fastPath
 	general *limitedParser // built at the first hand-over
@@ -52,6 +54,7 @@ func (s *Scanner) Scan(body []byte) (links, tags []Found, err error) {
 	if len(body) > maxSize {
 		return nil, nil, &value.Fault{Line: 1, Cause: "the body is larger than the limit of 2 GiB; split it"}
 	}
+	s.found.skipsTags = s.SkipsTags
 	text := withLF(body, &s.scratch)
 	if !s.scanFast(text) {
 		err = s.scanGeneral(text)
@@ -82,9 +85,10 @@ func withLF(body []byte, scratch *[]byte) []byte {
 
 // findings is what either path has found in a text with LF line ends.
 type findings struct {
-	text  []byte
-	links []Found
-	tags  []Found
+	skipsTags bool
+	text      []byte
+	links     []Found
+	tags      []Found
 }
 
 func (f *findings) reset(text []byte) { f.text, f.links, f.tags = text, f.links[:0], f.tags[:0] }

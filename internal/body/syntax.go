@@ -95,7 +95,7 @@ func (f *findings) addMarkdown(destination Span) {
 
 // addTag records the tag whose # is at an offset, if there is one.
 func (f *findings) addTag(at int) {
-	if !followsBlank(f.text, at) {
+	if f.skipsTags || !followsBlank(f.text, at) {
 		return
 	}
 	end, allDigits := at+1, true

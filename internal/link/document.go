@@ -77,7 +77,8 @@ func readDocument(doc []byte) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.inBody, _, err = new(body.Scanner).Scan(text[d.bodyStart:])
+	scanner := body.Scanner{SkipsTags: true}
+	d.inBody, _, err = scanner.Scan(text[d.bodyStart:])
 	if fault, ok := errors.AsType[*value.Fault](err); ok {
 		fault.Line += lineEnds(d.text[:d.bodyStart])
 	}
