@@ -69,8 +69,8 @@ func (e *editor) openItems(d *draft, item *value.Value, edit Edit) {
 		joined.split = splitAtCommas
 	case !edit.Split && d.holdsTags() && !strings.ContainsAny(d.Text, ",[{\n") && len(splitTags(d.Text)) > 1:
 		tags := splitTags(d.Text)
-		rest := strings.TrimSpace(d.Text)[len(tags[0]):]
-		joined = joinedList{split: splitTags, separator: rest[:strings.Index(rest, tags[1])], tags: true, hashed: tags[0][0] == '#'}
+		blanks, _, _ := strings.Cut(strings.TrimSpace(d.Text)[len(tags[0]):], tags[1])
+		joined = joinedList{split: splitTags, separator: blanks, tags: true, hashed: tags[0][0] == '#'}
 	}
 	if joined.split == nil {
 		d.open([]value.Value{whole})

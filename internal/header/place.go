@@ -99,10 +99,10 @@ func (d *document) place(v *value.Value, n *node, offsets []int) Place {
 	p.Items = make([]Place, len(v.Items))
 	for i := range v.Items {
 		item := members[v.Items[i].Name]
-		if v.Kind == value.List {
+		if item == nil && i < len(n.items) { // an item of a list, or a member whose key goes over several lines
 			item = n.items[i]
 		}
-		p.Items[i] = d.place(&v.Items[i], item, offsets)
+		p.Items[i] = d.place(&v.Items[i], cmp.Or(item, n), offsets)
 	}
 	return p
 }

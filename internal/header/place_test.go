@@ -86,6 +86,7 @@ func FuzzPlaces(f *testing.F) {
 		f.Add(g.document())
 	}
 	f.Add("---\na: &x\n  ? b\n  : !!str c\nk0:\n  <<: [*x, {d: e}]\n&k d: [e: f, *x, *k]\n*k : \"a\\\n  b\\u00e9\"\n---\n")
+	f.Add("---\n? !\n 00\n---")
 	f.Fuzz(func(t *testing.T, doc string) { checkPlaces(t, doc) })
 }
 
