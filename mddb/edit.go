@@ -35,8 +35,8 @@ func SetSource(source []byte) Edit { return Edit{tx.SetSource(source)} }
 // comment. It fails if that name is taken, and only warns if the field is absent.
 func Rename(field, name string) Edit { return Edit{tx.Rename(field, name)} }
 
-// Append adds lines at the end of the body or, given a heading, after the last line
-// of that section that is not blank.
+// Append adds lines at the end of the body or, given a heading, after the last text of that
+// section, above any rule, HTML comment or %% block that closes it.
 func Append(heading, text string) Edit { return Edit{tx.Append(heading, text)} }
 
 // Replace changes a passage of the body, and fails unless it occurs exactly once.

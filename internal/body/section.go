@@ -99,8 +99,11 @@ func closerStart(text string) int {
 	last := lineStart(text, len(text))
 	for _, marks := range [][2]string{{"<!--", "-->"}, {"%%", "%%"}} {
 		inside, closed := strings.CutSuffix(text, marks[1])
+		if !closed {
+			continue
+		}
 		start := strings.LastIndex(inside, marks[0])
-		if closed && start >= 0 && start == lineStart(text, start) && !strings.Contains(inside[start+len(marks[0]):], marks[1]) {
+		if start >= 0 && start == lineStart(text, start) && !strings.Contains(inside[start+len(marks[0]):], marks[1]) {
 			return start
 		}
 	}

@@ -2,6 +2,7 @@ package query
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/rules"
@@ -29,7 +30,7 @@ func headerTerm(name string, in scope) (*term, error) {
 	case len(name) > value.MaxPath:
 		return nil, refuse("the field name %.40q… is longer than the limit of %d bytes", name, value.MaxPath)
 	}
-	h := &headerPath{path: name, within: in.within, holdsTags: value.SameName(name, "tags") || value.SameName(name, "tag")}
+	h := &headerPath{path: name, within: in.within, holdsTags: slices.Contains(value.TagFields, value.Fold(name))}
 	f := &term{header: h, groupedBy: h}
 	f.prepare = func(r *run) error {
 		h.place = r.table.Layout.Path(h.path)

@@ -253,7 +253,7 @@ func (m *misses) widerTest() string {
 		return slices.ContainsFunc(t.operands, func(o operand) bool { return link.HasTag(strings.Trim(word, "#"), o.text) })
 	}
 	switch {
-	case t.term.header.holdsTags && slices.ContainsFunc(strings.Fields(strings.ReplaceAll(example, ",", " ")), isTag):
+	case t.term.header.holdsTags && slices.ContainsFunc(strings.FieldsFunc(example, value.SeparatesTags), isTag):
 		return comparison(Term{Name: "file.tags"}, Eq, t.negated, literals...).String()
 	case len(literals) == 1 && strings.Contains(example, ",") && !strings.Contains(literals[0].Text, ","):
 		return comparison(t.term.Term, Contains, t.negated, literals...).String() + ", or declare the field an array in the schema"

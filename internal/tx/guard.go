@@ -1,6 +1,7 @@
 package tx
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -50,12 +51,23 @@ func (tx *Tx) warn(message string) {
 	}
 }
 
-// warnOfFaults says the first of the warnings, and counts the others.
+// warnOfFaults gives each field's warnings for the first document that has any, and counts the other documents.
 func (tx *Tx) warnOfFaults(warnings []value.Fault) {
-	if len(warnings) == 1 {
-		tx.warn(warnings[0].Error())
-	} else if len(warnings) > 1 {
-		tx.warn(fmt.Sprintf("%s (and %d more like it)", warnings[0].Error(), len(warnings)-1))
+	first, others := map[string]string{}, map[string]int{}
+	for _, w := range warnings {
+		first[w.Field] = cmp.Or(first[w.Field], w.Path)
+		if w.Path != first[w.Field] {
+			others[w.Field]++
+		}
+	}
+	for _, w := range warnings {
+		switch {
+		case w.Path != first[w.Field]:
+		case others[w.Field] == 0:
+			tx.warn(w.Error())
+		default:
+			tx.warn(fmt.Sprintf("%s (and %d more like it)", w.Error(), others[w.Field]))
+		}
 	}
 }
 
