@@ -22,7 +22,7 @@ func allocatedBy(work func()) uint64 {
 // for each byte says what a body of 16 MiB would need. Garbage counts too.
 func TestDenseBodiesAllocateLittle(t *testing.T) {
 	const size, mostPerByte = 1 << 20, 30
-	m := NewMove(namesOf("t.md"), 0, "u", "u.md")
+	m := moveOf(namesOf("t.md"), 0, "u", "u.md")
 	for _, c := range []struct {
 		start, unit string
 		refused     bool

@@ -95,7 +95,7 @@ func TestRewriteKeepsOddBytes(t *testing.T) {
 	if string(got) != "caf\xE9 [[New]]" {
 		t.Errorf("got %q, %v", got, err)
 	}
-	m = NewMove(namesOf("Old.md"), 0, "Thé", "Thé.md")
+	m = moveOf(namesOf("Old.md"), 0, "Thé", "Thé.md")
 	for _, doc := range []string{"caf\xE9\n\n[[Old]]", "---\n\nup: '[[Old]]'\n---\ncaf\xE9"} {
 		if got, err := m.Rewrite(0, []byte(doc)); err == nil || !strings.Contains(err.Error(), "line 3: ") || !strings.Contains(err.Error(), "second encoding") {
 			t.Errorf("%q became %q, %v", doc, got, err)
