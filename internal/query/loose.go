@@ -19,21 +19,30 @@ func (t *test) mayMiss() bool {
 	return t.term.header != nil && len(t.term.enum) == 0 && (t.op == Eq || t.orders())
 }
 
-// miss returns the part of a failing value that nearly equals an operand, or cannot be compared with it, or nil.
-func (t *test) miss(v *value.Value) *value.Value {
-	for item := range v.Leaves {
-		if !isBlank(item) && t.misses(item) {
-			return item
+// judge is holds for a test that may miss. If the value fails, it also returns the
+// part of it that nearly equals an operand, or cannot be compared with it, or nil.
+func (t *test) judge(v *value.Value) (holds bool, miss *value.Value) {
+	holds = v.Any(func(item *value.Value) bool {
+		var passes, missed bool
+		if t.orders() {
+			order, alike := t.order(item)
+			passes, missed = alike && t.accepts(order), !alike && !isBlank(item)
+		} else {
+			passes = t.holdsFor(item)
+			missed = !passes && t.isNearMiss(item)
 		}
+		if missed && miss == nil {
+			miss = item
+		}
+		return passes
+	})
+	if holds {
+		return true, nil
 	}
-	return nil
+	return false, miss
 }
 
-func (t *test) misses(v *value.Value) bool {
-	if t.orders() {
-		_, alike := t.order(v)
-		return !alike
-	}
+func (t *test) isNearMiss(v *value.Value) bool {
 	// Which wikilinks match is decided by where they lead, and nearness has no say in that.
 	if _, onlyLinks := link.Wikilinks(v.Text); v.Text == "" || onlyLinks && t.followsLinks {
 		return false

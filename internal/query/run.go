@@ -53,6 +53,7 @@ type part struct {
 	number         int
 	asked, matches []uint16 // rows, in order
 	verdicts       map[*test]*verdicts
+	sortedFirst    *kinds // of the first term that the matches were sorted by, once they have been
 }
 
 // trail is what was met on the way to other documents and bodies. None of it depends on how the work was shared.

@@ -100,10 +100,17 @@ func (w *worker) judge(t *test, rows []uint16) *verdicts {
 		if v.byGroup[group] != 0 {
 			return
 		}
-		verdict, tested := uint8(judged), valueOf(int(group))
-		if t.holds(tested) {
+		var holds bool
+		var miss *value.Value
+		if mayMiss {
+			holds, miss = t.judge(valueOf(int(group)))
+		} else {
+			holds = t.holds(valueOf(int(group)))
+		}
+		verdict := uint8(judged)
+		if holds {
 			verdict, v.passing = verdict|passes, v.passing+int(c.Sizes[group])
-		} else if mayMiss && t.miss(tested) != nil {
+		} else if miss != nil {
 			verdict |= missed
 		}
 		v.byGroup[group], v.seen = verdict, v.seen|verdict

@@ -140,6 +140,7 @@ func (r *run) sortedPage(order []sorter, end int) ([]int, error) {
 	}
 	best := make([][]sortedRow, len(r.parts))
 	err := r.eachPart(r.parts, func(w *worker) {
+		w.sortedFirst = new(kinds)
 		rows := w.pruneToLimit(order[0], w.matches, end)
 		best[w.number] = smallest(w.sortedRows(order, rows), end, compare)
 	})
@@ -181,6 +182,7 @@ func (w *worker) pruneToLimit(f sorter, rows []uint16, n int) []uint16 {
 		}
 		verdicts[group] = judged
 		key := f.sortKey(valueOf(int(group)))
+		w.sortedFirst.add(f, &key)
 		if bound.class == unknown || f.compare(&key, &bound) <= 0 {
 			key.text = strings.Clone(key.text)
 			kept = append(kept, candidate{key, group})
@@ -206,21 +208,25 @@ func (k kinds) has(c class) bool { return k.classes&(1<<c) != 0 }
 
 func (k kinds) mixVersions() bool { return k.has(version) && (k.has(number) || k.has(text)) }
 
+func (k *kinds) add(f sorter, key *sortKey) {
+	if key.class != text || key.text != "" {
+		k.classes |= 1 << key.class
+	}
+	if key.class == text && !f.natural && startsWithDigit(key.text) && strings.Trim(key.text, "0123456789") == "" {
+		k.widths |= 1 << min(len(key.text), 63)
+	}
+}
+
 func (r *run) kindsAmongMatches(f sorter) (all kinds, err error) {
 	if f.header == nil {
 		return all, nil
 	}
 	err = r.eachPart(r.parts, func(w *worker) {
-		var seen kinds
-		w.eachValue(f.term, w.matches, func(v *value.Value, _ int) {
-			key := f.sortKey(v)
-			if key.class != text || key.text != "" {
-				seen.classes |= 1 << key.class
-			}
-			if key.class == text && !f.natural && startsWithDigit(key.text) && strings.Trim(key.text, "0123456789") == "" {
-				seen.widths |= 1 << min(len(key.text), 63)
-			}
-		})
+		seen := w.sortedFirst
+		if seen == nil || f.term != r.sort[0].term {
+			seen = new(kinds)
+			w.eachValue(f.term, w.matches, func(v *value.Value, _ int) { seen.add(f, new(f.sortKey(v))) })
+		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		all = kinds{all.classes | seen.classes, all.widths | seen.widths}
@@ -253,6 +259,9 @@ func (w *worker) sortedRows(order []sorter, rows []uint16) []sortedRow {
 			}
 			all[at].keys[i] = key
 		}
+	}
+	for _, row := range all {
+		w.sortedFirst.add(order[0], row.keys[0])
 	}
 	return all
 }

@@ -25,8 +25,11 @@ type misses struct {
 	// the field tells 3.10 from 3.1, and other spellings are no near misses.
 	exactNumbers bool
 
-	documents, matching int
-	example             value.Value // the least
+	documents int
+	takenIn   bool // some of those match
+	// example is the value of the first of those documents by key.
+	example   value.Value
+	firstSlot int
 }
 
 // checkValues warns of what each test missed or, if it missed nothing, of a value that no document has.
@@ -78,7 +81,7 @@ func (v *review) countMisses(all []*misses) {
 	}
 	// Which of the matches such a document let in is not known, so any may be one.
 	for _, m := range ofFollowed {
-		m.matching = min(m.documents, v.total)
+		m.takenIn = v.total > 0
 	}
 }
 
@@ -185,22 +188,29 @@ func union(a, b []uint16) []uint16 {
 
 // count adds those of some rows whose values were missed.
 func (w *worker) count(m *misses, rows []uint16) {
+	missIn := func(row uint16) *value.Value {
+		_, miss := m.test.judge(new(m.test.term.value(w, w.at(row))))
+		return cmp.Or(miss, new(value.Value)) // there is none only if the cache has changed meanwhile
+	}
 	rows = w.missedRows(m.test, rows)
+	if m.exactNumbers {
+		rows = slices.DeleteFunc(rows, func(row uint16) bool { return value.IsNumber(missIn(row).Text) })
+	}
+	if len(rows) == 0 {
+		return
+	}
+	first := slices.MinFunc(rows, func(a, b uint16) int { return w.table.CompareKeys(w.First+int(a), w.First+int(b)) })
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for _, row := range rows {
-		miss := m.test.miss(new(m.test.term.value(w, w.at(row))))
-		if miss == nil || m.exactNumbers && value.IsNumber(miss.Text) {
-			continue
-		}
-		if m.documents == 0 || exampleOf(miss) < exampleOf(&m.example) {
-			m.example = value.Value{Kind: miss.Kind, Text: strings.Clone(miss.Text)}
-		}
-		m.documents++
-		if _, matches := slices.BinarySearch(w.matches, row); matches {
-			m.matching++
-		}
+	if slot := w.First + int(first); m.documents == 0 || w.table.CompareKeys(slot, m.firstSlot) < 0 {
+		miss := missIn(first)
+		m.firstSlot, m.example = slot, value.Value{Kind: miss.Kind, Text: strings.Clone(miss.Text)}
 	}
+	m.documents += len(rows)
+	m.takenIn = m.takenIn || slices.ContainsFunc(rows, func(row uint16) bool {
+		_, matches := slices.BinarySearch(w.matches, row)
+		return matches
+	})
 }
 
 // longestExample is the most characters of a value that a warning shows.
@@ -219,7 +229,7 @@ func exampleOf(v *value.Value) string {
 
 func (v *review) warnOfMisses(m *misses) {
 	t, o := m.test, &m.test.operands[0]
-	w := Warning{Kind: Doubt, Widens: t.negated && m.matching > 0}
+	w := Warning{Kind: Doubt, Widens: t.negated && m.takenIn}
 	fact := fmt.Sprintf("%s: %s a value", t, value.Counted(m.documents, "document has", "documents have"))
 	if t.op == Eq {
 		if len(t.operands) == 1 {
