@@ -15,23 +15,3 @@ func Level(word string) int {
 	}
 	return slices.IndexFunc(levels, func(level string) bool { return strings.EqualFold(level, word) })
 }
-
-// Levels is a set of places that Level returns.
-type Levels uint16
-
-// Add takes in a word, if it is a level.
-func (l *Levels) Add(word string) {
-	if level := Level(word); level >= 0 {
-		*l |= 1 << level
-	}
-}
-
-// Words returns the levels from the least.
-func (l Levels) Words() (words []string) {
-	for i, word := range levels {
-		if l&(1<<i) != 0 {
-			words = append(words, word)
-		}
-	}
-	return words
-}
