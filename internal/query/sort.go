@@ -238,7 +238,7 @@ func (r *run) kindsAmongMatches(f sorter) (all kinds, err error) {
 func (w *worker) sortedRows(order []sorter, rows []uint16) []sortedRow {
 	all, keys := make([]sortedRow, len(rows)), make([]*sortKey, len(rows)*len(order))
 	for at, row := range rows {
-		all[at] = sortedRow{w.Segment.First + int(row), keys[at*len(order):][:len(order)]}
+		all[at] = sortedRow{w.First + int(row), keys[at*len(order):][:len(order)]}
 	}
 	for i, f := range order {
 		c, groups := w.column(f.term), len(rows)

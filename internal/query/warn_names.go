@@ -139,7 +139,7 @@ func (v *review) namesOfFields() []string {
 		maps.Copy(all, found)
 	})
 	names := slices.Sorted(maps.Keys(all))
-	v.names = append(names[:min(len(names), mostNames)], Builtins()...)
+	v.names = slices.Concat(names[:min(len(names), mostNames)], Builtins())
 	return v.names
 }
 
