@@ -1,7 +1,11 @@
 package tx_test
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"os/exec"
+	"strings"
 	"testing"
 
 	"github.com/mddb-go/mddb/internal/dbtest"
@@ -64,4 +68,24 @@ func BenchmarkApply(b *testing.B) {
 			})
 		}
 	}
+}
+
+func TestTheDiffOfAHugeDocumentIsSmallInMemoryAndGitAppliesIt(t *testing.T) {
+	lines := strings.Repeat("x\n", 1<<20)
+	files := map[string]string{"top.md": dbtest.Headed("n: 1") + lines, "end.md": lines + "last", "middle.md": lines + "a b\n" + lines, "gone.md": lines}
+	dir, patched := dbtest.Folder(t, files), dbtest.Folder(t, files)
+	tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{}))
+	dbtest.Must(t, errors.Join(
+		tx.Update("top", mddb.Set("n", 2)), tx.Update("end", mddb.Append("", "more")), tx.Update("middle", mddb.Replace("a b", "a\nc b")),
+		tx.Delete("gone"), tx.Create("new", mddb.SetBody(lines)),
+	))
+	var diff string
+	if size := dbtest.AllocatedBy(func() { diff = tx.Diff() }); size > 100<<20 {
+		t.Errorf("the diff allocated %d MB", size>>20)
+	}
+	dbtest.Must(t, tx.Commit(t.Context()))
+	apply := exec.CommandContext(t.Context(), "git", "apply")
+	apply.Dir, apply.Stdin, apply.Stderr = patched, strings.NewReader(diff), t.Output()
+	dbtest.Must(t, apply.Run())
+	dbtest.WantEqual(t, "the patched files equal the committed ones", maps.Equal(documentsIn(t, patched), documentsIn(t, dir)), true)
 }

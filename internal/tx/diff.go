@@ -3,11 +3,12 @@ package tx
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
-	"golang.org/x/text/encoding/unicode"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/header"
@@ -63,15 +64,58 @@ func (tx *Tx) Diff() string {
 		if len(d.Before)+len(d.After) == 0 {
 			diff.WriteString("--- " + from + "\n+++ " + to + "\n")
 		}
-		diff.WriteString(udiff.Unified(from, to, legible(d.Before), legible(d.After)))
+		before, after := legible(d.Before), legible(d.After)
+		// The library needs some hundred bytes for each line.
+		if strings.Count(before, "\n")+strings.Count(after, "\n") <= body.MaxPieces {
+			diff.WriteString(udiff.Unified(from, to, before, after))
+		} else {
+			diff.WriteString("--- " + from + "\n+++ " + to + "\n")
+			writeOneHunk(&diff, before, after)
+		}
 	})
 	return diff.String()
 }
 
+// writeOneHunk replaces all from the first line that differs to the last, with a line of context on each side.
+func writeOneHunk(diff *strings.Builder, before, after string) {
+	start, end := 0, 0 // how many bytes at each end are the same
+	for start < min(len(before), len(after)) && before[start] == after[start] {
+		start++
+	}
+	start = strings.LastIndexByte(before[:start], '\n') + 1
+	for end < min(len(before), len(after))-start && before[len(before)-1-end] == after[len(after)-1-end] {
+		end++
+	}
+	_, below, _ := strings.Cut(before[len(before)-end:], "\n")
+	removed, added := before[start:len(before)-len(below)], after[start:len(after)-len(below)]
+	above := before[strings.LastIndexByte(before[:max(start-1, 0)], '\n')+1 : start]
+	if next := strings.IndexByte(below, '\n'); next >= 0 {
+		below = below[:next+1]
+	}
+	rangeOf := func(changed string) string {
+		count := 0
+		for range strings.Lines(above + changed + below) {
+			count++
+		}
+		return fmt.Sprintf("%d,%d", strings.Count(before[:start-len(above)], "\n")+min(count, 1), count)
+	}
+	diff.Grow(2 * (len(removed) + len(added))) // unused room costs no memory, while growing by steps leaves much garbage
+	fmt.Fprintf(diff, "@@ -%s +%s @@\n", rangeOf(removed), rangeOf(added))
+	for i, part := range []string{above, removed, added, below} {
+		for line := range strings.Lines(part) {
+			diff.WriteByte(" -+ "[i])
+			diff.WriteString(line)
+			if !strings.HasSuffix(line, "\n") {
+				diff.WriteString("\n\\ No newline at end of file\n")
+			}
+		}
+	}
+}
+
 // legible decodes UTF-16, and leaves all else as it is.
 func legible(doc []byte) string {
-	if decoded, err := unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Bytes(doc); err == nil {
-		return string(decoded)
+	if text, encoding := header.Decode(doc); encoding.IsUTF16() {
+		return strings.TrimPrefix(string(text), "\uFEFF")
 	}
 	return string(doc)
 }
