@@ -141,12 +141,12 @@ func (k *checker) choose(scope folder.Scope, names []string, workDir string) (wa
 	chosen := map[string]bool{".": len(names) == 0}
 	var others []string
 	for _, name := range names {
-		path, isDocument, err := scope.Entry(name, workDir)
+		path, isOtherFile, err := scope.Entry(name, workDir)
 		if err != nil {
 			return nil, err
 		}
 		chosen[path] = true
-		if info, err := os.Lstat(scope.Abs(path)); !isDocument && err == nil && !info.IsDir() {
+		if isOtherFile {
 			others = append(others, path)
 		}
 	}

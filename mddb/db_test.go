@@ -63,7 +63,7 @@ func TestCheckWithLooksOnlyAtWhatIsNamed(t *testing.T) {
 	for names, want := range map[string]string{
 		"x/good": "1 checked; x/good.md;", "x": "2 checked; x/bad.md x/good.md;", ".": "3 checked; bad.md x/bad.md x/good.md;",
 		dir + "/bad.md": "1 checked; bad.md;", "old/a.md": "0 checked;; old/a.md", "note.mdx": "0 checked; note.mdx; note.mdx",
-		"note.mdx bad": "1 checked; bad.md; note.mdx",
+		os.Args[0]: "0 checked;; " + os.Args[0], "note.mdx bad": "1 checked; bad.md; note.mdx",
 	} {
 		found, err := db.CheckWith(t.Context(), mddb.CheckOptions{Only: strings.Fields(names), Links: true})
 		dbtest.Must(t, err)

@@ -58,7 +58,7 @@ func (db *DB) Init(ctx context.Context) (*Setup, error) {
 			err = absent()
 		}
 		if err == nil {
-			err = sys.Replace(path, text, true, func(*os.File) {})
+			err = sys.Replace(path, text, true, sys.GiveToFolderOwner)
 		}
 		if err != nil {
 			return err
@@ -151,6 +151,9 @@ func ignore(path string, patterns ...string) (added bool, err error) {
 	f, err := sys.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	if err != nil {
 		return false, err
+	}
+	if old == nil {
+		sys.GiveToFolderOwner(f.File)
 	}
 	_, err = f.Write([]byte(addition))
 	return true, errors.Join(err, f.Close())

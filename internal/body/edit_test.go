@@ -68,6 +68,7 @@ func TestAppendGoesBeforeWhatClosesASection(t *testing.T) {
 	for _, want := range []string{ // NEW stands for the lines that are added
 		"## A\n\n<!-- A:BEGIN -->\none\nNEW\n<!-- A:END -->\n\n## B\n",
 		"## A\n<!-- A:BEGIN -->\nNEW\n<!-- A:END -->",
+		"## A\n<!-- A:BEGIN -->\none\nNEW\n<!-- A:END -->\n\n<!-- B:BEGIN -->\n## B\n",
 		"## A\none\n<!-- a_start -->\nNEW\n\n<!-- a_stop -->\n",
 		"## A\n<div>\nNEW\n<!-- end of\n\ngetting started -->  \n<!-- outer -->\n\n***\n\n## B\n",
 		"## A\n- one\nNEW\n\n---\n\n## B\n",

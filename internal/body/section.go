@@ -78,17 +78,23 @@ func lineStart(text string, at int) int { return strings.LastIndexAny(text[:at],
 // comments and %% blocks that close it.
 func (s section) contentEnd(body string) int {
 	const space = " \t\r\n"
-	for end := s.End; ; {
+	for end, inPart := s.End, false; ; {
 		end = len(strings.TrimRight(body[:end], space))
 		if end <= s.lastHeadingEnd {
 			return end
 		}
 		text := body[s.lastHeadingEnd:end]
 		start := closerStart(text)
-		// A comment right under the heading says what to write below it.
-		if start < 0 || strings.HasPrefix(text[start:], "<!--") && (strings.Trim(text[:start], space) == "" || opensPart(text[start:])) {
+		if start < 0 {
 			return end
 		}
+		// A comment right under the heading says what to write below it. One that opens a
+		// part which no later one closes belongs to the next section.
+		isComment, opens := strings.HasPrefix(text[start:], "<!--"), opensPart(text[start:])
+		if isComment && (strings.Trim(text[:start], space) == "" || opens && inPart) {
+			return end
+		}
+		inPart = inPart || isComment && !opens
 		end = s.lastHeadingEnd + start
 	}
 }

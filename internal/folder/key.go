@@ -54,21 +54,26 @@ func (s Scope) Resolve(name, workDir string, known Spellings, exists func(path s
 	return chosen, s.checkPath(chosen)
 }
 
-// Entry is Resolve for something that must be there, and that may also be a folder or a file that is no document.
-func (s Scope) Entry(name, workDir string) (rel string, isDocument bool, err error) {
+// Entry is Resolve for something that must be there, and that may also be a folder or a file
+// that is no document. A file outside the folder keeps the name that it was given.
+func (s Scope) Entry(name, workDir string) (rel string, isOtherFile bool, err error) {
 	rel, err = s.Resolve(name, workDir, Spellings{}, s.Holds)
 	if err == nil && s.Holds(rel) {
-		return rel, true, nil
+		return rel, false, nil
 	}
 	places := []string{name}
 	if !filepath.IsAbs(name) {
 		places = []string{filepath.Join(cmp.Or(workDir, s.Root), name), s.Abs(name)}
 	}
 	for _, place := range places {
+		info, statErr := os.Stat(place)
 		// With a name added, the folder itself lies under the folder too.
-		other, inside := s.under(filepath.Join(place, "name"))
-		if _, statErr := os.Lstat(place); statErr == nil && inside && !s.Holds(path.Dir(other)) {
-			return path.Dir(other), false, nil
+		switch below, inside := s.under(filepath.Join(place, "name")); {
+		case statErr != nil:
+		case inside:
+			return path.Dir(below), !info.IsDir(), nil
+		case !info.IsDir():
+			return name, true, nil
 		}
 	}
 	return "", false, cmp.Or(err, s.NotFound(rel))

@@ -43,6 +43,8 @@ func (e *editor) doubtValue(edit Edit, old, v *value.Value) {
 	case isRelative && !isItem && (wasDate || isNew || !slices.Contains(value.DateWords, v.Text)):
 		e.warn(edit, "the word %q was written, and not a date; %s", v.Text,
 			edit.remedy(fmt.Sprintf("FIELD:=%s for the date, or FIELD:='%[1]q' for the word", v.Text), fmt.Sprintf("for the date, give %q", date)))
+	case wasDate && value.StartsWithDateWord(v.Text):
+		e.warn(edit, "%q was written as text over a date; a date is today, tomorrow, yesterday or now, perhaps with an offset such as today+7d", excerpt(v.Text))
 	case !edit.Untyped && !isItem:
 	case isBracketed && (len(items.Items) != 1 || strings.HasPrefix(v.Text, `["`)): // [x] is more often a mark than a list
 		e.warn(edit, "%q was written as text, and not as a list; %s", excerpt(v.Text),

@@ -147,6 +147,9 @@ func SetBody(doc, body []byte) ([]byte, error) {
 		return nil, errorAt(1, "", "the document is in UTF-16, and the new body is not UTF-8, so it cannot be converted; save the body as UTF-8")
 	}
 	top := doc[:h.bodyOffset(doc)]
+	if _, given := Decode(body); !utf8.Valid(body) && (given.IsUTF16() || !value.IsASCII(string(top))) {
+		return nil, errorAt(1, "", "the new body is not UTF-8, and would put a second encoding into the file; save the body as UTF-8")
+	}
 	// Between them may go nothing; the line end that a closing fence lacks; the
 	// LF that a CR would take from the body; or an empty header.
 	joints := []string{"", "\n"}

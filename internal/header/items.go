@@ -40,6 +40,8 @@ func (e *editor) changeItems(d *draft, edit Edit) error {
 	case edit.Op == Add:
 		e.doubtValue(edit, new(value.Value), &v)
 		d.add(spellings[0])
+	case d.holdsTags() && slices.ContainsFunc(d.items, func(old *draft) bool { return !old.removed && old.Text == "#"+item.Text }):
+		e.warn(edit, "%q was not taken out, since it is written %q; remove that", excerpt(item.Text), excerpt("#"+item.Text))
 	case d.joined != nil || d.changed:
 	case edit.Untyped && slices.Contains(splitAtCommas(d.Text), item.Text), d.holdsTags() && slices.Contains(strings.Fields(d.Text), item.Text):
 		e.warn(edit, "%q is one value and not a list, so %q was not taken out of it; to replace it, %s", excerpt(d.Text), excerpt(item.Text), edit.remedy("FIELD=VALUE", "set the field"))

@@ -22,8 +22,6 @@ func Remedies(command remedy.Speller) remedy.Speller {
 			return `"natural": true`
 		case remedy.CountBy:
 			return fmt.Sprintf(`"count_by": %q`, value)
-		case remedy.Check:
-			return "the check tool"
 		case remedy.Recover:
 			return "the command " + command(name, value)
 		}

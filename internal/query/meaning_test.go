@@ -239,3 +239,18 @@ func TestABodyThatIsNotUTF8IsSearchedAndNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAdviceOnNearMissesFindsThemAllAndNothingElse(t *testing.T) {
+	t.Parallel()
+	files := map[string]string{"other.md": dbtest.Headed("s: open", "n: 1559, 2", "who: claudette", "tags: teapot")}
+	for i, spelling := range []string{"Done", "DONE", "Done", `"#done"`, "Done", "Done"} {
+		files[fmt.Sprint(i, ".md")] = dbtest.Headed("s: "+spelling, fmt.Sprintf("n: %d, 155", i), "who: "+[]string{"claude", `"@claude"`}[i%2], "tags: milk tea")
+	}
+	db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{})
+	for where, want := range map[string]string{"s=done": "0 1 2 3 4 5", "s!=done": "other", "n=155": "0 1 2 3 4 5", "who!=claude": "other", "tags=tea": "0 1 2 3 4 5"} {
+		_, advice, _ := strings.Cut(strings.Join(dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, where)}).Warnings, ""), ", ask ")
+		if res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, advice)}); dbtest.KeysOf(res) != want || len(res.Warnings) > 0 {
+			t.Errorf("%s advised %s, which gave %q and said %q", where, advice, dbtest.KeysOf(res), res.Warnings)
+		}
+	}
+}

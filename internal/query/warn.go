@@ -53,6 +53,8 @@ type Scrutiny struct {
 	Guards bool
 	// ExpectsNone says that it is hoped that nothing matches, so that no value is missed.
 	ExpectsNone bool
+	// TakesAll says that every document matches, and that a negated test which none could fail is worth telling of.
+	TakesAll bool
 	// Cleared has the names and values that need not be sought in the folder.
 	// Those that are sought are added to Sought, unless that is nil.
 	Cleared, Sought map[string]bool

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,6 +31,7 @@ type misses struct {
 	// example is the value of the first of those documents by key.
 	example   value.Value
 	firstSlot int
+	spellings map[Literal]bool // of all the near misses
 }
 
 // checkValues warns of what each test missed or, if it missed nothing, of a value that no document has.
@@ -39,7 +41,7 @@ func (v *review) checkValues(inMaps map[*term]*term) {
 		if n.test == nil {
 			continue
 		}
-		m := &misses{node: n, test: n.test}
+		m := &misses{node: n, test: n.test, spellings: map[Literal]bool{}}
 		if whole := inMaps[n.test.term]; whole != nil {
 			m.test = new(*n.test)
 			m.test.term = whole
@@ -206,6 +208,13 @@ func (w *worker) count(m *misses, rows []uint16) {
 		miss := missIn(first)
 		m.firstSlot, m.example = slot, value.Value{Kind: miss.Kind, Text: strings.Clone(miss.Text)}
 	}
+	groups, seen := w.column(m.test.term).Groups, map[uint16]bool{}
+	for i := 0; i < len(rows) && m.test.op == Eq && len(m.spellings) <= mostSpellings; i++ {
+		if group := groups[rows[i]]; !seen[group] {
+			miss := missIn(rows[i])
+			seen[group], m.spellings[Literal{strings.Clone(miss.Text), miss.Kind == value.Text}] = true, true
+		}
+	}
 	m.documents += len(rows)
 	m.takenIn = m.takenIn || slices.ContainsFunc(rows, func(row uint16) bool {
 		_, matches := slices.BinarySearch(w.matches, row)
@@ -213,8 +222,8 @@ func (w *worker) count(m *misses, rows []uint16) {
 	})
 }
 
-// longestExample is the most characters of a value that a warning shows.
-const longestExample = 60
+// A warning shows so many characters of a value, and lists so many near misses.
+const longestExample, mostSpellings = 60, 4
 
 func exampleOf(v *value.Value) string {
 	switch v.Kind {
@@ -235,7 +244,7 @@ func (v *review) warnOfMisses(m *misses) {
 		if len(t.operands) == 1 {
 			w.Field, w.Value = t.term.name, &o.text
 		}
-		v.warn(w, "%s that is nearly that, such as %s; to take the two for the same, ask %s", fact, exampleOf(&m.example), m.widerTest())
+		v.warn(w, "%s that is nearly that, such as %s; to take those for the same, ask %s", fact, exampleOf(&m.example), v.widerTest(m))
 		return
 	}
 	var advice string
@@ -252,21 +261,26 @@ func (v *review) warnOfMisses(m *misses) {
 	v.warn(w, "%s that cannot be compared with that, such as %s%s", fact, exampleOf(&m.example), advice)
 }
 
-// widerTest spells a test that would not miss the example.
-func (m *misses) widerTest() string {
-	t, example := m.test, m.example.Text
-	literals := make([]Literal, len(t.operands))
+// widerTest spells a test that would miss none of the near misses.
+func (v *review) widerTest(m *misses) Expr {
+	t := m.test
+	var asked, present []Literal
+	var patterns []string
 	for i, o := range t.operands {
-		literals[i] = o.literal
+		asked, patterns = append(asked, o.literal), append(patterns, regexp.QuoteMeta(o.text))
+		if v.somewhere(t.alone(i).passesIn) {
+			present = append(present, o.literal)
+		}
 	}
 	isTag := func(word string) bool {
 		return slices.ContainsFunc(t.operands, func(o operand) bool { return link.HasTag(strings.Trim(word, "#"), o.text) })
 	}
+	spellings := slices.SortedFunc(maps.Keys(m.spellings), func(a, b Literal) int { return strings.Compare(a.String(), b.String()) })
 	switch {
-	case t.term.header.holdsTags && slices.ContainsFunc(strings.FieldsFunc(example, value.SeparatesTags), isTag):
-		return comparison(Term{Name: "file.tags"}, Eq, t.negated, literals...).String()
-	case len(literals) == 1 && strings.Contains(example, ",") && !strings.Contains(literals[0].Text, ","):
-		return comparison(t.term.Term, Contains, t.negated, literals...).String() + ", or declare the field an array in the schema"
+	case t.term.header.holdsTags && slices.ContainsFunc(strings.FieldsFunc(m.example.Text, value.SeparatesTags), isTag):
+		return comparison(Term{Name: "file.tags"}, Eq, t.negated, asked...)
+	case len(spellings) <= mostSpellings:
+		return comparison(t.term.Term, Eq, t.negated, append(present, spellings...)...)
 	}
-	return comparison(t.term.Term, Eq, t.negated, append(literals, Literal{example, m.example.Kind == value.Text})...).String()
+	return comparison(t.term.Term, Matches, t.negated, Literal{Text: `(?i)(^|,)[ #@[]*(` + strings.Join(patterns, "|") + `)[] ]*($|,|/)`})
 }

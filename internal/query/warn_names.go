@@ -98,24 +98,23 @@ func kindOf(hint string) Kind {
 	return Doubt
 }
 
-// suggest returns the end of a message that offers one of the names, or "". That is one that ends
-// in the name after a separator, or else one that is a slip or two from it, or that starts as it does.
+// suggest returns the end of a message that offers one of the names, or "". That is one that is a slip
+// or two from the name or starts as it does, or else the same path with more or less before a separator.
 func suggest(name string, names []string, separator string) string {
 	wanted := value.Fold(name)
-	var near []string
+	var near, nested []string
 	for _, other := range names {
-		folded := value.Fold(other)
-		if strings.HasSuffix(folded, separator+wanted) && !strings.HasPrefix(other, "file.") {
-			return fmt.Sprintf("; did you mean %q?", other)
-		}
-		if isNear(wanted, other) || min(len(wanted), len(folded)) > 2 && (strings.HasPrefix(folded, wanted) || strings.HasPrefix(wanted, folded)) {
+		switch folded := value.Fold(other); {
+		case isNear(wanted, other), min(len(wanted), len(folded)) > 2 && (strings.HasPrefix(folded, wanted) || strings.HasPrefix(wanted, folded)):
 			near = append(near, other)
+		case strings.HasSuffix(folded, separator+wanted), strings.HasSuffix(wanted, separator+folded):
+			nested = append(nested, other)
 		}
 	}
-	if builtin := "file." + wanted; near == nil && slices.Contains(names, builtin) {
-		return fmt.Sprintf("; did you mean %q?", builtin)
+	if hint := value.Hint(name, near); hint != "" || nested == nil {
+		return hint
 	}
-	return value.Hint(name, near)
+	return fmt.Sprintf("; did you mean %q?", nested[0])
 }
 
 // isNear allows a text one slip from two letters on, and two from five.

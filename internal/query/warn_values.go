@@ -16,11 +16,9 @@ import (
 func (v *review) checkOperands(t *test, missed bool) {
 	f := t.term
 	for i, o := range t.operands {
-		alone := *t
-		alone.operands = t.operands[i : i+1]
 		switch {
 		case isTwoConditions(o.literal):
-			if v.lacks(&alone) {
+			if v.lacks(t.alone(i)) {
 				v.warn(Warning{Kind: Slip}, `%s: %q is read as one value, which no document has; put it in quotes if it is one, or else join the conditions with "and"`, f.name, o.literal.Text)
 			}
 		case v.ExpectsNone, missed, f.list != nil, t.op == Contains, t.op == Matches:
@@ -30,8 +28,11 @@ func (v *review) checkOperands(t *test, missed bool) {
 		case t.op != Eq, o.isLink, o.isDate, o.isPeriod, o.boolean != "":
 		// A name is sought row by row, so only if it left the answer empty or may have widened it.
 		case t.mayMiss(), f.isText && (v.total == 0 || t.negated):
-			v.checkEquality(&alone)
+			v.checkEquality(t.alone(i))
 		}
+	}
+	if v.TakesAll && t.negated && len(t.operands) > 0 && !t.orders() && !v.somewhere(t.passesIn) {
+		v.warn(Warning{Kind: Unknown, Widens: true}, "%s holds for every document", t)
 	}
 }
 
@@ -45,6 +46,8 @@ func (v *review) checkEquality(t *test) {
 		return
 	}
 	switch {
+	case other != nil && strings.ContainsAny(o.text, "=<>~") && v.someValue(f, other.holds):
+		v.warn(w, `no document has %s; conditions are joined with "and"`, asked)
 	case other != nil && v.someValue(f, other.holds):
 		v.warn(w, "no document has %s; did you mean %s?", asked, other)
 	case resemblesDate(o.text) && v.someValue(f, func(each *value.Value) bool { return each.Any(holdsDate) }):
@@ -58,12 +61,22 @@ func (v *review) checkEquality(t *test) {
 
 // lacks reports whether no document has the value of a test with one operand.
 func (v *review) lacks(t *test) bool {
-	has := &node{op: t.op, test: t}
+	subject := t.String()
 	if t.orders() {
-		has.test = &test{op: Eq, term: t.term, operands: []operand{operandOf(t.operands[0].literal)}, zone: t.zone}
+		t = &test{op: Eq, term: t.term, operands: []operand{operandOf(t.operands[0].literal)}, zone: t.zone}
+		t.keys = t.operands[0].appendKeys(nil)
 	}
-	has.test.keys = has.test.operands[0].appendKeys(nil)
-	return v.isDue(t.String(), t.negated) && !v.somewhere(func(w *worker) bool { return len(w.filter(has, w.asked)) > 0 })
+	return v.isDue(subject, t.negated) && !v.somewhere(t.passesIn)
+}
+
+// passesIn reports whether a document in the worker's part passes the test.
+func (t *test) passesIn(w *worker) bool { return len(w.filter(&node{op: t.op, test: t}, w.asked)) > 0 }
+
+// alone returns the test with just one of its operands.
+func (t *test) alone(i int) *test {
+	one := *t
+	one.operands, one.keys = t.operands[i:i+1], t.operands[i].appendKeys(nil)
+	return &one
 }
 
 // nearestValue returns the term's value that is a slip or two from a text, or "".
@@ -126,6 +139,5 @@ func isDate(text string) bool {
 func holdsDate(v *value.Value) bool { return isDate(v.Text) }
 
 func resemblesDate(text string) bool {
-	return value.IsAmbiguousDate(text) || isDate("1 "+text) ||
-		slices.ContainsFunc(value.DateWords, func(word string) bool { return strings.HasPrefix(strings.ToLower(text), word) })
+	return value.IsAmbiguousDate(text) || isDate("1 "+text) || value.StartsWithDateWord(text)
 }

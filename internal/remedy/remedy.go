@@ -16,7 +16,6 @@ const (
 	Suffix  Remedy = "Options.Suffix"
 	Exclude Remedy = "Options.Exclude"
 	Cache   Remedy = "Options.Cache"
-	Check   Remedy = "DB.Check"
 	Recover Remedy = "DB.Recover"
 )
 

@@ -13,6 +13,10 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
+// fewDocuments is as many as a script may well delete to the last, as with status!=open once
+// none is open. Among more, a value that none has is likelier to be misspelt.
+const fewDocuments = 10
+
 // Matches is what a bulk write found.
 type Matches struct {
 	Paths   []string // in key order
@@ -25,7 +29,7 @@ type Matches struct {
 
 // UpdateWhere stages edits to every document that matches where, provided that each meets the condition too.
 func (tx *Tx) UpdateWhere(ctx context.Context, where, condition query.Expr, edits []Edit) (Matches, error) {
-	return tx.changeWhere(ctx, where, condition, func(c *call, m Matches) error {
+	return tx.changeWhere(ctx, where, condition, false, func(c *call, m Matches) error {
 		edits, err := c.prepare(edits)
 		if err == nil {
 			err = c.hazards(m.docs)
@@ -39,7 +43,7 @@ func (tx *Tx) UpdateWhere(ctx context.Context, where, condition query.Expr, edit
 
 // DeleteWhere is UpdateWhere for removing documents.
 func (tx *Tx) DeleteWhere(ctx context.Context, where, condition query.Expr) (Matches, error) {
-	return tx.changeWhere(ctx, where, condition, func(c *call, m Matches) error {
+	return tx.changeWhere(ctx, where, condition, true, func(c *call, m Matches) error {
 		err := c.check(write{deletesEverything: m.everything})
 		if err == nil {
 			err = c.hazards(m.docs)
@@ -56,10 +60,10 @@ func (c *call) hazards(docs []commit.Document) error {
 	return parallel.Each(c.ctx, len(docs), stageChunk, func(i int) error { return c.hazard(&docs[i]) })
 }
 
-func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, change func(*call, Matches) error) (m Matches, err error) {
+func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, deletes bool, change func(*call, Matches) error) (m Matches, err error) {
 	err = tx.do(ctx, func(c *call) error {
 		err := retry(sweptNow, func(freshness) (err error) {
-			m, err = c.find(where, condition)
+			m, err = c.find(where, condition, deletes)
 			return err
 		})
 		if err == nil {
@@ -80,7 +84,7 @@ func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, chan
 }
 
 // find sweeps, and reads the documents that match where. It fails unless each meets the condition.
-func (c *call) find(where, condition query.Expr) (m Matches, err error) {
+func (c *call) find(where, condition query.Expr, deletes bool) (m Matches, err error) {
 	plan, err := Bind(c.Config, query.Request{Where: where})
 	conditionPlan, conditionErr := c.bind(condition)
 	if err := cmp.Or(err, conditionErr); err != nil {
@@ -88,7 +92,7 @@ func (c *call) find(where, condition query.Expr) (m Matches, err error) {
 	}
 	var matches, followed []sighting
 	err = c.view(plan, sweptNow, func(s *cache.Snapshot) (err error) {
-		matches, followed, err = c.ask(plan, s, &m)
+		matches, followed, err = c.ask(plan, s, deletes, &m)
 		return err
 	})
 	for _, match := range matches {
@@ -111,13 +115,13 @@ func (c *call) find(where, condition query.Expr) (m Matches, err error) {
 }
 
 // ask runs the query of a bulk write. It returns the matches, and the documents that references led to from those.
-func (c *call) ask(plan *query.Plan, s *cache.Snapshot, m *Matches) (matches, followed []sighting, err error) {
+func (c *call) ask(plan *query.Plan, s *cache.Snapshot, deletes bool, m *Matches) (matches, followed []sighting, err error) {
 	a, err := plan.Run(c.ctx, SourceOf(s))
 	if err != nil {
 		return nil, nil, err
 	}
 	m.everything, matches = a.Total == s.Live-s.Invalid, sightingsOf(s, a.Slots)
-	c.doubts, err = a.Warnings(query.Scrutiny{Guards: true})
+	c.doubts, err = a.Warnings(query.Scrutiny{Guards: true, TakesAll: deletes && m.everything && a.Total > fewDocuments})
 	if err == nil {
 		m.Skipped, err = s.Faults()
 	}

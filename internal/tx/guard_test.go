@@ -3,6 +3,7 @@ package tx_test
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/mddb-go/mddb/internal/dbtest"
@@ -112,5 +113,49 @@ func TestACorrectedConditionReplacesOneThatFailed(t *testing.T) {
 			return errors.Join(tx.Require("b", dbtest.Expr(t, "tags=old")), tx.Update("b", mddb.Set("n", 10+i)))
 		})
 		dbtest.WantKeys(t, db, fmt.Sprint("n=", 10+i), "b")
+	}
+}
+
+func TestAValueThatNoDocumentHasDoesNotDeleteMany(t *testing.T) {
+	t.Parallel()
+	files := map[string]string{"x/tasks/a.md": dbtest.Headed("status: done"), "tasks/b.md": dbtest.Headed("status: done")}
+	for i := range 10 {
+		files[fmt.Sprintf("t%d.md", i)] = dbtest.Headed("status: done", fmt.Sprint("id: T-", i), `up: "[[b]]"`)
+	}
+	db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{Warn: func(string) {}})
+	for where, want := range map[string]string{
+		"status!=finished": "every document", "file.key!=t1.md": "every document", "id!=T1": "every document", `not id~"*T*"`: "every document",
+		"up!=[[bb]]": "every document", "not under(Tasks)": `"tasks"?`, "has id and not under(top/tasks)": `"tasks"?`, "status!=done,id=T-1": `"and"`,
+		"status=done": "", "has file.key": "", "status!=finished and has id": "", "id!=T-1 or has id": "",
+	} {
+		tx := dbtest.Begin(t, db)
+		_, err := tx.DeleteWhere(t.Context(), dbtest.Expr(t, where), mddb.Expr{})
+		if errors.Is(err, mddb.ErrQuery) != (want != "") || !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s gave %v, want %q", where, err, want)
+		}
+		tx.Abort()
+	}
+}
+
+func TestEditsThatWouldSurpriseAreRefusedOrWarnedOf(t *testing.T) {
+	t.Parallel()
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{
+		"accented.md": dbtest.Headed("title: é"), "plain.md": dbtest.Headed("due: 2031-01-01", `tags: ["#a"]`),
+	}), mddb.Options{Warn: func(string) {}})
+	typed, err := mddb.ParseEdit("due=Today+7")
+	dbtest.Must(t, err)
+	for _, c := range []struct {
+		key  string
+		edit mddb.Edit
+		want string
+	}{
+		{"accented", mddb.SetBody("caf\xE9"), "second encoding"}, {"plain", mddb.SetBody("\xFF\xFEa\x00"), "second encoding"},
+		{"plain", mddb.SetBody("caf\xE9"), "<nil> []"}, {"plain", typed, "over a date"}, {"plain", mddb.RemoveItem("tags", "a"), `written "#a"`},
+	} {
+		tx := dbtest.Begin(t, db)
+		if said := fmt.Sprint(tx.Update(c.key, c.edit), tx.Warnings()); !strings.Contains(said, c.want) {
+			t.Errorf("got %s, want %s", said, c.want)
+		}
+		tx.Abort()
 	}
 }

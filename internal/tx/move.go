@@ -12,7 +12,6 @@ import (
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -27,8 +26,8 @@ type move struct {
 	// affected has the moved document and those whose links must change, and slots their numbers.
 	affected []sighting
 	slots    []int
-	unread   []string // documents whose links are not known
-	broken   []string // references
+	unread   []value.Fault // why documents' links are not all known
+	broken   []string      // references
 }
 
 func (c *call) move(name, newName string) error {
@@ -101,7 +100,8 @@ func (c *call) planMove(s *cache.Snapshot, from, to string) (m move, err error) 
 		})
 	}
 	for _, i := range s.Faulty() {
-		m.unread = append(m.unread, s.Path(s.Slot(i)))
+		row.MoveTo(i)
+		m.unread = append(m.unread, row.Faults()[:min(len(row.Faults()), 1)]...)
 	}
 	m.affected = sightingsOf(s, m.slots)
 	return m, nil
@@ -119,12 +119,12 @@ func (c *call) relink(d *commit.Document, slot int, m move) (err error) {
 
 func (c *call) warnOfMove(m move, from string) {
 	slices.Sort(m.broken)
-	slices.Sort(m.unread)
 	if len(m.broken) > 0 {
 		c.warn(fmt.Sprintf("once %s has moved, %s no longer refer to the same document, and must be set anew: %s",
 			from, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
 	}
 	if len(m.unread) > 0 {
-		c.warn(fmt.Sprintf("not all the links in %s could be read, so some to %s may be left as they are; %s says why", value.Some(m.unread), from, c.Config.Spell(remedy.Check, "")))
+		c.warn(fmt.Sprintf("links to %s may be left as they are in %s that could not be read whole, such as %s",
+			from, value.Counted(len(m.unread), "document", "documents"), &value.SortFaults(m.unread)[0]))
 	}
 }

@@ -3,6 +3,7 @@ package value
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -132,4 +133,9 @@ func (d Date) OnClockOf(zone *time.Location) Date {
 	t := d.Time()
 	d.Unix, d.Zoneless = time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), 0, zone).Unix(), false
 	return d.In(zone)
+}
+
+// StartsWithDateWord reports whether a text starts with one of DateWords, in any letter case.
+func StartsWithDateWord(text string) bool {
+	return slices.ContainsFunc(DateWords, func(word string) bool { return strings.HasPrefix(strings.ToLower(text), word) })
 }
