@@ -13,7 +13,7 @@ import (
 //
 // A Tx holds the folder's writer lock, so keep it short. Queries outside it do
 // not see its changes and are not held up. It sweeps the folder for its first move or
-// condition on other documents, and later ones see other programs' edits as of its last sweep.
+// condition, and later ones see other programs' edits as of its last sweep.
 //
 // Any number of goroutines may call one Tx. Their calls take effect one after another, each
 // whole or with an error. A [Func] may call it too. If a document is changed while a Func judges
@@ -145,7 +145,7 @@ func (tx *Tx) Filter(ctx context.Context, q Query) (*Result, error) {
 // meets a condition. As after Get, it then still does when Commit succeeds.
 //
 // A doubtful condition fails the next write with [ErrQuery], until [Tx.Force] or another
-// condition follows. That is a negated test, such as [Ne] or [Empty], for which a query would suggest
+// condition on its document follows. That is a negated test, such as [Ne] or [Empty], for which a query would suggest
 // another field or value, or whose near miss is this document. So is any test of a field that no
 // document has and that is one slip from another. What the write itself sets is no doubt.
 func (tx *Tx) Require(key string, condition Expr) error {

@@ -48,19 +48,6 @@ func (s *Snapshot) Faults() ([]value.Fault, error) {
 	return value.SortFaults(faults), nil
 }
 
-// InvalidPaths returns those of the documents that a query skips.
-func (s *Snapshot) InvalidPaths() (paths []string) {
-	for _, stray := range s.Strays {
-		paths = append(paths, stray.Path)
-	}
-	for _, i := range s.Faulty() {
-		if !s.Valid(i) {
-			paths = append(paths, s.Path(s.Slot(i)))
-		}
-	}
-	return paths
-}
-
 // Sighting returns what slot i says of its document.
 func (s *Snapshot) Sighting(i int) commit.Sighting {
 	e := s.Entry(s.Slot(i))

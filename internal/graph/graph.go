@@ -136,11 +136,13 @@ func (g *Graph) follow(changed []int) {
 			references.Set(i, key, path, ids)
 			stale = append(stale, g.mentionsOf(references, i)...)
 		}
-		g.fileMentions(row, i)
 	}
 	g.untried = append(g.untried, changed...)
 	slices.Sort(stale)
 	stale = slices.Compact(stale)
+	for _, i := range stale {
+		g.fileMentions(row, int(i))
+	}
 	for _, r := range g.relations {
 		r.update(g, stale)
 	}

@@ -36,11 +36,12 @@ func (m *Mentions) add(from int, text string) {
 	}
 }
 
-// AddLink files a link of a document.
+// AddLink files a link of a document. It must be filed again once the document that it leads to has gone.
 func (m *Mentions) AddLink(n *Names, from int, l Link) {
 	target := l.appendDecoded(nil)
 	ending, underTop := join(nil, target)
-	if isDotted(target) || !underTop {
+	// A relative path comes before all other rules, so no other name can take such a link while it leads somewhere.
+	if _, how := n.resolve(from, l); how == relative || isDotted(target) || !underTop {
 		ending, _ = join([]byte(n.folder(from)), target)
 	}
 	m.add(from, string(ending))

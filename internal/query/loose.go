@@ -23,18 +23,18 @@ func (t *test) mayMiss() bool {
 // part of it that nearly equals an operand, or cannot be compared with it, or nil.
 func (t *test) judge(v *value.Value) (holds bool, miss *value.Value) {
 	holds = v.Any(func(item *value.Value) bool {
-		var passes, missed bool
+		var itemHolds, isMiss bool
 		if t.orders() {
 			order, alike := t.order(item)
-			passes, missed = alike && t.accepts(order), !alike && !isBlank(item)
+			itemHolds, isMiss = alike && t.accepts(order), !alike && !isBlank(item)
 		} else {
-			passes = t.holdsFor(item)
-			missed = !passes && t.isNearMiss(item)
+			itemHolds = t.holdsFor(item)
+			isMiss = !itemHolds && t.isNearMiss(item)
 		}
-		if missed && miss == nil {
+		if isMiss && miss == nil {
 			miss = item
 		}
-		return passes
+		return itemHolds
 	})
 	if holds {
 		return true, nil

@@ -1,7 +1,6 @@
 package query
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -93,17 +92,13 @@ func (w *worker) someItemDecides(n *node, s subject) bool {
 
 // follow returns the documents that an item of a list refers to, with -1 for each reference that finds none.
 func (w *worker) follow(list *term, text string, from int) (slots []int32) {
-	w.references().Each(from, text, func(reference string, slot int) {
+	w.references().Each(from, text, func(part string, slot int) {
 		slots = append(slots, int32(slot))
 		if slot < 0 {
-			w.trail.unresolved[w.describeReference(reference, list, from)] = true
+			w.trail.unresolved[reference{from, list.name, strings.Clone(part)}] = true
 		}
 	})
 	return slots
-}
-
-func (r *run) describeReference(reference string, field *term, from int) string {
-	return fmt.Sprintf("%q in %s of %s", reference, field.name, r.graph().Names.Key(from))
 }
 
 // matchOther tests a document that a reference leads to. It remembers its verdicts,

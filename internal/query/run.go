@@ -58,11 +58,18 @@ type part struct {
 
 // trail is what was met on the way to other documents and bodies. None of it depends on how the work was shared.
 type trail struct {
-	followed           map[int]bool // slots
-	unresolved, unread map[string]bool
+	followed   map[int]bool // slots
+	unresolved map[reference]bool
+	unread     map[string]bool // bodies, each with the cause
 }
 
-func newTrail() trail { return trail{map[int]bool{}, map[string]bool{}, map[string]bool{}} }
+// reference is one that a document's field holds.
+type reference struct {
+	from        int
+	field, text string
+}
+
+func newTrail() trail { return trail{map[int]bool{}, map[reference]bool{}, map[string]bool{}} }
 
 // worker is one goroutine's share of a run.
 type worker struct {

@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -48,8 +49,30 @@ func (w *worker) filter(n *node, rows []uint16) []uint16 {
 		return passing(rows, w.column(t.term).Groups, v.byGroup, min(v.passing, len(rows)))
 	case t != nil && t.followsLinks && t.term.list != nil:
 		return w.holders(t, rows)
+	case t != nil && t.op == Eq && len(t.operands) == 1 && w.indexesNames(t.term):
+		rows = slices.DeleteFunc(slices.Clone(w.rowsByName(t.term)[value.Fold(t.operands[0].text)]), func(row uint16) bool {
+			_, asked := slices.BinarySearch(rows, row)
+			return !asked
+		})
 	}
 	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return !w.match(n, w.at(row)) })
+}
+
+// indexesNames reports whether a term names files, and the table is a transaction's, which is asked again and again.
+func (r *run) indexesNames(f *term) bool { return f.isText && !f.NeedsFolder && r.table.Kept.Changing }
+
+// rowsByName returns the segment's rows by the folded value of such a term.
+func (w *worker) rowsByName(f *term) map[string][]uint16 {
+	type indexes map[string]map[string][]uint16
+	kept := table.Keep(&w.Memo, func() indexes { return indexes{} })
+	if kept[f.name] == nil {
+		kept[f.name] = map[string][]uint16{}
+		for _, row := range w.table.Rows(w.Segment) {
+			name := strings.Clone(value.Fold(f.value(w, w.at(row)).Text))
+			kept[f.name][name] = append(kept[f.name][name], row)
+		}
+	}
+	return kept[f.name]
 }
 
 // holders returns the rows whose list of documents has one that the test asks for.

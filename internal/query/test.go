@@ -26,11 +26,14 @@ func (t *test) orders() bool { return t.op >= Lt && t.op <= Gte }
 
 // String spells the test as it counts in the query, with its negation.
 func (t *test) String() string {
-	literals := make([]Literal, len(t.operands))
-	for i, o := range t.operands {
-		literals[i] = o.literal
+	return comparison(t.term.Term, t.op, t.negated, t.literals()...).String()
+}
+
+func (t *test) literals() (all []Literal) {
+	for _, o := range t.operands {
+		all = append(all, o.literal)
 	}
-	return comparison(t.term.Term, t.op, t.negated, literals...).String()
+	return all
 }
 
 // holds says whether a term's value passes, links aside.

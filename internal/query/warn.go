@@ -1,13 +1,13 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
-	"sync/atomic"
+	"strings"
 
 	"github.com/mddb-go/mddb/internal/remedy"
-	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -53,15 +53,13 @@ type Scrutiny struct {
 	Guards bool
 	// ExpectsNone says that it is hoped that nothing matches, so that no value is missed.
 	ExpectsNone bool
-	// TakesAll says that every document matches, and that a negated test which none could fail is worth telling of.
+	// TakesAll says that every document matches and is at stake, so that even a declared field, or a
+	// value with nothing near it, is worth telling of if no document has it.
 	TakesAll bool
-	// Cleared has the names and values that need not be sought in the folder.
-	// Those that are sought are added to Sought, unless that is nil.
-	Cleared, Sought map[string]bool
 }
 
-// mostWarnings keeps a generated query from burying its answer.
-const mostWarnings = 12
+// These keep a generated query from burying its answer, or searching the folder for each of its values.
+const mostWarnings, mostSought = 12, 100
 
 // review is the pass over a finished run that finds its warnings. It stops looking at the first error.
 type review struct {
@@ -71,6 +69,7 @@ type review struct {
 	total    int
 	folder   []*part // all of the table
 	names    []string
+	sought   int // how many values have been
 	warnings []Warning
 	err      error
 }
@@ -83,8 +82,8 @@ func (a *Answer) Warnings(s Scrutiny) ([]Warning, error) {
 	defer func() { a.run.trails = v.trail }()
 
 	v.checkValues(v.checkFields())
-	v.checkNames()
 	if !s.ExpectsNone {
+		v.checkNames()
 		v.checkOrder()
 		v.checkTrail()
 	}
@@ -108,84 +107,37 @@ func (v *review) warn(w Warning, format string, args ...any) {
 
 func (v *review) done() bool { return v.err != nil || len(v.warnings) >= mostWarnings && !v.Guards }
 
-// isDue reports whether something has to be sought in the folder, and notes that it was.
-func (v *review) isDue(subject string, widens bool) bool {
-	subject = fmt.Sprint(subject, widens, v.ExpectsNone)
-	if v.Sought != nil {
-		v.Sought[subject] = true
-	}
-	return !v.Cleared[subject] && !v.done()
-}
-
-// over gives a worker each part in turn.
-func (v *review) over(parts []*part, work func(w *worker)) {
-	if v.err == nil {
-		v.err = v.eachPart(parts, work)
-	}
-}
-
-// overFolder is over for the whole table, whichever rows the run was asked about.
-func (v *review) overFolder(work func(w *worker)) {
-	if v.folder == nil {
-		v.folder = partsOf(v.table)
-	}
-	v.over(v.folder, work)
-}
-
-// somewhere reports whether something holds for any part of the folder.
-func (v *review) somewhere(holds func(w *worker) bool) bool {
-	var found atomic.Bool
-	v.overFolder(func(w *worker) {
-		if !found.Load() && holds(w) {
-			found.Store(true)
-		}
-	})
-	return found.Load()
-}
-
-// someValue reports whether something holds for a term's value in any document.
-func (v *review) someValue(f *term, holds func(*value.Value) bool) bool {
-	return v.somewhere(func(w *worker) (found bool) {
-		// The first row often settles it, and spares the making of a column.
-		if len(w.asked) > 0 && holds(new(f.value(w, w.at(w.asked[0])))) {
-			return true
-		}
-		w.eachValue(f, w.asked, func(each *value.Value, _ int) { found = found || holds(each) })
-		return found
-	})
-}
-
 // checkTrail tells of the references that led nowhere, and the bodies that could not be read.
 func (v *review) checkTrail() {
 	unresolved, unread := maps.Clone(v.trail.unresolved), maps.Clone(v.trail.unread)
 	for _, f := range v.terms {
-		if f.list == nil || len(f.list.unresolved) == 0 || !v.isDue(f.name, false) {
+		if f.list == nil {
 			continue
 		}
-		for from, references := range f.list.unresolved {
-			for _, reference := range references {
-				unresolved[v.describeReference(reference, f.of, from)] = true
+		for from, texts := range f.list.unresolved {
+			for _, text := range texts {
+				unresolved[reference{from, f.of.name, text}] = true
 			}
 		}
 	}
 	if v.NeedsLinks {
 		row := v.table.NewRow()
-		for _, i := range v.table.Faulty() {
+		for _, i := range slices.DeleteFunc(v.table.Faulty(), func(i int) bool { return !v.table.Valid(i) }) {
 			row.MoveTo(i)
 			for _, f := range row.Faults() {
-				if v.table.Flags(v.table.Slot(i))&table.Unlinked != 0 {
-					unread[f.Path+": "+f.Cause] = true
-				}
+				unread[f.Path+": "+f.Cause] = true
 			}
 		}
 	}
-	least := func(all map[string]bool) string { return slices.Min(slices.Collect(maps.Keys(all))) }
 	if len(unresolved) > 0 {
-		v.warn(Warning{}, `%s no document, or several, such as %s; a reference is a wikilink, a key, a path, a file's name or an id; to use another field as the id, put "id": "FIELD" under "x-mddb" in the schema`,
-			value.Counted(len(unresolved), "reference fits", "references fit"), least(unresolved))
+		first := slices.MinFunc(slices.Collect(maps.Keys(unresolved)), func(a, b reference) int {
+			return cmp.Or(v.table.CompareKeys(a.from, b.from), strings.Compare(a.field, b.field), strings.Compare(a.text, b.text))
+		})
+		v.warn(Warning{}, `%s no document, or several, such as %q in %s of %s; a reference is a wikilink, a key, a path, a file's name or an id; to use another field as the id, put "id": "FIELD" under "x-mddb" in the schema`,
+			value.Counted(len(unresolved), "reference fits", "references fit"), first.text, first.field, v.table.Key(v.table.Slot(first.from)))
 	}
 	if len(unread) > 0 {
 		v.warn(Warning{Remedy: remedy.Exclude, Purpose: "leave such files out"}, "%s not read whole, such as %s",
-			value.Counted(len(unread), "body was", "bodies were"), least(unread))
+			value.Counted(len(unread), "body was", "bodies were"), slices.Min(slices.Collect(maps.Keys(unread))))
 	}
 }

@@ -52,7 +52,7 @@ func (v *review) checkValues(inMaps map[*term]*term) {
 		v.countMisses(slices.DeleteFunc(slices.Clone(all), func(m *misses) bool { return !m.test.mayMiss() }))
 	}
 	for _, m := range all {
-		if m.documents > 0 {
+		if m.documents > 0 && v.err == nil {
 			v.warnOfMisses(m)
 		}
 		v.checkOperands(m.test, m.documents > 0)
@@ -103,7 +103,7 @@ func (v *review) withMisses(all []*misses, parts []*part) []*misses {
 	for _, m := range all {
 		m.exactNumbers = slices.ContainsFunc(m.test.operands, func(o operand) bool {
 			spelled := func(item *value.Value) bool { return item.Kind == value.Text && item.Text == o.text }
-			return o.isNumber && m.test.op == Eq && v.someValue(m.test.term, func(each *value.Value) bool { return each.Any(spelled) })
+			return o.isNumber && m.test.op == Eq && v.someValue(m.test.term, "spells "+o.text, func(each *value.Value) bool { return each.Any(spelled) })
 		})
 	}
 	return all
@@ -115,19 +115,19 @@ func (w *worker) missedRows(t *test, rows []uint16) []uint16 {
 	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return verdicts[groups[row]]&missed == 0 })
 }
 
-// doubts says, for one part, which rows leave each test undecided. An any or all stands for the tests inside it.
-type doubts struct {
+// stakes says, for one part, which rows leave each test undecided. An any or all stands for the tests inside it.
+type stakes struct {
 	*worker
 	undecided map[*node][]uint16
 	decided   map[visit]bool // what the costlier nodes gave
 }
 
 func (w *worker) countUndecided(ofAsked, ofFollowed []*misses) {
-	d := doubts{w, map[*node][]uint16{}, map[visit]bool{}}
+	d := stakes{w, map[*node][]uint16{}, map[visit]bool{}}
 	var rows []uint16
 	for _, m := range ofAsked {
-		n, missed := cmp.Or(m.node.outermost, m.node), w.missedRows(m.test, w.asked)
-		d.undecided[n], rows = union(d.undecided[n], missed), union(rows, missed)
+		n, its := cmp.Or(m.node.outermost, m.node), w.missedRows(m.test, w.asked)
+		d.undecided[n], rows = union(d.undecided[n], its), union(rows, its)
 	}
 	for _, m := range ofFollowed {
 		d.undecided[m.node.outermost] = rows
@@ -140,7 +140,7 @@ func (w *worker) countUndecided(ofAsked, ofFollowed []*misses) {
 }
 
 // descend records, for a node and each below it, the rows that leave it and all above it undecided.
-func (d doubts) descend(n *node, rows []uint16, atStake map[*node][]uint16) {
+func (d stakes) descend(n *node, rows []uint16, atStake map[*node][]uint16) {
 	rows = d.mayBe(false, n, d.mayBe(true, n, rows))
 	atStake[n] = rows
 	for _, operand := range n.operands {
@@ -149,7 +149,7 @@ func (d doubts) descend(n *node, rows []uint16, atStake map[*node][]uint16) {
 }
 
 // mayBe returns the rows for which a node may come out true, or false.
-func (d doubts) mayBe(outcome bool, n *node, rows []uint16) []uint16 {
+func (d stakes) mayBe(outcome bool, n *node, rows []uint16) []uint16 {
 	switch {
 	case len(rows) == 0, n.cost == costOfFunc && n.operands == nil: // a caller's function is not asked again
 		return rows
@@ -173,7 +173,7 @@ func (d doubts) mayBe(outcome bool, n *node, rows []uint16) []uint16 {
 	})
 }
 
-func (d doubts) holds(n *node, row uint16) bool {
+func (d stakes) holds(n *node, row uint16) bool {
 	holds, known := d.decided[visit{n, int(row)}]
 	if !known {
 		holds = d.match(n, d.at(row))
@@ -182,10 +182,19 @@ func (d doubts) holds(n *node, row uint16) bool {
 	return holds
 }
 
+// union merges two lists of rows, which are in order.
 func union(a, b []uint16) []uint16 {
-	both := slices.Concat(a, b)
-	slices.Sort(both)
-	return slices.Compact(both)
+	both := make([]uint16, 0, len(a)+len(b))
+	for _, row := range b {
+		for len(a) > 0 && a[0] <= row {
+			if a[0] < row {
+				both = append(both, a[0])
+			}
+			a = a[1:]
+		}
+		both = append(both, row)
+	}
+	return append(both, a...)
 }
 
 // count adds those of some rows whose values were missed.
@@ -264,11 +273,11 @@ func (v *review) warnOfMisses(m *misses) {
 // widerTest spells a test that would miss none of the near misses.
 func (v *review) widerTest(m *misses) Expr {
 	t := m.test
-	var asked, present []Literal
+	var present []Literal
 	var patterns []string
 	for i, o := range t.operands {
-		asked, patterns = append(asked, o.literal), append(patterns, regexp.QuoteMeta(o.text))
-		if v.somewhere(t.alone(i).passesIn) {
+		patterns = append(patterns, regexp.QuoteMeta(o.text))
+		if !v.lacks(t.alone(i)) {
 			present = append(present, o.literal)
 		}
 	}
@@ -278,7 +287,7 @@ func (v *review) widerTest(m *misses) Expr {
 	spellings := slices.SortedFunc(maps.Keys(m.spellings), func(a, b Literal) int { return strings.Compare(a.String(), b.String()) })
 	switch {
 	case t.term.header.holdsTags && slices.ContainsFunc(strings.FieldsFunc(m.example.Text, value.SeparatesTags), isTag):
-		return comparison(Term{Name: "file.tags"}, Eq, t.negated, asked...)
+		return comparison(Term{Name: "file.tags"}, Eq, t.negated, t.literals()...)
 	case len(spellings) <= mostSpellings:
 		return comparison(t.term.Term, Eq, t.negated, append(present, spellings...)...)
 	}

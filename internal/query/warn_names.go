@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -22,42 +23,43 @@ func (v *review) checkFields() (inMaps map[*term]*term) {
 	inMaps = map[*term]*term{}
 	for _, f := range v.terms {
 		h := f.header
-		if h == nil || f.declared != nil && len(h.within) == 0 || v.table.Live == v.table.Invalid && !h.undeclared {
+		if h == nil || v.table.Live == v.table.Invalid && !h.undeclared || v.done() {
 			continue
 		}
 		switch {
-		case len(h.within) > 0 && v.checkInMaps(f, inMaps), f.declared != nil:
-		case !v.isDue(f.name, h.absenceWidens), v.someDocumentHas(f):
+		case len(h.within) > 0 && v.checkInMaps(f, inMaps):
+		case f.declared != nil && (!v.TakesAll || len(h.within) > 0), v.someDocumentHas(f):
 		case h.undeclared && v.Guards:
 			v.warn(Warning{Kind: Slip, Field: f.name}, "%s", notDeclared(f.name, v.root))
 		case h.undeclared:
 			v.err = cmp.Or(v.err, refuse("%s", notDeclared(f.name, v.root)))
 		default:
-			v.warnOfField(f, v.namesOfFields(), "no document has a field %q%s", "")
+			w, hint := unknownField(f, v.namesOfFields())
+			v.warn(w, "no document has a field %q%s", f.name, hint)
 		}
 	}
 	return inMaps
 }
 
 func (v *review) someDocumentHas(f *term) bool {
-	return v.someValue(f, func(found *value.Value) bool { return found.Kind != value.Absent })
+	return v.someValue(f, "is there", func(found *value.Value) bool { return found.Kind != value.Absent })
 }
 
 // checkInMaps reports whether a field inside any or all is meant as one of maps, and warns if they lack it.
 func (v *review) checkInMaps(f *term, inMaps map[*term]*term) bool {
-	if len(v.trail.followed) > 0 && f.declared == nil && !v.isDue("maps with "+f.name, f.header.absenceWidens) {
-		return false // references were followed, as they were when this was last asked
-	}
 	for _, list := range f.header.within {
 		if whole := v.termAt(list+"."+f.header.path, f); v.someDocumentHas(whole) {
 			inMaps[f] = whole
 			return true
 		}
 	}
-	isMap := func(item *value.Value) bool { return item.Kind == value.Map }
 	for _, list := range f.header.within {
-		if f.declared != nil || len(v.trail.followed) > 0 || !v.isDue(list+"."+f.name, f.header.absenceWidens) ||
-			!v.someValue(v.termAt(list, f), func(items *value.Value) bool { return items.Any(isMap) }) {
+		has := func(kind value.Kind) bool {
+			return v.someValue(v.termAt(list, f), fmt.Sprint("holds kind ", kind), func(items *value.Value) bool {
+				return items.Any(func(item *value.Value) bool { return item.Kind == kind })
+			})
+		}
+		if f.declared != nil || !has(value.Map) || has(value.Text) {
 			continue
 		}
 		var paths, names []string
@@ -66,7 +68,11 @@ func (v *review) checkInMaps(f *term, inMaps map[*term]*term) bool {
 				paths, names = append(paths, path), append(names, name)
 			}
 		}
-		v.warnOfField(f, names, "no map in "+strings.ReplaceAll(list, "%", "%%")+" has a field %q%s", "; there is "+value.Some(paths))
+		w, hint := unknownField(f, names)
+		if v.someDocumentHas(f) {
+			w.Kind = max(w.Kind, Doubt) // the documents that those maps refer to were probably meant
+		}
+		v.warn(w, "no map in %s has a field %q%s", list, f.name, cmp.Or(hint, "; there is "+value.Some(paths)))
 		return true
 	}
 	return false
@@ -80,15 +86,15 @@ func (v *review) termAt(path string, like *term) *term {
 	return f
 }
 
-// warnOfField suggests one of the names or, failing that, says something else.
-func (v *review) warnOfField(f *term, names []string, format, otherwise string) {
-	w := Warning{Kind: Slip, Field: f.name, Widens: f.header.absenceWidens}
-	hint := value.Hint(f.name, slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !value.OneSlip(name, f.name) }))
+// unknownField returns the warning for a field that is not among some names, and the end of its message.
+func unknownField(f *term, names []string) (w Warning, hint string) {
+	w = Warning{Kind: Slip, Field: f.name, Widens: f.header.absenceWidens}
+	hint = value.Hint(f.name, slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !value.OneSlip(name, f.name) }))
 	if hint == "" {
-		hint = cmp.Or(suggest(f.name, names, "."), otherwise)
+		hint = suggest(f.name, names, ".")
 		w.Kind = kindOf(hint)
 	}
-	v.warn(w, format, f.name, hint)
+	return w, hint
 }
 
 func kindOf(hint string) Kind {
@@ -127,17 +133,15 @@ func (v *review) namesOfFields() []string {
 	if v.names != nil {
 		return v.names
 	}
-	all := map[string]bool{}
-	v.overFolder(func(w *worker) {
+	names := v.gather("the names of fields", false, func(w *worker) []string {
 		found, path := map[string]bool{}, make([]byte, 0, value.MaxPath)
 		for _, row := range w.asked {
 			gatherNames(found, path, w.at(row).row.Fields())
 		}
-		v.mu.Lock()
-		defer v.mu.Unlock()
-		maps.Copy(all, found)
+		return slices.Collect(maps.Keys(found))
 	})
-	names := slices.Sorted(maps.Keys(all))
+	slices.Sort(names)
+	names = slices.Compact(names)
 	v.names = slices.Concat(names[:min(len(names), mostNames)], Builtins())
 	return v.names
 }
@@ -163,29 +167,41 @@ func gatherNames(names map[string]bool, prefix []byte, v *value.Value) {
 // checkNames warns of each folder that is not there, and each document that a list of them is asked for in vain.
 func (v *review) checkNames() {
 	for _, n := range v.nodes {
-		if n.op == Under && !v.ExpectsNone && v.isDue(n.folder, n.negated) {
-			v.checkFolder(strings.TrimSuffix(n.folder, "/"), n.negated)
+		if n.op == Under && v.maySeek() {
+			v.checkFolder(n)
 		}
-		if n.test == nil || n.test.term.list == nil || v.ExpectsNone {
+		if n.test == nil || n.test.term.list == nil {
 			continue
 		}
 		for _, o := range n.test.operands {
-			if o.isLink && o.target < 0 && !v.done() {
-				hint := suggest(o.linkName, slices.Sorted(slices.Values(v.graph().Names.Keys())), "/")
-				v.warn(Warning{Kind: kindOf(hint), Widens: n.negated}, "%s: no document has the name %q%s",
-					n.test.term.name, o.linkName, cmp.Or(hint, "; file.broken has the links that lead nowhere"))
+			if o.isLink && o.target < 0 && v.maySeek() {
+				v.warnOfDocument(n, o.linkName)
 			}
 		}
 	}
 }
 
-func (v *review) checkFolder(name string, negated bool) {
+func (v *review) warnOfDocument(n *node, name string) {
+	keys := keyTerm()
+	keys.name = "file.key"
+	alike := v.someTexts(keys, "is like "+name, func(key string) bool { return suggest(name, []string{key}, "/") != "" })
+	slices.Sort(alike)
+	hint := suggest(name, alike, "/")
+	v.warn(Warning{Kind: kindOf(hint), Widens: n.negated}, "%s: no document has the name %q%s",
+		n.test.term.name, name, cmp.Or(hint, "; file.broken has the links that lead nowhere"))
+}
+
+func (v *review) checkFolder(n *node) {
+	name := strings.TrimSuffix(n.folder, "/")
+	_, listed := slices.BinarySearchFunc(v.table.Folders, name, func(f folder.Folder, name string) int { return strings.Compare(f.Path, name) })
+	// A folder that a transaction has made is not listed, nor one in another Unicode form.
+	if listed || v.somewhere("under "+name, func(w *worker) bool { return len(w.filter(n, w.asked)) > 0 }) {
+		return
+	}
 	var known []string
 	for _, f := range v.table.Folders {
 		known = append(known, value.NFC(f.Path))
 	}
-	if !slices.Contains(known, name) {
-		hint := suggest(name, known, "/")
-		v.warn(Warning{Kind: kindOf(hint), Widens: negated}, "under: there is no folder %q%s", name, hint)
-	}
+	hint := suggest(name, known, "/")
+	v.warn(Warning{Kind: kindOf(hint), Widens: n.negated}, "under: there is no folder %q%s", name, hint)
 }

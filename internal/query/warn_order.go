@@ -1,7 +1,6 @@
 package query
 
 import (
-	"maps"
 	"math/bits"
 	"slices"
 	"strings"
@@ -42,24 +41,26 @@ func isWord(text string) bool {
 
 // checkWords tells of a few words that are put in order. The word, if there is one, is what they are compared with.
 func (v *review) checkWords(f *term, word string) {
-	if f.header == nil || !f.mayHold(rules.String) || !v.isDue("the order of "+f.name, false) {
+	if f.header == nil || !f.mayHold(rules.String) || !v.maySeek() {
 		return
 	}
-	words, uses := Tally{}, 0
-	tooMany := v.somewhere(func(w *worker) bool {
-		v.mu.Lock()
-		defer v.mu.Unlock()
+	// Each segment gives a word twice if it repeats there, and stops once it has too many.
+	uses := v.gather(f.question("has few words"), false, func(w *worker) (found []string) {
+		words := Tally{}
 		w.eachValue(f, w.asked, func(each *value.Value, rows int) {
 			if len(words) <= mostWords && each.Kind == value.Text && isWord(each.Text) {
 				words.Add(each, rows)
-				uses += rows
 			}
 		})
-		return len(words) > mostWords
+		for _, count := range words {
+			found = append(found, slices.Repeat([]string{count.Value}, min(count.Count, 2))...)
+		}
+		return found
 	})
-	if !tooMany && len(words) > 1 && (words[word] != nil || uses > len(words)) {
+	words := slices.Compact(slices.Sorted(slices.Values(uses)))
+	if 1 < len(words) && len(words) <= mostWords && (slices.Contains(words, word) || len(uses) > len(words)) {
 		v.warn(Warning{}, `%s holds words, which compare by the alphabet: %s; to rank them, list them in their order as the field's "enum" in the schema`,
-			f.name, strings.Join(slices.Sorted(maps.Keys(words)), ", "))
+			f.name, strings.Join(words, ", "))
 	}
 }
 
@@ -90,8 +91,8 @@ func (v *review) checkSort(f sorter) {
 // values and no list. Characters, or the parts between commas, were probably meant.
 func (v *review) checkLength(t *test) {
 	isList := func(each *value.Value) bool { return each.Kind == value.List }
-	if t.holds(new(numberOf(0))) == t.holds(new(numberOf(1))) && v.isDue(t.term.name, false) &&
-		!v.someValue(t.term.of, isList) && v.someValue(t.term.of, (*value.Value).Present) {
+	if t.holds(new(numberOf(0))) == t.holds(new(numberOf(1))) &&
+		!v.someValue(t.term.of, "is a list", isList) && v.someValue(t.term.of, "is present", (*value.Value).Present) {
 		v.warn(Warning{}, "%s: no document has a list there, and any other value counts as 1, whatever its length or its commas", t.term.name)
 	}
 }

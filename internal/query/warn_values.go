@@ -12,8 +12,12 @@ import (
 // These warn of a value in the query that no document has, if there is a likely reason. Each
 // costs a pass over a field, so each first rules out the usual query by the value's spelling.
 
+// fewDocuments is as many as a script may well delete to the last, as with status!=open once
+// none is open. Among more, a value that none has is likelier to be misspelt.
+const fewDocuments = 10
+
 // checkOperands looks at a test's values. With near misses, those are the reason already.
-func (v *review) checkOperands(t *test, missed bool) {
+func (v *review) checkOperands(t *test, hasMisses bool) {
 	f := t.term
 	for i, o := range t.operands {
 		switch {
@@ -21,7 +25,7 @@ func (v *review) checkOperands(t *test, missed bool) {
 			if v.lacks(t.alone(i)) {
 				v.warn(Warning{Kind: Slip}, `%s: %q is read as one value, which no document has; put it in quotes if it is one, or else join the conditions with "and"`, f.name, o.literal.Text)
 			}
-		case v.ExpectsNone, missed, f.list != nil, t.op == Contains, t.op == Matches:
+		case v.ExpectsNone, hasMisses, f.list != nil, t.op == Contains, t.op == Matches:
 		case f.isText && !f.NeedsFolder && isRelativeDate(o.literal):
 			day, _ := value.RelativeDate(o.literal.Text, v.Now)
 			v.warn(Warning{Kind: Doubt, Widens: t.negated}, "%s is text, so %s is a word to it; write %s for the day, or put the word in quotes", f.name, o.literal.Text, day)
@@ -31,7 +35,7 @@ func (v *review) checkOperands(t *test, missed bool) {
 			v.checkEquality(t.alone(i))
 		}
 	}
-	if v.TakesAll && t.negated && len(t.operands) > 0 && !t.orders() && !v.somewhere(t.passesIn) {
+	if v.TakesAll && v.total > fewDocuments && t.negated && len(t.operands) > 0 && !t.orders() && !v.passesSomewhere(t) {
 		v.warn(Warning{Kind: Unknown, Widens: true}, "%s holds for every document", t)
 	}
 }
@@ -46,14 +50,14 @@ func (v *review) checkEquality(t *test) {
 		return
 	}
 	switch {
-	case other != nil && strings.ContainsAny(o.text, "=<>~") && v.someValue(f, other.holds):
+	case other != nil && strings.ContainsAny(o.text, "=<>~") && v.someValue(f, other.String(), other.holds):
 		v.warn(w, `no document has %s; conditions are joined with "and"`, asked)
-	case other != nil && v.someValue(f, other.holds):
+	case other != nil && v.someValue(f, other.String(), other.holds):
 		v.warn(w, "no document has %s; did you mean %s?", asked, other)
-	case resemblesDate(o.text) && v.someValue(f, func(each *value.Value) bool { return each.Any(holdsDate) }):
+	case resemblesDate(o.text) && v.someValue(f, "holds dates", func(each *value.Value) bool { return each.Any(holdsDate) }):
 		v.warn(w, "%s holds dates, and %s is not read as one%s", f.name, o.literal, cmp.Or(dateHint(o.literal), "; ask with one such as 2031-07-01, 2031-07 or today-7d"))
 	default:
-		if nearest := v.nearestValue(f, o.text); nearest != "" && (!numbered || value.SameName(nearest, o.text)) {
+		if nearest := value.Nearest(o.text, v.textsLike(f, o.text, numbered)); nearest != "" {
 			v.warn(w, "no document has %s; did you mean %q?", asked, nearest)
 		}
 	}
@@ -61,16 +65,12 @@ func (v *review) checkEquality(t *test) {
 
 // lacks reports whether no document has the value of a test with one operand.
 func (v *review) lacks(t *test) bool {
-	subject := t.String()
 	if t.orders() {
 		t = &test{op: Eq, term: t.term, operands: []operand{operandOf(t.operands[0].literal)}, zone: t.zone}
 		t.keys = t.operands[0].appendKeys(nil)
 	}
-	return v.isDue(subject, t.negated) && !v.somewhere(t.passesIn)
+	return v.maySeek() && !v.passesSomewhere(t)
 }
-
-// passesIn reports whether a document in the worker's part passes the test.
-func (t *test) passesIn(w *worker) bool { return len(w.filter(&node{op: t.op, test: t}, w.asked)) > 0 }
 
 // alone returns the test with just one of its operands.
 func (t *test) alone(i int) *test {
@@ -79,22 +79,21 @@ func (t *test) alone(i int) *test {
 	return &one
 }
 
-// nearestValue returns the term's value that is a slip or two from a text, or "".
-func (v *review) nearestValue(f *term, text string) string {
-	var near []string
+// textsLike returns a term's values that are a slip or two from a text or, if it is numbered, differ only in letter case.
+func (v *review) textsLike(f *term, text string, numbered bool) []string {
 	wanted := value.Fold(text)
-	v.overFolder(func(w *worker) {
-		w.eachValue(f, w.asked, func(each *value.Value, _ int) {
-			for item := range each.Leaves {
-				if item.Kind == value.Text && isNear(wanted, item.Text) {
-					v.mu.Lock()
-					near = append(near, strings.Clone(item.Text))
-					v.mu.Unlock()
-				}
-			}
-		})
+	switch {
+	case !numbered:
+		return v.someTexts(f, "is near "+wanted, func(other string) bool { return isNear(wanted, other) })
+	case !v.indexesNames(f):
+		return v.someTexts(f, "", func(other string) bool { return value.SameName(wanted, other) })
+	}
+	return v.gather("", false, func(w *worker) (found []string) {
+		for _, row := range w.rowsByName(f)[wanted] {
+			found = append(found, strings.Clone(f.value(w, w.at(row)).Text))
+		}
+		return found
 	})
-	return value.Nearest(text, near)
 }
 
 // asOtherToolsReadIt returns the test with a,b and a|b as alternatives, or *a* as a glob, or nil.

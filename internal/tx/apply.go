@@ -121,7 +121,8 @@ func (c *call) requireOf(o *operation) error {
 	} else if o.Unless != nil {
 		return c.requireNone(condition)
 	}
-	return c.require(o.Key, condition)
+	_, err = c.require(o.Key, condition)
+	return err
 }
 
 // fault says which members do not go together, if any.

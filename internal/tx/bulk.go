@@ -13,10 +13,6 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// fewDocuments is as many as a script may well delete to the last, as with status!=open once
-// none is open. Among more, a value that none has is likelier to be misspelt.
-const fewDocuments = 10
-
 // Matches is what a bulk write found.
 type Matches struct {
 	Paths   []string // in key order
@@ -29,45 +25,30 @@ type Matches struct {
 
 // UpdateWhere stages edits to every document that matches where, provided that each meets the condition too.
 func (tx *Tx) UpdateWhere(ctx context.Context, where, condition query.Expr, edits []Edit) (Matches, error) {
-	return tx.changeWhere(ctx, where, condition, false, func(c *call, m Matches) error {
-		edits, err := c.prepare(edits)
-		if err == nil {
-			err = c.hazards(m.docs)
-		}
-		if err != nil {
-			return err
-		}
-		return c.stageEdits(m.docs, edits)
-	})
+	return tx.changeWhere(ctx, where, condition, edits, false)
 }
 
 // DeleteWhere is UpdateWhere for removing documents.
 func (tx *Tx) DeleteWhere(ctx context.Context, where, condition query.Expr) (Matches, error) {
-	return tx.changeWhere(ctx, where, condition, true, func(c *call, m Matches) error {
-		err := c.check(write{deletesEverything: m.everything})
-		if err == nil {
-			err = c.hazards(m.docs)
-		}
-		for i := 0; i < len(m.docs) && err == nil; i++ {
-			c.remove(m.docs[i])
-		}
-		return err
-	})
+	return tx.changeWhere(ctx, where, condition, nil, true)
 }
 
-// hazards refuses a match whose fields the query could not all see.
-func (c *call) hazards(docs []commit.Document) error {
-	return parallel.Each(c.ctx, len(docs), stageChunk, func(i int) error { return c.hazard(&docs[i]) })
-}
-
-func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, deletes bool, change func(*call, Matches) error) (m Matches, err error) {
+func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, edits []Edit, deletes bool) (m Matches, err error) {
 	err = tx.do(ctx, func(c *call) error {
-		err := retry(sweptNow, func(freshness) (err error) {
+		edits, w, err := c.prepare(edits)
+		if err != nil {
+			return err
+		}
+		err = retry(sweptNow, func(freshness) (err error) {
 			m, err = c.find(where, condition, deletes)
 			return err
 		})
+		w.deletesEverything = deletes && m.everything
 		if err == nil {
-			err = change(c, m)
+			err = c.check(w)
+		}
+		if err == nil {
+			err = c.change(m.docs, edits, deletes)
 		}
 		if err != nil {
 			return err
@@ -81,6 +62,20 @@ func (tx *Tx) changeWhere(ctx context.Context, where, condition query.Expr, dele
 		return nil
 	})
 	return m, err
+}
+
+// change edits or removes the matches, unless one has fields that the query could not see.
+func (c *call) change(docs []commit.Document, edits []Edit, deletes bool) error {
+	err := parallel.Each(c.ctx, len(docs), stageChunk, func(i int) error { return c.hazard(&docs[i]) })
+	if err != nil {
+		return err
+	} else if !deletes {
+		return c.stageEdits(docs, edits)
+	}
+	for _, d := range docs {
+		c.remove(d)
+	}
+	return nil
 }
 
 // find sweeps, and reads the documents that match where. It fails unless each meets the condition.
@@ -121,7 +116,7 @@ func (c *call) ask(plan *query.Plan, s *cache.Snapshot, deletes bool, m *Matches
 		return nil, nil, err
 	}
 	m.everything, matches = a.Total == s.Live-s.Invalid, sightingsOf(s, a.Slots)
-	c.doubts, err = a.Warnings(query.Scrutiny{Guards: true, TakesAll: deletes && m.everything && a.Total > fewDocuments})
+	c.doubts, err = a.Warnings(query.Scrutiny{Guards: true, TakesAll: deletes && m.everything})
 	if err == nil {
 		m.Skipped, err = s.Faults()
 	}

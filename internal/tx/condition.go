@@ -29,55 +29,39 @@ func (c *call) bind(condition query.Expr) (*query.Plan, error) {
 	return Bind(c.Config, query.Request{Where: condition, CountOnly: true})
 }
 
-// scrutiny passes over what earlier conditions have cleared, or many operations would each cost the whole folder.
-func (c *call) scrutiny(plan *query.Plan) query.Scrutiny {
-	c.sought = map[string]bool{}
-	s := query.Scrutiny{Guards: true, Sought: c.sought}
-	if !plan.HasFunc { // or else another call may be adding to them
-		s.Cleared = c.cleared
-	}
-	return s
-}
-
 // Require fails with ErrCondition unless a document meets a condition. Its doubts go with the next write.
 func (tx *Tx) Require(name string, condition query.Expr) error {
-	return tx.beforeWrite(context.Background(), func(c *call) error { return c.require(name, condition) })
-}
-
-// beforeWrite runs a call that tests a condition for a write that is yet to come.
-func (tx *Tx) beforeWrite(ctx context.Context, test func(c *call) error) error {
-	return tx.do(ctx, func(c *call) error {
-		if err := test(c); err != nil {
-			return err
+	return tx.do(context.Background(), func(c *call) error {
+		path, err := c.require(name, condition)
+		if err == nil {
+			c.keepDoubts(path)
 		}
-		if c.refused {
-			c.required, c.refused = nil, false
-		}
-		c.required = append(c.required, c.doubts...)
-		c.clear()
-		return nil
+		return err
 	})
 }
 
-func (c *call) require(name string, condition query.Expr) error {
-	plan, err := c.bind(condition)
-	if err != nil {
-		return err
+func (c *call) keepDoubts(path string) {
+	if r := c.required[path]; r != nil && !r.refused {
+		r.doubts = append(r.doubts, c.doubts...)
+	} else {
+		c.required[path] = &requirement{doubts: c.doubts}
 	}
-	// Check the cache first, and confirm any doubt with a sweep.
-	first := asCached
-	if plan.NeedsFolder || c.swept != nil {
-		first = sweptOnce
-	}
+}
+
+func (c *call) require(name string, condition query.Expr) (path string, err error) {
 	d, err := c.readExisting(name)
 	if err != nil {
-		return err
+		return "", err
+	}
+	plan, err := c.bind(condition)
+	if err != nil {
+		return "", err
 	}
 	parsed, err := c.Config.Parse(d.After)
 	if err := cmp.Or(err, parsed.Err(d.Path), c.hazard(&d)); err != nil {
-		return err
+		return "", err
 	}
-	return retry(first, func(fresh freshness) error {
+	return d.Path, retry(sweptOnce, func(fresh freshness) error {
 		c.doubts = nil
 		return c.test([]string{d.Path}, plan, fresh)
 	})
@@ -89,7 +73,6 @@ func (c *call) test(paths []string, plan *query.Plan, fresh freshness) error {
 	var seen []sighting
 	var doubts []query.Warning
 	var failing int
-	scrutiny := c.scrutiny(plan)
 	err := c.view(plan, fresh, func(s *cache.Snapshot) error {
 		slots := make([]int, len(paths))
 		for i, path := range paths {
@@ -104,10 +87,7 @@ func (c *call) test(paths []string, plan *query.Plan, fresh freshness) error {
 		}
 		seen = sightingsOf(s, slices.Concat(slots, a.Followed()))
 		failing = slices.IndexFunc(slots, func(slot int) bool { return !a.Matches(slot) })
-		doubts, err = a.Warnings(scrutiny)
-		if fresh == asCached && len(doubts) > 0 {
-			return stale(paths[0])
-		}
+		doubts, err = a.Warnings(query.Scrutiny{Guards: true})
 		return err
 	})
 	if err != nil {
@@ -163,7 +143,13 @@ func (c *call) requireRev(name, rev string) error {
 
 // RequireNone fails with ErrCondition if any document matches. Its doubts go with the next write.
 func (tx *Tx) RequireNone(ctx context.Context, condition query.Expr) error {
-	return tx.beforeWrite(ctx, func(c *call) error { return c.requireNone(condition) })
+	return tx.do(ctx, func(c *call) error {
+		err := c.requireNone(condition)
+		if err == nil {
+			c.keepDoubts("")
+		}
+		return err
+	})
 }
 
 func (c *call) requireNone(condition query.Expr) error {
@@ -171,9 +157,7 @@ func (c *call) requireNone(condition query.Expr) error {
 	if err != nil {
 		return err
 	}
-	scrutiny := c.scrutiny(plan)
-	scrutiny.ExpectsNone = true
-	var invalid []string
+	var invalid string
 	err = c.view(plan, sweptOnce, func(s *cache.Snapshot) error {
 		a, err := plan.Run(c.ctx, SourceOf(s))
 		if err != nil {
@@ -181,12 +165,16 @@ func (c *call) requireNone(condition query.Expr) error {
 		} else if a.Total > 0 {
 			return fmt.Errorf("%w: %s matches %s", ErrCondition, s.Key(s.Slot(a.Slots[0])), condition)
 		}
-		invalid = s.InvalidPaths()
-		c.doubts, err = a.Warnings(scrutiny)
+		if slots := slices.DeleteFunc(s.Faulty(), s.Valid); len(slots) > 0 {
+			invalid = s.Path(s.Slot(slices.MinFunc(slots, s.CompareKeys)))
+		} else if len(s.Strays) > 0 {
+			invalid = s.Strays[0].Path
+		}
+		c.doubts, err = a.Warnings(query.Scrutiny{Guards: true, ExpectsNone: true})
 		return err
 	})
-	if err == nil && len(invalid) > 0 {
-		c.warn(fmt.Sprintf("%s could not be tested, since it is invalid", slices.Min(invalid)))
+	if err == nil && invalid != "" {
+		c.warn(fmt.Sprintf("%s could not be tested, since it is invalid", invalid))
 	}
 	return err
 }

@@ -21,6 +21,9 @@ var operations = map[string]string{
 	"if on referrers": `{"op": "update", "key": "t%d", "if": "len(referrers(needs))<3", "fields": {"status": "done"}}`,
 	"if on backlinks": `{"op": "delete", "key": "t%d", "if": "len(file.backlinks)<3"}`,
 	"if on the body":  `{"op": "update", "key": "t%d", "if": "file.body~text", "append": "More"}`,
+	"if on a name":    `{"op": "update", "key": "t%d", "if": "file.name!=q%[1]d and file.links!=nowhere", "fields": {"status": "done"}}`,
+	"forced if":       `{"op": "update", "key": "t%d", "if": "empty(need)", "force": true, "fields": {"status": "done"}}`,
+	"unless named":    `{"op": "create", "key": "n%d", "unless": "file.name=n%[1]d"}`,
 	"unless":          `{"op": "create", "key": "n%d", "unless": "id=N-%[1]d", "fields": {"id": "N-%[1]d"}}`,
 	"unless linked":   `{"op": "create", "key": "n%d", "unless": "file.links=t%[1]d and status=new", "body": "[[t%[1]d]]"}`,
 }

@@ -23,7 +23,14 @@ import (
 const stageChunk = 32
 
 func (c *call) edit(d commit.Document, edits []Edit) error {
-	edits, err := c.prepare(edits)
+	edits, w, err := c.prepare(edits)
+	if err == nil {
+		err = c.check(w)
+	}
+	// A whole new source is the way to mend a document.
+	if err == nil && len(edits) > 0 && edits[0].source == nil {
+		err = c.hazard(&d)
+	}
 	if err != nil {
 		return err
 	}
@@ -47,9 +54,8 @@ func (c *call) stageEdits(docs []commit.Document, edits []Edit) error {
 	return nil
 }
 
-// prepare types edits, and checks them and the conditions that go with them.
-func (c *call) prepare(given []Edit) (edits []Edit, err error) {
-	var w write
+// prepare checks and types edits, and says what they set.
+func (c *call) prepare(given []Edit) (edits []Edit, w write, err error) {
 	for _, e := range given {
 		if e.several != nil {
 			edits = append(edits, e.several...)
@@ -59,7 +65,7 @@ func (c *call) prepare(given []Edit) (edits []Edit, err error) {
 	}
 	for i := range edits {
 		if edits[i].err != nil {
-			return nil, edits[i].err
+			return nil, w, edits[i].err
 		}
 		if !edits[i].inHeader() {
 			continue
@@ -68,14 +74,14 @@ func (c *call) prepare(given []Edit) (edits []Edit, err error) {
 		written := cmp.Or(edit.To, edit.Field)
 		switch {
 		case edit.Field == "":
-			return nil, badEdit("", "an edit needs a field's name")
+			return nil, w, badEdit("", "an edit needs a field's name")
 		case query.IsBuiltin(edit.Field) || query.IsBuiltin(written):
-			return nil, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
+			return nil, w, badEdit(edit.Field, "a built-in field comes from the file, and cannot be set")
 		}
 		if relative := edits[i].relative; relative != "" {
 			date, ok := value.RelativeDate(relative, sys.Now().Truncate(time.Second))
 			if !ok {
-				return nil, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
+				return nil, w, badEdit(relative, "it is not a date such as today, now-2h or tomorrow+1w")
 			}
 			edit.Value = value.Value{Kind: value.Text, Text: date.String()}
 		}
@@ -90,7 +96,7 @@ func (c *call) prepare(given []Edit) (edits []Edit, err error) {
 			}
 		}
 	}
-	return edits, c.check(w)
+	return edits, w, nil
 }
 
 func (e *Edit) inHeader() bool { return e.body == nil && e.source == nil }
@@ -147,12 +153,6 @@ func asMeant(v value.Value, f *rules.Field) value.Value {
 
 // applyEdits changes the document's After, and validates the result.
 func (c *call) applyEdits(d *commit.Document, edits []Edit) (warnings []value.Fault, err error) {
-	// A whole new source is the way to mend a document.
-	if len(edits) > 0 && edits[0].source == nil {
-		if err := c.hazard(d); err != nil {
-			return nil, err
-		}
-	}
 	doc := d.After
 	for rest := edits; len(rest) > 0 && err == nil; {
 		var inHeader []header.Edit

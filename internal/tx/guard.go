@@ -17,24 +17,27 @@ import (
 
 // guard is what a transaction knows in order to stop, or warn of, a write that was not meant.
 type guard struct {
-	forced   bool
-	warnings []string
-	warned   map[string]bool
-	// required has the doubts of the conditions that were given in calls of their own, and
-	// so belong to the next write. If they have refused one, the next condition replaces them.
-	required []query.Warning
-	refused  bool
-	// cleared has what was sought in the folder for earlier conditions, and stopped no write.
-	cleared map[string]bool
+	forcesAll bool
+	warnings  []string
+	warned    map[string]bool
+	// required has the doubts of the conditions that were given in calls of their own, and so belong
+	// to the next write. They are listed by the document that the condition was about, if any.
+	required map[string]*requirement
 }
 
-func newGuard() guard { return guard{warned: map[string]bool{}, cleared: map[string]bool{}} }
+// requirement is the doubts of conditions. Once they have refused a write, the next condition on their document replaces them.
+type requirement struct {
+	doubts  []query.Warning
+	refused bool
+}
+
+func newGuard() guard { return guard{warned: map[string]bool{}, required: map[string]*requirement{}} }
 
 // Force has the transaction go ahead with what it would refuse as a likely mistake.
 func (tx *Tx) Force() {
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	tx.forced = true
+	tx.forcesAll = true
 }
 
 // Warnings returns what the transaction has warned of so far.
@@ -77,23 +80,25 @@ type write struct {
 	deletesEverything bool
 }
 
-// check is the one place where a doubtful condition stops a write. It warns of the doubts that do not.
+// check is the one place where a doubtful condition stops a write. The doubts
+// that do not are warned of, and then forgotten, once the call has succeeded.
 func (c *call) check(w write) error {
-	if err := c.refusal(c.required, w); err != nil {
-		c.refused = true
-		return err
+	doubts := c.doubts
+	for _, path := range slices.Sorted(maps.Keys(c.required)) {
+		r := c.required[path]
+		if err := c.refusal(r.doubts, w); err != nil {
+			r.refused = true
+			return err
+		}
+		doubts = append(doubts, r.doubts...)
 	}
-	if err := c.refusal(c.doubts, w); err != nil {
-		return err
-	}
-	for _, doubt := range slices.Concat(c.required, c.doubts) {
-		if !w.explains(doubt) {
+	c.succeeded = func() {
+		for _, doubt := range slices.DeleteFunc(doubts, w.explains) {
 			c.warn(doubt.Spell(c.Config.Speller))
 		}
+		clear(c.required)
 	}
-	c.required, c.refused = nil, false
-	c.clear()
-	return nil
+	return c.refusal(c.doubts, w)
 }
 
 func (c *call) refusal(doubts []query.Warning, w write) error {
@@ -104,13 +109,6 @@ func (c *call) refusal(doubts []query.Warning, w write) error {
 		}
 	}
 	return nil
-}
-
-// clear spares later conditions the search for what this call's have sought, unless any of that could stop a write.
-func (c *call) clear() {
-	if c.Tx.forced || !slices.ContainsFunc(c.doubts, write{}.isStoppedBy) {
-		maps.Copy(c.cleared, c.sought)
-	}
 }
 
 func (w write) isStoppedBy(doubt query.Warning) bool {

@@ -159,3 +159,44 @@ func TestEditsThatWouldSurpriseAreRefusedOrWarnedOf(t *testing.T) {
 		tx.Abort()
 	}
 }
+
+func TestAConditionIsJudgedAlikeWhateverCameBeforeItAndWhateverIsCached(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{
+		"a.md": dbtest.Headed("parent: p", "steps: [{state: done, kind: x}]"), "b.md": dbtest.Headed("parent: p", "steps: [{state: Open, kind: x}]"),
+		"c.md": dbtest.Headed("parent: p", "steps: [{state: done, kind: x}]"), "old/p.md": dbtest.Headed("state: open", "status: new", "steps: [{state: open}]"),
+	})
+	db := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}})
+	update := func(tx *mddb.Tx, key, condition string) error {
+		return tx.Apply(fmt.Appendf(nil, `{"op": "update", "key": %q, "if": %q, "fields": {"n": 1}}`, key, condition))
+	}
+	dbtest.Write(t, dir, "old/p.md", dbtest.Headed("state: open", "status: open", "steps: [{state: open}]"))
+	tx := dbtest.Begin(t, db)
+	dbtest.WantError(t, "a slip from a value that is not cached yet", update(tx, "a", "status!=opne"), mddb.ErrQuery)
+	for key, want := range map[string]error{"a": nil, "b": mddb.ErrQuery, "c": nil} {
+		dbtest.WantError(t, key, update(tx, key, "all(steps, state!=open and kind!=y) and any(parent, has status)"), want)
+	}
+	dbtest.Must(t, tx.Create("old2/new"))
+	dbtest.Must(t, update(tx, "a", "not under(old2) and all(steps, not has cancelled)"))
+	dbtest.WantError(t, "a field of documents, asked of maps", update(tx, "a", "all(steps, status!=open)"), mddb.ErrQuery)
+}
+
+func TestADoubtOutlastsOtherConditionsAndWritesThatFail(t *testing.T) {
+	t.Parallel()
+	tx := dbtest.Begin(t, dbtest.Open(t, dbtest.Folder(t, guarded), mddb.Options{}))
+	dbtest.Must(t, tx.Require("b", dbtest.Expr(t, "status!=opne")))
+	dbtest.WantError(t, "an edit that cannot be made", tx.Update("b", mddb.Set("status", "opne"), mddb.Replace("nothing", "x")), mddb.ErrFieldValue)
+	dbtest.WantError(t, "the next write", tx.Delete("b"), mddb.ErrQuery)
+	dbtest.Must(t, tx.Require("c", dbtest.Expr(t, "n=2")))
+	dbtest.WantError(t, "a write after a condition on another document", tx.Delete("b"), mddb.ErrQuery)
+}
+
+func TestADeclaredFieldThatNoDocumentHasDoesNotDeleteEverything(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{"a.md": "", "mddb.schema.json": `{"x-mddb": {"suffix": ".md"}, "properties": {"phase": {}}}`})
+	tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{}))
+	_, err := tx.DeleteWhere(t.Context(), mddb.Ne("phase", "done"), mddb.Expr{})
+	dbtest.WantError(t, "DeleteWhere", err, mddb.ErrQuery)
+	_, err = tx.UpdateWhere(t.Context(), mddb.Expr{}, mddb.Has("phase"), mddb.Set("file.key", "x"))
+	dbtest.WantError(t, "a bad edit beside a false condition", err, mddb.ErrQuery)
+}

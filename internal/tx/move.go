@@ -26,8 +26,10 @@ type move struct {
 	// affected has the moved document and those whose links must change, and slots their numbers.
 	affected []sighting
 	slots    []int
-	unread   []value.Fault // why documents' links are not all known
-	broken   []string      // references
+	broken   []string // references
+	// unread counts the documents whose links are not all known, and unreadExample says why of one.
+	unread        int
+	unreadExample []value.Fault
 }
 
 func (c *call) move(name, newName string) error {
@@ -99,9 +101,9 @@ func (c *call) planMove(s *cache.Snapshot, from, to string) (m move, err error) 
 			}
 		})
 	}
-	for _, i := range s.Faulty() {
-		row.MoveTo(i)
-		m.unread = append(m.unread, row.Faults()[:min(len(row.Faults()), 1)]...)
+	if faulty := s.Faulty(); len(faulty) > 0 {
+		row.MoveTo(slices.MinFunc(faulty, s.CompareKeys))
+		m.unread, m.unreadExample = len(faulty), row.Faults()
 	}
 	m.affected = sightingsOf(s, m.slots)
 	return m, nil
@@ -123,8 +125,8 @@ func (c *call) warnOfMove(m move, from string) {
 		c.warn(fmt.Sprintf("once %s has moved, %s no longer refer to the same document, and must be set anew: %s",
 			from, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
 	}
-	if len(m.unread) > 0 {
+	if len(m.unreadExample) > 0 {
 		c.warn(fmt.Sprintf("links to %s may be left as they are in %s that could not be read whole, such as %s",
-			from, value.Counted(len(m.unread), "document", "documents"), &value.SortFaults(m.unread)[0]))
+			from, value.Counted(m.unread, "document", "documents"), &m.unreadExample[0]))
 	}
 }

@@ -79,8 +79,8 @@ type call struct {
 	ctx    context.Context
 	forced bool
 	// doubts are those of the call's own conditions, which its write is checked against.
-	doubts []query.Warning
-	sought map[string]bool // in the folder, for those conditions
+	doubts    []query.Warning
+	succeeded func()
 }
 
 // do runs a call alone, unless the transaction has ended.
@@ -90,7 +90,12 @@ func (tx *Tx) do(ctx context.Context, work func(c *call) error) error {
 	if tx.stage == nil {
 		return ErrClosed
 	}
-	return work(&call{Tx: tx, ctx: ctx, forced: tx.forced})
+	c := &call{Tx: tx, ctx: ctx, forced: tx.forcesAll, succeeded: func() {}}
+	err := work(c)
+	if err == nil {
+		c.succeeded()
+	}
+	return err
 }
 
 // Create stages a new document, made by applying the edits to an empty one.
