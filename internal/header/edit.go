@@ -104,7 +104,7 @@ func (d *document) apply(root *node, edits []Edit) ([]byte, []value.Fault, error
 		return nil, nil, errorAt(e.line, edits[0].Field, "the edit is refused, since %s", cause)
 	case cause != "":
 		return nil, nil, errorAt(d.fenceLine, "", "the edits are refused, since %s", cause)
-	case sameInAnyOrder(&after.Fields, &d.Fields):
+	case value.Equal(&after.Fields, &d.Fields):
 		return nil, e.warnings, nil
 	case d.encoding == utf8Encoding && value.AddsUTF8(d.src.text, after.src.text) && !utf8.Valid(d.body()):
 		return nil, nil, errorAt(e.line, "", value.SecondEncoding)

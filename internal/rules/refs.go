@@ -28,7 +28,7 @@ type resolver struct {
 	size, values int // of all the sources
 	labels       map[label]place
 	indexed      map[*source]bool
-	wide         map[*value.Value]*names // see member
+	wide         map[*value.Value]map[string]*value.Value // see member
 }
 
 // label is an $id in a file, or an anchor in a scope.
@@ -40,7 +40,7 @@ type label struct {
 func newResolver(first *source) resolver {
 	r := resolver{
 		byPath: make(map[string]*source), labels: make(map[label]place),
-		indexed: make(map[*source]bool), wide: make(map[*value.Value]*names),
+		indexed: make(map[*source]bool), wide: make(map[*value.Value]map[string]*value.Value),
 	}
 	r.add(first)
 	return r
@@ -57,15 +57,9 @@ func (r *resolver) member(v *value.Value, name string) *value.Value {
 		return exactMember(v, name)
 	}
 	if r.wide[v] == nil {
-		r.wide[v] = new(names)
-		for i := range v.Items {
-			r.wide[v].add(v.Items[i].Name)
-		}
+		r.wide[v] = v.MembersByName()
 	}
-	if at := r.wide[v].search(name); at >= 0 {
-		return &v.Items[at]
-	}
-	return nil
+	return r.wide[v][name]
 }
 
 // at moves to a value below p.

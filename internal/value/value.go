@@ -148,20 +148,36 @@ func (v *Value) lookupInItems(path string) Value {
 
 // Equal reports whether two trees hold the same kinds and spellings. Lines,
 // the order of a map's members and the names of a and b themselves are ignored.
-func Equal(a, b *Value) bool {
-	if a.Kind != b.Kind || a.Text != b.Text || len(a.Items) != len(b.Items) {
+func Equal(a, b *Value) bool { return a.Kind == b.Kind && a.Text == b.Text && SameItems(a, b, Equal) }
+
+// SameItems compares the items of two lists in order, or the members of two maps by exact name.
+func SameItems(a, b *Value, same func(a, b *Value) bool) bool {
+	if len(a.Items) != len(b.Items) {
 		return false
 	}
+	var byName map[string]*Value // made only if the order differs, where a search would be quadratic
 	for i := range a.Items {
-		j := i
-		if name := a.Items[i].Name; a.Kind == Map && b.Items[i].Name != name {
-			j = slices.IndexFunc(b.Items, func(m Value) bool { return m.Name == name })
+		other := &b.Items[i]
+		if name := a.Items[i].Name; a.Kind == Map && other.Name != name {
+			if byName == nil {
+				byName = b.MembersByName()
+			}
+			other = byName[name]
 		}
-		if j < 0 || !Equal(&a.Items[i], &b.Items[j]) {
+		if other == nil || !same(&a.Items[i], other) {
 			return false
 		}
 	}
 	return true
+}
+
+// MembersByName indexes the members of a map. Of two with one name, it has the first.
+func (v *Value) MembersByName() map[string]*Value {
+	members := make(map[string]*Value, len(v.Items))
+	for i := range slices.Backward(v.Items) {
+		members[v.Items[i].Name] = &v.Items[i]
+	}
+	return members
 }
 
 // Paths visits each member of a map, and of the maps below it, with the dotted
