@@ -98,7 +98,7 @@ func shiftLinesAndCheckNames(v *value.Value, shift int32, path []string) error {
 }
 
 func checkNames(members []value.Value, path []string) error {
-	if first, second := findTwice(members); second != nil {
+	if first, second := value.FindTwice(members); second != nil {
 		return givenTwice(int(first.Line), int(second.Line), append(path, second.Name))
 	}
 	return nil
@@ -110,25 +110,3 @@ func givenTwice(first, second int, path []string) error {
 
 // fewItems is how many it is faster to search one by one than to put in a map.
 const fewItems = 32
-
-// findTwice returns the first pair of members that share a name, or nils.
-func findTwice(members []value.Value) (first, second *value.Value) {
-	if len(members) <= fewItems {
-		for i := range members {
-			for j := range i {
-				if members[i].Name == members[j].Name {
-					return &members[j], &members[i]
-				}
-			}
-		}
-		return nil, nil
-	}
-	seen := make(map[string]int, len(members))
-	for i := range members {
-		if j, ok := seen[members[i].Name]; ok {
-			return &members[j], &members[i]
-		}
-		seen[members[i].Name] = i
-	}
-	return nil, nil
-}

@@ -162,7 +162,7 @@ func (s *scanner) members(depth int) bool {
 		}
 		s.path = s.path[:len(s.path)-1]
 	}
-	_, twice := findTwice(s.open[first:])
+	_, twice := value.FindTwice(s.open[first:])
 	return s.indent < indent && twice == nil
 }
 

@@ -27,7 +27,7 @@ func (s *scanner) flow(at, i, depth int) int {
 		return 0
 	}
 	if kind == value.Map {
-		if _, twice := findTwice(s.open[at+1:]); twice != nil {
+		if _, twice := value.FindTwice(s.open[at+1:]); twice != nil {
 			return 0
 		}
 	}

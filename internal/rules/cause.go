@@ -96,11 +96,9 @@ func boundCause(v *value.Value, b bound) string {
 
 // cause ends a message about a count outside the span.
 func (s span) cause(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
+	counted := value.Counted(count, noun, noun+"s")
 	if count < s.min {
-		return fmt.Sprintf(" has %d %s, below the minimum of %d", count, noun, s.min)
+		return fmt.Sprintf(" has %s, below the minimum of %d", counted, s.min)
 	}
-	return fmt.Sprintf(" has %d %s, above the maximum of %d", count, noun, s.max)
+	return fmt.Sprintf(" has %s, above the maximum of %d", counted, s.max)
 }

@@ -43,7 +43,7 @@ func kindOf(v *value.Value) kinds {
 	case value.Bool:
 		return booleans
 	case value.Number:
-		if allDigits(v.Text) || value.IsInteger(v.Text) {
+		if value.AllDigits(v.Text) || value.IsInteger(v.Text) {
 			return integers
 		}
 		return fractions

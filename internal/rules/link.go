@@ -190,7 +190,7 @@ func (n *node) measure(depth int) error {
 	case n.height == measuring:
 		return n.src.errorf(n.json.Line, "a $ref cycle leads back here without passing through a member or an item")
 	case depth+n.height > value.MaxDepth+1:
-		return n.src.errorf(n.json.Line, "%s, counting each $ref", tooDeep())
+		return n.src.errorf(n.json.Line, "%s, counting each $ref", value.TooDeep)
 	case n.height > 0:
 		return nil
 	}

@@ -12,15 +12,6 @@ import (
 // in full, and the numbers in a schema.
 const maxDigits = 1000
 
-func allDigits(s string) bool {
-	for i := range len(s) {
-		if s[i]-'0' > 9 {
-			return false
-		}
-	}
-	return true
-}
-
 // isCheapNumber reports whether exact arithmetic on a number is cheap.
 func isCheapNumber(number string) bool {
 	if i := strings.IndexAny(number, "eE"); i >= 0 {
@@ -34,7 +25,7 @@ func isCheapNumber(number string) bool {
 
 // readInteger returns the canonical decimal spelling of a whole number.
 func readInteger(s string) (string, bool) {
-	if digits := strings.TrimPrefix(s, "-"); s == "0" || digits != "" && digits[0] != '0' && allDigits(digits) {
+	if digits := strings.TrimPrefix(s, "-"); s == "0" || digits != "" && digits[0] != '0' && value.AllDigits(digits) {
 		return s, true
 	}
 	number, ok := value.ReadNumber(s)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -74,7 +73,7 @@ func (r *treeReader) value(depth, pathLength int) (v value.Value, err error) {
 			err = r.src.errorf(v.Line, "the number %s is past the limit of %d digits", show(&v), maxDigits)
 		}
 	case depth == value.MaxDepth:
-		return v, r.src.errorf(v.Line, "%s", tooDeep())
+		return v, r.src.errorf(v.Line, "%s", value.TooDeep)
 	default:
 		v.Kind = value.List
 		if first == '{' {
@@ -123,26 +122,11 @@ func (r *treeReader) items(kind value.Kind, depth, pathLength int) (items []valu
 	items, r.pending = append(items, r.pending[start:]...), r.pending[:start]
 	if kind == value.Map {
 		// JSON allows this, but two readers could take it differently.
-		if twice := repeatedName(items); twice != nil {
+		if _, twice := value.FindTwice(items); twice != nil {
 			return nil, r.src.errorf(twice.Line, "%q is given twice", twice.Name)
 		}
 	}
 	return items, nil
-}
-
-func repeatedName(members []value.Value) *value.Value {
-	var seen names
-	for i := range members {
-		if seen.search(members[i].Name) >= 0 {
-			return &members[i]
-		}
-		seen.add(members[i].Name)
-	}
-	return nil
-}
-
-func tooDeep() string {
-	return fmt.Sprintf("nested deeper than the limit of %d levels", value.MaxDepth)
 }
 
 // diagnose says why text is not JSON. It names the habits of other dialects,
@@ -157,7 +141,7 @@ func diagnose(text []byte) (line int32, cause string) {
 	cause = syntax.Error()
 	switch {
 	case strings.HasSuffix(cause, "exceeded max depth"):
-		cause = tooDeep()
+		cause = value.TooDeep
 	case !strings.HasPrefix(cause, "invalid character"):
 	case rest[0] == '/' || rest[0] == '#':
 		cause = `JSON has no comments; remove this one, or use "$comment"`

@@ -2,18 +2,16 @@ package rules
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"slices"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
+	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -86,10 +84,8 @@ func (s *source) decode() error {
 	switch head := string(text[:min(len(text), 4)]); {
 	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
 		return s.errorf(1, "the file is in UTF-32; save it as UTF-8")
-	case strings.HasPrefix(head, "\xff\xfe"):
-		text = fromUTF16(text[2:], binary.LittleEndian)
-	case strings.HasPrefix(head, "\xfe\xff"):
-		text = fromUTF16(text[2:], binary.BigEndian)
+	case strings.HasPrefix(head, "\xff\xfe"), strings.HasPrefix(head, "\xfe\xff"):
+		text, _ = header.Decode(text) // a broken unit becomes an invalid byte, which is found below
 	case strings.Contains(head, "\x00"):
 		return s.errorf(1, "the file looks like UTF-16 without a byte-order mark; save it as UTF-8")
 	}
@@ -109,22 +105,6 @@ func (s *source) decode() error {
 		line++
 	}
 	return s.errorf(line, "the text is neither UTF-8 nor UTF-16; save the file as UTF-8")
-}
-
-// fromUTF16 puts a byte that is not UTF-8 where the input stops being UTF-16,
-// so that one check locates both faults.
-func fromUTF16(data []byte, order binary.ByteOrder) []byte {
-	units := make([]uint16, len(data)/2)
-	for i := range units {
-		units[i] = order.Uint16(data[2*i:])
-	}
-	runes := utf16.Decode(units)
-	text := string(runes)
-	if len(data)%2 != 0 || !slices.Equal(utf16.Encode(runes), units) {
-		sound, _, _ := strings.Cut(text, string(utf8.RuneError))
-		text = sound + "\xff"
-	}
-	return []byte(text)
 }
 
 func (s *source) readDraft() error {

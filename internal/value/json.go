@@ -115,7 +115,7 @@ func (r *jsonReader) value(depth int) (Value, error) {
 		v.Kind, v.Text = Text, t
 	case json.Delim:
 		if depth == MaxDepth {
-			return v, fmt.Errorf("nested deeper than the limit of %d levels", MaxDepth)
+			return v, errors.New(TooDeep)
 		}
 		v.Kind = List
 		if t == '{' {

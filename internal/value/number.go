@@ -16,6 +16,9 @@ func digits(s string, i int) int {
 	return i
 }
 
+// AllDigits reports whether s holds nothing but digits.
+func AllDigits(s string) bool { return digits(s, 0) == len(s) }
+
 // IsNumber reports whether s is spelled as JSON spells a number.
 func IsNumber(s string) bool {
 	s = strings.TrimPrefix(s, "-")
@@ -46,7 +49,7 @@ func IsNumber(s string) bool {
 // CompareNumbers orders two spellings that pass IsNumber. It is exact at any
 // size, and its cost does not depend on an exponent's value.
 func CompareNumbers(a, b string) int {
-	if digits(a, 0) == len(a) && digits(b, 0) == len(b) {
+	if AllDigits(a) && AllDigits(b) {
 		return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
 	}
 	x, y := ParseDecimal(a), ParseDecimal(b)
@@ -119,7 +122,7 @@ func ReadNumber(s string) (string, bool) {
 		s, exponent = s[:i], s[i:]
 	}
 	whole, fraction, _ := strings.Cut(s, ".")
-	if len(whole)+len(fraction) == 0 || digits(whole, 0) < len(whole) || digits(fraction, 0) < len(fraction) {
+	if len(whole)+len(fraction) == 0 || !AllDigits(whole) || !AllDigits(fraction) {
 		return "", false
 	}
 	whole = cmp.Or(strings.TrimLeft(whole, "0"), "0")

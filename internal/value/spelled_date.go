@@ -82,9 +82,8 @@ func monthNumber(word string) string {
 // IsAmbiguousDate reports whether s looks like 12/07/2031, in which the day or the month may come first.
 func IsAmbiguousDate(s string) bool {
 	parts, _, _ := splitDay(s)
-	all := parts[0] + parts[1] + parts[2]
 	hasYear := len(parts[2]) == 4 || len(parts[2]) == 2 && !IsVersion(s)
-	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && hasYear && digits(all, 0) == len(all)
+	return len(parts[0]) <= 2 && len(parts[1]) <= 2 && hasYear && AllDigits(parts[0]+parts[1]+parts[2])
 }
 
 // mayBeDate cheaply rules out most text: a date is short, starts with a digit or a

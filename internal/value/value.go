@@ -11,6 +11,9 @@ import (
 // MaxDepth is the deepest nesting allowed in a header, a schema or a query.
 const MaxDepth = 64
 
+// TooDeep is the cause of refusing JSON that passes MaxDepth.
+const TooDeep = "nested deeper than the limit of 64 levels"
+
 // MaxPath is the longest dotted path, in bytes, that a query can name.
 const MaxPath = 1024
 
@@ -201,4 +204,27 @@ func (v *Value) ClearLines() {
 	for i := range v.Items {
 		v.Items[i].ClearLines()
 	}
+}
+
+// FindTwice returns the first pair of members that share a name, or nils.
+func FindTwice(members []Value) (first, second *Value) {
+	const few = 32 // which are faster to search one by one than to put in a map
+	if len(members) <= few {
+		for i := range members {
+			for j := range i {
+				if members[i].Name == members[j].Name {
+					return &members[j], &members[i]
+				}
+			}
+		}
+		return nil, nil
+	}
+	seen := make(map[string]int, len(members))
+	for i := range members {
+		if j, ok := seen[members[i].Name]; ok {
+			return &members[j], &members[i]
+		}
+		seen[members[i].Name] = i
+	}
+	return nil, nil
 }
