@@ -6,16 +6,8 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// dateFormat returns the type that a "format" names: Date, DateTime, or Any for all others.
-func dateFormat(name string) Type {
-	switch name {
-	case "date":
-		return Date
-	case "date-time":
-		return DateTime
-	}
-	return Any
-}
+// dateFormats gives the type that a "format" names. All others are Any.
+var dateFormats = map[string]Type{"date": Date, "date-time": DateTime}
 
 // hasFormat reports whether s is a day, for Date, or an instant, for DateTime.
 func hasFormat(s string, format Type) bool {

@@ -11,11 +11,10 @@ import (
 type linker struct {
 	resolver
 	nodes       []*node // in the order in which they were found
-	places      []place // of each of the nodes
 	byJSON      map[*value.Value]*node
 	patterns    map[string]*pattern
 	patternSize int
-	assertions  map[assertionKey]*assertions
+	assertions  map[assertionKey]assertions
 }
 
 // link returns every subschema, the top one first, and every file.
@@ -25,11 +24,11 @@ func link(src *source) ([]*node, []*source, error) {
 		resolver:   newResolver(src),
 		byJSON:     make(map[*value.Value]*node),
 		patterns:   make(map[string]*pattern),
-		assertions: make(map[assertionKey]*assertions),
+		assertions: make(map[assertionKey]assertions),
 	}
 	_, err := l.nodeAt(src.top())
 	for i := 0; i < len(l.nodes) && err == nil; i++ {
-		err = l.read(l.nodes[i], l.places[i])
+		err = l.read(l.nodes[i])
 	}
 	for i := 0; i < len(l.nodes) && err == nil; i++ {
 		err = l.nodes[i].measure(1)
@@ -49,15 +48,15 @@ func (l *linker) nodeAt(p place) (*node, error) {
 		return nil, p.src.errorf(v.Line, "larger than the limit of %d subschemas", maxSubschemas)
 	}
 	n := newNode()
-	n.src, n.json = p.src, v
+	n.place = p
 	if v.Text == "false" {
 		n.kinds = 0
 	}
-	l.nodes, l.places, l.byJSON[v] = append(l.nodes, n), append(l.places, p), n
+	l.nodes, l.byJSON[v] = append(l.nodes, n), n
 	return n, nil
 }
 
-func (l *linker) read(n *node, p place) error {
+func (l *linker) read(n *node) error {
 	onlyRef := n.isOnlyRef()
 	var asserted []value.Value
 	for i := range n.json.Items {
@@ -65,10 +64,10 @@ func (l *linker) read(n *node, p place) error {
 		if err := n.readAnnotation(m); err != nil {
 			return err
 		}
-		if !knows(p.src.draft, m.Name) || onlyRef && m.Name != "$ref" {
+		if !knows(n.src.draft, m.Name) || onlyRef && m.Name != "$ref" {
 			continue
 		}
-		if err := l.readKeyword(n, p, m); err != nil {
+		if err := l.readKeyword(n, m); err != nil {
 			return err
 		}
 		if assertion, ok := forLibrary(m); ok {
@@ -109,14 +108,14 @@ func holdingOf(m *value.Value, draft int) holding {
 	return holdsNone
 }
 
-func (l *linker) readKeyword(n *node, p place, m *value.Value) (err error) {
-	switch holdingOf(m, p.src.draft) {
+func (l *linker) readKeyword(n *node, m *value.Value) (err error) {
+	switch holdingOf(m, n.src.draft) {
 	case holdsOne:
-		return l.follow(n, m.Name, "", l.at(p, m))
+		return l.follow(n, m.Name, "", l.at(n.place, m))
 	case holdsList:
 		err = n.want(m, m.Kind == value.List && len(m.Items) > 0, "a list of one schema or more")
 		for i := 0; i < len(m.Items) && err == nil; i++ {
-			err = l.follow(n, m.Name, strconv.Itoa(i), l.at(p, &m.Items[i]))
+			err = l.follow(n, m.Name, strconv.Itoa(i), l.at(n.place, &m.Items[i]))
 		}
 		return err
 	case holdsByName:
@@ -125,14 +124,14 @@ func (l *linker) readKeyword(n *node, p place, m *value.Value) (err error) {
 			if item := &m.Items[i]; m.Name == "dependencies" && item.Kind == value.List {
 				_, err = n.readNames(item)
 			} else {
-				err = l.follow(n, m.Name, item.Name, l.at(p, item))
+				err = l.follow(n, m.Name, item.Name, l.at(n.place, item))
 			}
 		}
 		return err
 	}
 	switch m.Name {
 	case "$ref":
-		return l.readRef(n, p, m)
+		return l.readRef(n, m)
 	case "pattern":
 		err = n.want(m, m.Kind == value.Text, "text")
 		if err == nil {
@@ -143,8 +142,8 @@ func (l *linker) readKeyword(n *node, p place, m *value.Value) (err error) {
 	return n.readAssertion(m)
 }
 
-func (l *linker) readRef(n *node, p place, ref *value.Value) error {
-	to, err := l.resolve(p, ref)
+func (l *linker) readRef(n *node, ref *value.Value) error {
+	to, err := l.resolve(n.place, ref)
 	if err != nil {
 		return err
 	}

@@ -23,7 +23,7 @@ type node struct {
 	length     span
 	count      span // of items
 	pattern    *pattern
-	assertions *assertions // nil if there are none for the library
+	assertions assertions // nil if there are none for the library
 
 	required   []string
 	names      names
@@ -42,8 +42,7 @@ type node struct {
 	inPlace     []*node     // every subschema that applies to the same value
 	height      int         // see measure
 
-	src         *source
-	json        *value.Value
+	place
 	fallback    *value.Value // the default
 	description string
 	width       int
@@ -145,7 +144,7 @@ func (n *node) readAssertion(m *value.Value) (err error) {
 			_, err = n.readNames(&m.Items[i])
 		}
 	case "format":
-		n.format = dateFormat(m.Text)
+		n.format = dateFormats[m.Text]
 	case "$dynamicRef", "$recursiveRef", "$vocabulary":
 		err = n.src.errorf(m.Line, "%s is not supported", m.Name)
 	}

@@ -139,7 +139,7 @@ func respellProperty(escape, name string, inClass bool) string {
 	if short, ok := unicode.CategoryAliases[name]; ok {
 		name = short
 	}
-	switch ranges := propertyRanges(name); {
+	switch ranges := propertyRanges[name]; {
 	case ranges != "" && escape == `\p` && inClass:
 		return ranges
 	case ranges != "" && escape == `\p`:

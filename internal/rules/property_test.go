@@ -160,7 +160,7 @@ func wholeValidator(s *Schema) (validator *jsonschema.Schema, err error) {
 	for _, name := range []string{"date", "date-time"} {
 		c.Formats[name] = func(v any) bool {
 			text, isText := v.(string)
-			return !isText || hasFormat(text, dateFormat(name))
+			return !isText || hasFormat(text, dateFormats[name])
 		}
 	}
 	if err := c.AddResource(url, bytes.NewReader(s.JSON())); err != nil {

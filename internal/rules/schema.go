@@ -47,7 +47,11 @@ func Load(path string) (*Schema, error) {
 	if err != nil {
 		return nil, err
 	}
-	src, err := readSource(path, absolute)
+	return load(path, absolute)
+}
+
+func load(name, path string) (*Schema, error) {
+	src, err := readSource(name, path)
 	if err != nil {
 		return nil, err
 	}
@@ -128,11 +132,7 @@ func (s *Schema) Reload() (*Schema, error) {
 			return nil, err
 		}
 		if err != nil || !bytes.Equal(raw, src.raw) {
-			first, err = readSource(first.name, first.path)
-			if err != nil {
-				return nil, err
-			}
-			return build(first)
+			return load(first.name, first.path)
 		}
 	}
 	return s, nil

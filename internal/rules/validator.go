@@ -32,10 +32,8 @@ func newCompiler(draft int) *jsonschema.Compiler {
 	return c
 }
 
-// assertions are those keywords of a subschema that the library enforces.
-type assertions struct {
-	compiled func() (*jsonschema.Schema, error)
-}
+// assertions returns those keywords of a subschema that the library enforces, compiled.
+type assertions func() (*jsonschema.Schema, error)
 
 type assertionKey struct {
 	draft int
@@ -50,7 +48,7 @@ func forLibrary(m *value.Value) (value.Value, bool) {
 	case "regexProperties":
 		return *m, m.Kind == value.Bool
 	case "format":
-		return *m, dateFormat(m.Text) == Any && jsonschema.Formats[m.Text] != nil
+		return *m, dateFormats[m.Text] == Any && jsonschema.Formats[m.Text] != nil
 	case "dependencies":
 		lists := slices.DeleteFunc(slices.Clone(m.Items), func(item value.Value) bool { return item.Kind != value.List })
 		return object(m.Name, lists...), len(lists) > 0
@@ -60,10 +58,10 @@ func forLibrary(m *value.Value) (value.Value, bool) {
 
 // shareAssertions makes subschemas that assert the same share one compilation,
 // which waits for a value to check.
-func (l *linker) shareAssertions(n *node, keywords []value.Value) *assertions {
+func (l *linker) shareAssertions(n *node, keywords []value.Value) assertions {
 	key := assertionKey{n.src.draft, string(appendJSON(nil, new(object("", keywords...)), ""))}
 	if l.assertions[key] == nil {
-		l.assertions[key] = &assertions{sync.OnceValues(func() (*jsonschema.Schema, error) {
+		l.assertions[key] = sync.OnceValues(func() (*jsonschema.Schema, error) {
 			const url = "mddb://schema/assertions"
 			c := newCompiler(key.draft)
 			if err := c.AddResource(url, strings.NewReader(key.json)); err != nil {
@@ -71,17 +69,17 @@ func (l *linker) shareAssertions(n *node, keywords []value.Value) *assertions {
 			}
 			compiled, err := c.Compile(url)
 			return compiled, n.draftError(err)
-		})}
+		})
 	}
 	return l.assertions[key]
 }
 
-func (c *checker) checkAssertions(a *assertions, v *value.Value) {
+func (c *checker) checkAssertions(compile assertions, v *value.Value) {
 	if v.Kind == value.Number && len(v.Text) > maxDigits && len(value.ParseDecimal(v.Text).Digits) > maxDigits {
 		c.fail(v, func() string { return fmt.Sprintf("%s is past the limit of %d digits", show(v), maxDigits) })
 		return
 	}
-	compiled, err := a.compiled()
+	compiled, err := compile()
 	if err == nil {
 		err = compiled.Validate(instance(v))
 	}
