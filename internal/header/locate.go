@@ -133,25 +133,25 @@ func (h *head) shortOrNone() error {
 func (h *head) findFenced(d *dialect, start int) error {
 	// --- is also a rule, but nothing else is written between +++ lines.
 	onlyHeader := d.syntax == tomlSyntax
-	var s survey
+	var e evidence
 	for at := start; ; {
-		if s.certain {
+		if e.certain {
 			at = h.skipToFence(at, d.close[0])
 		}
 		line, next, whole := h.line(at)
 		switch {
 		case !whole:
-			h.begun = s.certain || s.add(d.syntax, line) && !s.prose
+			h.begun = e.certain || e.add(d.syntax, line) && !e.prose
 			return ErrShort
 		case d.closedBy(line):
-			if onlyHeader || s.isHeader() {
+			if onlyHeader || e.isHeader() {
 				h.dialect, h.start, h.end = d, start, at
 				h.last = h.lineEnd(at)
 			}
 			return nil
-		case at == len(h.text) && s.certain:
+		case at == len(h.text) && e.certain:
 			return errorAt(h.fenceLine, "", "the header is never closed; add a line %s after its last field", d.close)
-		case at == len(h.text), !s.certain && !s.add(d.syntax, line) && !onlyHeader:
+		case at == len(h.text), !e.certain && !e.add(d.syntax, line) && !onlyHeader:
 			return nil
 		}
 		at = next

@@ -1,8 +1,6 @@
 package header
 
-import (
-	"strings"
-)
+import "strings"
 
 // look is what one line suggests about the block that it is in.
 type look uint8
@@ -14,9 +12,9 @@ const (
 	likeSlip        // name:value, or a field in another syntax
 )
 
-// survey tells a header from prose under a rule, by its first lines. A header
+// evidence tells a header from prose under a rule, by its first lines. A header
 // whose first line is mistyped must still be a header, so that it is reported.
-type survey struct {
+type evidence struct {
 	certain bool // it is a header, and must be closed
 	opened  bool // a line could start a field
 	field   bool // a line is a field, or was meant as one
@@ -25,34 +23,34 @@ type survey struct {
 }
 
 // add takes the next line, and reports whether the block may still be a header.
-func (s *survey) add(syn syntax, line []byte) bool {
+func (e *evidence) add(syn syntax, line []byte) bool {
 	indent := skipBlanks(line, 0)
 	if indent == len(line) {
-		s.gap = s.prose
-		return !s.prose || s.field
+		e.gap = e.prose
+		return !e.prose || e.field
 	}
 	if line[indent] == '#' || isAnyMarker(line) {
 		return true
 	}
 	switch lookOf(syn, line[indent:]) {
 	case likeField:
-		s.certain, s.field = !s.prose, true
+		e.certain, e.field = !e.prose, true
 	case likeSlip:
-		s.prose, s.field = true, true
+		e.prose, e.field = true, true
 	case likeSyntax:
-		s.opened = true
+		e.opened = true
 	case likeProse:
-		if (s.opened || s.field) && (indent > 0 || strings.IndexByte("-:]}", line[0]) >= 0) {
+		if (e.opened || e.field) && (indent > 0 || strings.IndexByte("-:]}", line[0]) >= 0) {
 			return true
 		}
-		s.prose = true
-		return !s.gap
+		e.prose = true
+		return !e.gap
 	}
 	return true
 }
 
 // isHeader gives the verdict at the closing fence.
-func (s *survey) isHeader() bool { return s.field || !s.prose }
+func (e *evidence) isHeader() bool { return e.field || !e.prose }
 
 func lookOf(syn syntax, line []byte) look {
 	if end := nameEnd(line, 0); syn == yamlSyntax && end > 0 && end+1 < len(line) && line[end] == ':' && line[end+1] == ' ' {

@@ -29,13 +29,7 @@ func (w *writer) inlineItems(v value.Value, quote byte) string {
 	if w.syntax == tomlSyntax {
 		sign = " = "
 	}
-	items := make([]string, len(v.Items))
-	for i, item := range v.Items {
-		items[i] = w.inline(item, quote, true)
-		if v.Kind == value.Map {
-			items[i] = w.key(item.Name, true) + sign + items[i]
-		}
-	}
+	items := w.spellItems(v, quote, sign)
 	if v.Kind == value.Map {
 		return "{" + strings.Join(items, ", ") + "}"
 	}
@@ -43,6 +37,18 @@ func (w *writer) inlineItems(v value.Value, quote byte) string {
 		items[0] = w.onlyItem(items[0])
 	}
 	return "[" + strings.Join(items, ", ") + "]"
+}
+
+// spellItems spells each item as it stands between brackets. A member has its name and sign first.
+func (w *writer) spellItems(v value.Value, quote byte, sign string) []string {
+	items := make([]string, len(v.Items))
+	for i, item := range v.Items {
+		items[i] = w.inline(item, quote, true)
+		if v.Kind == value.Map {
+			items[i] = w.key(item.Name, true) + sign + items[i]
+		}
+	}
+	return items
 }
 
 // onlyItem keeps a list that holds one list from reading as a wikilink.
@@ -113,16 +119,10 @@ func doubleQuoted(s string) string {
 	var b strings.Builder
 	b.WriteByte('"')
 	for _, r := range s {
-		switch {
-		case r == '"' || r == '\\':
+		switch at := strings.IndexRune("\"\\\n\t\r", r); {
+		case at >= 0:
 			b.WriteByte('\\')
-			b.WriteRune(r)
-		case r == '\n':
-			b.WriteString(`\n`)
-		case r == '\t':
-			b.WriteString(`\t`)
-		case r == '\r':
-			b.WriteString(`\r`)
+			b.WriteByte(`"\ntr`[at])
 		case needsEscape(r):
 			fmt.Fprintf(&b, `\u%04X`, r)
 		default:

@@ -24,10 +24,7 @@ func (w *writer) replaceInline(n *node, v value.Value) {
 		w.put(n.start, n.end, w.inline(v, n.itemQuote(), n.parent.form == flow))
 		return
 	}
-	items := make([]string, len(v.Items))
-	for i, item := range v.Items {
-		items[i] = w.inline(item, last.quote, true)
-	}
+	items := w.spellItems(v, last.quote, "")
 	if len(items) == 1 && n.items[0].entry == n.start+1 {
 		items[0] = w.onlyItem(items[0])
 	}
@@ -55,14 +52,7 @@ func (w *writer) flowEntries(n *node, fresh value.Value) []string {
 	if last := n.lastItem(); w.syntax == jsonSyntax && last != nil && last.after == last.start {
 		colon = ":"
 	}
-	spelled := make([]string, len(fresh.Items))
-	for i, item := range fresh.Items {
-		spelled[i] = w.inline(item, n.itemQuote(), true)
-		if n.kind == value.Map {
-			spelled[i] = w.key(item.Name, true) + colon + spelled[i]
-		}
-	}
-	return spelled
+	return w.spellItems(fresh, n.itemQuote(), colon)
 }
 
 // queueFlow keeps a change for changeFlow. Entries share commas, so all the

@@ -1,6 +1,7 @@
 package header
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/value"
@@ -10,12 +11,7 @@ const indentStep = "  "
 
 // needsLines reports whether v is clearer as a block than between brackets.
 func needsLines(v *value.Value) bool {
-	for i := range v.Items {
-		if v.Kind == value.Map || v.Items[i].Kind == value.Map {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(v.Items, func(item value.Value) bool { return v.Kind == value.Map || item.Kind == value.Map })
 }
 
 // spaced puts before a value the blank that must follow a colon.

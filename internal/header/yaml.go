@@ -261,7 +261,7 @@ func measure(v *value.Value) (size, levels int) {
 		s, l := measure(&v.Items[i])
 		size, levels = size+s, max(levels, l)
 	}
-	if v.Kind == value.List || v.Kind == value.Map {
+	if isCollection(v) {
 		levels++
 	}
 	return size + len(v.Name) + len(v.Text) + punctuation, levels
@@ -277,7 +277,7 @@ func (c *converter) members(n *yaml.Node, depth int) ([]value.Value, error) {
 		if err != nil {
 			return nil, err
 		}
-		if key.Kind == value.List || key.Kind == value.Map {
+		if isCollection(&key) {
 			return nil, c.fail(n.Content[i], "a list or a map cannot name a field; if it is text, put it in quotes")
 		}
 		c.path = append(c.path, key.Text)
