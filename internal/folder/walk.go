@@ -91,14 +91,7 @@ func (s Scope) List(ctx context.Context, walk Walk) (*Listing, error) {
 		}
 	}
 	for level := []string{cmp.Or(walk.Start, ".")}; len(level) > 0; level, w.next = w.next, nil {
-		err := parallel.Run(ctx, len(level), 4, func(work *parallel.Work) error {
-			for i := range work.Items {
-				if err := w.visit(level[i]); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
+		err := parallel.Each(ctx, len(level), 4, func(i int) error { return w.visit(level[i]) })
 		if err != nil {
 			return nil, err
 		}

@@ -20,11 +20,7 @@ type Descriptor int
 
 // OpenFolder opens a folder, in which StatAt and OpenAt then look.
 func OpenFolder(path string) (Descriptor, error) {
-	var fd int
-	err := retry(func() (err error) {
-		fd, err = unix.Open(path, readFlags|unix.O_DIRECTORY, 0)
-		return err
-	})
+	fd, err := retryInt(func() (int, error) { return unix.Open(path, readFlags|unix.O_DIRECTORY, 0) })
 	return Descriptor(fd), pathError("open", path, err)
 }
 
@@ -42,19 +38,16 @@ func (d Descriptor) StatAt(name []byte) (Stat, error) {
 
 // OpenAt opens the regular file at a name that ends in NUL, and stats it.
 func (d Descriptor) OpenAt(name []byte, follow bool) (Descriptor, Stat, error) {
-	fd, flags := -1, readFlags
+	flags := readFlags
 	if !follow {
 		flags |= unix.O_NOFOLLOW
 	}
-	open := func() (err error) {
-		fd, err = openAt(int(d), name, flags)
-		return err
-	}
-	err := retry(open)
+	open := func() (int, error) { return openAt(int(d), name, flags) }
+	fd, err := retryInt(open)
 	// The first try has asked the holder of a lease to give it up.
 	for pause := time.Millisecond; err != nil && errors.Is(err, ErrLeased) && pause < longestLeasePause; pause *= 2 {
 		time.Sleep(pause)
-		err = retry(open)
+		fd, err = retryInt(open)
 	}
 	if err != nil {
 		return -1, Stat{}, err
@@ -86,11 +79,8 @@ func Open(path string, follow bool) (Descriptor, Stat, error) {
 	return d, stat, pathError("open", path, err)
 }
 
-func (d Descriptor) Read(p []byte) (n int, err error) {
-	err = retry(func() (err error) {
-		n, err = unix.Read(int(d), p)
-		return err
-	})
+func (d Descriptor) Read(p []byte) (int, error) {
+	n, err := retryInt(func() (int, error) { return unix.Read(int(d), p) })
 	if err == nil && n == 0 && len(p) > 0 {
 		err = io.EOF
 	}

@@ -40,6 +40,15 @@ func retry(call func() error) error {
 	}
 }
 
+// retryInt is retry for a call that also returns a descriptor or a count.
+func retryInt(call func() (int, error)) (int, error) {
+	for {
+		if n, err := call(); err == nil || !errors.Is(err, unix.EINTR) {
+			return n, err
+		}
+	}
+}
+
 func pathError(op, path string, err error) error {
 	if err == nil {
 		return nil

@@ -18,11 +18,7 @@ const direntSizeAt, direntTypeAt, direntNameAt = 16, 18, 19
 // List calls visit for each entry of a folder, which must not be a link. It cuts the names
 // from one string for each call to the kernel, and so takes two thirds of the time of os.ReadDir.
 func List(path string, visit func(name string, kind fs.FileMode)) error {
-	var fd int
-	err := retry(func() (err error) {
-		fd, err = unix.Open(path, readFlags|unix.O_NOFOLLOW|unix.O_DIRECTORY, 0)
-		return err
-	})
+	fd, err := retryInt(func() (int, error) { return unix.Open(path, readFlags|unix.O_NOFOLLOW|unix.O_DIRECTORY, 0) })
 	if err != nil {
 		return pathError("open", path, err)
 	}
@@ -30,11 +26,7 @@ func List(path string, visit func(name string, kind fs.FileMode)) error {
 	buffer := listBuffers.Get().(*[32 << 10]byte)
 	defer listBuffers.Put(buffer)
 	for {
-		var n int
-		err := retry(func() (err error) {
-			n, err = unix.Getdents(fd, buffer[:])
-			return err
-		})
+		n, err := retryInt(func() (int, error) { return unix.Getdents(fd, buffer[:]) })
 		if err != nil || n == 0 {
 			return pathError("list", path, err)
 		}

@@ -14,7 +14,6 @@ type spellings struct {
 	shift   uint     // a hash, shifted right by this, is an index into places
 	entries []spellingEntry
 	text    []byte // copies of the long ones, which lie closer together than the slots do
-
 }
 
 type spellingEntry struct {
