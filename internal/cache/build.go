@@ -3,6 +3,7 @@ package cache
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -103,10 +104,9 @@ func tableFor(annex *table.Annex, paths []string) *table.Table {
 
 // inferLayout reads some documents, spread over the paths.
 func inferLayout(ctx context.Context, c *Config, paths []string) (*table.Layout, error) {
-
 	var mu sync.Mutex
 	var sample table.Sample
-	err := c.readEach(ctx, spread(paths, sampleSize), nil, func(_ int, d *Document) {
+	err := c.readEach(ctx, runtime.GOMAXPROCS(0), spread(paths, sampleSize), nil, func(_ int, d *Document) {
 		mu.Lock()
 		defer mu.Unlock()
 		sample.Add(&d.Fields)

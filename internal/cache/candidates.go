@@ -2,6 +2,7 @@ package cache
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -62,9 +63,7 @@ func (c *Config) findCandidates(ctx context.Context, t *table.Table, m sys.Momen
 	check := &statCheck{root: c.Root, stamp: m.Stamp, all: e.everything, invalid: c.strict, finder: table.NewFinder(t.Len())}
 	err := s.checkSlots(ctx, t, check)
 	wg.Wait()
-	if err == nil {
-		err = listErr
-	}
+	err = cmp.Or(err, listErr)
 	if err == nil {
 		s.takeListing(t, l, check.finder)
 	}
@@ -190,11 +189,5 @@ func (s *candidates) takeListing(t *table.Table, l *folder.Listing, finder *tabl
 			seen[i] = true
 		}
 	}
-	kept := s.suspects[:0]
-	for _, i := range s.suspects {
-		if seen[i] {
-			kept = append(kept, i)
-		}
-	}
-	s.suspects = kept
+	s.suspects = slices.DeleteFunc(s.suspects, func(i int) bool { return !seen[i] })
 }

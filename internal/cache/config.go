@@ -187,7 +187,7 @@ func (c *Config) Tolerates(path string) bool { return slices.Contains(c.tolerate
 
 // Refuse returns the error with which faults stop a strict caller, or nil.
 func (c *Config) Refuse(faults []value.Fault) error {
-	if c.strict && slices.ContainsFunc(faults, func(f value.Fault) bool { return !c.Tolerates(f.Path) && f.Cause != leasedCause }) {
+	if c.strict && slices.ContainsFunc(faults, func(f value.Fault) bool { return !c.Tolerates(f.Path) && !IsLeased(f) }) {
 		return value.Faults(faults)
 	}
 	return nil

@@ -126,10 +126,8 @@ func (d *delta) compare(t *table.Table, key string, slot []byte, i int) {
 			reason = Frontmatter
 		case !bytes.Equal(t.Cells(t.Slot(i))[:cells], d.puts.Cells(slot)[:cells]):
 			reason = Damaged
-		case old.Fingerprint != now.Fingerprint:
+		case old.Fingerprint != now.Fingerprint, old.RecordSum != now.RecordSum: // a racy file's links may change alone
 			reason = Touched
-		case old.RecordSum != now.RecordSum:
-			reason = Touched // a racy file's links have changed
 		case old == now:
 			slot[0] = 0
 			return

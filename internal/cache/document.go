@@ -22,6 +22,9 @@ const MaxBody = 16 << 20
 
 const leasedCause = "cannot read the file: another program holds a lease on it"
 
+// IsLeased reports whether a fault says only that a lease kept its document from being read.
+func IsLeased(f value.Fault) bool { return f.Cause == leasedCause }
+
 // StrayFaults returns why each stray has no slot.
 func StrayFaults(strays []folder.Stray) (faults []value.Fault) {
 	for _, s := range strays {

@@ -3,6 +3,7 @@ package cache
 import (
 	"context"
 	"errors"
+	"runtime"
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/folder"
@@ -13,13 +14,13 @@ import (
 // that is still there, with its place among the paths. The document lasts until
 // visit returns.
 func (ix *Index) ReadEach(ctx context.Context, c *Config, paths []string, visit func(i int, d *Document)) error {
-	return c.readEach(ctx, paths, ix.Progress, visit)
+	return c.readEach(ctx, runtime.GOMAXPROCS(0), paths, ix.Progress, visit)
 }
 
-func (c *Config) readEach(ctx context.Context, paths []string, progress func(done, total int), visit func(i int, d *Document)) error {
+func (c *Config) readEach(ctx context.Context, workers int, paths []string, progress func(done, total int), visit func(i int, d *Document)) error {
 	var mu sync.Mutex
 	done := 0
-	return parallel.Run(ctx, len(paths), readChunk, func(w *parallel.Work) error {
+	return parallel.RunOn(ctx, workers, len(paths), readChunk, func(w *parallel.Work) error {
 		r, err := c.newReader()
 		if err != nil {
 			return err
@@ -48,22 +49,8 @@ func (c *Config) readEach(ctx context.Context, paths []string, progress func(don
 
 // ReadInOrder is ReadEach on one core, for at most limit documents spread over the paths.
 func (c *Config) ReadInOrder(ctx context.Context, paths []string, limit int, visit func(path string, d *Document)) error {
-	r, err := c.newReader()
-	if err != nil {
-		return err
-	}
-	defer r.Close()
-	for _, path := range spread(paths, limit) {
-		if ctx.Err() != nil {
-			break
-		}
-		if d, err := r.read(path); err == nil {
-			visit(path, &d)
-		} else if !errors.Is(err, folder.ErrGone) {
-			return err
-		}
-	}
-	return ctx.Err()
+	some := spread(paths, limit)
+	return c.readEach(ctx, 1, some, nil, func(i int, d *Document) { visit(some[i], d) })
 }
 
 // spread returns at most limit of the paths, evenly spaced.

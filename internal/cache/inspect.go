@@ -104,11 +104,7 @@ type InspectedFile struct {
 // Inspect decodes a key's slot, damaged or not, and reads its document.
 func (ix *Index) Inspect(ctx context.Context, c *Config, path string) (in Inspection, err error) {
 	err = ix.steady(ctx, func() error {
-		src, err := ix.onDisk(c)
-		if err != nil {
-			return err
-		}
-		return ix.view(c, &src, func(t *table.Table) error {
+		return ix.look(c, func(t *table.Table) error {
 			in.Slot = inspectSlot(t, t.FindAll([]string{path})[path])
 			return nil
 		})
