@@ -26,22 +26,15 @@ func (s Scope) Foreigners(paths []string) []Foreign {
 	if !ok {
 		return nil
 	}
-	var found []*Foreign
-	own := 0
+	documents := map[*Foreign]int{} // those under nil are the folder's own
 	for _, rel := range paths {
-		f := g.judge(rel, false)
-		if f == nil {
-			own++
-			continue
-		}
-		if f.Documents == 0 {
-			found = append(found, f)
-		}
-		f.Documents++
+		documents[g.judge(rel, false)]++
 	}
 	var all []Foreign
-	for i := 0; i < len(found) && own > 0; i++ {
-		all = append(all, *found[i])
+	for f, count := range documents {
+		if f != nil && documents[nil] > 0 {
+			all = append(all, Foreign{Path: f.Path, Checkout: f.Checkout, Documents: count})
+		}
 	}
 	slices.SortFunc(all, func(a, b Foreign) int { return strings.Compare(a.Path, b.Path) })
 	return all
