@@ -9,6 +9,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/modelcontextprotocol/go-sdk/mcp"
+
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
 func serve(t *testing.T, dir string, flags ...string) *mcp.ClientSession {
@@ -64,7 +66,10 @@ func TestMCPCommitsAWriteThatItReadBeforeItsInputEnded(t *testing.T) {
 }
 
 func TestSixteenMCPClientsLoseNothing(t *testing.T) {
-	const clients, rounds = 16, 4
+	clients, rounds := 16, 1
+	if sharedtest.Long() {
+		rounds = 4
+	}
 	var boxes string
 	for i := range clients * rounds {
 		boxes += fmt.Sprintf("- [ ] Step %d.\n", i)

@@ -21,6 +21,9 @@ const (
 	maxDefinitions = 5000 // link definitions with no blank line between them
 )
 
+// MaxFile is the size of the largest file whose body is searched, or read for links.
+const MaxFile = 16 << 20
+
 // MaxPieces bounds memory. It is the most that a body may have of anything that takes
 // more than a Found to hold: goldmark's nodes, open brackets, and different links and tags.
 const MaxPieces = 200_000

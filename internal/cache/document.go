@@ -9,6 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/link"
@@ -16,9 +17,6 @@ import (
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
-
-// MaxBody is the size of the largest file whose body is searched, or read for links.
-const MaxBody = 16 << 20
 
 const leasedCause = "cannot read the file: another program holds a lease on it"
 
@@ -38,7 +36,7 @@ type Document struct {
 	Fields   value.Value // empty if there are faults
 	Faults   []value.Fault
 	Warnings []value.Fault
-	// Source is as much of the file as was read: under Config.WithBodies, all of it up to MaxBody.
+	// Source is as much of the file as was read: under Config.WithBodies, all of it up to body.MaxFile.
 	Source []byte
 
 	// Under Config.Linked: its links and tags, and why the body's may be missing.
@@ -85,7 +83,7 @@ func (c *Config) newReader() (*documentReader, error) {
 func (r *documentReader) read(path string) (Document, error) {
 	whole := int64(-1)
 	if r.c.linked || r.c.bodies {
-		whole = MaxBody
+		whole = body.MaxFile
 	}
 	stat, h, err := r.Read(path, whole)
 	d, err := r.c.interpret(h, err)
@@ -124,8 +122,8 @@ func (c *Config) interpret(h header.Header, err error) (Document, error) {
 // Body returns what follows the header, in UTF-8. The error is a *value.Fault. A body
 // in some other encoding is returned along with one, since its ASCII can still be read.
 func (d *Document) Body() ([]byte, error) {
-	if d.stat.Size > MaxBody {
-		return nil, &value.Fault{Cause: fmt.Sprintf("its body is not read, since the file is larger than the limit of %d MiB", MaxBody>>20)}
+	if d.stat.Size > body.MaxFile {
+		return nil, &value.Fault{Cause: fmt.Sprintf("its body is not read, since the file is larger than the limit of %d MiB", body.MaxFile>>20)}
 	}
 	start, isUTF8, err := header.Split(d.Source)
 	switch {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -70,7 +70,7 @@ func TestAFolderThatNeverAsksForLinksReadsNoBody(t *testing.T) {
 func TestAHugeBodyIsRefusedByName(t *testing.T) {
 	t.Parallel()
 	dir := dbtest.Folder(t, map[string]string{"huge.md": dbtest.Headed("n: 1") + "[[small]] #tea\n", "small.md": "Text #tea"})
-	dbtest.Must(t, os.Truncate(filepath.Join(dir, "huge.md"), cache.MaxBody+1))
+	dbtest.Must(t, os.Truncate(filepath.Join(dir, "huge.md"), body.MaxFile+1))
 	db := dbtest.Open(t, dir, mddb.Options{})
 	for _, where := range []string{"file.tags=tea", "file.body~text"} {
 		res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, where)})

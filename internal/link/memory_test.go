@@ -71,3 +71,17 @@ func TestLimitOnPieces(t *testing.T) {
 		t.Errorf("got %d links, %d tags and %d located links", len(links), len(tags), len(located))
 	}
 }
+
+func TestAMoveGrowsNoFilePastTheLimit(t *testing.T) {
+	for _, c := range []struct {
+		links   int
+		refused bool
+	}{{1_000, false}, {90_000, true}, {1_000_000, true}} {
+		name, doc := strings.Repeat("u", 200), bytes.Repeat([]byte("[[t]]"), c.links)
+		var err error
+		allocated := allocatedBy(func() { _, err = moveOf(namesOf("t.md"), 0, name, name+".md").Rewrite(0, doc) })
+		if refused := err != nil && strings.Contains(err.Error(), "16 MiB"); refused != c.refused || allocated > 300e6 {
+			t.Errorf("%d links: got %v, with %d bytes allocated", c.links, err, allocated)
+		}
+	}
+}

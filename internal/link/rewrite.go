@@ -8,6 +8,8 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
+var errGrowsTooLarge = &value.Fault{Line: 1, Cause: "with its links changed it would pass the limit of 16 MiB, and they would no longer be read; choose a shorter name"}
+
 // Rewrite returns a whole document with its links' targets changed for the
 // move, or doc itself if none need be. It reads the result back, and refuses
 // it unless nothing else has changed. The error is a *value.Fault.
@@ -38,11 +40,17 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 		}
 		targets[w.form] = target
 		text, copied = append(append(text, d.text[copied:w.Start]...), w.quote.Escape(target)...), w.End
+		if len(text) > 2*body.MaxFile && len(doc) <= body.MaxFile {
+			return nil, errGrowsTooLarge // in any encoding, so no more memory is spent on it
+		}
 	}
 	if len(targets) == 0 {
 		return doc, nil
 	}
 	result := d.encoding.Encode(append(text, d.text[copied:]...))
+	if len(result) > body.MaxFile && len(doc) <= body.MaxFile {
+		return nil, errGrowsTooLarge
+	}
 	if w, wrong := d.misread(result, targets); wrong {
 		return nil, d.fault(w, "the link to %q would not read back as one to %q here; choose a plainer name, or in a header put the value in double quotes", w.Target, targets[w.form])
 	}

@@ -177,7 +177,12 @@ func TestPlantedLinksLeadNoWriteElsewhere(t *testing.T) {
 			if path == lockFiles && name == "a file" {
 				continue // their likes are files
 			}
-			t.Run(path+" to "+name, func(t *testing.T) { plant(t, path, target, os.Symlink) })
+			t.Run(path+" to "+name, func(t *testing.T) {
+				if name != "its like" {
+					sharedtest.SkipUnlessLong(t)
+				}
+				plant(t, path, target, os.Symlink)
+			})
 		}
 	}
 	for _, path := range []string{".cache", ".wal", lockFiles} {
