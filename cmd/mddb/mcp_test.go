@@ -66,10 +66,7 @@ func TestMCPCommitsAWriteThatItReadBeforeItsInputEnded(t *testing.T) {
 }
 
 func TestSixteenMCPClientsLoseNothing(t *testing.T) {
-	clients, rounds := 16, 1
-	if sharedtest.Long() {
-		rounds = 4
-	}
+	clients, rounds := 16, sharedtest.Rounds(1, 4)
 	var boxes string
 	for i := range clients * rounds {
 		boxes += fmt.Sprintf("- [ ] Step %d.\n", i)

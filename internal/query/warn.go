@@ -56,6 +56,9 @@ type Scrutiny struct {
 	// TakesAll says that every document matches and is at stake, so that even a declared field, or a
 	// value with nothing near it, is worth telling of if no document has it.
 	TakesAll bool
+	// MayBeStale says that the table may lack a value that is near one of the query's. So there
+	// is a warning for any value that it lacks, and if there is no warning, the table has sufficed.
+	MayBeStale bool
 }
 
 // These keep a generated query from burying its answer, or searching the folder for each of its values.

@@ -50,6 +50,8 @@ func (v *review) checkEquality(t *test) {
 		return
 	}
 	switch {
+	case v.MayBeStale:
+		v.warn(w, "no document has %s", asked)
 	case other != nil && strings.ContainsAny(o.text, "=<>~") && v.someValue(f, other.String(), other.holds):
 		v.warn(w, `no document has %s; conditions are joined with "and"`, asked)
 	case other != nil && v.someValue(f, other.String(), other.holds):

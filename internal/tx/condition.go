@@ -61,7 +61,12 @@ func (c *call) require(name string, condition query.Expr) (path string, err erro
 	if err := cmp.Or(err, parsed.Err(d.Path), c.hazard(&d)); err != nil {
 		return "", err
 	}
-	return d.Path, retry(sweptOnce, func(fresh freshness) error {
+	// The cache will do for a condition on the document alone, unless it leaves a doubt.
+	first := asCached
+	if plan.NeedsFolder || c.swept != nil {
+		first = sweptOnce
+	}
+	return d.Path, retry(first, func(fresh freshness) error {
 		c.doubts = nil
 		return c.test([]string{d.Path}, plan, fresh)
 	})
@@ -87,11 +92,13 @@ func (c *call) test(paths []string, plan *query.Plan, fresh freshness) error {
 		}
 		seen = sightingsOf(s, slices.Concat(slots, a.Followed()))
 		failing = slices.IndexFunc(slots, func(slot int) bool { return !a.Matches(slot) })
-		doubts, err = a.Warnings(query.Scrutiny{Guards: true})
+		doubts, err = a.Warnings(query.Scrutiny{Guards: true, MayBeStale: fresh == asCached})
 		return err
 	})
 	if err != nil {
 		return err
+	} else if fresh == asCached && len(doubts) > 0 {
+		return stale(paths[0])
 	}
 	c.doubts = append(c.doubts, doubts...)
 	read, err := c.readAsSeen(seen)

@@ -92,3 +92,18 @@ func TestTheDiffOfAHugeDocumentIsSmallInMemoryAndGitAppliesIt(t *testing.T) {
 	dbtest.Must(t, apply.Run())
 	dbtest.WantEqual(t, "the patched files equal the committed ones", maps.Equal(documentsIn(t, patched), documentsIn(t, dir)), true)
 }
+
+func TestOnlyADoubtfulConditionOnOneDocumentSweeps(t *testing.T) {
+	for condition, want := range map[string]int{"status=open and status!=done": 0, "status!=held": 1, "empty(owner)": 1} {
+		dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("status: open"), "b.md": dbtest.Headed("status: done")})
+		db := dbtest.Open(t, dir, mddb.Options{})
+		dbtest.Must(t, db.Rebuild(t.Context()))
+		dbtest.Write(t, dir, "new.md", "")
+		tx := dbtest.Begin(t, db)
+		dbtest.Must(t, tx.Require("a", dbtest.Expr(t, condition)))
+		res, err := tx.Filter(t.Context(), mddb.Query{Where: mddb.Eq("file.key", "new"), Cached: true})
+		dbtest.Must(t, err)
+		dbtest.WantEqual(t, "new documents in the cache after "+condition, res.Total, want)
+		tx.Abort()
+	}
+}
