@@ -126,9 +126,14 @@ func (t *Table) Faulty() (all []int) {
 	return all
 }
 
-// Find returns the number of a path's slot, or -1. It indexes every path, so a
-// table that is asked only once does better with FindAll.
+// Find returns the number of a path's slot, or -1. The first call makes one pass,
+// which is all that a lone condition needs. The second indexes every path.
 func (t *Table) Find(path string) int {
+	type finds struct{ atomic.Int64 }
+	calls := Keep(&t.Kept.Memo, func() *finds { return new(finds) }).Add(1)
+	if calls == 1 {
+		return t.FindAll([]string{path})[path]
+	}
 	if i, found := t.byPath()[path]; found {
 		return i
 	}
