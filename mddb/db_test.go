@@ -46,12 +46,19 @@ func TestResolveTakesAKeyBeforeAReference(t *testing.T) {
 		"a.md": "", "x/a.md": dbtest.Headed("id: T-1"), "x/b.md": "", "y/b.md": "", "y/t-2 - Sow.md": "",
 	}), mddb.Options{})
 	for name, want := range map[string]string{"a": "a", "x/a.md": "x/a", "t-1": "x/a", "T-2": "y/t-2 - Sow", "[[y/b]]": "y/b", "b": "", "c": ""} {
-		row, err := db.Resolve(t.Context(), name)
-		if row.Key != want || errors.Is(err, mddb.ErrNotFound) != (want == "") {
-			t.Errorf("%s gave %q, %v; want %q", name, row.Key, err, want)
+		rows, err := db.Resolve(t.Context(), name)
+		if key := dbtest.KeysOf(&mddb.Result{Rows: rows}); key != want || errors.Is(err, mddb.ErrNotFound) != (want == "") {
+			t.Errorf("%s gave %q, %v; want %q", name, key, err, want)
 		}
 	}
-	_, err := db.Get(t.Context(), "T-1")
+	rows, err := db.Resolve(t.Context(), "[[y/b]]", "a", "t-1")
+	dbtest.Must(t, err)
+	dbtest.WantEqual(t, "several names", dbtest.KeysOf(&mddb.Result{Rows: rows}), "y/b a x/a")
+	_, err = db.Resolve(t.Context(), "c", "../a")
+	dbtest.WantError(t, "a missing name before an invalid one", err, mddb.ErrNotFound)
+	_, err = db.Resolve(t.Context(), "t-1", "../a", "c")
+	dbtest.WantError(t, "an invalid name before a missing one", err, mddb.ErrInvalidKey)
+	_, err = db.Get(t.Context(), "T-1")
 	dbtest.WantError(t, "Get of a reference", err, mddb.ErrNotFound)
 }
 

@@ -169,11 +169,11 @@ func ExampleDB_Resolve() {
 	db, remove := sample(mddb.Options{})
 	defer remove()
 
-	row, err := db.Resolve(context.Background(), "broken-avatars")
+	rows, err := db.Resolve(context.Background(), "broken-avatars")
 	if err != nil {
 		panic(err)
 	}
-	fmt.Println(row.Key)
+	fmt.Println(rows[0].Key)
 	// Output: archive/broken-avatars
 }
 

@@ -1,6 +1,7 @@
 package mddb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,32 +50,52 @@ func (db *DB) Get(ctx context.Context, key string) (*Document, error) {
 	return newDocument(c, scope, path, data)
 }
 
-// Resolve returns the key and path of the document that a person means by a name. That is a key or a path as
-// for [DB.Get] or else, if no document has it, a reference that fits just one: an id, a file's name or its
+// Resolve returns, for each name, the key and path of the document that a person means by it. That is a key or a
+// path as for [DB.Get] or else, if no document has it, a reference that fits just one: an id, a file's name or its
 // start, or a wikilink. No other call takes a reference, so that a key which is free stays so.
-func (db *DB) Resolve(ctx context.Context, name string) (Row, error) {
-	c, scope, path, err := db.locate(ctx, name)
+//
+// It fails at the first name that fits no document, or several. All the references in one call share one sweep.
+func (db *DB) Resolve(ctx context.Context, names ...string) ([]Row, error) {
+	c, scope, err := db.scope(ctx)
 	if err == nil {
 		err = db.ix.AwaitCommit(ctx, c)
 	}
 	if err != nil {
-		return Row{}, err
-	} else if scope.Holds(path) {
-		return Row{Key: scope.Suffixes.Key(path), Path: path}, nil
+		return nil, err
 	}
-	var row Row
-	err = db.ix.Read(ctx, c.Lenient(), false, func(s *cache.Snapshot) error {
-		switch slot, fits := graph.Of(s.Table, c.ID).References().Find(-1, name); fits {
-		case 0:
-			return scope.NotFound(path)
-		case 1:
-			row = Row{Key: string(s.Key(s.Slot(slot))), Path: s.Path(s.Slot(slot))}
-			return nil
-		default:
-			return fmt.Errorf("%w, and as a reference it fits %d documents; give the key of the one that you mean", scope.NotFound(path), fits)
+	rows, spellings := make([]Row, len(names)), folder.Spellings{}
+	asKeys := make([]string, len(names)) // the path of each name, if it is a key
+	var references []int
+	var invalid error
+	for i, name := range names {
+		asKeys[i], invalid = scope.Resolve(name, db.workDir, spellings, scope.Holds)
+		if invalid != nil {
+			break
 		}
-	})
-	return row, err
+		rows[i] = Row{Key: scope.Suffixes.Key(asKeys[i]), Path: asKeys[i]}
+		if !scope.Holds(asKeys[i]) {
+			references = append(references, i)
+		}
+	}
+	if len(references) > 0 {
+		err = db.ix.Read(ctx, c.Lenient(), false, func(s *cache.Snapshot) error {
+			known := graph.Of(s.Table, c.ID).References()
+			for _, i := range references {
+				slot, fits := known.Find(-1, names[i])
+				if fits == 0 {
+					return scope.NotFound(asKeys[i])
+				} else if fits > 1 {
+					return fmt.Errorf("%w, and as a reference it fits %d documents; give the key of the one that you mean", scope.NotFound(asKeys[i]), fits)
+				}
+				rows[i] = Row{Key: string(s.Key(s.Slot(slot))), Path: s.Path(s.Slot(slot))}
+			}
+			return nil
+		})
+	}
+	if err := cmp.Or(err, invalid); err != nil {
+		return nil, err
+	}
+	return rows, nil
 }
 
 func (db *DB) scope(ctx context.Context) (*cache.Config, folder.Scope, error) {

@@ -114,10 +114,15 @@ func (a *app) runWith(work func(ctx context.Context, db *mddb.DB) error) func(*c
 
 // resolve returns the paths of the documents that KEYs stand for, each once. They are absolute, and so cannot be misread.
 func (a *app) resolve(ctx context.Context, db *mddb.DB, names ...string) (paths []string, err error) {
+	if len(names) == 0 {
+		return nil, nil
+	}
 	dir, err := sys.Abs(a.dir)
-	for i := 0; i < len(names) && err == nil; i++ {
-		var row mddb.Row
-		row, err = db.Resolve(ctx, names[i])
+	if err != nil {
+		return nil, err
+	}
+	rows, err := db.Resolve(ctx, names...)
+	for _, row := range rows {
 		paths = append(paths, dir+"/"+row.Path)
 	}
 	slices.Sort(paths)

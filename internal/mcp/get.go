@@ -87,8 +87,11 @@ func (s *server) get(ctx context.Context, in getArguments) (*document, error) {
 
 // resolve returns the key of the document that a key, a path or a reference stands for.
 func (s *server) resolve(ctx context.Context, name string) (string, error) {
-	row, err := s.db.Resolve(ctx, name)
-	return row.Key, err
+	rows, err := s.db.Resolve(ctx, name)
+	if err != nil {
+		return "", err
+	}
+	return rows[0].Key, nil
 }
 
 func (d *document) giveSource(source string) {
