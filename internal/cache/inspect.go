@@ -105,7 +105,7 @@ type InspectedFile struct {
 func (ix *Index) Inspect(ctx context.Context, c *Config, path string) (in Inspection, err error) {
 	err = ix.steady(ctx, func() error {
 		return ix.look(c, func(t *table.Table) error {
-			in.Slot = inspectSlot(t, t.FindAll([]string{path})[path])
+			in.Slot = inspectSlot(t, t.Find(path))
 			return nil
 		})
 	})

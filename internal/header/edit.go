@@ -221,5 +221,5 @@ func (d *document) spliced(splices []splice) []byte {
 		text = append(text, bytes.ReplaceAll([]byte(s.text), []byte("\n"), eol)...)
 		advance(s.end)
 	}
-	return slices.Concat(d.encoding.Encode(text), d.bytes[len(d.encoding.Encode(d.text[:at])):])
+	return slices.Concat(d.encoding.Encode(text), d.bytes[d.encoding.Size(d.text[:at]):])
 }

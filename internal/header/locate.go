@@ -289,7 +289,7 @@ func (h *head) bodyOffset(doc []byte) int {
 	if h.dialect != nil {
 		end = h.pastLineEnd(h.last)
 	}
-	offset := len(h.encoding.Encode(h.text[:end]))
+	offset := h.encoding.Size(h.text[:end])
 	// The limit on what locate sees may fall inside the closing fence's CRLF.
 	if lf := h.encoding.Encode([]byte("\n")); h.dialect != nil && h.text[end-1] == '\r' && bytes.HasPrefix(doc[offset:], lf) {
 		offset += len(lf)

@@ -60,14 +60,14 @@ func Places(doc []byte) (Place, error) {
 		return Place{}, err
 	}
 	offsets := make([]int, len(d.src.text)+1)
-	offsets[0] = len(d.encoding.Encode(d.text[:d.start]))
+	offsets[0] = d.encoding.Size(d.text[:d.start])
 	at := d.start
 	for i, r := range d.src.text {
 		next := at + utf8.RuneLen(r)
 		if r == '\n' {
 			next = d.pastLineEnd(at)
 		}
-		offsets[i+utf8.RuneLen(r)] = offsets[i] + len(d.encoding.Encode(d.text[at:next]))
+		offsets[i+utf8.RuneLen(r)] = offsets[i] + d.encoding.Size(d.text[at:next])
 		at = next
 	}
 	return d.place(&d.Fields, root, offsets), nil

@@ -212,7 +212,7 @@ func (k *kinds) add(f sorter, key *sortKey) {
 	if key.class != text || key.text != "" {
 		k.classes |= 1 << key.class
 	}
-	if key.class == text && !f.natural && startsWithDigit(key.text) && strings.Trim(key.text, "0123456789") == "" {
+	if key.class == text && !f.natural && startsWithDigit(key.text) && value.AllDigits(key.text) {
 		k.widths |= 1 << min(len(key.text), 63)
 	}
 }

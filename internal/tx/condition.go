@@ -57,8 +57,7 @@ func (c *call) require(name string, condition query.Expr) (path string, err erro
 	if err != nil {
 		return "", err
 	}
-	parsed, err := c.Config.Parse(d.After)
-	if err := cmp.Or(err, parsed.Err(d.Path), c.hazard(&d)); err != nil {
+	if err := cmp.Or(c.validate(&d), c.hazard(&d)); err != nil {
 		return "", err
 	}
 	// The cache will do for a condition on the document alone, unless it leaves a doubt.

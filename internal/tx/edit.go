@@ -13,7 +13,7 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Edit is one change to a document, or several. It is one of its members.
+// Edit is one change to a document, or several. Only the members for one kind of change are set.
 type Edit struct {
 	header  header.Edit
 	body    func(old string) (string, error)

@@ -177,9 +177,14 @@ func (c *call) applyEdits(d *commit.Document, edits []Edit) (warnings []value.Fa
 	if doc == nil {
 		doc = []byte{}
 	}
-	parsed, err := c.Config.Parse(doc)
 	d.After = doc
-	return warnings, cmp.Or(err, parsed.Err(d.Path))
+	return warnings, c.validate(d)
+}
+
+// validate returns the faults of a document as it is staged.
+func (tx *Tx) validate(d *commit.Document) error {
+	parsed, err := tx.Config.Parse(d.After)
+	return cmp.Or(err, parsed.Err(d.Path))
 }
 
 func (c *call) editBody(doc []byte, change func(string) (string, error)) (_ []byte, warnings []value.Fault, err error) {

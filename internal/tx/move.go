@@ -115,8 +115,7 @@ func (c *call) relink(d *commit.Document, slot int, m move) (err error) {
 	if err != nil {
 		return value.FaultsIn(d.Path, err)
 	}
-	parsed, err := c.Config.Parse(d.After)
-	return cmp.Or(err, parsed.Err(d.Path))
+	return c.validate(d)
 }
 
 func (c *call) warnOfMove(m move, from string) {
