@@ -12,18 +12,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-)
 
-func folderOf(t *testing.T, files map[string]string) string {
-	t.Helper()
-	dir := t.TempDir()
-	for name, content := range files {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return dir
-}
+	"github.com/mddb-go/mddb/internal/dbtest"
+)
 
 // command runs mddb on a folder.
 func command(t *testing.T, dir string, args ...string) (stdout, stderr string, code int) {
@@ -86,7 +77,7 @@ func (c readingCase) folder(t *testing.T, text string) string {
 		required, _ := json.Marshal(append([]string{}, c.Required...))
 		files["mddb.schema.json"] = `{"x-mddb": {"suffix": ".md"}, "properties": ` + string(c.Properties) + `, "required": ` + string(required) + `}`
 	}
-	return folderOf(t, files)
+	return dbtest.Folder(t, files)
 }
 
 func (c readingCase) check(t *testing.T, dir string) {
@@ -137,7 +128,7 @@ func TestEditingCases(t *testing.T) {
 	for _, c := range loadCases[editingCase](t, "editing.json") {
 		t.Run(c.Name, func(t *testing.T) {
 			t.Parallel()
-			dir := folderOf(t, map[string]string{"doc.md": c.Before})
+			dir := dbtest.Folder(t, map[string]string{"doc.md": c.Before})
 			_, stderr, code := command(t, dir, append([]string{"set", "doc"}, c.Args...)...)
 			if got := readFile(t, filepath.Join(dir, "doc.md")); got != c.After || code != 0 {
 				t.Errorf("got %q, want %q; exit %d: %s", got, c.After, code, stderr)

@@ -13,6 +13,8 @@ import (
 
 	"github.com/creack/pty"
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
 )
 
 const checkout = "../.."
@@ -141,7 +143,7 @@ func TestTheProgramInTheGoGuide(t *testing.T) {
 	root, _ := sampleCheckout(t)
 	source, err := filepath.Abs(checkout)
 	stopOn(t, err)
-	module := folderOf(t, map[string]string{"main.go": blocks(t, guide, "go")[0], "go.mod": "module example.com/user\ngo 1.26.0\n"})
+	module := dbtest.Folder(t, map[string]string{"main.go": blocks(t, guide, "go")[0], "go.mod": "module example.com/user\ngo 1.26.0\n"})
 	recipe := strings.ReplaceAll(blocks(t, guide, "sh")[0], "/path/to/mddb", `"$1"`)
 	build := exec.Command("sh", "-ec", recipe+"go build -o user .", "sh", source)
 	build.Dir = module

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/modelcontextprotocol/go-sdk/mcp"
 
+	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/sharedtest"
 )
 
@@ -71,7 +72,7 @@ func TestSixteenMCPClientsLoseNothing(t *testing.T) {
 	for i := range clients * rounds {
 		boxes += fmt.Sprintf("- [ ] Step %d.\n", i)
 	}
-	dir := folderOf(t, map[string]string{"a.md": "## Notes\n\n## Steps\n" + boxes})
+	dir := dbtest.Folder(t, map[string]string{"a.md": "## Notes\n\n## Steps\n" + boxes})
 	agents := make([]*mcp.ClientSession, clients)
 	for i := range agents {
 		agents[i] = serve(t, dir)

@@ -75,10 +75,7 @@ func randomBody(rng *rand.Rand) string {
 }
 
 func TestFastPathEqualsGoldmark(t *testing.T) {
-	bodies := 5000
-	if sharedtest.Long() {
-		bodies = 30_000
-	}
+	bodies := sharedtest.Rounds(5000, 30_000)
 	rng, read := rand.New(rand.NewPCG(1, 2)), 0
 	var s Scanner
 	for range bodies {

@@ -14,16 +14,8 @@ import (
 	"github.com/mddb-go/mddb/mddb"
 )
 
-func numbered(t testing.TB, n int) string {
-	dir := t.TempDir()
-	for i := range n {
-		dbtest.Must(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("d%05d.md", i)), []byte(dbtest.Headed("n: 1")), 0o666))
-	}
-	return dir
-}
-
 func TestOneEditAmongThousandsReadsOne(t *testing.T) {
-	dir := numbered(t, sharedtest.Rounds(1500, 10_000))
+	dir := dbtest.Numbered(t, sharedtest.Rounds(1500, 10_000))
 	db := dbtest.Open(t, dir, mddb.Options{Lazy: true})
 	dbtest.Refresh(t, db)
 	stamp := dbtest.Mtime(t, dir, ".cache")
@@ -45,7 +37,7 @@ func TestAnEditDuringAnUpdateIsIndexedOrNewerThanTheStamp(t *testing.T) {
 		} {
 			t.Run(fmt.Sprint(name, " ", tick), func(t *testing.T) {
 				defer sys.SetTick(tick)()
-				dir, missed := numbered(t, documents), 0
+				dir, missed := dbtest.Numbered(t, documents), 0
 				db := dbtest.Open(t, dir, mddb.Options{Schema: dbtest.ParseSchema(t, `{"properties": {"n": {}}}`), Suffix: ".md"})
 				editAll := func(n int) {
 					for i := range documents {
@@ -82,7 +74,7 @@ func TestAnEditDuringAnUpdateIsIndexedOrNewerThanTheStamp(t *testing.T) {
 func TestTheStampCoversACommitAndIsNeverInTheFuture(t *testing.T) {
 	for _, tick := range []time.Duration{0, 10 * time.Millisecond} {
 		restore := sys.SetTick(tick)
-		dir := numbered(t, 2)
+		dir := dbtest.Numbered(t, 2)
 		db := dbtest.Open(t, dir, mddb.Options{})
 		nextYear := time.Now().AddDate(1, 0, 0)
 		dbtest.Write(t, dir, "future.md", "")
@@ -124,7 +116,7 @@ func TestTheCacheRebuildsItselfWhenFull(t *testing.T) {
 			}
 		},
 	} {
-		dir := numbered(t, 100)
+		dir := dbtest.Numbered(t, 100)
 		db := dbtest.Open(t, dir, mddb.Options{})
 		change(dir)
 		dbtest.WantEqual(t, name, dbtest.Refresh(t, db).Rebuild, "full")

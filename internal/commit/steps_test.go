@@ -50,12 +50,7 @@ func (j Journal) commitWith(t *testing.T, steps string, fail func(n int, op sys.
 }
 
 // stride is the distance between the operations at which a test injects its fault.
-func stride() int {
-	if sharedtest.Long() {
-		return 1
-	}
-	return 3
-}
+func stride() int { return sharedtest.Rounds(3, 1) }
 
 // failing fails each operation, counted from 1, that fail chooses, until restore is called.
 func failing(fail func(n int, op sys.Op) bool) (restore func()) {

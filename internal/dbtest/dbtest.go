@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -61,6 +60,15 @@ func Folder(t testing.TB, files map[string]string) string {
 	dir := t.TempDir()
 	for name, content := range files {
 		Write(t, dir, name, content)
+	}
+	return dir
+}
+
+// Numbered returns a new folder of n documents that differ only in their names.
+func Numbered(t testing.TB, n int) string {
+	dir := t.TempDir()
+	for i := range n {
+		Must(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("d%05d.md", i)), []byte(Headed("n: 1")), 0o666))
 	}
 	return dir
 }
@@ -244,13 +252,4 @@ func UnlessHung(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
 	return ctx
-}
-
-// AllocatedBy returns how many bytes some work allocates. Tests that use it cannot be parallel.
-func AllocatedBy(work func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	work()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
 }

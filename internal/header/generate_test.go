@@ -15,12 +15,7 @@ type generator struct{ *rand.Rand }
 func newGenerator() generator { return generator{rand.New(rand.NewPCG(1, 2))} }
 
 // runs returns how many of its cases a property test tries: all in a long run, and else a tenth.
-func runs(all int) int {
-	if sharedtest.Long() {
-		return all
-	}
-	return all / 10
-}
+func runs(all int) int { return sharedtest.Rounds(all/10, all) }
 
 func (g generator) pick(from ...string) string { return from[g.IntN(len(from))] }
 

@@ -3,20 +3,12 @@ package link
 import (
 	"bytes"
 	"fmt"
-	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 )
-
-func allocatedBy(work func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	work()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
-}
 
 // Each body is past the limit on what is held one by one, so what it allocates
 // for each byte says what a body of 16 MiB would need. Garbage counts too.
@@ -34,8 +26,8 @@ func TestDenseBodiesAllocateLittle(t *testing.T) {
 		var result []byte
 		var err, extractErr error
 		allocated := max(
-			allocatedBy(func() { _, _, extractErr = new(Extractor).Extract(nil, doc) }),
-			allocatedBy(func() { result, err = m.Rewrite(0, doc) })/2, // it reads the result too
+			sharedtest.AllocatedBy(func() { _, _, extractErr = new(Extractor).Extract(nil, doc) }),
+			sharedtest.AllocatedBy(func() { result, err = m.Rewrite(0, doc) })/2, // it reads the result too
 		)
 		if allocated > mostPerByte*size {
 			t.Errorf("%q, %q: %d bytes are allocated for each byte", c.start, c.unit, allocated/size)
@@ -79,7 +71,7 @@ func TestAMoveGrowsNoFilePastTheLimit(t *testing.T) {
 	}{{1_000, false}, {90_000, true}, {1_000_000, true}} {
 		name, doc := strings.Repeat("u", 200), bytes.Repeat([]byte("[[t]]"), c.links)
 		var err error
-		allocated := allocatedBy(func() { _, err = moveOf(namesOf("t.md"), 0, name, name+".md").Rewrite(0, doc) })
+		allocated := sharedtest.AllocatedBy(func() { _, err = moveOf(namesOf("t.md"), 0, name, name+".md").Rewrite(0, doc) })
 		if refused := err != nil && strings.Contains(err.Error(), "16 MiB"); refused != c.refused || allocated > 300e6 {
 			t.Errorf("%d links: got %v, with %d bytes allocated", c.links, err, allocated)
 		}

@@ -143,10 +143,7 @@ func fill(frame string, links []Link) string {
 
 func TestEveryLinkLeadsWhereItDid(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	moves, changed := 300, 0
-	if sharedtest.Long() {
-		moves = 1500
-	}
+	moves, changed := sharedtest.Rounds(300, 1500), 0
 	for range moves {
 		var paths []string
 		for len(paths) < 8 {

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"strings"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
 )
 
 // padded returns a call as some clients send it, with an empty value for each argument that is not meant.
@@ -20,7 +22,7 @@ func (a *agent) padded(name string, meant arguments) arguments {
 
 func TestErasesABodyOnlyByForce(t *testing.T) {
 	const document = "---\ns: open\n---\nKeep me\n"
-	dir := folderOf(t, map[string]string{"a.md": document, "bare.md": "---\ns: open\n---\n"})
+	dir := dbtest.Folder(t, map[string]string{"a.md": document, "bare.md": "---\ns: open\n---\n"})
 	a := newAgent(t, dir)
 	rev := a.call("get", arguments{"key": "a"}).Rev
 	for _, in := range []arguments{
@@ -57,7 +59,7 @@ func TestWritesWhatAPaddedCallMeant(t *testing.T) {
 		{"create", arguments{"key": "b", "fields": arguments{"s": "open"}, "body": "Text\n"}, "b.md", header + "Text\n"},
 		{"move", arguments{"key": "a", "to": "b"}, "b.md", header + "One two\n"},
 	} {
-		dir := folderOf(t, map[string]string{"a.md": header + "One two\n"})
+		dir := dbtest.Folder(t, map[string]string{"a.md": header + "One two\n"})
 		a := newAgent(t, dir)
 		if _, err := a.try(c.tool, a.padded(c.tool, c.meant)); err != nil {
 			t.Errorf("%s %v: %v", c.tool, c.meant, err)
@@ -66,7 +68,7 @@ func TestWritesWhatAPaddedCallMeant(t *testing.T) {
 		wantFile(t, dir+"/"+c.file, c.want)
 	}
 
-	dir := folderOf(t, map[string]string{"a.md": header + "One two\n"})
+	dir := dbtest.Folder(t, map[string]string{"a.md": header + "One two\n"})
 	a := newAgent(t, dir)
 	a.call("create", arguments{"key": "b", "source": header + "Text\n", "body": ""})
 	wantFile(t, dir+"/b.md", header+"Text\n")
@@ -81,7 +83,7 @@ func TestWritesWhatAPaddedCallMeant(t *testing.T) {
 }
 
 func TestReadsWhatAPaddedCallMeant(t *testing.T) {
-	a := newAgent(t, folderOf(t, map[string]string{"a.md": "---\ns: open\n---\nText\n"}))
+	a := newAgent(t, dbtest.Folder(t, map[string]string{"a.md": "---\ns: open\n---\nText\n"}))
 	a.answers("filter", a.padded("filter", arguments{"limit": 5}), `"fields":{"s":"open"}`)
 	a.answers("filter", arguments{"limit": "", "sort": "", "natural": ""}, `"fields":{"s":"open"}`)
 	a.answers("get", a.padded("get", arguments{"key": "a", "body": true}), `"body":"Text\n"`)

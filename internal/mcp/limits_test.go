@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
 )
 
 // readPages follows next_offset to the end. A page is of the body, or else of a field.
@@ -37,7 +39,7 @@ func TestPagesJoinToTheBody(t *testing.T) {
 	for key, body := range bodies {
 		files[key+".md"] = "---\nn: 1\n---\n" + body
 	}
-	a := newAgent(t, folderOf(t, files))
+	a := newAgent(t, dbtest.Folder(t, files))
 	for key, body := range bodies {
 		if strings.Join(a.readPages(arguments{"key": key}), "") != body {
 			t.Errorf("the pages of %s do not join to its body", key)
@@ -49,7 +51,7 @@ func TestPagesJoinToTheBody(t *testing.T) {
 
 func TestNeverTakesAPartForTheWholeBody(t *testing.T) {
 	long, short := strings.Repeat("A line of text.\n", 8000), "## One\nFirst\n## Two\nSecond\n"
-	dir := folderOf(t, map[string]string{"long.md": long, "short.md": short})
+	dir := dbtest.Folder(t, map[string]string{"long.md": long, "short.md": short})
 	a := newAgent(t, dir)
 
 	first := a.call("get", arguments{"key": "long"})
@@ -87,7 +89,7 @@ func TestRepliesStayShortForHugeDocuments(t *testing.T) {
 	for i := range 20_000 {
 		fmt.Fprintf(&wide, "field%d: %d\n", i, i)
 	}
-	a := newAgent(t, folderOf(t, map[string]string{
+	a := newAgent(t, dbtest.Folder(t, map[string]string{
 		"body.md":    strings.Repeat(huge, 12),
 		"value.md":   "---\ntitle: Short\nblob: " + huge + "\n---\n",
 		"twin.md":    "---\nblob: " + huge + "\n---\n",
@@ -121,7 +123,7 @@ func TestFilterPagesByBytes(t *testing.T) {
 	for i := range documents {
 		files[fmt.Sprintf("t%02d.md", i)] = fmt.Sprintf("---\ntext: n%02d%s\n---\n", i, strings.Repeat("x", 3000))
 	}
-	a := newAgent(t, folderOf(t, files))
+	a := newAgent(t, dbtest.Folder(t, files))
 	for _, in := range []arguments{{"limit": 1000}, {"limit": 1000, "count_by": "text"}} {
 		var values []string
 		for more := true; more; {

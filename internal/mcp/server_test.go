@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
 )
 
 func TestTools(t *testing.T) {
@@ -19,7 +21,7 @@ func TestTools(t *testing.T) {
 	for i := range 30 {
 		files[fmt.Sprintf("t%02d.md", i)] = fmt.Sprintf("---\nstatus: open # keep\nid: %d\n---\nText\n", i)
 	}
-	dir := folderOf(t, files)
+	dir := dbtest.Folder(t, files)
 	session := serve(t, dir)
 	for _, step := range []struct {
 		tool, arguments string

@@ -3,10 +3,12 @@ package mcp_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/dbtest"
 )
 
 func TestEditsAndConditions(t *testing.T) {
-	dir := folderOf(t, map[string]string{
+	dir := dbtest.Folder(t, map[string]string{
 		"a.md": "---\nrating: 3 # of five\nstatus: open\n---\n## Notes\nOne\n\n## Plan\n- [ ] Go\n",
 		"b.md": "---\nn: \"10\"\n---\nSee [[a]] and [[nowhere]].\n",
 		"c.md": "---\nn: \"9\"\n---\n",
@@ -44,7 +46,7 @@ func TestEditsAndConditions(t *testing.T) {
 
 // A strict client sends every declared argument, and only empty free-form objects.
 func TestServesAStrictClient(t *testing.T) {
-	dir := folderOf(t, map[string]string{"a.md": "---\nold: 1\ntags: [x]\n---\nText\n"})
+	dir := dbtest.Folder(t, map[string]string{"a.md": "---\nold: 1\ntags: [x]\n---\nText\n"})
 	a := newAgent(t, dir)
 	in := arguments{}
 	for name, kind := range a.inputs["update"] {
@@ -66,7 +68,7 @@ func TestServesAStrictClient(t *testing.T) {
 }
 
 func TestRefusesAStaleBody(t *testing.T) {
-	dir := folderOf(t, map[string]string{"a.md": "---\nn: 1\n---\nText\n"})
+	dir := dbtest.Folder(t, map[string]string{"a.md": "---\nn: 1\n---\nText\n"})
 	kim, sam := newAgent(t, dir), newAgent(t, dir)
 	kim.call("get", arguments{"key": "a"})
 	sam.call("get", arguments{"key": "a.md"})
@@ -113,7 +115,7 @@ func TestWarnsOfABodyThatWasReplacedUnseen(t *testing.T) {
 		"the same": {"New\n", func(*agent, arguments) {}, false},
 	} {
 		t.Run(name, func(t *testing.T) {
-			dir := folderOf(t, map[string]string{"a.md": c.old})
+			dir := dbtest.Folder(t, map[string]string{"a.md": c.old})
 			a, update := newAgent(t, dir), arguments{"key": "a", "body": "New\n"}
 			c.first(a, update)
 			warnings := a.call("update", update).Warnings

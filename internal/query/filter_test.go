@@ -159,7 +159,7 @@ func TestUseAfterClose(t *testing.T) {
 
 // A cached query that is asked again is answered from columns, and a long scan on several cores.
 func TestRepeatedCachedQueriesFollowEachCommit(t *testing.T) {
-	db := dbtest.Open(t, numbered(t, 9000), mddb.Options{})
+	db := dbtest.Open(t, dbtest.Numbered(t, 9000), mddb.Options{})
 	var want []string
 	for _, key := range []string{"d00000", "d00255", "d08191", "d08192", "d08999"} {
 		dbtest.Commit(t, db, func(tx *mddb.Tx) error { return tx.Update(key, mddb.Set("n", "x")) })
@@ -191,7 +191,7 @@ func TestNestedQuantifiersAreBoundInLittleMemory(t *testing.T) {
 		"mddb.schema.json": `{"x-mddb": {"suffix": ".md"}, "properties": {"x": {}}}`,
 	}), mddb.Options{})
 	where := strings.Repeat("any(x, any(file.links, ", 14) + "has x" + strings.Repeat("))", 14)
-	if size := dbtest.AllocatedBy(func() { dbtest.WantKeys(t, db, where, "a b") }); size > 4<<20 {
+	if size := sharedtest.AllocatedBy(func() { dbtest.WantKeys(t, db, where, "a b") }); size > 4<<20 {
 		t.Errorf("the query allocated %d bytes", size)
 	}
 }

@@ -3,7 +3,6 @@ package query_test
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -101,14 +100,6 @@ func TestALargeFolderAnswersAlikeStagedWarmRepeatedAndCold(t *testing.T) {
 			}
 		}
 	}
-}
-
-func numbered(t testing.TB, n int) string {
-	dir := t.TempDir()
-	for i := range n {
-		dbtest.Must(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("d%05d.md", i)), []byte(dbtest.Headed("n: 1")), 0o666))
-	}
-	return dir
 }
 
 func TestATransactionsQueriesEqualThoseAfterItsCommit(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/mddb-go/mddb/internal/dbtest"
+	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -51,8 +52,8 @@ func TestAnOperationInApplyDoesNotCostTheWholeFolder(t *testing.T) {
 	const few, many = 300, 1200
 	small, large := chain(t, few), chain(t, many)
 	for name, operation := range operations {
-		less := dbtest.AllocatedBy(func() { applyToEach(t, small, operation, few) })
-		more := dbtest.AllocatedBy(func() { applyToEach(t, large, operation, many) })
+		less := sharedtest.AllocatedBy(func() { applyToEach(t, small, operation, few) })
+		more := sharedtest.AllocatedBy(func() { applyToEach(t, large, operation, many) })
 		if ratio := float64(more) / float64(less); ratio > 1.5*many/few {
 			t.Errorf("%s: %d times the operations allocated %.1f times as much", name, many/few, ratio)
 		}
@@ -83,7 +84,7 @@ func TestTheDiffOfAHugeDocumentIsSmallInMemoryAndGitAppliesIt(t *testing.T) {
 		tx.Delete("gone"), tx.Create("new", mddb.SetBody(lines)),
 	))
 	var diff string
-	if size := dbtest.AllocatedBy(func() { diff = tx.Diff() }); size > 100<<20 {
+	if size := sharedtest.AllocatedBy(func() { diff = tx.Diff() }); size > 100<<20 {
 		t.Errorf("the diff allocated %d MB", size>>20)
 	}
 	dbtest.Must(t, tx.Commit(t.Context()))
