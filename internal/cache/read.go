@@ -149,13 +149,13 @@ func (r *reader) vouched() (state, error) {
 func (r *reader) sweeping() (state, error) {
 	r.swept = true
 	p, err := r.sweep(r.ctx, r.c, r.current, r.now(0), extent{})
-	if isUnusable(err) || err == nil && p.delta.reread {
+	if isUnusable(err) || err == nil && p.reread {
 		return (*reader).underLock, nil
 	} else if err != nil {
 		return nil, err
 	}
-	refusal := r.c.Refuse(p.delta.faults)
-	if refusal == nil && !p.delta.stale {
+	refusal := r.c.Refuse(p.faults)
+	if refusal == nil && !p.stale {
 		r.clearRacyFlags(p)
 		r.source = p.base
 		return (*reader).answer, nil

@@ -116,7 +116,7 @@ func (r *reader) openSource() (err error) {
 // clearRacyFlags records what a sweep that found no change has learnt, if that is
 // worth a write and the lock is free. The answer does not depend on it.
 func (r *reader) clearRacyFlags(p *pending) {
-	if r.readOnly || p.delta.waste < worthRecording && !p.misdated(r.c) {
+	if r.readOnly || p.waste < worthRecording && !p.misdated(r.c) {
 		return
 	}
 	if !r.locked {

@@ -12,10 +12,8 @@ import (
 // pending is an update that has been worked out and not yet stored: a delta
 // against a source, or else a whole new table.
 type pending struct {
-	Report
-	moment sys.Moment
+	*delta // with built, only its Report and its moment count
 	base   source
-	delta  *delta
 	built  *table.Table
 }
 
@@ -24,14 +22,14 @@ type pending struct {
 func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
 	p, err := ix.sweep(ctx, c, current, m, e)
 	if u, ok := errors.AsType[*unusable](err); ok {
-		p = &pending{Report: u.report(), moment: m}
+		p = &pending{delta: &delta{Report: u.report(), moment: m}}
 	} else if err != nil {
 		return nil, err
-	} else if !p.delta.reread {
-		return p, c.Refuse(p.delta.faults)
+	} else if !p.reread {
+		return p, c.Refuse(p.faults)
 	}
-	built, err := ix.build(ctx, c.Linked(p.delta != nil && p.delta.puts.Linked), m)
-	p.built, p.delta = built.Table, nil
+	built, err := ix.build(ctx, c.Linked(p.puts != nil && p.puts.Linked), m)
+	p.built, p.puts = built.Table, nil
 	return p, err
 }
 
@@ -52,7 +50,7 @@ func (ix *Index) sweep(ctx context.Context, c *Config, current func(*Config) (so
 	} else if err != nil {
 		return nil, err
 	}
-	return &pending{Report: d.Report, moment: m, base: base, delta: d}, nil
+	return &pending{delta: d, base: base}, nil
 }
 
 func (ix *Index) onDisk(c *Config) (source, error) {
@@ -65,14 +63,11 @@ func (ix *Index) onDisk(c *Config) (source, error) {
 // If no document differs, the stamp stays, unless it is below a document that
 // the cache holds or lies in the future.
 func (ix *Index) store(c *Config, p *pending) error {
-	if p.built != nil {
-		return ix.publish(c, p.built, p.moment.Stamp)
+	if p.built != nil || p.stale || p.misdated(c) {
+		return ix.apply(c, p)
 	}
-	if p.delta.stale || p.misdated(c) {
-		return ix.apply(c, &p.base, p.delta, p.moment.Stamp)
-	}
-	if p.delta.writes() > 0 || p.delta.newAnnex {
-		if err := ix.patch(c, &p.base, p.delta, c.Token().mtime); !errors.Is(err, errRewrite) {
+	if p.writes() > 0 || p.newAnnex {
+		if err := ix.patch(c, p, c.Token().mtime); !errors.Is(err, errRewrite) {
 			return err
 		}
 	}
@@ -81,7 +76,7 @@ func (ix *Index) store(c *Config, p *pending) error {
 
 func (p *pending) misdated(c *Config) bool {
 	stamp := c.Token().mtime
-	return stamp < p.delta.newest || stamp > p.moment.Now
+	return stamp < p.newest || stamp > p.moment.Now
 }
 
 // memory is the table of a folder that cannot be written. It stands in for the
@@ -117,16 +112,12 @@ func (ix *Index) inMemory(c *Config) (source, error) {
 
 // hold is store for a caller that cannot write: it returns the table as it should be.
 func (ix *Index) hold(c *Config, p *pending) (source, error) {
-	t := p.built
-	if t == nil {
-		if !p.delta.stale {
-			return p.base, nil
-		}
-		var err error
-		t, err = ix.merged(c, &p.base, p.delta)
-		if err != nil {
-			return source{}, err
-		}
+	if p.built == nil && !p.stale {
+		return p.base, nil
+	}
+	t, err := ix.updated(c, p)
+	if err != nil {
+		return source{}, err
 	}
 	ix.remember(&memory{t, c.Version, c.Token()})
 	return source{memory: t}, nil

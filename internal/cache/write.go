@@ -72,29 +72,32 @@ func (ix *Index) spareForeignFile(c *Config) error {
 	return nil
 }
 
-// apply writes a delta: in place if it is small and the file is ours, else as a new file.
-func (ix *Index) apply(c *Config, s *source, d *delta, stamp int64) error {
-	if d.Rebuild == "" && d.writes() <= 64+d.totals.Live/4 && d.puts.Records.Size() <= largestPatch {
-		if err := ix.patch(c, s, d, stamp); !errors.Is(err, errRewrite) {
+// apply writes an update: in place if it is small and the file is ours, else as a new file.
+func (ix *Index) apply(c *Config, p *pending) error {
+	if p.Rebuild == "" && p.writes() <= 64+p.totals.Live/4 && p.puts.Records.Size() <= largestPatch {
+		if err := ix.patch(c, p, p.moment.Stamp); !errors.Is(err, errRewrite) {
 			return err
 		}
 	}
-	merged, err := ix.merged(c, s, d)
+	t, err := ix.updated(c, p)
 	if err != nil {
 		return err
 	}
-	return ix.publish(c, merged, stamp)
+	return ix.publish(c, t, p.moment.Stamp)
 }
 
-// merged fails if the file has changed since it was swept: a patch that failed
-// late has left the delta in it already, and merging it again would double rows.
-func (ix *Index) merged(c *Config, s *source, d *delta) (merged *table.Table, err error) {
-	now := *s
+// updated returns the table as it should become. It fails if the file has changed since it was swept:
+// a patch that failed late has left the delta in it already, and merging it again would double rows.
+func (ix *Index) updated(c *Config, p *pending) (merged *table.Table, err error) {
+	if p.built != nil {
+		return p.built, nil
+	}
+	now := p.base
 	err = ix.view(c, &now, func(t *table.Table) error {
-		if now.generation != s.generation {
+		if now.generation != p.base.generation {
 			return errMoved
 		}
-		merged = d.merge(t)
+		merged = p.merge(t)
 		return nil
 	})
 	return merged, err
@@ -108,11 +111,11 @@ func (f *file) ours() bool {
 }
 
 // patch writes a delta into the mapped file as one batch, then stamps it.
-func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
-	if !s.file.ours() || s.file.exposes(c, d.puts) {
+func (ix *Index) patch(c *Config, p *pending, stamp int64) error {
+	if !p.base.file.ours() || p.base.file.exposes(c, p.puts) {
 		return errRewrite
 	}
-	if d.writes() == 0 && !d.newAnnex {
+	if p.writes() == 0 && !p.newAnnex {
 		return sys.Chtimes(c.CachePath, time.Unix(0, stamp))
 	}
 	// A reader that streams rows holds a shared lock on the file. Any error but ErrBusy means
@@ -137,11 +140,11 @@ func (ix *Index) patch(c *Config, s *source, d *delta, stamp int64) error {
 	// The buckets have no checksum, so each that the batch will use is first
 	// held against what the sweep found in the slots.
 	err = cache.ViewOnce(func(v *slotcache.View) error {
-		t, err := s.file.table(c, v)
-		if err != nil || v.Header().Generation != s.generation {
+		t, err := p.base.file.table(c, v)
+		if err != nil || v.Header().Generation != p.base.generation {
 			return errRewrite
 		}
-		return d.stage(t, v, batch)
+		return p.stage(t, v, batch)
 	})
 	if err != nil {
 		return errRewrite
