@@ -268,15 +268,22 @@ func (ix *Index) unchanged(c *Config, s *source) bool {
 	return err == nil && generation == s.generation
 }
 
-// look lends fn the file's table as it is. It starts again if another goroutine closes the mapping first.
+// look lends fn the file's table as it is.
 func (ix *Index) look(c *Config, fn func(*table.Table) error) error {
+	_, err := ix.lookAt(c, ix.onDisk, fn)
+	return err
+}
+
+// lookAt lends fn the table of the current source, and returns that source.
+// It starts again if another goroutine closes the mapping first.
+func (ix *Index) lookAt(c *Config, current func(*Config) (source, error), fn func(*table.Table) error) (source, error) {
 	for {
-		src, err := ix.onDisk(c)
+		src, err := current(c)
 		if err != nil {
-			return err
+			return src, err
 		}
 		if err := ix.view(c, &src, fn); !errors.Is(err, errMoved) {
-			return err
+			return src, err
 		}
 	}
 }

@@ -33,24 +33,14 @@ func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (sou
 	return p, err
 }
 
-// sweep diffs the current source, and starts again if another goroutine closes the
-// mapping first. The error is an unusable if the cache must be rebuilt.
-func (ix *Index) sweep(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
-	base, err := current(c)
-	if err != nil {
-		return nil, err
-	}
-	var d *delta
-	err = ix.view(c, &base, func(t *table.Table) (err error) {
-		d, err = ix.diff(ctx, c, t, m, e)
+// sweep diffs the current source. The error is an unusable if the cache must be rebuilt.
+func (ix *Index) sweep(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (p *pending, err error) {
+	p = new(pending)
+	p.base, err = ix.lookAt(c, current, func(t *table.Table) (err error) {
+		p.delta, err = ix.diff(ctx, c, t, m, e)
 		return err
 	})
-	if errors.Is(err, errMoved) {
-		return ix.sweep(ctx, c, current, m, e)
-	} else if err != nil {
-		return nil, err
-	}
-	return &pending{delta: d, base: base}, nil
+	return p, err
 }
 
 func (ix *Index) onDisk(c *Config) (source, error) {
