@@ -38,51 +38,45 @@ func (c *Config) ListAll(ctx context.Context, m sys.Moment) (folder.Scope, *fold
 	return scope, l, nil
 }
 
-// reading is what comes of reading documents into slots.
-type reading struct {
-	*table.Table               // slot i is for path i, and dead if its file is gone
-	faults       []value.Fault // in order
-}
-
-// readAll reads documents into a new table.
-func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, paths []string, m sys.Moment) (reading, error) {
-	t := reading{Table: tableFor(annex, paths), faults: StrayFaults(annex.Strays)}
+// readAll reads documents into a new table, whose slot i is for path i, and dead if its file
+// is gone. The faults are in order.
+func (ix *Index) readAll(ctx context.Context, c *Config, annex *table.Annex, paths []string, m sys.Moment) (*table.Table, []value.Fault, error) {
+	t, faults := tableFor(annex, paths), StrayFaults(annex.Strays)
 	var mu sync.Mutex
 	err := ix.ReadEach(ctx, c.under(annex), paths, func(i int, d *Document) {
-		fill(t.Table, i, paths[i], d, m)
+		fill(t, i, paths[i], d, m)
 		if len(d.Faults) > 0 {
 			mu.Lock()
 			defer mu.Unlock()
-			t.faults = append(t.faults, value.InFile(paths[i], d.Faults...)...)
+			faults = append(faults, value.InFile(paths[i], d.Faults...)...)
 		}
 	})
-	value.SortFaults(t.faults)
-	return t, err
+	return t, value.SortFaults(faults), err
 }
 
 // build reads every document into a new table in memory.
-func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment) (reading, error) {
+func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment) (*table.Table, error) {
 	// Compiling finds what is wrong with the schema itself. It overlaps the listing.
 	compiled := make(chan error, 1)
 	go func() { compiled <- c.Compile() }()
 	scope, l, err := c.ListAll(ctx, m)
 	if err := errors.Join(<-compiled, err); err != nil {
-		return reading{}, err
+		return nil, err
 	}
 	annex := &table.Annex{Suffixes: scope.Suffixes, Layout: c.layout, Linked: c.linked, Folders: l.Folders, Strays: l.Strays}
 	if annex.Layout == nil {
 		annex.Layout, err = inferLayout(ctx, c, l.Paths)
 		if err != nil {
-			return reading{}, err
+			return nil, err
 		}
 	}
-	t, err := ix.readAll(ctx, c, annex, l.Paths, m)
+	t, faults, err := ix.readAll(ctx, c, annex, l.Paths, m)
 	if err != nil {
-		return reading{}, err
+		return nil, err
 	}
 	t.Compact()
 	annex.PlannedSpills, annex.PlannedLive = t.Spills, t.Live
-	return t, c.Refuse(t.faults)
+	return t, c.Refuse(faults)
 }
 
 // Compile refuses a schema that the validator cannot use.

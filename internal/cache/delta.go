@@ -73,11 +73,10 @@ func (ix *Index) diff(ctx context.Context, c *Config, t *table.Table, m sys.Mome
 	for _, path := range s.added {
 		paths, d.putAt = append(paths, path), append(d.putAt, -1)
 	}
-	read, err := ix.readAll(ctx, c, s.Annex, paths, m)
+	d.puts, d.faults, err = ix.readAll(ctx, c, s.Annex, paths, m)
 	if err != nil {
 		return nil, err
 	}
-	d.puts, d.faults = read.Table, read.faults
 	for _, i := range s.unlisted {
 		d.remove(t, i)
 	}

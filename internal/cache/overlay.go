@@ -25,7 +25,7 @@ func (o *Overlay) Over(s *Snapshot, stage *commit.Stage) (*Snapshot, error) {
 		return s, nil
 	}
 	if o.snapshot == nil || o.base != s.Totals || o.snapshot.Annex != s.Annex {
-		*o = Overlay{base: s.Totals, snapshot: &Snapshot{ix: s.ix, c: s.c, staged: map[string][]byte{}, lastTry: true}}
+		*o = Overlay{base: s.Totals, snapshot: &Snapshot{c: s.c, staged: map[string][]byte{}, lastTry: true}}
 	}
 	paths := slices.Compact(slices.Sorted(slices.Values(stage.Log[o.snapshot.Logged:])))
 	puts, err := o.read(s, stage, paths)

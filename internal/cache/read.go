@@ -209,7 +209,7 @@ func (r *reader) answer() (state, error) {
 			t.Kept = r.source.file.columns(r.source.generation, t)
 		}
 		fnErr = errOverwritten // a fault in the mapping keeps fn from returning
-		fnErr = r.fn(&Snapshot{Table: t, ix: r.Index, c: r.c, reader: r})
+		fnErr = r.fn(&Snapshot{Table: t, c: r.c, reader: r})
 		if fnErr == nil && r.pin != nil {
 			fnErr = r.checkPinned(t)
 		}
@@ -242,5 +242,5 @@ func (r *reader) cold() (state, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return nil, r.fn(&Snapshot{Table: built.Table, ix: r.Index, c: r.c, reader: r, lastTry: true})
+	return nil, r.fn(&Snapshot{Table: built, c: r.c, reader: r, lastTry: true})
 }

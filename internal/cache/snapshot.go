@@ -19,7 +19,6 @@ type Snapshot struct {
 	// Logged is how many entries of a transaction's log it shows.
 	Logged int
 
-	ix      *Index
 	c       *Config
 	reader  *reader           // nil for an overlay
 	staged  map[string][]byte // of an overlay, the changed documents by path

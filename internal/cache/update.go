@@ -28,8 +28,7 @@ func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (sou
 	} else if !p.reread {
 		return p, c.Refuse(p.faults)
 	}
-	built, err := ix.build(ctx, c.Linked(p.puts != nil && p.puts.Linked), m)
-	p.built, p.puts = built.Table, nil
+	p.built, err = ix.build(ctx, c.Linked(p.puts != nil && p.puts.Linked), m)
 	return p, err
 }
 

@@ -130,7 +130,7 @@ func (w *Writer) Rebuild(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return w.ix.publish(w.Config, built.Table, m.Stamp)
+	return w.ix.publish(w.Config, built, m.Stamp)
 }
 
 // Invalidate retires and removes the cache.
