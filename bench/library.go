@@ -27,9 +27,6 @@ func (b *bench) library(f *folder) {
 		first := opened.contender(q).named("mddb, first").around(opened.open, func() { check(opened.close()) })
 		onJSON, onColumns := unindexed.contender(q, q.onJSON), unindexed.contender(q, q.onColumns)
 		onIndexes := indexed.contender(q, q.onColumns)
-		if q.kind == equality {
-			indexed.requireCovering(q.onColumns)
-		}
 		contenders := []*contender{again, first, onJSON, onColumns, onIndexes}
 		for _, c := range contenders {
 			if c != nil {
@@ -39,10 +36,18 @@ func (b *bench) library(f *folder) {
 		race(b.rounds, contenders...)
 		printRow(q.String(), strconv.Itoa(len(f.answers[q].lines)), spell(again.median()),
 			beside(first, again), beside(onJSON, again), beside(onColumns, again), beside(onIndexes, again))
-		b.comparisons = append(b.comparisons, comparison{
-			shape: f.name, kind: q.kind, again: again.median(), first: first.median(),
-			json: onJSON.median(), columns: onColumns.median(), indexed: onIndexes.median(),
-		})
+
+		name, quicker := f.name+", "+q.kind, onJSON
+		if onColumns != nil && onColumns.median() < onJSON.median() {
+			quicker = onColumns
+		}
+		b.summary.json.add(name, onJSON, again, first)
+		b.summary.unindexed.add(name, quicker, again, first)
+		b.summary.indexed.add(name, onIndexes, again, first)
+		if q.kind == equality {
+			indexed.requireCovering(q.onColumns)
+			b.summary.covering.add(name, onIndexes, again, first)
+		}
 	}
 	printHeading("In process (× mddb again): "+f.String(), "Lines", "mddb, again", "mddb, first", "SQLite, JSON", "SQLite, columns", "SQLite, indexes")
 	for _, q := range f.queries {

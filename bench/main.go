@@ -44,7 +44,7 @@ type bench struct {
 	public, chart string
 
 	scratch, mddb string
-	comparisons   []comparison
+	summary       summary
 }
 
 func main() {
@@ -118,11 +118,11 @@ func (b *bench) run() {
 	defer cleanUp(func() error { return os.RemoveAll(b.scratch) })
 	b.mddb = b.build("../cmd/mddb")
 	for _, size := range b.sizes {
-		b.comparisons = nil
+		b.summary = summary{}
 		for _, s := range b.shapes {
 			b.onShape(s, size)
 		}
-		printSummary(b.comparisons)
+		b.summary.print()
 	}
 	if b.public != "" {
 		b.onPublicFolders(b.public)

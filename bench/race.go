@@ -32,13 +32,7 @@ func median(times []time.Duration) time.Duration {
 	return slices.Sorted(slices.Values(times))[len(times)/2]
 }
 
-// median is 0 for a nil contender.
-func (c *contender) median() time.Duration {
-	if c == nil {
-		return 0
-	}
-	return median(c.times)
-}
+func (c *contender) median() time.Duration { return median(c.times) }
 
 // over returns c's time as a multiple of another's.
 func (c *contender) over(other *contender) float64 {

@@ -1,55 +1,40 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"strconv"
-	"time"
 )
 
-// comparison is one query's times in process, with 0 where SQLite has no such way.
+// summary has mddb's speeds in process, beside each way of using SQLite.
 // It holds no answers, which would swell the heap for later races.
-type comparison struct {
-	shape, kind            string
-	first, again           time.Duration
-	json, columns, indexed time.Duration
-}
+type summary struct{ json, unindexed, indexed, covering speeds }
 
-// printSummary says how many times as fast as SQLite mddb is. Below 1, it is slower.
-func printSummary(all []comparison) {
-	if len(all) == 0 {
+// print says how many times as fast as SQLite mddb is. Below 1, it is slower.
+func (s *summary) print() {
+	if s.json.again.count == 0 {
 		return
 	}
 	printHeading("mddb's speed over SQLite's", "Queries", "Again: geometric mean", "Again: slowest", "First: geometric mean", "First: slowest")
-	for _, peer := range []struct {
-		name string
-		pick func(comparison) time.Duration
-	}{
-		{"no indexes, JSON", func(c comparison) time.Duration { return c.json }},
-		{"no indexes, the quicker of JSON and columns", comparison.bestUnindexed},
-		{"indexes", func(c comparison) time.Duration { return c.indexed }},
-		{"covering index, equality alone", comparison.covering},
-	} {
-		var again, first ratios
-		for _, c := range all {
-			if theirs := peer.pick(c); theirs > 0 {
-				name := c.shape + ", " + c.kind
-				again.add(float64(theirs)/float64(c.again), name)
-				first.add(float64(theirs)/float64(c.first), name)
-			}
-		}
-		printRow(peer.name, strconv.Itoa(again.count), again.mean(), again.slowest(), first.mean(), first.slowest())
+	s.json.print("no indexes, JSON")
+	s.unindexed.print("no indexes, the quicker of JSON and columns")
+	s.indexed.print("indexes")
+	s.covering.print("covering index, equality alone")
+}
+
+// speeds is one row of the summary.
+type speeds struct{ again, first ratios }
+
+// add counts a query, unless SQLite has no such way to ask it.
+func (s *speeds) add(name string, theirs, again, first *contender) {
+	if theirs != nil {
+		s.again.add(theirs.over(again), name)
+		s.first.add(theirs.over(first), name)
 	}
 }
 
-func (c comparison) bestUnindexed() time.Duration { return min(c.json, cmp.Or(c.columns, c.json)) }
-
-func (c comparison) covering() time.Duration {
-	if c.kind != equality {
-		return 0
-	}
-	return c.indexed
+func (s *speeds) print(peer string) {
+	printRow(peer, strconv.Itoa(s.again.count), s.again.mean(), s.again.slowest(), s.first.mean(), s.first.slowest())
 }
 
 type ratios struct {
