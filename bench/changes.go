@@ -36,13 +36,12 @@ func (b *bench) changes(f *folder) {
 
 // changesInProcess shows what an edit costs a long-lived DB, which must group some rows anew.
 func (b *bench) changesInProcess(f *folder, change func()) {
-	h := &handle{dir: f.dir}
+	h := &handle{f: f}
 	h.open()
 	defer cleanUp(h.close)
 	bolt := newBolt(filepath.Join(f.home, "tickets.bolt"), boltRecords(f.documents))
 	defer cleanUp(bolt.Close)
-	q := f.queries[0]
-	again := h.contender(q).wanting(f.answers[q])
+	again := h.contender(f.queries[0])
 	changed := *again
 	changed.before = func() {
 		change()

@@ -42,7 +42,6 @@ func (b *bench) newFolder(s *shape, n int) *folder {
 
 func (f *folder) write(n int) {
 	r := newRandom()
-	inBodies := map[query][]string{}
 	for i := range n {
 		d := f.generate(r, i, n)
 		check(os.MkdirAll(filepath.Dir(f.path(d.key)), 0o777))
@@ -52,13 +51,10 @@ func (f *folder) write(n int) {
 		}
 		for _, q := range f.queries {
 			if q.bodyWord != "" && strings.Contains(d.text, q.bodyWord) {
-				inBodies[q] = append(inBodies[q], d.key)
+				f.answers[q] = anyOrder(append(f.answers[q].lines, d.key))
 			}
 		}
 		f.documents = append(f.documents, document{key: d.key, fields: d.fields})
-	}
-	for q, keys := range inBodies {
-		f.answers[q] = anyOrder(keys)
 	}
 	if f.schema != "" {
 		check(os.WriteFile(filepath.Join(f.dir, "mddb.schema.json"), []byte(f.schema), 0o666))

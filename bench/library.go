@@ -11,7 +11,7 @@ import (
 
 // library races cached queries in this process against SQLite.
 func (b *bench) library(f *folder) {
-	kept, opened := &handle{dir: f.dir}, &handle{dir: f.dir}
+	kept, opened := &handle{f: f}, &handle{f: f}
 	defer cleanUp(kept.close)
 	defer cleanUp(opened.close)
 	kept.open()
@@ -27,13 +27,7 @@ func (b *bench) library(f *folder) {
 		first := opened.contender(q).named("mddb, first").around(opened.open, func() { check(opened.close()) })
 		onJSON, onColumns := unindexed.contender(q, q.onJSON), unindexed.contender(q, q.onColumns)
 		onIndexes := indexed.contender(q, q.onColumns)
-		contenders := []*contender{again, first, onJSON, onColumns, onIndexes}
-		for _, c := range contenders {
-			if c != nil {
-				c.want = f.answers[q]
-			}
-		}
-		race(b.rounds, contenders...)
+		race(b.rounds, again, first, onJSON, onColumns, onIndexes)
 		printRow(q.String(), strconv.Itoa(len(f.answers[q].lines)), spell(again.median()),
 			beside(first, again), beside(onJSON, again), beside(onColumns, again), beside(onIndexes, again))
 
@@ -59,11 +53,11 @@ func (b *bench) library(f *folder) {
 
 // handle is a DB that can be closed and opened again between turns.
 type handle struct {
-	dir string
-	db  *mddb.DB
+	f  *folder
+	db *mddb.DB
 }
 
-func (h *handle) open() { h.db = must(mddb.Open(context.Background(), h.dir, mddb.Options{})) }
+func (h *handle) open() { h.db = must(mddb.Open(context.Background(), h.f.dir, mddb.Options{})) }
 
 func (h *handle) close() error {
 	if h.db == nil {
@@ -74,7 +68,7 @@ func (h *handle) close() error {
 
 func (h *handle) contender(q query) *contender {
 	asked := must(q.cached())
-	c := &contender{name: "mddb"}
+	c := &contender{name: "mddb", want: h.f.answers[q]}
 	if q.isAllRows() {
 		var out bytes.Buffer
 		c.run = func() {

@@ -69,19 +69,13 @@ func (c *contender) turn(runs int) time.Duration {
 // race gives the contenders turns in rotation, so that a noisy moment falls on
 // all alike. The first round only warms up. A nil contender is left out.
 func race(rounds int, contenders ...*contender) {
-	for round := range rounds + 1 {
-		runs := turnRuns
-		if round == 0 {
-			runs = 1
-		}
+	contenders = slices.DeleteFunc(slices.Clone(contenders), func(c *contender) bool { return c == nil })
+	for _, c := range contenders {
+		c.turn(1)
+	}
+	for range rounds {
 		for _, c := range contenders {
-			if c == nil {
-				continue
-			}
-			took := c.turn(runs)
-			if round > 0 {
-				c.times = append(c.times, took)
-			}
+			c.times = append(c.times, c.turn(turnRuns))
 		}
 	}
 }

@@ -59,10 +59,4 @@ func (l blockList) String() string {
 type object map[string]any
 
 // json lists the members by name, as mddb prints them, so that checking a row seldom needs to decode it.
-func (o object) json() string {
-	data, err := json.Marshal(o)
-	if err != nil {
-		panic(err)
-	}
-	return string(data)
-}
+func (o object) json() string { return string(must(json.Marshal(o))) }

@@ -12,7 +12,10 @@ import (
 // sqlite is one warm, memory-mapped connection. Its tables have rowids, since
 // those keep rows in leaves alone and suit scans. docs holds fields as JSONB, the
 // quickest to search, and texts holds them as text, the quickest to print.
-type sqlite struct{ *sql.DB }
+type sqlite struct {
+	*sql.DB
+	f *folder
+}
 
 // newSQLite loads a folder's fields, and then runs the scripts.
 func newSQLite(f *folder, name string, scripts ...string) sqlite {
@@ -26,7 +29,7 @@ func newSQLite(f *folder, name string, scripts ...string) sqlite {
 		must(insert.Exec(d.key, d.key+f.suffix, d.fields))
 	}
 	must(db.Exec(`CREATE TABLE docs AS SELECT key, jsonb(fields) AS fields FROM texts;` + strings.Join(scripts, ";") + `; ANALYZE; COMMIT`))
-	return sqlite{db}
+	return sqlite{db, f}
 }
 
 // joined has a query return its lines as one text, so that a call from Go into C
@@ -45,6 +48,7 @@ func (s sqlite) contender(q query, selection string) *contender {
 	var lines []string
 	return &contender{
 		name: "SQLite, " + selection,
+		want: s.f.answers[q],
 		run: func() {
 			check(statement.QueryRow().Scan(&text))
 			if !q.isAllRows() {
