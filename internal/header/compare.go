@@ -14,10 +14,6 @@ func mapOf(members ...value.Value) value.Value { return value.Value{Kind: value.
 
 func isCollection(v *value.Value) bool { return v.Kind == value.List || v.Kind == value.Map }
 
-func isNull(v *value.Value) bool {
-	return v.Kind == value.Null || v.Kind == value.Plain && value.Classify(v.Text) == value.Null
-}
-
 // holds reports whether writing v over old would change nothing that any schema sees.
 func holds(old, v *value.Value) bool {
 	switch {
@@ -39,7 +35,7 @@ func sameSpelling(a, b *value.Value) bool {
 		return a.Kind == b.Kind && value.SameItems(a, b, sameSpelling)
 	}
 	if a.Kind == value.Null || b.Kind == value.Null {
-		return isNull(a) && isNull(b)
+		return a.IsNull() && b.IsNull()
 	}
 	return value.NFC(a.Text) == value.NFC(b.Text)
 }

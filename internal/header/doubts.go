@@ -32,7 +32,7 @@ func (e *editor) doubtValue(edit Edit, old, v *value.Value) {
 	if isItem {
 		v = &v.Items[0]
 	}
-	if isCollection(v) || isNull(v) {
+	if isCollection(v) || v.IsNull() {
 		return
 	}
 	date, isRelative := value.RelativeDate(v.Text, sys.Now().Truncate(time.Second))

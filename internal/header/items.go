@@ -51,7 +51,7 @@ func (e *editor) changeItems(d *draft, edit Edit) error {
 
 // openItems opens a list, or a scalar as a list of none, of one, or of its parts between commas or blanks.
 func (e *editor) openItems(d *draft, item *value.Value, edit Edit) {
-	if d.Kind == value.List || isNull(&d.Value) {
+	if d.Kind == value.List || d.IsNull() {
 		d.open(d.Items)
 		return
 	}

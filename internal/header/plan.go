@@ -142,7 +142,7 @@ func (e *editor) planMissing(parent *draft, missing string, edit Edit) error {
 		return e.refuse("the path has an empty name; remove the stray dot")
 	case len(names) > value.MaxDepth:
 		return tooDeep(e.line)
-	case isNull(&holder):
+	case holder.IsNull():
 		parent.set(mapOf())
 	case holder.Kind != value.Map:
 		return e.refuse("%s holds a value and not fields; unset it first", parent.path())

@@ -114,7 +114,7 @@ func (s *sample) addMember(v *value.Value, depth int) {
 		s.members[strings.Clone(folded)] = m
 	}
 	m.spellings = tally(m.spellings, v.Name)
-	if !isNull(v) {
+	if !v.IsNull() {
 		m.add(v, depth)
 	}
 }

@@ -59,7 +59,7 @@ type typer struct {
 // check to refuse. A nil field declares nothing.
 func (t *typer) retype(f *Field, v *value.Value) {
 	switch {
-	case f == nil || isNull(v):
+	case f == nil || v.IsNull():
 		v.Resolve()
 	case f.wraps(v):
 		t.retypeLone(f, v, make([]*part, 0, 4))
@@ -85,7 +85,7 @@ func (t *typer) retypeLone(f *Field, v *value.Value, outer []*part) {
 	outer = append(outer, f.part)
 	for i := range v.Items {
 		switch field, item := f.item(i), &v.Items[i]; {
-		case field == nil || isNull(item) || !field.wraps(item):
+		case field == nil || item.IsNull() || !field.wraps(item):
 			t.retype(field, item)
 		case len(outer) == value.MaxDepth || slices.Contains(outer, field.part):
 			item.Resolve()
@@ -101,13 +101,6 @@ func wikilinkName(v *value.Value) (string, bool) {
 	name, opens := strings.CutPrefix(v.Text, "[[")
 	name, closes := strings.CutSuffix(name, "]]")
 	return name, opens && closes && !strings.ContainsAny(name, `[]{}"`)
-}
-
-func isNull(v *value.Value) bool {
-	if v.Kind == value.Plain {
-		return v.Text == "" || v.Text == "~" || v.Text == "null"
-	}
-	return !v.Present()
 }
 
 // wraps reports whether v is no list, but stands for one.
@@ -240,7 +233,7 @@ func (t *typer) retypeMap(f *Field, v *value.Value) {
 	declared, empty, next := 0, 0, 0
 	for i := range v.Items {
 		m := &v.Items[i]
-		if isNull(m) {
+		if m.IsNull() {
 			empty++
 		} else if at := members.names.find(m.Name, next); at >= 0 {
 			t.retype(members.fields[at], m)
@@ -260,7 +253,7 @@ func (t *typer) retypeMap(f *Field, v *value.Value) {
 func (t *typer) retypeOthers(f *Field, v *value.Value, anyAbsent bool) {
 	for i := range v.Items {
 		m := &v.Items[i]
-		if isNull(m) || f.members.search(m.Name) >= 0 {
+		if m.IsNull() || f.members.search(m.Name) >= 0 {
 			continue
 		}
 		if anyAbsent {
@@ -279,7 +272,7 @@ func (t *typer) retypeOthers(f *Field, v *value.Value, anyAbsent bool) {
 func (t *typer) dropNulls(declared *members, v *value.Value) {
 	for i := range v.Items {
 		m := &v.Items[i]
-		if !isNull(m) {
+		if !m.IsNull() {
 			continue
 		}
 		at := declared.searchAnyCase(m.Name)
@@ -299,7 +292,7 @@ func (t *typer) dropNulls(declared *members, v *value.Value) {
 func (m *members) memberFor(v *value.Value, at int) *value.Value {
 	name := m.names.list[at]
 	rank := func(member *value.Value) (rank int) {
-		if isNull(member) {
+		if member.IsNull() {
 			rank += 2
 		}
 		if member.Name != name {

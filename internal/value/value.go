@@ -87,6 +87,14 @@ func (v *Value) Resolve() {
 // Present reports whether v is neither absent nor null.
 func (v *Value) Present() bool { return v.Kind > Null }
 
+// IsNull reports whether v is absent, null, or a plain scalar that Classify takes for null.
+func (v *Value) IsNull() bool {
+	if v.Kind == Plain {
+		return v.Text == "" || v.Text == "~" || v.Text == "null"
+	}
+	return !v.Present()
+}
+
 // Clone returns a copy that shares no slice with v.
 func (v *Value) Clone() Value {
 	c := *v
