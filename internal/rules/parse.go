@@ -60,8 +60,7 @@ func (r *treeReader) value(depth, pathLength int) (v value.Value, err error) {
 	case pathLength > maxPathLength:
 		return v, r.src.errorf(v.Line, "the names that lead here are longer than the limit of %d bytes", maxPathLength)
 	case first == '"':
-		v.Kind = value.Text
-		v.Text, err = r.text()
+		v.Kind, v.Text = value.Text, r.text()
 	case first != '{' && first != '[':
 		end := strings.IndexAny(r.rest, ",]} \t\n")
 		if end < 0 {
@@ -84,7 +83,7 @@ func (r *treeReader) value(depth, pathLength int) (v value.Value, err error) {
 	return v, err
 }
 
-func (r *treeReader) text() (string, error) {
+func (r *treeReader) text() string {
 	end, escaped := 1, false
 	for ; r.rest[end] != '"'; end++ {
 		if r.rest[end] == '\\' {
@@ -93,11 +92,11 @@ func (r *treeReader) text() (string, error) {
 	}
 	quoted := r.take(end + 1)
 	if !escaped {
-		return quoted[1:end], nil
+		return quoted[1:end]
 	}
 	var text string
-	err := json.Unmarshal([]byte(quoted), &text)
-	return text, err
+	_ = json.Unmarshal([]byte(quoted), &text) // it is known to be JSON
+	return text
 }
 
 func (r *treeReader) items(kind value.Kind, depth, pathLength int) (items []value.Value, err error) {
@@ -106,10 +105,7 @@ func (r *treeReader) items(kind value.Kind, depth, pathLength int) (items []valu
 	for r.peek() != '}' && r.peek() != ']' {
 		name, line := "", r.line
 		if kind == value.Map {
-			name, err = r.text()
-			if err != nil {
-				return nil, err
-			}
+			name = r.text()
 		}
 		item, err := r.value(depth, pathLength+len(name))
 		if err != nil {
