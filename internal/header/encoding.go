@@ -92,11 +92,7 @@ func (e Encoding) Encode(text []byte) []byte {
 	if e == utf8Encoding {
 		return text
 	}
-	units := utf16.Encode(bytes.Runes(text))
-	b := make([]byte, 2*len(units))
-	for i, unit := range units {
-		e.order.PutUint16(b[2*i:], unit)
-	}
+	b, _ := binary.Append(nil, e.order, utf16.Encode(bytes.Runes(text))) // units have a fixed size
 	return b
 }
 

@@ -3,6 +3,7 @@ package header
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -83,10 +84,8 @@ func (h *head) findOpened(at int) error {
 	if d := dialectOf(line); d != nil && whole {
 		return h.findFenced(d, next)
 	}
-	for i := range dialects {
-		if !whole && strings.HasPrefix(dialects[i].open, string(line)) {
-			return ErrShort
-		}
+	if !whole && slices.ContainsFunc(dialects[:], func(d dialect) bool { return strings.HasPrefix(d.open, string(line)) }) {
+		return ErrShort
 	}
 	return nil
 }
@@ -225,10 +224,8 @@ func (h *head) findObject(start int) error {
 		i, opener = skipSpace(text, jsonStringEnd(text, i)), ':'
 	}
 	switch {
-	case i == len(text) && !h.atEOF:
-		return ErrShort
 	case i == len(text):
-		return nil
+		return h.shortOrNone()
 	case text[i] == '<' && opener == '}':
 		line, _, whole := h.line(i)
 		if !whole {
