@@ -33,11 +33,14 @@ const (
 // holds a notification.
 func Transport(in io.Reader, out io.Writer) sdk.Transport {
 	r, w := io.Pipe()
-	g := &gate{out: out, open: map[jsonrpc.ID]*openCall{}, answered: make(chan struct{}, 1)}
+	g := &gate{out: out, open: map[jsonrpc.ID]*openCall{}}
 	go func() {
 		err := g.relay(bufio.NewReader(in), w)
-		g.wait()
-		_ = w.CloseWithError(err) // it never fails
+		end := func() { _ = w.CloseWithError(err) } // it never fails, and only the first call counts
+		timeout := time.AfterFunc(lastReplies, end)
+		defer timeout.Stop()
+		g.owed.Wait()
+		end()
 	}()
 	return &sdk.IOTransport{Reader: r, Writer: g, MaxLineLength: -1} // the gate holds the limit
 }
@@ -48,8 +51,8 @@ type gate struct {
 	out     io.Writer
 	version string // that the client asked for
 	// The ids are as the SDK decodes them, so that a reply matches however the call spelled its id.
-	open     map[jsonrpc.ID]*openCall
-	answered chan struct{}
+	open map[jsonrpc.ID]*openCall
+	owed sync.WaitGroup // the open calls that are not endless
 }
 
 // openCall is a call to which the SDK has not yet replied.
@@ -77,6 +80,7 @@ func refuse(id json.RawMessage, code int64, message string) *refusal {
 	return &refusal{Version: "2.0", ID: id, Error: jsonrpc.Error{Code: code, Message: message}}
 }
 
+// relay returns the error that ends the input, which is usually io.EOF.
 func (g *gate) relay(in *bufio.Reader, server io.Writer) error {
 	for {
 		line, readErr := readLine(in)
@@ -84,10 +88,8 @@ func (g *gate) relay(in *bufio.Reader, server io.Writer) error {
 		if err == nil && len(requests) > 0 {
 			_, err = server.Write(requests)
 		}
-		if err != nil || errors.Is(readErr, io.EOF) {
+		if err := cmp.Or(err, readErr); err != nil {
 			return err
-		} else if readErr != nil {
-			return readErr
 		}
 	}
 }
@@ -202,6 +204,8 @@ func (g *gate) record(request *jsonrpc.Request, a *answer) *refusal {
 		call := &openCall{answer: a, endless: request.Method == "subscriptions/listen"}
 		if call.endless {
 			call.answer = &answer{}
+		} else {
+			g.owed.Add(1)
 		}
 		call.answer.missing++
 		g.open[request.ID] = call
@@ -237,34 +241,11 @@ func (g *gate) Write(line []byte) (int, error) {
 	if !call.cancelled {
 		call.answer.replies = append(call.answer.replies, bytes.Clone(bytes.TrimSpace(line)))
 	}
-	select {
-	case g.answered <- struct{}{}:
-	default:
+	if !call.endless {
+		defer g.owed.Done() // once the reply is written
 	}
 	return len(line), g.sendIfWhole(call.answer)
 }
 
 // Close leaves the output open, since it is the caller's.
 func (g *gate) Close() error { return nil }
-
-func (g *gate) wait() {
-	timeout := time.After(lastReplies)
-	for g.owesReply() {
-		select {
-		case <-g.answered:
-		case <-timeout:
-			return
-		}
-	}
-}
-
-func (g *gate) owesReply() bool {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	for _, call := range g.open {
-		if !call.endless {
-			return true
-		}
-	}
-	return false
-}
