@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/internal/value"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -101,16 +102,12 @@ func (d *document) giveSource(source string) {
 	}
 }
 
-func (d *document) giveField(doc *mddb.Document, in getArguments) error {
+func (d *document) giveField(doc *mddb.Document, in getArguments) (err error) {
 	v, found := doc.Fields[in.Field]
 	if !found {
 		return fmt.Errorf("%s has no field %q at the top of its header%s", doc.Path, in.Field, value.Hint(in.Field, slices.Sorted(maps.Keys(doc.Fields))))
 	}
-	whole, err := encode(v)
-	if err != nil {
-		return err
-	}
-	d.Value, err = d.pageAt(string(whole), in.Offset)
+	d.Value, err = d.pageAt(render.Compact(v), in.Offset)
 	return err
 }
 

@@ -35,10 +35,7 @@ func encode[T any](v T) (json.RawMessage, error) {
 }
 
 // sizeOf is the length of v in JSON. What cannot be encoded fails later, with its result.
-func sizeOf[T any](v T) int {
-	data, _ := encode(v)
-	return len(data)
-}
+func sizeOf[T any](v T) int { return len(render.Compact(v)) }
 
 // head returns a copy, never nil, of at most n items.
 func head[S ~[]E, E any](items S, n int) S { return append(S{}, items[:min(len(items), n)]...) }

@@ -15,6 +15,8 @@ import (
 
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
+
+	"github.com/mddb-go/mddb/internal/render"
 )
 
 const (
@@ -125,11 +127,7 @@ func (g *gate) admit(line []byte) (requests []byte, err error) {
 			refused = g.record(request, a)
 		}
 		if refused != nil {
-			reply, err := encode(refused)
-			if err != nil {
-				return nil, err
-			}
-			a.replies = append(a.replies, reply)
+			a.replies = append(a.replies, []byte(render.Compact(refused)))
 		} else if request != nil {
 			requests = append(append(requests, bytes.TrimSpace(message)...), '\n')
 		}

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
+	"github.com/mddb-go/mddb/internal/render"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -86,13 +86,10 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	if op == "update" || op == "move" {
 		in.Key, err = s.resolve(ctx, in.Key)
 	}
-	if err == nil {
-		given["key"], err = encode(in.Key)
-	}
 	if err != nil {
 		return nil, err
 	}
-	given["op"] = []byte(strconv.Quote(op))
+	given["op"], given["key"] = render.AppendQuoted(nil, op), render.AppendQuoted(nil, in.Key)
 	operation, err := encode(given)
 	if err != nil {
 		return nil, err
