@@ -45,15 +45,9 @@ func (s *server) describe(ctx context.Context, _ struct{}) (*description, error)
 func shorten(f mddb.FieldDescription) mddb.FieldDescription {
 	f.Name, f.Description = clip(f.Name, nameBytes), clip(f.Description, messageBytes)
 	f.Types = head(f.Types, len(f.Types))
-	f.Enum, f.Range = clipAll(f.Enum, maxEnum), clipAll(f.Range, 2)
-	f.Twins = head(f.Twins, fewValues)
-	for i := range f.Twins {
-		f.Twins[i] = clipAll(f.Twins[i], fewValues)
-	}
-	f.Common = head(f.Common, fewValues)
-	for i := range f.Common {
-		f.Common[i].Value = clip(f.Common[i].Value, nameBytes)
-	}
+	f.Enum, f.Range = clipTexts(f.Enum, maxEnum, nameBytes), clipTexts(f.Range, 2, nameBytes)
+	f.Twins = showFirst(f.Twins, fewValues, func(twins []string) []string { return clipTexts(twins, fewValues, nameBytes) })
+	f.Common = clipCounts(f.Common, fewValues, nameBytes)
 	if f.Distinct > fewValues {
 		f.Common = within(f.Common, exampleBytes)
 	}

@@ -63,7 +63,7 @@ func (s *server) filter(ctx context.Context, in filterArguments) (*page, error) 
 		return nil, err
 	}
 	p := &page{
-		Total: res.Total, Rows: fitRows(head(res.Rows, limit)), Counts: fitCounts(head(res.Counts, limit)),
+		Total: res.Total, Rows: within(showFirst(res.Rows, limit, fitRow), pageBytes), Counts: within(clipCounts(res.Counts, limit, messageBytes), pageBytes),
 		Skipped: showFaults(res.Skipped, maxFaults), SkippedTotal: len(res.Skipped), Warnings: showWarnings(res.Warnings),
 	}
 	found, given := len(res.Rows)+len(res.Counts), len(p.Rows)+len(p.Counts)
@@ -80,19 +80,4 @@ func (s *server) filter(ctx context.Context, in filterArguments) (*page, error) 
 		p.Warnings = append(p.Warnings, omittedAdvice)
 	}
 	return p, nil
-}
-
-func fitRows(all []mddb.Row) []row {
-	rows := make([]row, len(all))
-	for i, r := range all {
-		rows[i] = fitRow(r)
-	}
-	return within(rows, pageBytes)
-}
-
-func fitCounts(counts []mddb.Count) []mddb.Count {
-	for i := range counts {
-		counts[i].Value = clip(counts[i].Value, messageBytes)
-	}
-	return within(counts, pageBytes)
 }

@@ -40,6 +40,15 @@ func sizeOf[T any](v T) int { return len(render.Compact(v)) }
 // head returns a copy, never nil, of at most n items.
 func head[S ~[]E, E any](items S, n int) S { return append(S{}, items[:min(len(items), n)]...) }
 
+// showFirst is head, with each item as show makes it fit for a reply.
+func showFirst[In, Out any](items []In, n int, show func(In) Out) []Out {
+	shown := make([]Out, min(len(items), n))
+	for i := range shown {
+		shown[i] = show(items[i])
+	}
+	return shown
+}
+
 // within returns the first items that fit a number of bytes. It always
 // takes at least one, so that a client that reads page by page reaches the end.
 func within[S ~[]E, E any](items S, room int) S {
@@ -78,12 +87,12 @@ func clip(s string, room int) string {
 	return s
 }
 
-func clipAll(all []string, n int) []string {
-	all = head(all, n)
-	for i := range all {
-		all[i] = clip(all[i], nameBytes)
-	}
-	return all
+func clipTexts(all []string, n, room int) []string {
+	return showFirst(all, n, func(s string) string { return clip(s, room) })
+}
+
+func clipCounts(all []mddb.Count, n, room int) []mddb.Count {
+	return showFirst(all, n, func(c mddb.Count) mddb.Count { return mddb.Count{Value: clip(c.Value, room), Count: c.Count} })
 }
 
 // row is a document's key with the fields that fit.
@@ -113,5 +122,5 @@ func fitRow(r mddb.Row) row {
 	}
 	r.Fields = kept
 	slices.Reverse(names)
-	return row{Row: r, Omitted: clipAll(names, maxFaults), OmittedTotal: len(names)}
+	return row{Row: r, Omitted: clipTexts(names, maxFaults, nameBytes), OmittedTotal: len(names)}
 }

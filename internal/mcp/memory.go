@@ -88,12 +88,8 @@ func (m *memory) gaveSection(doc *mddb.Document) {
 	m.keep(doc.Key, view{hash: m.hash(doc.Body), extent: inPart})
 }
 
-// wroteWhole records a body that the client itself sent.
-func (m *memory) wroteWhole(doc *mddb.Document) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.keep(doc.Key, view{hash: m.hash(doc.Body), extent: inOne})
-}
+// wroteWhole records a body that the client itself sent, and so knows as if it had got it in one page.
+func (m *memory) wroteWhole(doc *mddb.Document) { m.gavePage(doc, 0, len(doc.Body)) }
 
 // edited follows the client's own append or replace. A view that was stale stays
 // stale, and a partial one partial: the edit showed the client nothing.

@@ -31,11 +31,7 @@ func Remedies(command remedy.Speller) remedy.Speller {
 
 // showWarnings returns the library's warnings as a result holds them.
 func showWarnings(all []string) []string {
-	shown := head(all, maxFaults)
-	for i := range shown {
-		shown[i] = clip(shown[i], messageBytes)
-	}
-	shown = within(shown, pageBytes/2)
+	shown := within(clipTexts(all, maxFaults, messageBytes), pageBytes/2)
 	if more := len(all) - len(shown); more > 0 {
 		shown = append(shown, fmt.Sprintf("and %d more warnings", more))
 	}
