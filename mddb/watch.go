@@ -1,6 +1,7 @@
 package mddb
 
 import (
+	"cmp"
 	"context"
 	"io"
 
@@ -64,10 +65,8 @@ func (w *Watcher) Next(ctx context.Context) (Event, error) {
 		if e, ok := w.queue.Take(); ok {
 			return Event{Change{e.Key, Reason(e.Reason)}, e.Matches, publicFaults(e.Faults)}, nil
 		}
-		if stopped && w.err != nil {
-			return Event{}, w.err
-		} else if stopped {
-			return Event{}, io.EOF
+		if stopped {
+			return Event{}, cmp.Or(w.err, io.EOF)
 		}
 		select {
 		case <-w.queue.Ready:

@@ -18,9 +18,12 @@ import (
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
-// notifier is one kernel queue with its watches. A nil one never speaks.
+// notifier is one kernel queue with its watches. The zero notifier has none, and never speaks.
 type notifier struct {
-	*fsnotify.Watcher
+	kernel *fsnotify.Watcher
+	events <-chan fsnotify.Event
+	losses <-chan error // receives whenever events may have been lost, as when the kernel's queue overflows
+
 	folders  map[string]bool     // the absolute paths of those that can hold documents
 	decisive map[string]bool     // and of the schema's files, and of the links that lead to the folder
 	names    map[identity]string // of the watched folders
@@ -29,24 +32,11 @@ type notifier struct {
 
 type identity struct{ device, inode uint64 }
 
-func (n *notifier) events() <-chan fsnotify.Event {
-	if n == nil {
-		return nil
-	}
-	return n.Events
-}
-
-// losses receives whenever events may have been lost, as when the kernel's queue overflows.
-func (n *notifier) losses() <-chan error {
-	if n == nil {
-		return nil
-	}
-	return n.Errors
-}
+func (n *notifier) listens() bool { return n.kernel != nil }
 
 func (n *notifier) close() {
-	if n != nil {
-		_ = n.Close() // it holds no data
+	if n.listens() {
+		_ = n.kernel.Close() // it holds no data
 	}
 }
 
@@ -79,12 +69,15 @@ func (w *Watcher) watchAfresh(ctx context.Context) error {
 	return nil
 }
 
-func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifier, error) {
+func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (notifier, error) {
 	watcher, err := fsnotify.NewWatcher()
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errNoWatches, err)
+		return notifier{}, fmt.Errorf("%w: %w", errNoWatches, err)
 	}
-	n := &notifier{Watcher: watcher, folders: map[string]bool{}, names: map[identity]string{}, decisive: map[string]bool{c.Abs(cache.SchemaName): true}}
+	n := notifier{
+		kernel: watcher, events: watcher.Events, losses: watcher.Errors,
+		folders: map[string]bool{}, names: map[identity]string{}, decisive: map[string]bool{c.Abs(cache.SchemaName): true},
+	}
 	err = n.addTree(ctx, c, ".")
 	if err == nil {
 		err = n.add(ix.Locks.Path())
@@ -97,12 +90,12 @@ func newNotifier(ctx context.Context, ix *cache.Index, c *cache.Config) (*notifi
 		n.decisive[decisive[i]] = true
 		// Queries check these for themselves, so failing only delays a report.
 		if dir := filepath.Dir(decisive[i]); !n.folders[dir] {
-			_ = n.Add(dir)
+			_ = n.kernel.Add(dir)
 		}
 	}
 	if err != nil {
 		n.close()
-		return nil, err
+		return notifier{}, err
 	}
 	return n, nil
 }
@@ -148,7 +141,7 @@ func (n *notifier) add(path string) error {
 		err = n.noteName(path)
 	}
 	if err == nil {
-		err = n.Add(path)
+		err = n.kernel.Add(path)
 	}
 	switch {
 	case err == nil, sys.Missing(err):
@@ -190,15 +183,17 @@ const (
 
 // hear notes an event. It is not ok if the notifier has died.
 func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
-	n, scope, path := w.notifier, w.config.Widest(), filepath.Clean(e.Name)
+	n, scope, path := &w.notifier, w.config.Widest(), filepath.Clean(e.Name)
 	rel := strings.TrimPrefix(strings.TrimPrefix(path, scope.Root), "/")
-	var kind fs.FileMode
+	var kind fs.FileMode // what is gone is taken for a regular file
 	if e.Has(fsnotify.Create) {
-		kind = kindAt(path)
+		if info, err := os.Lstat(path); err == nil {
+			kind = info.Mode().Type()
+		}
 	}
 	switch {
 	case !ok:
-		w.notifier, w.rewatch = nil, true
+		w.notifier, w.rewatch = notifier{}, true
 	case w.config.Barrier.IsCookie(path):
 		if !e.Has(fsnotify.Create) {
 			return nothing
@@ -227,15 +222,6 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 	return change
 }
 
-// kindAt takes what is gone for a regular file.
-func kindAt(path string) fs.FileMode {
-	info, err := os.Lstat(path)
-	if err != nil {
-		return 0
-	}
-	return info.Mode().Type()
-}
-
 // watchable refuses a folder whose files might change without this kernel
 // knowing, where a watcher would vouch for a stale cache.
 func watchable(path string) error {
@@ -249,7 +235,7 @@ func watchable(path string) error {
 // watchNewFolders adds to the watches. The sweep that follows covers what happened in those folders until now.
 func (w *Watcher) watchNewFolders(ctx context.Context) {
 	for _, rel := range w.newFolders {
-		w.rewatch = w.rewatch || w.notifier == nil || w.notifier.addTree(ctx, w.config, rel) != nil
+		w.rewatch = w.rewatch || !w.notifier.listens() || w.notifier.addTree(ctx, w.config, rel) != nil
 	}
 	w.newFolders = nil
 }

@@ -34,8 +34,8 @@ type Watcher struct {
 	Queue  *Queue
 	reporter
 
-	notifier    *notifier // nil while polling
-	polling     bool      // for good
+	notifier    notifier // zero while polling
+	polling     bool     // for good
 	post        *sys.Lock
 	keeper      *sys.Lock   // held by the one watcher that takes the cache back from other settings
 	token       cache.Token // the cache as the last round left it
@@ -95,9 +95,9 @@ func (w *Watcher) Run(ctx context.Context) error {
 			return nil
 		case <-timer.C:
 			heard = due
-		case e, ok := <-w.notifier.events():
+		case e, ok := <-w.notifier.events:
 			heard = w.hear(e, ok)
-		case <-w.notifier.losses(): //nolint:errcheck // every error has the same remedy
+		case <-w.notifier.losses: //nolint:errcheck // every error has the same remedy
 			w.rewatch, heard = true, due
 		}
 		switch heard {
@@ -255,7 +255,7 @@ func (w *Watcher) update(ctx context.Context) error {
 // drain passes the barrier itself: it reports whether every change made before
 // the call has now been heard of.
 func (w *Watcher) drain(ctx context.Context) bool {
-	if w.notifier == nil {
+	if !w.notifier.listens() {
 		return false
 	}
 	cookie, err := w.config.Barrier.NewCookie()
@@ -265,12 +265,12 @@ func (w *Watcher) drain(ctx context.Context) bool {
 	defer sys.Remove(cookie) //nolint:errcheck // the next round, or gc, removes it
 	for timeout := time.After(lockWait); !w.rewatch; {
 		select {
-		case e, ok := <-w.notifier.events():
+		case e, ok := <-w.notifier.events:
 			if e.Name == cookie {
 				return true
 			}
 			w.hear(e, ok)
-		case <-w.notifier.losses(): //nolint:errcheck // every error has the same remedy
+		case <-w.notifier.losses: //nolint:errcheck // every error has the same remedy
 			w.rewatch = true
 		case <-timeout:
 			w.rewatch = true
@@ -287,9 +287,9 @@ func (w *Watcher) answer() {
 	if w.rewatch {
 		return // some folder may be unwatched, so the cookies wait for the next round
 	}
-	if w.notifier != nil && w.notifier.blind {
+	if w.notifier.blind {
 		w.resign() // it cannot vouch for a folder that it does not hear
-	} else if w.notifier != nil && !w.post.Held() {
+	} else if w.notifier.listens() && !w.post.Held() {
 		w.resign()
 		w.post = w.config.Barrier.Claim() // without it, queries sweep
 	}
