@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -104,9 +103,14 @@ func (a *Answer) Each(yield func(Row) bool) error {
 // chunk of output at a time. spell appends the row at a place in the answer.
 // If out panics, on whichever core, then Stream does.
 func (a *Answer) Stream(out io.Writer, spell func(b []byte, place int, s *Shown) []byte) error {
-	var turn sync.Mutex
-	turned := sync.NewCond(&turn)
-	next, failed, panicAgain := 0, false, func() {}
+	chunks := (len(a.Slots) + streamChunk - 1) / streamChunk
+	// A chunk's turn comes when the one before it says whether all so far was written.
+	turns := make([]chan bool, chunks+1)
+	for i := range turns {
+		turns[i] = make(chan bool, 1)
+	}
+	turns[0] <- true
+	panicAgain := func() {}
 	write := func(output []byte) (err error) {
 		defer func() {
 			if cause := recover(); cause != nil {
@@ -116,27 +120,17 @@ func (a *Answer) Stream(out io.Writer, spell func(b []byte, place int, s *Shown)
 		_, err = out.Write(output)
 		return err
 	}
-	err := a.run.each((len(a.Slots)+streamChunk-1)/streamChunk, 1, func(w *worker, chunk int) {
+	err := a.run.each(chunks, 1, func(w *worker, chunk int) {
 		written := false
 		// However this ends, even by a fault in the mapping, the others must not wait for it.
-		defer func() {
-			turn.Lock()
-			defer turn.Unlock()
-			next, failed = next+1, failed || !written
-			turned.Broadcast()
-		}()
+		defer func() { turns[chunk+1] <- written }()
 		var s Shown
 		w.output = w.output[:0]
 		for place := chunk * streamChunk; place < min((chunk+1)*streamChunk, len(a.Slots)); place++ {
 			w.show(a.Slots[place], &s)
 			w.output = spell(w.output, place, &s)
 		}
-		turn.Lock()
-		for next != chunk && !failed {
-			turned.Wait()
-		}
-		due := !failed
-		turn.Unlock()
+		due := <-turns[chunk]
 		if due {
 			w.err = write(w.output)
 			written = w.err == nil
