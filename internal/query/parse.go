@@ -238,18 +238,15 @@ func (p *parser) unary() (Expr, error) {
 		return negate(e), err
 	case p.take("("):
 		e, err := p.or()
-		if err == nil && !p.take(")") {
-			err = p.fail("expected )")
-		}
-		return e, err
+		return e, p.closeParenthesis(err)
 	case p.keyword("has"):
 		return p.has()
 	case p.call("empty"):
 		of, err := p.term()
-		return comparison(Term{"len", &of}, Eq, false, Literal{Text: "0"}), p.closeCall(err)
+		return comparison(Term{"len", &of}, Eq, false, Literal{Text: "0"}), p.closeParenthesis(err)
 	case p.call("under"):
 		folder, err := p.literal(true)
-		return Expr{Op: Under, Literals: []Literal{folder}}, p.closeCall(err)
+		return Expr{Op: Under, Literals: []Literal{folder}}, p.closeParenthesis(err)
 	case p.call("any"):
 		return p.quantifier(Any)
 	case p.call("all"):

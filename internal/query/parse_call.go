@@ -20,7 +20,7 @@ func (p *parser) call(name string) bool {
 	return true
 }
 
-func (p *parser) closeCall(err error) error {
+func (p *parser) closeParenthesis(err error) error {
 	if err == nil && !p.take(")") {
 		return p.fail("expected )")
 	}
@@ -34,7 +34,7 @@ func (p *parser) term() (Term, error) {
 			p.depth++
 			of, err := p.term()
 			p.depth--
-			return Term{name, &of}, p.closeCall(err)
+			return Term{name, &of}, p.closeParenthesis(err)
 		}
 	}
 	name, err := p.field()
@@ -75,5 +75,5 @@ func (p *parser) quantifier(op Op) (Expr, error) {
 		return Expr{}, err
 	}
 	condition, err := p.or()
-	return Expr{Op: op, Term: list, Operands: []Expr{condition}}, p.closeCall(err)
+	return Expr{Op: op, Term: list, Operands: []Expr{condition}}, p.closeParenthesis(err)
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-var signs = map[Op]string{Eq: "=", Lt: "<", Lte: "<=", Gt: ">", Gte: ">=", Contains: "~", Matches: "=~"}
+var signs = map[Op]string{And: " and ", Or: " or ", Any: "any", All: "all", Eq: "=", Lt: "<", Lte: "<=", Gt: ">", Gte: ">=", Contains: "~", Matches: "=~"}
 
 // String spells an expression so that Parse reads one of the same meaning.
 func (e Expr) String() string {
@@ -17,10 +17,8 @@ func (e Expr) String() string {
 		return "func()"
 	case e.Op == Under:
 		return "under(" + e.Literals[0].String() + ")"
-	case e.Op == Any:
-		return "any(" + e.Term.String() + ", " + e.Operands[0].String() + ")"
-	case e.Op == All:
-		return "all(" + e.Term.String() + ", " + e.Operands[0].String() + ")"
+	case e.Op == Any || e.Op == All:
+		return signs[e.Op] + "(" + e.Term.String() + ", " + e.Operands[0].String() + ")"
 	case e.Op == Has:
 		return "has " + e.Term.String()
 	case e.Op == Not && e.Operands[0].Op == Eq && len(e.Operands[0].Literals) == 1:
@@ -31,30 +29,22 @@ func (e Expr) String() string {
 		return "has file.key"
 	case e.Op == Or && len(e.Operands) == 0, e.Op == Eq && len(e.Literals) == 0:
 		return "not has file.key"
+	case (e.Op == And || e.Op == Or) && len(e.Operands) == 1:
+		return e.Operands[0].String()
 	case e.Op == And || e.Op == Or:
-		return e.series()
+		return join(e.Operands, Expr.grouped, signs[e.Op])
 	case len(e.Literals) == 1:
 		return e.Term.String() + signs[e.Op] + e.Literals[0].String()
 	}
-	items := make([]string, len(e.Literals))
-	for i, l := range e.Literals {
-		items[i] = l.String()
-	}
-	return e.Term.String() + " in (" + strings.Join(items, ", ") + ")"
+	return e.Term.String() + " in (" + join(e.Literals, Literal.String, ", ") + ")"
 }
 
-func (e Expr) series() string {
-	if len(e.Operands) == 1 {
-		return e.Operands[0].String()
+func join[T any](items []T, spell func(T) string, separator string) string {
+	spelled := make([]string, len(items))
+	for i, item := range items {
+		spelled[i] = spell(item)
 	}
-	operands := make([]string, len(e.Operands))
-	for i, operand := range e.Operands {
-		operands[i] = operand.grouped()
-	}
-	if e.Op == Or {
-		return strings.Join(operands, " or ")
-	}
-	return strings.Join(operands, " and ")
+	return strings.Join(spelled, separator)
 }
 
 func (e Expr) grouped() string {
