@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -55,13 +54,12 @@ func (t Tally) Counts() []Count {
 
 // count tallies a term's values among the matches. Offset and Limit apply to the tally.
 func (r *run) count() ([]Count, error) {
-	var mu sync.Mutex
 	tally := Tally{}
 	err := r.eachPart(r.parts, func(w *worker) {
 		mine := Tally{}
 		w.eachValue(r.countBy, w.matches, func(v *value.Value, rows int) { mine.Add(v, rows) })
-		mu.Lock()
-		defer mu.Unlock()
+		r.mu.Lock()
+		defer r.mu.Unlock()
 		for _, count := range mine {
 			tally.Add(&value.Value{Kind: value.Text, Text: count.Value}, count.Count)
 		}

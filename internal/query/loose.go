@@ -19,9 +19,12 @@ func (t *test) mayMiss() bool {
 	return t.term.header != nil && len(t.term.enum) == 0 && (t.op == Eq || t.orders())
 }
 
-// judge is holds for a test that may miss. If the value fails, it also returns the
+// judge is holds, but if the test may miss and the value fails, it also returns the
 // part of it that nearly equals an operand, or cannot be compared with it, or nil.
 func (t *test) judge(v *value.Value) (holds bool, miss *value.Value) {
+	if !t.mayMiss() {
+		return t.holds(v), nil
+	}
 	holds = v.Any(func(item *value.Value) bool {
 		var itemHolds, isMiss bool
 		if t.orders() {

@@ -118,18 +118,12 @@ func (w *worker) judge(t *test, rows []uint16) *verdicts {
 		}
 		w.verdicts[t] = v
 	}
-	valueOf, mayMiss := w.groupValues(t.term, c), t.mayMiss()
+	valueOf := w.groupValues(t.term, c)
 	judge := func(group uint16) {
 		if v.byGroup[group] != 0 {
 			return
 		}
-		var holds bool
-		var miss *value.Value
-		if mayMiss {
-			holds, miss = t.judge(valueOf(int(group)))
-		} else {
-			holds = t.holds(valueOf(int(group)))
-		}
+		holds, miss := t.judge(valueOf(int(group)))
 		verdict := uint8(judged)
 		if holds {
 			verdict, v.passing = verdict|passes, v.passing+int(c.Sizes[group])
@@ -145,7 +139,7 @@ func (w *worker) judge(t *test, rows []uint16) *verdicts {
 			judge(c.Groups[row])
 		}
 	// A date has too many spellings to be looked up.
-	case mayMiss && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate }):
+	case t.mayMiss() && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate }):
 		c.Lookup(t.keys, func() []table.IndexEntry { return w.index(t.term, c) }, judge)
 		v.complete = true
 	default:
