@@ -42,13 +42,10 @@ func StructOf(t reflect.Type) (*Struct, error) {
 	if err := s.addFields([]reflect.Type{t}, nil); err != nil {
 		return nil, err
 	}
-	depth := make(map[string]int)
-	for _, f := range s.Fields {
-		if d, ok := depth[f.HeaderName]; !ok || len(f.Index) < d {
-			depth[f.HeaderName] = len(f.Index)
-		}
-	}
-	s.Fields = slices.DeleteFunc(s.Fields, func(f Field) bool { return len(f.Index) > depth[f.HeaderName] })
+	all := slices.Clone(s.Fields)
+	s.Fields = slices.DeleteFunc(s.Fields, func(f Field) bool {
+		return slices.ContainsFunc(all, func(g Field) bool { return g.HeaderName == f.HeaderName && len(g.Index) < len(f.Index) })
+	})
 	for i, f := range s.Fields {
 		if j := slices.IndexFunc(s.Fields, func(g Field) bool { return g.HeaderName == f.HeaderName }); j < i {
 			return nil, fmt.Errorf("the fields %s and %s of %s are both named %q; rename one with a json tag", s.Fields[j].Name, f.Name, t, f.HeaderName)
