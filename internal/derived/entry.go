@@ -1,6 +1,7 @@
 package derived
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -59,10 +60,6 @@ func appendText(b []byte, s string) []byte { return append(le.AppendUint32(b, ui
 
 func preamble(magic string) []byte { return le.AppendUint32([]byte(magic), formatVersion) }
 
-func hasPreamble(data []byte, magic string) bool {
-	return len(data) >= preambleSize && string(data[:4]) == magic && le.Uint32(data[4:]) == formatVersion
-}
-
 func (e *entry) encode() []byte {
 	b := appendText(appendText(preamble(entryMagic), e.producer), e.key)
 	b = append(le.AppendUint64(append(b, e.version[:]...), e.schema), e.result[:]...)
@@ -97,7 +94,7 @@ func (c *cursor) number() uint64 { return le.Uint64(c.take(8)) }
 
 func decodeEntry(data []byte) (*entry, error) {
 	end := len(data) - checksumSize
-	if end < preambleSize || !hasPreamble(data, entryMagic) {
+	if end < preambleSize || !bytes.HasPrefix(data, preamble(entryMagic)) {
 		return nil, errForeign
 	}
 	if xxhash.Sum64(data[:end]) != le.Uint64(data[end:]) {

@@ -1,6 +1,7 @@
 package derived
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"sync"
 
@@ -47,7 +48,7 @@ func encodeResult(output []byte) []byte {
 }
 
 func decodeResult(data []byte, sum hash) (output []byte, err error) {
-	if len(data) < resultHeaderSize || !hasPreamble(data, resultMagic) {
+	if len(data) < resultHeaderSize || !bytes.HasPrefix(data, preamble(resultMagic)) {
 		return nil, errForeign
 	}
 	size, frame := int(le.Uint32(data[preambleSize:])), int(le.Uint32(data[preambleSize+4:]))
