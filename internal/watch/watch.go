@@ -10,6 +10,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/cache"
@@ -40,7 +41,7 @@ type Watcher struct {
 	keeper      *sys.Lock   // held by the one watcher that takes the cache back from other settings
 	token       cache.Token // the cache as the last round left it
 	trouble     string      // the last failure that was warned of
-	toldOfYield bool
+	tellOfYield sync.Once
 
 	// What has happened since the last round.
 	dirty      map[string]bool // paths
@@ -235,7 +236,9 @@ func (w *Watcher) update(ctx context.Context) error {
 		w.keeper = w.ix.Locks.Keep(w.config.CacheID())
 	}
 	if w.keeper == nil && w.ix.Foreign(w.config) {
-		w.yielded()
+		w.tellOfYield.Do(func() {
+			w.ix.Warn(fmt.Sprintf("%v; use %s to give it its own", errYielded, w.ix.Spell(remedy.Cache, "")))
+		})
 		return errYielded
 	}
 	moment, err := writer.Now(ctx)
@@ -302,10 +305,3 @@ func (w *Watcher) answer() {
 // errYielded says that another watcher keeps the cache under other settings. Were
 // each to take it back, they would never stop.
 var errYielded = errors.New("another watcher, with other settings, keeps the cache; this one works from memory, and queries with its settings sweep")
-
-func (w *Watcher) yielded() {
-	if !w.toldOfYield {
-		w.toldOfYield = true
-		w.ix.Warn(fmt.Sprintf("%v; use %s to give it its own", errYielded, w.ix.Spell(remedy.Cache, "")))
-	}
-}
