@@ -1,7 +1,6 @@
 package mddb
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +12,6 @@ import (
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
-	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
@@ -29,6 +27,10 @@ type Findings struct {
 	Warnings Faults `json:"warnings"`
 	// LeftOut names each markdown file, and each folder, that a rule leaves out, with the rule.
 	LeftOut Faults `json:"left_out,omitempty"`
+	// Site is nil for a folder that belongs to no site or vault.
+	Site *Site `json:"site,omitempty"`
+	// Links is nil unless they were checked.
+	Links *LinkCounts `json:"links,omitempty"`
 }
 
 // Check reads every document, without the cache, and lists each fault and
@@ -37,6 +39,7 @@ type Findings struct {
 func (db *DB) Check(ctx context.Context) (*Findings, error) { return db.CheckWith(ctx, CheckOptions{}) }
 
 // CheckLinks is [DB.Check], and also lists each link that leads to no document, as a fault.
+// It warns of a missing heading, block, attachment or address, and of a link that only some programs follow.
 func (db *DB) CheckLinks(ctx context.Context) (*Findings, error) {
 	return db.CheckWith(ctx, CheckOptions{Links: true})
 }
@@ -63,6 +66,8 @@ func (db *DB) CheckSource(path string, source []byte) (*Findings, error) {
 // checker gathers findings, from any goroutine.
 type checker struct {
 	config *cache.Config
+	site   *Site
+	links  *LinkCounts
 
 	mu                                sync.Mutex
 	faults, broken, warnings, leftOut []value.Fault
@@ -99,13 +104,6 @@ func (db *DB) CheckWith(ctx context.Context, o CheckOptions) (*Findings, error) 
 	if err != nil {
 		return nil, err
 	}
-	names := sync.OnceValue(func() *link.Names {
-		keys := make([]string, len(l.Paths))
-		for i, path := range l.Paths {
-			keys[i] = scope.Suffixes.Key(path)
-		}
-		return link.NewNames(keys, l.Paths)
-	})
 	wanted, err := k.choose(scope, o.Only, db.workDir)
 	if err != nil {
 		return nil, err
@@ -117,12 +115,12 @@ func (db *DB) CheckWith(ctx context.Context, o CheckOptions) (*Findings, error) 
 			paths, numbers = append(paths, path), append(numbers, i)
 		}
 	}
-	err = db.ix.ReadEach(ctx, c.WithBodies(), paths, func(i int, d *cache.Document) {
-		k.document(paths[i], d)
-		if o.Links && len(d.Faults) == 0 {
-			k.links(names(), numbers[i], paths[i], d)
-		}
-	})
+	around := c.Surroundings(ctx, scope.Suffixes, nil)
+	k.site = siteOf(around.Site())
+	err = db.ix.ReadEach(ctx, c.WithBodies(), paths, func(i int, d *cache.Document) { k.document(paths[i], d) })
+	if err == nil && o.Links {
+		err = db.checkLinks(ctx, &k, around, scope, l.Paths, numbers)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -225,23 +223,6 @@ func (k *checker) document(path string, d *cache.Document) {
 	}
 }
 
-func (k *checker) links(names *link.Names, i int, path string, d *cache.Document) {
-	body, bodyErr := d.Body()
-	var located []link.Located
-	var err error
-	if body != nil {
-		located, err = link.Locate(d.Source)
-	}
-	if fault, ok := errors.AsType[*value.Fault](cmp.Or(err, bodyErr)); ok {
-		k.add(&k.warnings, path, *fault)
-	}
-	for _, l := range located {
-		if _, broken := names.Resolve(i, l.Link); broken {
-			k.add(&k.broken, path, value.Fault{Line: l.Line, Cause: fmt.Sprintf("the link to %q leads to no document", l.Target)})
-		}
-	}
-}
-
 func (k *checker) findings(documents int) *Findings {
 	faults := k.broken
 	for _, fault := range k.faults {
@@ -252,5 +233,5 @@ func (k *checker) findings(documents int) *Findings {
 			faults = append(faults, fault)
 		}
 	}
-	return &Findings{documents, publicFaults(value.SortFaults(faults)), publicFaults(value.SortFaults(k.warnings)), publicFaults(value.SortFaults(k.leftOut))}
+	return &Findings{documents, publicFaults(value.SortFaults(faults)), publicFaults(value.SortFaults(k.warnings)), publicFaults(value.SortFaults(k.leftOut)), k.site, k.links}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -32,6 +33,23 @@ type Description struct {
 	Declared bool `json:"declared"`
 	// Fields are in the schema's order, or else the commonest first.
 	Fields []FieldDescription `json:"fields"`
+	// Site is nil for a folder that belongs to no site or vault.
+	Site *Site `json:"site,omitempty"`
+}
+
+// Site says by whose rules a folder's links are followed.
+type Site struct {
+	// Name is that of a generator, such as "hugo", or "obsidian".
+	Name string `json:"name"`
+	// Basis says in a few words which settings were found, and what was assumed.
+	Basis string `json:"basis,omitempty"`
+}
+
+func siteOf(s *site.Site) *Site {
+	if s.Name == site.None {
+		return nil
+	}
+	return &Site{s.Name, s.Basis()}
 }
 
 // FieldDescription describes one field.
@@ -71,6 +89,7 @@ func (db *DB) Describe(ctx context.Context) (*Description, error) {
 		return nil, err
 	}
 	d := &Description{Documents: len(l.Paths), Suffix: scope.Suffixes.First(), Declared: c.Declared != nil, Fields: []FieldDescription{}}
+	d.Site = siteOf(c.Surroundings(ctx, scope.Suffixes, nil).Site())
 	seen := map[string]*fieldSample{}
 	err = c.ReadInOrder(ctx, l.Paths, describeSample, func(_ string, doc *cache.Document) {
 		if len(doc.Faults) == 0 {

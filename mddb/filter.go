@@ -126,7 +126,7 @@ func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *
 	if err := cmp.Or(err, c.Refuse(skipped)); err != nil {
 		return err
 	}
-	a.Answer, err = plan.Run(ctx, tx.SourceOf(s))
+	a.Answer, err = plan.Run(ctx, tx.SourceOf(ctx, s))
 	if err != nil {
 		return err
 	}

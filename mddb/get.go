@@ -73,13 +73,19 @@ func (db *DB) Resolve(ctx context.Context, names ...string) ([]Row, error) {
 			break
 		}
 		rows[i] = Row{Key: scope.Suffixes.Key(asKeys[i]), Path: asKeys[i]}
-		if !scope.Holds(asKeys[i]) {
-			references = append(references, i)
+		if scope.Holds(asKeys[i]) {
+			continue
 		}
+		// The path of a folder or of another file is no reference.
+		if _, _, err := scope.Entry(name, db.workDir); err == nil {
+			invalid = scope.NotFound(asKeys[i])
+			break
+		}
+		references = append(references, i)
 	}
 	if len(references) > 0 {
 		err = db.ix.Read(ctx, c.Lenient(), false, func(s *cache.Snapshot) error {
-			known := graph.Of(s.Table, c.ID).References()
+			known := graph.Of(s.Table, c.ID, s.Surroundings(ctx).Site).References()
 			for _, i := range references {
 				slot, fits := known.Find(-1, names[i])
 				if fits == 0 {

@@ -61,11 +61,14 @@ func (tx *Tx) Update(key string, edits ...Edit) error {
 // Delete stages a document's removal, or fails with [ErrNotFound].
 func (tx *Tx) Delete(key string) error { return tx.tx.Delete(key) }
 
-// Move stages a document's move to another key, and changes the targets of links so that
-// each leads where it did. A link keeps its form, label and anchor. A key that ends in a
-// slash is a folder to move it into. It fails with [ErrExists] if the key is taken.
+// Move stages the move of a document, another file or a folder, and changes the targets of links
+// so that each leads where it did. A link keeps its form, label and anchor. A new key that ends in a slash
+// is a folder to move it into, but is the folder's new path if the old one ends in a slash too.
+// It replaces nothing, and fails with [ErrExists] if a path is taken.
 //
-// References by key, path or name are not rewritten; it warns of those that break.
+// References by key, path or name are not rewritten; it warns of those that break. Once the moves are
+// staged, the first of [Tx.Diff], [Tx.Warnings] and [Tx.Commit] searches the folder's text files
+// for the old names, and warns of each line that may be broken.
 func (tx *Tx) Move(ctx context.Context, key, newKey string) error {
 	return public(tx.tx.Move(ctx, key, newKey))
 }
@@ -170,7 +173,7 @@ func (tx *Tx) Force() { tx.tx.Force() }
 func (tx *Tx) Warnings() []string { return tx.tx.Warnings() }
 
 // Changes lists what Commit would change, in key order. An edit that changes no
-// byte is not among them.
+// byte is not among them. A file that is no document is listed by its path.
 func (tx *Tx) Changes() []Change { return publicChanges(tx.tx.Changes()) }
 
 // Diff returns what Commit would change as a unified diff. A document in UTF-16

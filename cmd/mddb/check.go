@@ -12,15 +12,15 @@ import (
 
 func (a *app) checkCommand() *cobra.Command {
 	var o mddb.CheckOptions
-	var leftOut bool
+	var leftOut, strict bool
 	cmd := &cobra.Command{
 		Use:   "check [KEY | PATH]...",
 		Short: "List every fault and warning; exit 1 if a document is invalid",
 		Long: `Read every document, or those that are named or lie in a folder that is, and list each
 fault and warning as path:line: field: cause. Exit 1 if there is a fault, or if the
-suffix leaves nothing to check; warnings alone exit 0.`,
+suffix leaves nothing to check; warnings alone exit 0, but for --strict.`,
 		SuggestFor:        []string{"lint", "validate"},
-		Example:           "  mddb check\n  mddb check tasks/t1.md archive\n  mddb check --links\n  mddb check --left-out",
+		Example:           "  mddb check\n  mddb check tasks/t1.md archive\n  mddb check --links --strict\n  mddb check --left-out",
 		ValidArgsFunction: a.completeKey,
 		PreRun:            func(_ *cobra.Command, args []string) { o.Only, a.options.WorkDir = args, "." },
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {
@@ -43,15 +43,24 @@ suffix leaves nothing to check; warnings alone exit 0.`,
 					fmt.Fprintln(a.out, render.Escape(f.Error()))
 				}
 				_ = a.out.Flush() // the summary comes last; the final Flush reports the error
-				a.warn(fmt.Sprintf("%s, %s, %s", count(found.Documents, "document"), count(len(found.Faults), "fault"), count(len(found.Warnings), "warning")))
+				a.warn(checkSummary(found))
 			})
-			if err == nil && len(found.Faults) > 0 {
+			if err == nil && (len(found.Faults) > 0 || strict && len(found.Warnings) > 0) {
 				return errNo
 			}
 			return err
 		}),
 	}
-	cmd.Flags().BoolVar(&o.Links, "links", false, "also list each link that leads to no document, as a fault")
+	cmd.Flags().BoolVar(&o.Links, "links", false, "also check links: one to no document is a fault; a missing heading, file or address is a warning")
+	cmd.Flags().BoolVar(&strict, "strict", false, "exit 1 if there is a warning, too")
 	cmd.Flags().BoolVar(&leftOut, "left-out", false, "also list the markdown files and the folders that a rule leaves out")
 	return cmd
+}
+
+func checkSummary(found *mddb.Findings) string {
+	summary := fmt.Sprintf("%s, %s, %s", count(found.Documents, "document"), count(len(found.Faults), "fault"), count(len(found.Warnings), "warning"))
+	if found.Links != nil {
+		summary += fmt.Sprintf("; %s checked, and %d could not be", count(found.Links.Checked, "link"), found.Links.Unchecked)
+	}
+	return summary + siteClause(found.Site)
 }

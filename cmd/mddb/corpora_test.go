@@ -40,7 +40,7 @@ func TestTheLinksOfTheEIPs(t *testing.T) {
 		return stdout
 	}
 	for q, want := range map[string]string{
-		"file.links=eip-1559": "51", "empty(file.backlinks)": "597", "status=Draft": "131", "status=Draft and all(requires, status=Final)": "72",
+		"file.links=eip-1559": "51", "empty(file.backlinks)": "596", "status=Draft": "131", "status=Draft and all(requires, status=Final)": "72",
 	} {
 		if got := ask("--count", q); got != want+"\n" {
 			t.Errorf("%s gave %q, want %s", q, got, want)
@@ -54,8 +54,8 @@ func TestTheLinksOfTheEIPs(t *testing.T) {
 		for _, row := range decodeJSON[[]struct{ Fields map[string][]string }](t, ask("--json", "--fields", field)) {
 			links += len(row.Fields[field])
 		}
-		if links != 1341 {
-			t.Errorf("%s has %d items in all, want 1341", field, links)
+		if links != 1344 {
+			t.Errorf("%s has %d items in all, want 1344", field, links)
 		}
 	}
 }

@@ -48,10 +48,19 @@ func (a *app) printDescription(d *mddb.Description) {
 	if d.Sampled < d.Documents {
 		summary += fmt.Sprintf("; the counts are of %d of them", d.Sampled)
 	}
+	summary += siteClause(d.Site)
 	fmt.Fprintln(a.out)
 	for _, line := range append(remarks, summary) {
 		fmt.Fprintln(a.out, render.Escape(line))
 	}
+}
+
+// siteClause ends a summary with the site that the folder was taken for, if any.
+func siteClause(s *mddb.Site) string {
+	if s == nil {
+		return ""
+	}
+	return strings.TrimSuffix("; site: "+s.Name+", "+s.Basis, ", ")
 }
 
 func valuesOf(f mddb.FieldDescription) string {

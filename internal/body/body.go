@@ -4,8 +4,8 @@
 // run over a whole folder, so a fast path reads everyday markdown first and
 // hands over whenever it is unsure; tests hold the two equal.
 //
-// Both paths depart from CommonMark in two ways: they know wikilinks and tags,
-// and they take `[^1]: text` for a footnote, not for a link's definition.
+// Both paths depart from CommonMark as notes and sites do. They know wikilinks, tags, tables,
+// footnotes, math and template tags, and read the markdown inside HTML, JSX, admonitions and tabs.
 package body
 
 import (
@@ -14,27 +14,6 @@ import (
 
 	"github.com/mddb-go/mddb/internal/value"
 )
-
-// Span is a range of bytes.
-type Span struct{ Start, End int }
-
-// Found is where a tag is written, less its #, or a link's target, less its label, its
-// anchor and any angle brackets. For a reference-style link that is in its definition.
-// It is packed into eight bytes, since a body may have millions, and sorts by its start.
-type Found uint64
-
-const markdownBit Found = 1
-
-// maxSize is the length of the longest text whose offsets fit a Found.
-const maxSize = 1<<31 - 1
-
-func foundAt(start, end int) Found { return Found(start)<<32 | Found(end)<<1 }
-
-// Span returns the range in the body.
-func (f Found) Span() Span { return Span{int(f >> 32), int(f >> 1 & maxSize)} }
-
-// Markdown reports whether it is a markdown link, and not a wikilink, an embed or a tag.
-func (f Found) Markdown() bool { return f&markdownBit != 0 }
 
 // Scanner finds links and tags, reusing its storage. The zero value is ready
 // for use. It is not safe for concurrent use, and must not be copied once used.
@@ -47,12 +26,12 @@ type Scanner struct {
 	scratch []byte
 }
 
-// Scan returns the links that have a target, URLs included, and the tags.
+// Scan returns the links, URLs and bare anchors included, and the tags.
 // Both are in the order of the text, and valid until the next Scan.
 // The error is a *value.Fault whose line counts from the start of the body.
 func (s *Scanner) Scan(body []byte) (links, tags []Found, err error) {
 	if len(body) > maxSize {
-		return nil, nil, &value.Fault{Line: 1, Cause: "the body is larger than the limit of 2 GiB; split it"}
+		return nil, nil, &value.Fault{Line: 1, Cause: "the body is larger than the limit of 1 GiB; split it"}
 	}
 	s.found.skipsTags = s.SkipsTags
 	text := withLF(body, &s.scratch)
@@ -62,7 +41,7 @@ func (s *Scanner) Scan(body []byte) (links, tags []Found, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	links, tags = s.found.sorted()
+	links, tags = s.found.finish()
 	return links, tags, nil
 }
 
@@ -89,25 +68,42 @@ type findings struct {
 	text      []byte
 	links     []Found
 	tags      []Found
+	// delimiters are what may open or close a literal range.
+	delimiters []Found
+	tag        []byte // room for the tokenizer
 }
 
-func (f *findings) reset(text []byte) { f.text, f.links, f.tags = text, f.links[:0], f.tags[:0] }
+func (f *findings) reset(text []byte) {
+	f.text, f.links, f.tags, f.delimiters = text, f.links[:0], f.tags[:0], f.delimiters[:0]
+}
 
 // push appends to a list. A long one gets room at once for all that the text could hold, at
-// three bytes each: unused room costs no memory, while growing by steps leaves much garbage.
+// two bytes each: unused room costs no memory, while growing by steps leaves much garbage.
 func (f *findings) push(list []Found, found Found) []Found {
 	const long = 1 << 15
-	if most := len(f.text)/3 + 1; len(list) >= long && cap(list) < most {
+	if most := len(f.text)/2 + 1; len(list) >= long && cap(list) < most {
 		list = append(make([]Found, 0, most), list...)
 	}
 	return append(list, found)
 }
 
-// sorted orders the findings, and lists once a definition that was used twice.
-func (f *findings) sorted() (links, tags []Found) {
+// finish adds template tags, drops what is literal, and puts the findings in order.
+func (f *findings) finish() (links, tags []Found) {
+	literals := append(f.literals(), f.addTemplates()...)
 	slices.Sort(f.links)
 	slices.Sort(f.tags)
-	return slices.Compact(f.links), f.tags
+	if len(literals) > 0 {
+		slices.Sort(literals)
+		f.links, f.tags = outside(literals, f.links), outside(literals, f.tags)
+	}
+	// Of two that overlap, the inner one stays: a definition that was used, or a template tag in a destination.
+	links = f.links[:0]
+	for i, l := range f.links {
+		if i+1 == len(f.links) || l.Span().End <= f.links[i+1].Span().Start {
+			links = append(links, l)
+		}
+	}
+	return links, f.tags
 }
 
 // find returns the offset of the first c at or after from, or the text's length.

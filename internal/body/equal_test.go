@@ -23,12 +23,12 @@ func checkPaths(t *testing.T, s *Scanner, body string) bool {
 		}
 		return false
 	}
-	links, tags := s.found.sorted()
+	links, tags := s.found.finish()
 	wantLinks, wantTags := slices.Clone(links), slices.Clone(tags)
 	if !s.scanFast(text) {
 		return false
 	}
-	links, tags = s.found.sorted()
+	links, tags = s.found.finish()
 	if !slices.Equal(links, wantLinks) || !slices.Equal(tags, wantTags) {
 		t.Fatalf("%.2000q:\nfast     %s\ngoldmark %s", body, spell(body, links, tags), spell(body, wantLinks, wantTags))
 	}
@@ -38,15 +38,18 @@ func checkPaths(t *testing.T, s *Scanner, body string) bool {
 var (
 	lineStarts = []string{
 		"", "", "", "", " ", "  ", "   ", "    ", "\t", "\t", "> ", ">", "- ", "- ", "-", "* ", "+   ", "-     ", "1. ", "2) ", "10. ", "01. ",
+		"", "", "", "    ", "!!! ", ": ", "[^n]: ", "=== ",
 	}
 	wholeLines = []string{
 		"", "", "", "", "```", "````", "``` go", "~~~", "---", "===", "* * *", "- -", "<!--", "-->", "<!-- c -->", "# ", "## ",
 		"[r]: r.md", "[R]: <s s.md> 'title'", "[q]: q.md#x (t)", "[r]:", "[^1]: ", "[q]: two words", "[a\nb]: ab.md",
+		"<div>", "</div>", "$$", "[s]: [[S]]", "| a | b |\n| - | - |", "a | b\n-|:-\n", "|-|",
 	}
 	phrases = []string{
 		"word", "word", " ", " ", "  ", "\t", "[[A]]", "[[A]]", "![[B|c]]", "[[C#d\\|e]]", "[[", "]]", "[", "]", "![", "(", ")", "](", "](x.md)",
 		"[t](u.md)", "[t](<v w.md> \"x\")", "![i](j.png)", "[r]", "[q][]", "[t][r]", "[a", "b]", " #tag", "#tag", " #1", " #é", "#", "`", "`", "``", "`[[K]]`",
 		"\\", "\\[", "\\!", "\\`", "!", "<", ">", "<b>", "</b>", "<a href=\"", "<a b='c'>", "<http://x/[y]>", "<!--", "-->", "\"", "'", "=", ":", "*", "&#32;", "|",
+		" | ", "$", "$x$", "<code>", "</code>", "<img src=\"p.png\">", "{{< ref \"r\" >}}",
 	}
 )
 

@@ -14,21 +14,25 @@ import (
 type fastPath struct {
 	*findings
 	unsure      bool
-	prose       []Found         // the paragraphs and headings
+	prose       []Found         // the paragraphs and headings, with tableBit
 	definitions map[string]Span // destinations, by goldmark's form of their label
 
-	// containers holds the open quotes and list items, outermost first: quote,
-	// or the number of columns by which the item's content is indented.
+	// containers holds the open quotes, list items and indented blocks, outermost first: quote,
+	// or the number of columns by which the content is indented.
 	containers []int
 	emptyItem  bool // the innermost container is an item with nothing in it yet
 	leaf       leafKind
 	leafSpan   Span // a paragraph or a comment so far, or the opening fence
+	columns    int  // of the table that the paragraph may hold, or 0
 
 	marks  [len(markBytes)]int // where each of markBytes is next found
 	opened []bracket
 }
 
 const quote = -1
+
+// tableBit marks a paragraph that may hold a table.
+const tableBit Found = 1
 
 // leafKind says which block is open inside the innermost container.
 type leafKind uint8
@@ -57,7 +61,7 @@ func (s *Scanner) scanFast(text []byte) bool {
 		f.marks[i] = -1
 	}
 	for _, prose := range f.prose {
-		f.readProse(prose.Span())
+		f.readProse(prose.Span(), prose&tableBit != 0)
 	}
 	return !f.unsure
 }
@@ -70,6 +74,7 @@ type line struct {
 	column int    // the column of that byte
 	indent int    // the columns before it that no container has taken
 	tab    int    // the columns from the last tab before it, or 0
+	hasTab bool   // anywhere before it
 }
 
 // moveTo passes the marker that ends at an offset, and the blanks after it. The
@@ -78,7 +83,7 @@ func (l *line) moveTo(at int) {
 	from, lastTab := l.column, -1
 	for ; at < len(l.text) && isBlank(l.text[at]); at++ {
 		if l.text[at] == '\t' {
-			lastTab = l.column
+			lastTab, l.hasTab = l.column, true
 			l.column |= 3
 		}
 		l.column++
@@ -162,9 +167,9 @@ func (f *fastPath) openBlocks(l *line, kept int) {
 		}
 		if interrupts && (c == '-' || c == '=') && l.endsAt(runEnd(l.text, l.at, c)) {
 			// The line underlines a heading, unless there are only definitions above it.
-			above := len(f.prose)
+			above, inTable := len(f.prose), f.columns > 0
 			f.closeLeaf()
-			f.unsure = f.unsure || len(f.prose) == above
+			f.unsure = f.unsure || len(f.prose) == above || inTable
 			return
 		}
 		// The rest of `- - - x` is no rule if the whole was none.
@@ -172,9 +177,13 @@ func (f *fastPath) openBlocks(l *line, kept int) {
 			f.closeBlocks(kept)
 			return
 		}
-		width := quote
+		width, isItem := quote, false
 		if !l.takeQuote() {
 			width = f.takeItem(l, interrupts)
+			isItem = width > 0
+		}
+		if width == 0 {
+			width = f.takeIndented(l)
 		}
 		if width == 0 {
 			if f.openLeaf(l, kept) {
@@ -185,19 +194,42 @@ func (f *fastPath) openBlocks(l *line, kept int) {
 		f.closeBlocks(kept)
 		f.containers = append(f.containers, width)
 		f.unsure = f.unsure || len(f.containers) > MaxPieces
-		f.emptyItem = width != quote && l.isBlank()
+		f.emptyItem = isItem && l.isBlank()
 		kept, lastMarker = kept+1, c
 	}
 	switch {
 	case l.isBlank():
 	case f.leaf == paragraph: // it goes on even where its containers' markers are missing
 		f.leafSpan.End = len(l.text)
+		f.noteRow(l.text[l.at:])
 	default:
 		f.closeBlocks(kept)
 		if l.indent < 4 { // any more is code
 			f.leaf, f.leafSpan = paragraph, Span{l.at, len(l.text)}
 		}
 	}
+}
+
+// noteRow looks for a table in a paragraph's later lines. Goldmark drops the cells that a row has too many.
+func (f *fastPath) noteRow(row []byte) {
+	if f.columns > 0 {
+		f.unsure = f.unsure || countCells(row) > f.columns || mayDelimitTable(row) && countCells(row) < f.columns
+	} else if !isLetter(row[0]) && mayDelimitTable(row) {
+		f.columns = countCells(row)
+	}
+}
+
+// takeIndented passes the marker of an admonition, a tab, a definition or a footnote, and
+// returns the indentation of its content, or 0 if none starts here.
+func (f *fastPath) takeIndented(l *line) int {
+	marker := max(indentedMarker(l.text[l.at:]), footnoteMarker(l.text[l.at:]))
+	if marker == 0 {
+		return 0
+	}
+	l.column += marker
+	l.moveTo(l.at + marker)
+	f.unsure = f.unsure || l.hasTab // goldmark miscounts a tab here
+	return indentedWidth
 }
 
 // isRule reports whether rest is a thematic break, such as `* * *`.
@@ -254,7 +286,7 @@ func (f *fastPath) openLeaf(l *line, kept int) bool {
 	switch {
 	case c == '#' && end-l.at <= 6 && (end == len(l.text) || isBlank(l.text[end])):
 		f.closeBlocks(kept)
-		f.addProse(Span{end, len(l.text)})
+		f.addProse(Span{end, len(l.text)}, 0)
 	case end-l.at >= 3 && (c == '~' || c == '`' && find(l.text, end, '`') == len(l.text)):
 		f.closeBlocks(kept)
 		f.leaf, f.leafSpan = fence, Span{l.at, end}
@@ -263,18 +295,10 @@ func (f *fastPath) openLeaf(l *line, kept int) bool {
 		f.leaf, f.leafSpan.Start = comment, l.at
 		f.extendComment(l)
 	default:
-		f.unsure = f.unsure || c == '<' && mayOpenHTML(l.text, l.at)
+		f.unsure = f.unsure || c == '<' && (mayOpenLiteralHTML(l.text, l.at) || startsComponent(l.text, l.at))
 		return false
 	}
 	return true
-}
-
-// mayOpenHTML reports whether a line that starts with < may start an HTML block.
-func mayOpenHTML(text []byte, at int) bool {
-	if isLetter(byteAt(text, at+1)) {
-		return autolinkEnd(text, at) == 0
-	}
-	return startsMarkup(text, at)
 }
 
 func startsMarkup(text []byte, at int) bool {
@@ -307,18 +331,18 @@ func (f *fastPath) closeBlocks(kept int) {
 	f.containers, f.emptyItem = f.containers[:kept], false
 }
 
-func (f *fastPath) addProse(span Span) {
+func (f *fastPath) addProse(span Span, bits Found) {
 	if span.Start < span.End {
-		f.prose = f.push(f.prose, foundAt(span.Start, span.End))
+		f.prose = f.push(f.prose, foundAt(span.Start, span.End)|bits)
 	}
 }
 
 func (f *fastPath) closeLeaf() {
 	switch f.leaf {
 	case paragraph:
-		f.addProse(f.takeDefinitions(f.leafSpan))
+		f.addProse(f.takeDefinitions(f.leafSpan), min(Found(f.columns), tableBit))
 	case comment:
-		f.addHTML(f.leafSpan)
+		f.addComment(f.leafSpan)
 	}
-	f.leaf = noLeaf
+	f.leaf, f.columns = noLeaf, 0
 }

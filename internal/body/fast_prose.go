@@ -12,7 +12,7 @@ import (
 // Each function takes the body cut off at the end of that range.
 
 // markBytes are the only bytes that can start or end anything of interest.
-const markBytes = "[]#`<\\"
+const markBytes = "[]#`<$\\"
 
 // bracket is a [ that nothing has closed yet.
 type bracket struct {
@@ -34,18 +34,22 @@ func (f *fastPath) nextMark(from int) int {
 	return first
 }
 
-func (f *fastPath) readProse(span Span) {
+// readProse reads a table as it does a paragraph, and is unsure if anything there reaches from one cell into another.
+func (f *fastPath) readProse(span Span, inTable bool) {
 	text := f.text[:span.End]
 	f.opened = f.opened[:0]
 	lastLink := -1 // where the latest link ends; a link cannot hold another
 	escaped := -1  // the latest byte that a backslash escaped
 	strays := 0
 	for i := f.nextMark(span.Start); i < len(text) && !f.unsure; {
-		next := i + 1
+		start, next := i, i+1 // of what this mark opens or closes
 		switch text[i] {
 		case '#':
 			f.addTag(i)
+		case '$':
+			f.addDollars(i)
 		case '<':
+			f.addElement(i)
 			next = f.passMarkup(text, i)
 		case '\\':
 			escaped, next = i+1, min(i+2, len(text))
@@ -61,7 +65,7 @@ func (f *fastPath) readProse(span Span) {
 			}
 		case '[':
 			if end := f.addWikilink(i, len(text)); end > 0 {
-				next = end
+				start, next = end, end // its bar ends no cell
 			} else {
 				f.opened = append(f.opened, bracket{i, i > span.Start && text[i-1] == '!' && escaped != i-1})
 				f.unsure = len(f.opened) > MaxPieces
@@ -71,7 +75,7 @@ func (f *fastPath) readProse(span Span) {
 				break
 			}
 			open := f.opened[len(f.opened)-1]
-			f.opened = f.opened[:len(f.opened)-1]
+			start, f.opened = open.at, f.opened[:len(f.opened)-1]
 			if !open.image && open.at < lastLink {
 				break
 			}
@@ -85,6 +89,7 @@ func (f *fastPath) readProse(span Span) {
 				lastLink = end
 			}
 		}
+		f.unsure = f.unsure || inTable && text[i] != '\\' && leavesCell(text[start:next])
 		i = f.nextMark(next)
 	}
 }
@@ -127,7 +132,7 @@ func tagHidesNothing(text []byte, at int) bool {
 	hasValue, wrapped := false, false
 	for i := at + 1; i < len(text); i++ {
 		switch c := text[i]; {
-		case c == '[', c == ']', c == '`', c == '<', c == '\\', c == '#' && followsBlank(text, i):
+		case c == '[', c == ']', c == '`', c == '<', c == '$', c == '\\', c == '#' && followsBlank(text, i):
 			return !hasValue && !wrapped
 		case c == '=':
 			hasValue = true
@@ -260,7 +265,7 @@ func passTitle(text []byte, at int) int {
 // returns the rest of it. It reads those that take one line each.
 func (f *fastPath) takeDefinitions(rest Span) Span {
 	text := f.text[:rest.End]
-	for byteAt(text, rest.Start) == '[' && footnoteColon(text, rest.Start) == 0 {
+	for byteAt(text, rest.Start) == '[' {
 		closer := closerOf(text, rest.Start, ']')
 		if closer == 0 || byteAt(text, closer+1) != ':' {
 			break
@@ -279,6 +284,7 @@ func (f *fastPath) takeDefinitions(rest Span) Span {
 			f.unsure = true
 			break
 		}
+		f.addMarkdown(destination)
 		if f.definitions == nil {
 			f.definitions = map[string]Span{}
 		}

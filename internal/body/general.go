@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/yuin/goldmark/v2/ast"
+	"github.com/yuin/goldmark/v2/extension"
 	"github.com/yuin/goldmark/v2/parser"
 	"github.com/yuin/goldmark/v2/text"
 	"github.com/yuin/goldmark/v2/util"
@@ -17,7 +18,7 @@ func (s *Scanner) scanGeneral(source []byte) error {
 	s.found.reset(source)
 	if s.general == nil {
 		// Emphasis is left out, since it has no say in what is a link.
-		s.general = newParser("[]`<#",
+		s.general = newParser("[]`<#$", true,
 			util.Prioritized[parser.InlineParser](&codeSpanParser{InlineParser: parser.NewCodeSpanParser()}, 1),
 			util.Prioritized[parser.InlineParser](noteParser{&s.found}, 2),
 			util.Prioritized[parser.InlineParser](&linkParser{InlineParser: parser.NewLinkParser(), found: &s.found}, 3),
@@ -30,14 +31,23 @@ func (s *Scanner) scanGeneral(source []byte) error {
 		s.general = nil // it stopped within a paragraph, and holds its counts
 		return err
 	}
-	s.found.addHTMLBlocks(root)
+	eachBlock(root, s.found.addBlock)
 	return nil
 }
 
-// newParser returns a parser of CommonMark's blocks, and of the given inlines.
-func newParser(marks string, inlines ...util.PrioritizedValue[parser.InlineParser]) *limitedParser {
-	p := &limitedParser{marks: marks}
+// newParser returns a parser of CommonMark's blocks, and of the given inlines. If
+// extended, it also knows tables, footnotes and the blocks in containers.go.
+func newParser(marks string, extended bool, inlines ...util.PrioritizedValue[parser.InlineParser]) *limitedParser {
+	p := &limitedParser{marks: marks, extended: extended}
 	var blocks []util.PrioritizedValue[parser.BlockParser]
+	var extensions []parser.Extension
+	html := parser.NewHTMLBlockParser()
+	if extended {
+		const last = 100
+		html = literalHTMLParser{html}
+		blocks = append(blocks, util.Prioritized[parser.BlockParser](containerParser{indentedParser{}, p}, last))
+		extensions = append(extensions, extension.NewTableParser(), extension.NewFootnoteParser())
+	}
 	for i, block := range []parser.BlockParser{
 		parser.NewSetextHeadingParser(),
 		parser.NewThematicBreakParser(),
@@ -47,7 +57,7 @@ func newParser(marks string, inlines ...util.PrioritizedValue[parser.InlineParse
 		parser.NewATXHeadingParser(),
 		parser.NewFencedCodeBlockParser(),
 		containerParser{parser.NewBlockquoteParser(), p},
-		parser.NewHTMLBlockParser(),
+		html,
 		parser.NewParagraphParser(),
 	} {
 		blocks = append(blocks, util.Prioritized(block, i))
@@ -55,6 +65,7 @@ func newParser(marks string, inlines ...util.PrioritizedValue[parser.InlineParse
 	p.Parser = parser.New(
 		parser.WithDefaultParsers(false),
 		parser.WithBlockParsers(blocks...),
+		parser.WithExtensions(extensions...),
 		parser.WithInlineParsers(inlines...),
 		parser.WithParagraphTransformers(util.Prioritized[parser.ParagraphTransformer](definitionParser{}, 1)),
 	)
@@ -78,43 +89,40 @@ func (p *limitedParser) parse(source []byte) (root ast.Node, err error) {
 	for _, c := range []byte("\n" + p.marks) {
 		p.addPieces(source, bytes.Count(source, []byte{c}))
 	}
-	return p.Parse(withoutFootnotes(source)), nil
+	if p.extended {
+		p.limitExtensions(source)
+		source = withoutLabelBars(source)
+	}
+	return p.Parse(source), nil
 }
 
-// withoutFootnotes returns a text in which no footnote looks like a link's
-// definition, which would swallow the link in `[^1]: [[Source]]`.
-func withoutFootnotes(source []byte) []byte {
-	if !bytes.Contains(source, []byte("[^")) {
-		return source
-	}
-	source = bytes.Clone(source)
-	for i := find(source, 0, '['); i < len(source); i = find(source, i+1, '[') {
-		if colon := footnoteColon(source, i); colon > 0 {
-			source[colon] = ';'
-		}
-	}
-	return source
-}
-
-func (f *findings) addHTMLBlocks(parent ast.Node) {
+// eachBlock visits the blocks under a node, in order.
+func eachBlock(parent ast.Node, visit func(ast.Node)) {
 	for node := range parent.Children() {
-		switch node := node.(type) {
-		case *ast.Blockquote, *ast.List, *ast.ListItem:
-			f.addHTMLBlocks(node)
-		case *ast.HTMLBlock:
-			// The other kinds are scripts, styles, preformatted text and declarations.
-			if kind := node.HTMLBlockKind; kind == ast.HTMLBlockKind2 || kind == ast.HTMLBlockKind6 || kind == ast.HTMLBlockKind7 {
-				lines := node.Value.Segments()
-				f.addHTML(Span{lines[0].Start, lines[len(lines)-1].Stop})
-			}
+		if _, isBlock := node.(ast.BlockNode); isBlock {
+			visit(node)
+			eachBlock(node, visit)
 		}
 	}
 }
 
-// noteParser teaches goldmark wikilinks, embeds and tags.
+// addBlock records the links of a block that has no inline markdown.
+func (f *findings) addBlock(node ast.Node) {
+	switch node := node.(type) {
+	case *ast.LinkReferenceDefinition:
+		f.addMarkdown(Span{node.Destination.Index().Start, node.Destination.Index().Stop})
+	case *ast.HTMLBlock:
+		// The other kinds are scripts, styles, preformatted text and declarations.
+		if lines := node.Value.Segments(); node.HTMLBlockKind == ast.HTMLBlockKind2 {
+			f.addComment(Span{lines[0].Start, lines[len(lines)-1].Stop})
+		}
+	}
+}
+
+// noteParser teaches goldmark wikilinks and embeds, and records tags, HTML and dollar signs.
 type noteParser struct{ found *findings }
 
-func (noteParser) Trigger() []byte { return []byte("![#") }
+func (noteParser) Trigger() []byte { return []byte("![#<$") }
 
 func (p noteParser) Parse(_ ast.Node, block text.Reader, _ parser.Context) ast.Node {
 	line, segment := block.PeekLine()
@@ -122,6 +130,12 @@ func (p noteParser) Parse(_ ast.Node, block text.Reader, _ parser.Context) ast.N
 	switch line[0] {
 	case '#':
 		p.found.addTag(at)
+		return nil
+	case '<':
+		p.found.addElement(at)
+		return nil
+	case '$':
+		p.found.addDollars(at)
 		return nil
 	case '!':
 		at++

@@ -42,6 +42,8 @@ type limitedParser struct {
 	parser.Parser
 	marks  string // the bytes at which it may make a node, or find a link or a tag
 	pieces int
+
+	extended bool
 }
 
 func (p *limitedParser) addPieces(source []byte, n int) {
@@ -51,7 +53,26 @@ func (p *limitedParser) addPieces(source []byte, n int) {
 	}
 }
 
-// containerParser opens list items or quotes, up to maxNesting deep.
+// limitExtensions bounds what goldmark's extensions would make: each row of a table gets
+// as many cells as its header, and each footnote in a line lies inside the one before.
+func (p *limitedParser) limitExtensions(source []byte) {
+	at, columns := 0, 0
+	for line := range bytes.Lines(source) {
+		row := bytes.Trim(line, "> \t\n")
+		if len(row) == 0 {
+			columns = 0
+		} else if mayDelimitTable(row) {
+			columns = max(columns, countCells(row))
+		}
+		p.addPieces(source, max(columns-1, bytes.Count(row, []byte("|"))/2))
+		if min(bytes.Count(row, []byte("[^")), bytes.Count(row, []byte("]:"))) > maxNesting {
+			refuse(source, at, "a line has more than the limit of %d footnotes; give each its own", maxNesting)
+		}
+		at += len(line)
+	}
+}
+
+// containerParser opens list items, quotes or indented blocks, up to maxNesting deep.
 type containerParser struct {
 	parser.BlockParser
 	owner *limitedParser

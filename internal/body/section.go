@@ -37,7 +37,7 @@ type section struct {
 // sections lists a body's sections in order. A heading in a quote or a list starts none.
 func sections(body string) ([]section, error) {
 	source := withLF([]byte(body), new([]byte))
-	root, err := newParser("#").parse(source)
+	root, err := newParser("#", false).parse(source)
 	if err != nil {
 		return nil, err
 	}
@@ -54,22 +54,28 @@ func sections(body string) ([]section, error) {
 			ended.End, ended.beforeUnderlined = start, heading.HeadingKind == ast.HeadingKindSetext
 			open = open[:len(open)-1]
 		}
-		var words []string
 		end := find(source, start, '\n')
 		for _, line := range heading.Source() {
-			words = append(words, strings.Fields(body[line.Start:line.Stop])...)
 			end = find(source, line.Start, '\n')
 		}
 		if heading.HeadingKind == ast.HeadingKindSetext {
 			end = find(source, end+1, '\n')
 		}
 		open = append(open, len(all))
-		all = append(all, section{Span: Span{start, len(body)}, level: heading.Level, title: value.NFC(strings.Join(words, " "))})
+		all = append(all, section{Span: Span{start, len(body)}, level: heading.Level, title: titleOf(heading, source)})
 		for _, i := range open {
 			all[i].lastHeadingEnd = end
 		}
 	}
 	return all, nil
+}
+
+func titleOf(heading *ast.Heading, source []byte) string {
+	var words []string
+	for _, line := range heading.Source() {
+		words = append(words, strings.Fields(string(source[line.Start:line.Stop]))...)
+	}
+	return value.NFC(strings.Join(words, " "))
 }
 
 func lineStart(text string, at int) int { return strings.LastIndexAny(text[:at], "\r\n") + 1 }

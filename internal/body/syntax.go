@@ -63,33 +63,39 @@ func (f *findings) addWikilink(at, limit int) int {
 	if end == 0 || bytes.Count(text[at:end], []byte("`"))%2 == 1 || startsAddress(text[end:]) {
 		return 0
 	}
-	if target.Start < target.End {
-		f.links = f.push(f.links, foundAt(target.Start, target.End))
+	// Alone on its line, [[toc]] asks for a table of contents.
+	name, next := string(text[target.Start:target.End]), byteAt(f.text, skipBlanks(f.text, end))
+	if (name == "toc" || name == "_TOC_") && startsLine(text, at) && (next == '\n' || next == 0) {
+		return end
 	}
+	stop := find(text[:end-len("]]")], target.End, '|')
+	for stop > target.End && (isBlank(text[stop-1]) || text[stop-1] == '\\') {
+		stop--
+	}
+	f.addLink(Span{target.Start, stop}, Wiki)
 	return end
 }
 
 // startsAddress tells the citation [[1]](#notes), which is a markdown link,
-// from the wikilink in [[Plan]](draft), by what follows the brackets.
+// from the wikilinks in [[Plan]](draft) and [[Plan]](v1.2), by what follows the brackets.
 func startsAddress(rest []byte) bool {
 	if byteAt(rest, 0) != '(' {
 		return false
 	}
-	i := bytes.IndexAny(rest, "/#.) \t\n[")
-	return i >= 0 && (rest[i] == '/' || rest[i] == '#' || rest[i] == '.')
+	i := bytes.IndexAny(rest, "/#) \t\n[")
+	return i >= 0 && (rest[i] == '/' || rest[i] == '#' || endsInExtension(rest[:i]))
 }
 
-// addMarkdown records a markdown link's destination, less its anchor.
+// addMarkdown records a markdown link's destination. In `[Source]: [[Note]]` that is a wikilink.
 func (f *findings) addMarkdown(destination Span) {
-	start, end := destination.Start, destination.Start
-	for end < destination.End && (f.text[end] != '#' || f.text[end-1] == '&') { // &#32; is an entity
-		end++
+	if f.addWikilink(destination.Start, destination.End) == 0 {
+		f.addLink(destination, Markdown)
 	}
-	if start < end && end < destination.End && f.text[end-1] == '\\' {
-		end--
-	}
-	if start < end {
-		f.links = f.push(f.links, foundAt(start, end)|markdownBit)
+}
+
+func (f *findings) addLink(destination Span, kind Kind) {
+	if destination.Start < destination.End {
+		f.links = f.push(f.links, foundAt(destination.Start, destination.End)|Found(kind))
 	}
 }
 
@@ -128,54 +134,17 @@ func inTag(r rune) bool {
 	return unicode.In(r, unicode.Letter, unicode.Mark, unicode.Number, unicode.Symbol)
 }
 
-// addHTML records the wikilinks and tags in the text of an HTML block, such as
-// what follows a comment on its line. Markdown links mean nothing there.
-func (f *findings) addHTML(block Span) {
-	text := f.text[:block.End]
-	for i := block.Start; i < len(text); i++ {
-		switch text[i] {
-		case '\\':
-			i++
-		case '#':
-			f.addTag(i)
-		case '[':
-			i = max(i, f.addWikilink(i, len(text))-1)
-		case '<':
-			n := bytes.Index(text[i:], []byte(markupCloser(text, i)))
-			if n < 0 {
-				return
-			}
-			i += n
-		}
-	}
-}
-
-// markupCloser returns what ends the HTML that starts at i, or "" if that < is
-// plain text. Elements that hold code are passed over with their content.
-func markupCloser(text []byte, i int) string {
-	if startsWith(text, i, "<!--") {
-		return "-->"
-	}
-	for _, closer := range []string{"</pre>", "</script>", "</style>"} {
-		name := closer[2 : len(closer)-1]
-		if startsWith(text, i+1, name) && !isLetter(byteAt(text, i+1+len(name))) {
-			return closer
-		}
-	}
-	if next := byteAt(text, i+1); isLetter(next) || next == '/' {
-		return ">"
-	}
-	return ""
-}
-
-// footnoteColon returns the offset of the colon if [^label]: starts at i, or 0.
-func footnoteColon(text []byte, i int) int {
-	if !startsWith(text, i, "[^") {
+// footnoteMarker returns the length of the [^label]: with which a line starts, or 0.
+func footnoteMarker(line []byte) int {
+	if !startsWith(line, 0, "[^") {
 		return 0
 	}
-	end := i + 2 + bytes.IndexAny(text[i+2:], "[]\n")
-	if !startsWith(text, end, "]:") {
+	end := 2
+	for end < min(len(line), 2+maxLabel) && (line[end] != ']' || line[end-1] == '\\') {
+		end++
+	}
+	if end == 2+maxLabel || !startsWith(line, end, "]:") || skipBlanks(line, 2) == end {
 		return 0
 	}
-	return end + 1
+	return end + len("]:")
 }

@@ -2,6 +2,7 @@ package cache
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +14,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/rules"
@@ -39,6 +41,9 @@ type Config struct {
 	Barrier   locks.Barrier
 	ID        string // the field by which a reference finds a document
 	remedy.Speller
+
+	siteName     string   // as the settings give it
+	ignoredLinks []string // globs
 
 	layout    *table.Layout // of the declared fields
 	strict    bool
@@ -108,6 +113,7 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 			c.Declared, c.layout = schema.Root(), table.Declared(schema.Root(), true)
 		}
 	}
+	c.siteName, c.ignoredLinks = declared.Site, declared.IgnoreLinks
 	c.Scope = folder.Scope{Root: ix.Root, Exclude: ix.Exclude}
 	c.Suffixes.List, c.ID = ix.Suffixes, cmp.Or(declared.ID, "id")
 	if len(ix.Suffixes) == 0 {
@@ -248,3 +254,8 @@ func (c *Config) Walk(suffixes folder.Suffixes, m sys.Moment) folder.Walk {
 
 // CacheID stands for the cache's path, in the names of locks.
 func (c *Config) CacheID() uint64 { return xxhash.Sum64String(cmp.Or(c.LocalCache(), c.CachePath)) }
+
+// Surroundings returns those of the folder as it is now, or as a transaction's renames leave it.
+func (c *Config) Surroundings(ctx context.Context, suffixes folder.Suffixes, renamed map[string]string) *graph.Surroundings {
+	return graph.Around(ctx, c.With(suffixes), c.siteName, c.ignoredLinks, renamed)
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -39,14 +40,18 @@ type Document struct {
 	// Source is as much of the file as was read: under Config.WithBodies, all of it up to body.MaxFile.
 	Source []byte
 
-	// Under Config.Linked: its links and tags, and why the body's may be missing.
+	// Under Config.Linked: its links, tags and naming, and why the body's may be missing.
 	Links    []link.Link
 	Tags     []string
+	Naming   site.Naming
 	Unlinked []value.Fault
 
+	// parsed is the header if it could be read, whether or not it is valid. A move mends the links of both kinds.
+	parsed     value.Value
 	headerHash uint64
 	stat       sys.Stat
 	unreadable bool
+	isParsed   bool
 }
 
 // Err returns the document's faults as an error, or nil.
@@ -113,6 +118,9 @@ func (c *Config) interpret(h header.Header, err error) (Document, error) {
 	default:
 		return Document{}, err
 	}
+	if err == nil {
+		d.parsed, d.isParsed = d.Fields, true
+	}
 	if len(d.Faults) > 0 {
 		d.Fields = value.Value{Kind: value.Map}
 	}
@@ -139,12 +147,13 @@ func (d *Document) Body() ([]byte, error) {
 }
 
 func (d *Document) findLinks(e *link.Extractor) {
-	if len(d.Faults) > 0 {
+	if !d.isParsed {
 		return
 	}
+	d.Naming = site.AppendNaming(nil, &d.parsed)
 	body, bodyErr := d.Body()
 	var err error
-	d.Links, d.Tags, err = e.Extract(&d.Fields, body)
+	d.Links, d.Tags, err = e.Extract(&d.parsed, body)
 	if fault, ok := errors.AsType[*value.Fault](cmp.Or(bodyErr, err)); ok {
 		d.Unlinked = []value.Fault{{Cause: fault.Cause}}
 	}
@@ -153,7 +162,7 @@ func (d *Document) findLinks(e *link.Extractor) {
 // fill makes slot i, whose bytes are zero, hold a document.
 func fill(t *table.Table, i int, path string, d *Document, m sys.Moment) {
 	e := table.Entry{Fingerprint: folder.FingerprintOf(&d.stat), HeaderHash: d.headerHash}
-	content := table.Content{Fields: d.Fields, Faults: d.Faults, Links: d.Links, Tags: d.Tags}
+	content := table.Content{Fields: d.Fields, Faults: d.Faults, Links: d.Links, Tags: d.Tags, Naming: d.Naming}
 	if len(d.Faults) > 0 {
 		e.Flags |= table.Invalid
 	} else if len(d.Unlinked) > 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
@@ -18,6 +19,8 @@ type Snapshot struct {
 	*table.Table
 	// Logged is how many entries of a transaction's log it shows.
 	Logged int
+	// Renamed has that transaction's moves of files that are no documents, as commit.Stage.Renames gives them.
+	Renamed map[string]string
 
 	c       *Config
 	reader  *reader           // nil for an overlay
@@ -120,4 +123,9 @@ func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []st
 		notices = append(notices, fmt.Sprintf("hidden folders are not read, and there is markdown in %s; to query one, give it as the folder", value.Some(hidden)))
 	}
 	return notices, err
+}
+
+// Surroundings returns those of the snapshot's folder.
+func (s *Snapshot) Surroundings(ctx context.Context) *graph.Surroundings {
+	return s.c.Surroundings(ctx, s.Suffixes, s.Renamed)
 }

@@ -30,6 +30,8 @@ type batch struct {
 	entries  []Entry
 	made     []string // folders, parents first
 	replaced int      // how many of the entries are in place
+	renames  []Entry  // of files that are no documents
+	renamed  int      // how many of those are done
 	// overwritten has, by entry, the old content of each document that was
 	// replaced by a plain rename, because its filesystem cannot exchange.
 	overwritten map[int]*Entry
@@ -54,6 +56,9 @@ func (b *batch) run(ctx context.Context, reads []Entry) error {
 		}
 	}
 	if err := b.syncFolders(b.entries); err != nil {
+		return err
+	}
+	if err := b.rename(); err != nil {
 		return err
 	}
 	// These checks come last, so that they also see a write through a descriptor opened before the exchange.

@@ -44,21 +44,22 @@ func (j Journal) Pending() bool {
 // After any failure, and if the context ends, the commit is taken back. Only if
 // that fails too does the journal stay, for Recover, and the error says so.
 func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []string, err error) {
+	renames, prunes := ofKind(entries, flagRename), ofKind(entries, flagPrune)
+	entries = ofKind(entries, 0)
 	if err := j.Expect(ctx, slices.Concat(entries, reads)); err != nil {
 		return nil, err
 	}
-	entries = slices.Clone(entries)
 	findSources(entries)
 	for i := range entries {
 		entries[i].original = j.originalOf(&entries[i])
 	}
-	record := marshal(entries)
+	record := marshal(slices.Concat(entries, renames, prunes))
 	j.id = idOf(record)
 	f, err := j.create(entries)
 	if err != nil {
 		return nil, fmt.Errorf("nothing was written: %w", err)
 	}
-	b := batch{Journal: j, entries: entries}
+	b := batch{Journal: j, entries: entries, renames: renames}
 	if err = f.Fill(record, !j.NoSync); err == nil {
 		err = j.syncDir(j.Root)
 	}
@@ -67,6 +68,7 @@ func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []st
 	}
 	if err == nil {
 		b.finish()
+		j.prune(prunes)
 		return nil, nil
 	}
 	undoErr := b.undo()

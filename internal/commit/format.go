@@ -20,6 +20,8 @@ const (
 
 	flagExisted = 1
 	flagDelete  = 2
+	flagRename  = 4 // of a file that is no document, from the entry's source
+	flagPrune   = 8 // the path is that of a folder, which is removed if it is empty
 )
 
 // errTorn says that the journal was never written whole, so that its commit never began.
@@ -34,7 +36,7 @@ type Version struct {
 // VersionOf returns the version of a file that holds data.
 func VersionOf(data []byte) Version { return Version{true, sha256.Sum256(data)} }
 
-// Entry is the change to one document.
+// Entry is the change to one document, or else a rename or a folder to prune.
 type Entry struct {
 	Path   string  // under the folder
 	Before Version // what the commit expects to find
@@ -42,6 +44,7 @@ type Entry struct {
 	Data   []byte      // the final bytes
 	Mode   fs.FileMode // of a file that existed, here or where it is moved from; else 0
 
+	kind      uint32 // flagRename, flagPrune, or 0 for a document
 	inode     uint64 // of the file that the commit found, which tells it from another with the same bytes
 	movedFrom string // the path of the entry whose file this one takes over
 
@@ -60,7 +63,7 @@ func findSources(entries []Entry) {
 		}
 	}
 	for i := range entries {
-		if e := &entries[i]; e.movedFrom != "" && e.movedFrom != e.Path && !e.Delete {
+		if e := &entries[i]; e.IsDocument() && e.movedFrom != "" && e.movedFrom != e.Path && !e.Delete {
 			e.source = existed[e.movedFrom]
 			// Two documents must not end as one file.
 			e.keepsFile = e.source != nil && !kept[e.source] && e.source.Before == e.after()
@@ -81,7 +84,7 @@ var le = binary.LittleEndian
 func marshal(entries []Entry) []byte {
 	b := le.AppendUint32(le.AppendUint32([]byte(magic), version), uint32(len(entries)))
 	for _, e := range entries {
-		var flags uint32
+		flags := e.kind
 		if e.Before.Exists {
 			flags |= flagExisted
 		}
@@ -133,11 +136,11 @@ func unmarshal(b []byte) ([]Entry, error) {
 	}
 	var entries []Entry
 	for range count {
-		if len(rest) < fixedSize || le.Uint32(rest)&^(flagExisted|flagDelete) != 0 {
+		if len(rest) < fixedSize || le.Uint32(rest)&^(flagExisted|flagDelete|flagRename|flagPrune) != 0 {
 			return nil, malformed
 		}
 		flags := le.Uint32(rest)
-		e := Entry{Delete: flags&flagDelete != 0, Mode: fs.FileMode(le.Uint32(rest[4:])).Perm()}
+		e := Entry{Delete: flags&flagDelete != 0, kind: flags & (flagRename | flagPrune), Mode: fs.FileMode(le.Uint32(rest[4:])).Perm()}
 		if flags&flagExisted != 0 {
 			e.Before = Version{true, [sha256.Size]byte(rest[8:])}
 		}

@@ -19,7 +19,7 @@ import (
 // returns what a user should be told. Running it twice does no harm.
 //
 // A journal may have come with a cloned folder, so it is refused whole unless
-// every path in it is that of a document in scope.
+// every path in it is one that a commit could have named.
 func (j Journal) Recover(scope folder.Scope) (notes []string, err error) {
 	if !j.Pending() {
 		return nil, nil
@@ -87,10 +87,16 @@ func (j *Journal) loadAndSync() ([]Entry, error) {
 	return entries, err
 }
 
-// checkPaths refuses a journal that names anything but documents in scope, or one of them twice.
+// checkPaths refuses a journal that names a document out of scope or twice, or that moves what no commit would.
 func checkPaths(entries []Entry, scope folder.Scope) error {
 	seen := map[string]bool{}
 	for _, e := range entries {
+		if !e.IsDocument() {
+			if e.kind == flagRename && CanRename(e.movedFrom, e.Path) || e.kind == flagPrune && isVisible(e.Path) {
+				continue
+			}
+			return fmt.Errorf("%q is no file or folder that a commit may move; remove the journal if it is not yours", e.Path)
+		}
 		if seen[e.Path] || !scope.Allows(e.Path) {
 			return fmt.Errorf("%q is not a document under these settings; use those of the commit, or remove the journal if it is not yours", e.Path)
 		}
@@ -138,7 +144,9 @@ func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
 
 // keepCopy writes the commit's version of a document that could not be replaced under another name.
 func (j Journal) keepCopy(e Entry, failure error) (notes []string, err error) {
-	if e.Delete {
+	if e.kind == flagRename {
+		return []string{fmt.Sprintf("%s was not moved to %s: %v", e.movedFrom, e.Path, failure)}, nil
+	} else if e.Delete {
 		return []string{fmt.Sprintf("%s was not deleted: %v", e.Path, failure)}, nil
 	}
 	e.original, _ = j.findMoved(&e) // without it, the copy still has the mode

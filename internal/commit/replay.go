@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 
 	"github.com/mddb-go/mddb/internal/sys"
 )
@@ -12,6 +13,11 @@ import (
 // replay carries out those of the entries that a crash left undone.
 func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	b := batch{Journal: j, isReplay: true}
+	renames, prunes := ofKind(entries, flagRename), ofKind(entries, flagPrune)
+	if err := b.resume(renames); err != nil {
+		return nil, err
+	}
+	entries = ofKind(entries, 0)
 	var reachable []Entry
 	claimed := foldersNeeded(entries) // the folders and copies that this replay will make, whose paths may still be free
 	names := map[fileID]int{}         // a file that was half moved is two of the documents
@@ -70,7 +76,11 @@ func (j Journal) replay(entries []Entry) (notes []string, err error) {
 		}
 	}
 	// The writer may have died before it synced those that it had replaced.
-	return b.notes, j.syncFolders(reachable)
+	err = errors.Join(j.syncFolders(reachable), j.syncRenames(slices.DeleteFunc(renames, func(e Entry) bool { return j.checkWay(&e) != nil })))
+	if err == nil {
+		j.prune(prunes)
+	}
+	return b.notes, err
 }
 
 // isDone reports whether an entry's document, of which found is the version, is as the

@@ -49,11 +49,14 @@ type Stage struct {
 	sighted   map[string]Sighting
 	// Log has a path for each change that was staged, in order.
 	Log []string
+
+	renamed map[string]string // the files that are no documents: each old path, by the new one
+	pruned  map[string]bool
 }
 
 // NewStage returns an empty stage for a folder.
 func NewStage(root string, foldsNames bool) *Stage {
-	s := &Stage{root: root, docs: map[string]*Document{}, sighted: map[string]Sighting{}}
+	s := &Stage{root: root, docs: map[string]*Document{}, sighted: map[string]Sighting{}, renamed: map[string]string{}, pruned: map[string]bool{}}
 	if foldsNames {
 		s.spellings = map[string]string{}
 	}
@@ -143,6 +146,9 @@ func (s *Stage) Entries() (writes, reads []Entry, err error) {
 			return nil, nil, Conflict(d.Path)
 		}
 		writes = append(writes, e)
+	}
+	if len(writes)+len(s.renamed) > 0 {
+		writes = append(writes, s.otherEntries()...)
 	}
 	return writes, reads, nil
 }

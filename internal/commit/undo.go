@@ -15,6 +15,9 @@ import (
 // undo takes the batch back, durably. A document that another program has saved
 // since the batch replaced it stays as that program left it.
 func (b *batch) undo() error {
+	if err := b.renameBack(); err != nil {
+		return err
+	}
 	for i := b.replaced - 1; i >= 0; i-- {
 		if err := b.putBack(i); err != nil {
 			return err

@@ -79,6 +79,22 @@ func (s Scope) Entry(name, workDir string) (rel string, isOtherFile bool, err er
 	return "", false, cmp.Or(err, s.NotFound(rel))
 }
 
+// Places returns the paths under the folder that the name of any file or folder could
+// mean: from the folder, and then from the working directory if that is another.
+func (s Scope) Places(name, workDir string) (paths []string) {
+	if filepath.IsLocal(name) {
+		paths = []string{path.Clean(name)}
+	}
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(cmp.Or(workDir, s.Root), name)
+	}
+	// With a name added, the folder itself lies under the folder too.
+	if below, inside := s.under(filepath.Join(name, "name")); inside {
+		paths = append(paths, path.Dir(below))
+	}
+	return slices.Compact(paths)
+}
+
 // Spellings has the names in each folder that has been listed, each under itself and under a
 // slash and its normal form. It spares a caller with many names a listing for each.
 type Spellings map[string]map[string]string

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"math/rand/v2"
 	"os"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -24,16 +25,16 @@ func (c changer) key() string {
 }
 
 func (c changer) source() mddb.Edit {
-	text := fmt.Sprintf("---\nid: %s\nneeds: [%q, %q]\n---\n", c.pick("T-1", "T-2", "a", "null"),
+	text := fmt.Sprintf("---\n"+c.pick("", "", "", "slug: b\n", "url: /x/a/\n", "aliases: [/b/]\n")+"id: %s\nneeds: [%q, %q]\n---\n", c.pick("T-1", "T-2", "a", "null"),
 		c.pick("T-1", "t-2", "a, b", "[[b]]", c.key()), c.pick("[[../a]]", "x/a.md", "p", c.key()))
 	for range c.IntN(4) {
-		text += fmt.Sprintf(c.pick("[[%s]] ", "[[./%s]] ", "[[/%s.md]] ", "[l](<%s.md>) ", "[l](<../%s>) ", "[l](</%s/>) ", "[l](/)%.0s "), c.key())
+		text += fmt.Sprintf(c.pick("[[%s]] ", "[[./%s]] ", "[[/%s.md]] ", "[l](<%s.md>) ", "[l](<../%s>) ", "[l](</%s/>) ", "[l](/)%.0s ", "{{< ref %q >}} ", "<a href=\"../%s/\"> "), c.key())
 	}
 	return mddb.SetSource([]byte(text))
 }
 
 func (c changer) change(t *testing.T) func(*mddb.Tx) error {
-	key, other, source, kind := c.key(), c.key(), c.source(), c.IntN(6)
+	key, other, source, kind := c.key(), c.key(), c.source(), c.IntN(7)
 	return func(tx *mddb.Tx) (err error) {
 		switch kind {
 		case 0:
@@ -41,11 +42,16 @@ func (c changer) change(t *testing.T) func(*mddb.Tx) error {
 		case 1:
 			err = tx.Update(key, source)
 		case 2, 3:
-			err = tx.Move(t.Context(), key, other)
+			_, err = tx.Get(t.Context(), key) // or else x would be the folder
+			if err == nil {
+				err = tx.Move(t.Context(), key, other)
+			}
+		case 4:
+			err = tx.Move(t.Context(), path.Dir(key)+"/", path.Dir(other)+"/w/")
 		default:
 			err = tx.Create(key, source)
 		}
-		if errors.Is(err, mddb.ErrNotFound) || errors.Is(err, mddb.ErrExists) || errors.Is(err, mddb.ErrFieldValue) {
+		if errors.Is(err, mddb.ErrNotFound) || errors.Is(err, mddb.ErrExists) || errors.Is(err, mddb.ErrFieldValue) || errors.Is(err, mddb.ErrInvalidKey) {
 			return nil
 		}
 		return err
@@ -56,9 +62,14 @@ func (c changer) change(t *testing.T) func(*mddb.Tx) error {
 func TestAGraphThatFollowsChangesEqualsOneThatIsMadeAnew(t *testing.T) {
 	t.Parallel()
 	q := mddb.Query{Fields: []string{"file.links", "file.backlinks", "file.broken", "referrers(needs)"}, Cached: true}
-	for seed := range uint64(3) {
+	for seed := range uint64(4) {
 		var warnings []string
 		c, followedDir, anewDir := changer{rand.New(rand.NewPCG(seed, 7))}, t.TempDir(), t.TempDir()
+		if seed%2 == 1 {
+			for _, dir := range []string{followedDir, anewDir} {
+				dbtest.Write(t, dir, "hugo.toml", "contentDir = '.'\n")
+			}
+		}
 		following := dbtest.Begin(t, dbtest.Open(t, followedDir, mddb.Options{Warn: func(string) {}}))
 		anew := dbtest.Open(t, anewDir, mddb.Options{Warn: func(message string) {
 			if !slices.Contains(warnings, message) {
@@ -75,7 +86,9 @@ func TestAGraphThatFollowsChangesEqualsOneThatIsMadeAnew(t *testing.T) {
 		}
 		dbtest.Must(t, following.Commit(t.Context()))
 		dbtest.WantEqual(t, "the files", documentsIn(t, followedDir), documentsIn(t, anewDir))
-		dbtest.WantEqual(t, "the warnings", following.Warnings(), warnings)
+		// The search for what was missed is made once for a commit, so it sees other texts.
+		isMiss := func(warning string) bool { return strings.Contains(warning, "may have broken") }
+		dbtest.WantEqual(t, "the warnings", slices.DeleteFunc(following.Warnings(), isMiss), slices.DeleteFunc(warnings, isMiss))
 	}
 }
 

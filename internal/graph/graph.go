@@ -7,12 +7,11 @@ package graph
 
 import (
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/table"
-	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Graph is that of a table as it is now. It is safe for concurrent use until the table changes.
@@ -20,6 +19,7 @@ type Graph struct {
 	*kept
 	table *table.Table
 	id    string
+	site  *site.Site // nil unless the table has links
 }
 
 // kept is the part that outlives a Graph. Each member is built when it is first needed.
@@ -36,12 +36,25 @@ type kept struct {
 	untried []int
 }
 
-// Of returns a table's graph. The id is the field by which a reference finds a document.
-func Of(t *table.Table, id string) *Graph {
+// keeper holds the kept part, which is made anew when the site's settings change.
+type keeper struct {
+	sync.Mutex
+	*kept
+}
+
+// Of returns a table's graph. The id is the field by which a reference finds a document. findSite is called only if the table has links.
+func Of(t *table.Table, id string, findSite func() *site.Site) *Graph {
 	g := &Graph{table: t, id: id}
-	g.kept = table.Keep(&t.Kept.Memo, func() *kept {
-		return &kept{Names: g.newNames(), followed: len(t.Kept.Changed), relations: map[string]*Relation{}}
-	})
+	if t.Linked {
+		g.site = findSite()
+	}
+	k := table.Keep(&t.Kept.Memo, func() *keeper { return new(keeper) })
+	k.Lock()
+	defer k.Unlock()
+	if k.kept == nil || !k.Names.Site().Same(g.site) {
+		k.kept = &kept{Names: g.newNames(), followed: len(t.Kept.Changed), relations: map[string]*Relation{}}
+	}
+	g.kept = k.kept
 	if changed := t.Kept.Changed[g.followed:]; len(changed) > 0 {
 		g.follow(changed)
 		g.followed += len(changed)
@@ -64,7 +77,23 @@ func (g *Graph) newNames() *link.Names {
 	for i := range keys {
 		keys[i], paths[i] = g.nameOf(i)
 	}
-	return link.NewNames(keys, paths)
+	names := link.NewNames(keys, paths)
+	if g.site != nil {
+		names.Serve(g.site, g.namingReader())
+	}
+	return names
+}
+
+// namingReader returns a function that gives the naming in a slot.
+func (g *Graph) namingReader() func(i int) site.Naming {
+	row := g.table.NewRow()
+	return func(i int) site.Naming {
+		if g.site == nil || !table.Live(g.table.Slot(i)) {
+			return nil
+		}
+		row.MoveTo(i)
+		return row.Naming()
+	}
 }
 
 // idReader returns a function that gives the ids in a slot.
@@ -101,8 +130,8 @@ func (g *Graph) References() *link.References {
 	return g.references
 }
 
-// mentionsOf returns the documents that may lead to one under any name that it has in a set.
-func (g *Graph) mentionsOf(names *link.References, doc int) []int32 {
+// mentioned returns the index of what each document mentions.
+func (g *Graph) mentioned() *link.Mentions {
 	if g.mentions == nil {
 		g.mentions = link.NewMentions()
 		row := g.table.NewRow()
@@ -110,11 +139,11 @@ func (g *Graph) mentionsOf(names *link.References, doc int) []int32 {
 			g.fileMentions(row, i)
 		}
 	}
-	return g.mentions.Of(names, doc)
+	return g.mentions
 }
 
 func (g *Graph) fileMentions(row *table.Row, i int) {
-	if g.mentions == nil || !g.table.Valid(i) {
+	if g.mentions == nil || !table.Live(g.table.Slot(i)) {
 		return
 	}
 	row.MoveTo(i)
@@ -126,15 +155,15 @@ func (g *Graph) fileMentions(row *table.Row, i int) {
 
 // follow takes in the slots that have changed, and resolves again whatever may have led to them or may now.
 func (g *Graph) follow(changed []int) {
-	references, idsOf, row := g.References(), g.idReader(), g.table.NewRow()
+	references, idsOf, namingOf, row := g.References(), g.idReader(), g.namingReader(), g.table.NewRow()
 	var stale []int32
 	for _, i := range changed {
 		stale = append(stale, int32(i))
 		key, path := g.nameOf(i)
-		if ids := idsOf(i); !references.Has(i, key, path, ids) {
-			stale = append(stale, g.mentionsOf(references, i)...)
-			references.Set(i, key, path, ids)
-			stale = append(stale, g.mentionsOf(references, i)...)
+		if naming, ids := namingOf(i), idsOf(i); !references.Has(i, key, path, naming, ids) {
+			stale = append(stale, g.mentioned().Of(references, i)...)
+			references.Set(i, key, path, naming, ids)
+			stale = append(stale, g.mentioned().Of(references, i)...)
 		}
 	}
 	g.untried = append(g.untried, changed...)
@@ -146,51 +175,4 @@ func (g *Graph) follow(changed []int) {
 	for _, r := range g.relations {
 		r.update(g, stale)
 	}
-}
-
-// Move is what a document's move would change. It is valid until the next is tried, or the table changes.
-type Move struct {
-	*link.Move
-	// Mentioners has, in order, the moved document and each that may mention it by its old name or its new one.
-	Mentioners    []int32
-	before, after *link.References
-}
-
-// TryMove plans the move of a document to a key and path that no other has. Only the holder of the writer lock may call it.
-func (g *Graph) TryMove(doc int, key, path string) *Move {
-	before, idsOf := g.References(), g.idReader()
-	if g.trial == nil {
-		g.trial, g.untried = g.newReferences(g.newNames()), nil
-	}
-	for _, i := range g.untried {
-		key, path := g.nameOf(i)
-		g.trial.Set(i, key, path, idsOf(i))
-	}
-	g.trial.Set(doc, key, path, idsOf(doc))
-	g.untried = []int{doc}
-	mentioners := slices.Concat([]int32{int32(doc)}, g.mentionsOf(before, doc), g.mentionsOf(g.trial, doc))
-	slices.Sort(mentioners)
-	return &Move{link.NewMove(g.Names, g.trial.Names, doc), slices.Compact(mentioners), before, g.trial}
-}
-
-// Breaks reports whether a value refers to a document that it will not after the move,
-// which may take a name from the moved document, or give it that of another.
-func (m *Move) Breaks(from int, v *value.Value) bool {
-	var lost []int
-	for item := range v.Leaves {
-		if item.Text == "" || strings.Contains(item.Text, "[[") {
-			continue
-		}
-		m.before.Each(from, item.Text, func(_ string, doc int) {
-			// A document's own name is its title or its id, and no reference.
-			if doc >= 0 && doc != from {
-				lost = append(lost, doc)
-			}
-		})
-		m.after.Each(from, item.Text, func(_ string, doc int) { lost = slices.DeleteFunc(lost, func(d int) bool { return d == doc }) })
-		if len(lost) > 0 {
-			return true
-		}
-	}
-	return false
 }

@@ -85,7 +85,7 @@ func (r *Relation) resolver(g *Graph) func(i int) (targets []int32, unresolved [
 
 func appendLinked(targets []int32, names *link.Names, row *table.Row) []int32 {
 	for l := range row.Links {
-		if to, _ := names.Resolve(row.Number, l); to >= 0 && to != row.Number {
+		if to := names.Resolve(row.Number, l); to >= 0 && to != row.Number {
 			targets = append(targets, int32(to))
 		}
 	}

@@ -11,11 +11,12 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Located is a link and where its target is written.
+// Located is a link and where its target is written. That is empty in a link to a part of its own document.
 type Located struct {
 	Link
 	body.Span     // in the document's own bytes
 	Line      int // from 1
+	Anchor    string
 }
 
 // Locate returns every link that is written in a whole document, in order. The
@@ -31,7 +32,7 @@ func Locate(doc []byte) ([]Located, error) {
 		w := d.link(i)
 		line += lineEnds(d.text[last:w.Start])
 		inDoc += d.encoding.Size(d.text[last:w.Start])
-		all[i], last = Located{w.Link, body.Span{Start: inDoc, End: inDoc + d.encoding.Size(d.text[w.Start:w.End])}, line}, w.Start
+		all[i], last = Located{w.Link, body.Span{Start: inDoc, End: inDoc + d.encoding.Size(d.text[w.Start:w.End])}, line, w.anchor}, w.Start
 	}
 	if d.count() > len(all) {
 		return all, d.fault(d.link(len(all)), "the links from here on are past the limit of %d, and are not checked; split the body", body.MaxPieces)
@@ -54,13 +55,18 @@ type document struct {
 type written struct {
 	form
 	body.Span
-	quote header.Quote // of the header's value that holds it
+	anchor string
+	quote  header.Quote // of the header's value that holds it
 }
 
 // form is all that decides a link's target after a move.
 type form struct {
 	Link
 	angled bool // it stands between angle brackets
+}
+
+func formAt(text []byte, target body.Span, kind body.Kind) form {
+	return form{Link{string(text[target.Start:target.End]), kind}, kind == body.Markdown && text[target.Start-1] == '<'}
 }
 
 func readDocument(doc []byte) (*document, error) {
@@ -88,14 +94,13 @@ func readDocument(doc []byte) (*document, error) {
 
 func (d *document) findInHeader() error {
 	// Only an escape can hide a bracket. Most headers have neither, and need no places.
-	if top := d.text[:d.bodyStart]; !bytes.Contains(top, []byte("[[")) && !bytes.Contains(top, []byte(`\`)) {
+	if top := d.text[:d.bodyStart]; !bytes.Contains(top, []byte("[[")) && !bytes.Contains(top, []byte("](")) && !bytes.Contains(top, []byte(`\`)) {
 		return nil
 	}
 	var visit func(p *header.Place)
 	visit = func(p *header.Place) {
-		for _, target := range wikilinksIn(p.Value.Text) {
-			l := Link{Target: p.Value.Text[target.Start:target.End]}
-			d.inHeader = append(d.inHeader, written{form{Link: l}, body.Span(p.Part(target.Start, target.End)), p.Quote})
+		for _, l := range linksInValue(p.Value.Text) {
+			d.inHeader = append(d.inHeader, written{l.form, body.Span(p.Part(l.target.Start, l.target.End)), l.anchor, p.Quote})
 		}
 		for i := range p.Items {
 			visit(&p.Items[i])
@@ -123,8 +128,9 @@ func (d *document) link(i int) written {
 }
 
 func (d *document) bodyLink(l body.Found) written {
-	start, end := d.bodyStart+l.Span().Start, d.bodyStart+l.Span().End
-	return written{form: form{Link{string(d.text[start:end]), l.Markdown()}, l.Markdown() && d.text[start-1] == '<'}, Span: body.Span{Start: start, End: end}}
+	text := d.text[d.bodyStart:]
+	target, anchor := l.Split(text)
+	return written{form: formAt(text, target, l.Kind()), Span: body.Span{Start: d.bodyStart + target.Start, End: d.bodyStart + target.End}, anchor: string(text[anchor.Start:anchor.End])}
 }
 
 func lineEnds(text []byte) int {

@@ -36,8 +36,8 @@ func (e *Extractor) Extract(fields *value.Value, text []byte) (links []Link, tag
 
 func (e *Extractor) addHeader(fields *value.Value) {
 	eachScalar(fields, func(v *value.Value) {
-		for _, target := range wikilinksIn(v.Text) {
-			e.links.add(Link{Target: v.Text[target.Start:target.End]})
+		for _, l := range linksInValue(v.Text) {
+			e.links.add(l.Link)
 		}
 	})
 	for _, name := range value.TagFields {
@@ -48,7 +48,7 @@ func (e *Extractor) addHeader(fields *value.Value) {
 }
 
 func (e *Extractor) addHeaderTags(v *value.Value) {
-	if !v.Present() || v.Kind == value.Plain && value.Classify(v.Text) == value.Null {
+	if v.IsNull() {
 		return
 	}
 	for word := range strings.FieldsFuncSeq(v.Text, value.SeparatesTags) {
@@ -71,19 +71,20 @@ func (e *Extractor) addBody(text []byte) error {
 	}
 	var joined strings.Builder
 	joined.Grow(size)
-	cut := func(found body.Found) string {
+	cut := func(span body.Span) string {
 		start := joined.Len()
-		joined.Write(text[found.Span().Start:found.Span().End])
+		joined.Write(text[span.Start:span.End])
 		return joined.String()[start:]
 	}
 	headerLinks, headerTags := e.links.items, e.tags.items
 	for _, found := range links {
-		if l := (Link{cut(found), found.Markdown()}); !l.isURL() {
+		target, _ := found.Split(text)
+		if l := (Link{cut(target), found.Kind()}); l.Target != "" && !l.isURL() {
 			e.links.add(l)
 		}
 	}
 	for _, tag := range tags {
-		e.tags.add(value.NFC(cut(tag)))
+		e.tags.add(value.NFC(cut(tag.Span())))
 	}
 	if len(e.links.items)+len(e.tags.items) > body.MaxPieces {
 		e.links.items, e.tags.items = headerLinks, headerTags

@@ -29,8 +29,8 @@ func newFolder(t *testing.T, files map[string]string) *folder {
 		links, tags := extract(t, files[f.paths[from]])
 		f.tags[key] = tags
 		for _, l := range links {
-			to, broken := f.Resolve(from, l)
-			if broken {
+			to := f.Resolve(from, l)
+			if filesOf(f.Names).IsBroken(from, l) {
 				f.broken[key] = append(f.broken[key], l.Target)
 			}
 			if to != none && to != from && !slices.Contains(f.links[key], f.keys[to]) {
@@ -108,7 +108,7 @@ func TestEIPs(t *testing.T) {
 		return slices.Contains(f.field(doc, "status"), "Draft") && f.allHave(r, doc, requires, "Final")
 	})
 	got := [...]int{links, len(f.backlinks["eip-1559"]), len(f.keys) - len(f.backlinks), len(ready)}
-	if want := [...]int{1341, 51, 597, 72}; got != want {
+	if want := [...]int{1344, 51, 596, 72}; got != want {
 		t.Errorf("links, links to eip-1559, documents with no backlink, ready drafts: got %v, want %v", got, want)
 	}
 	check(t, f.links["eip-4844"], "eip-1559", "eip-2718", "eip-5793")
@@ -135,7 +135,7 @@ func (f *folder) moved(t *testing.T, old, key string) *folder {
 		if err != nil {
 			t.Fatalf("%s: %v", path, err)
 		}
-		files[m.after.paths[from]] = string(doc)
+		files[m.After.Documents.paths[from]] = string(doc)
 	}
 	return newFolder(t, files)
 }

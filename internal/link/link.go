@@ -7,16 +7,17 @@ package link
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Link is a link as written, less its label and anchor.
+// Link is a link as written, less its label, query and anchor.
 type Link struct {
-	Target   string
-	Markdown bool // false for a wikilink or an embed
+	Target string
+	Kind   body.Kind
 }
 
 // isURL reports whether a link leads to another site. A colon alone makes no
@@ -24,7 +25,7 @@ type Link struct {
 func (l Link) isURL() bool {
 	rest := strings.TrimLeftFunc(l.Target, func(r rune) bool { return isLetter(r) || isDigit(r) || r == '+' || r == '-' || r == '.' })
 	hasScheme := strings.HasPrefix(rest, ":") && isLetter(rune(l.Target[0]))
-	if !l.Markdown {
+	if !l.Kind.IsURL() {
 		return hasScheme && strings.HasPrefix(rest, "://")
 	}
 	return strings.HasPrefix(l.Target, "//") || hasScheme && !strings.HasPrefix(rest, ": ") && !strings.HasPrefix(rest, ":%20")
@@ -64,6 +65,35 @@ func wikilinksIn(text string) iter.Seq2[body.Span, body.Span] {
 			at = max(at+1, end)
 		}
 	}
+}
+
+// inValue is a link in a header's text.
+type inValue struct {
+	form
+	target body.Span
+	anchor string
+}
+
+// linksInValue returns the wikilinks and markdown links in a header's text, in order and less URLs.
+func linksInValue(text string) (links []inValue) {
+	for whole, target := range wikilinksIn(text) {
+		rest, _, _ := strings.Cut(text[target.End:whole.End-len("]]")], "|")
+		_, anchor, _ := strings.Cut(rest, "#")
+		links = append(links, inValue{form{Link: Link{Target: text[target.Start:target.End]}}, target, anchor})
+	}
+	if !strings.Contains(text, "](") {
+		return links
+	}
+	source := []byte(text)
+	found, _, _ := new(body.Scanner).Scan(source) // a text past the parser's limits has none
+	for _, f := range found {
+		target, anchor := f.Split(source)
+		if l := formAt(source, target, f.Kind()); l.Kind == body.Markdown && l.Target != "" && !l.isURL() {
+			links = append(links, inValue{l, target, text[anchor.Start:anchor.End]})
+		}
+	}
+	slices.SortFunc(links, func(a, b inValue) int { return a.target.Start - b.target.Start })
+	return links
 }
 
 // eachScalar visits the scalars of a tree in the order of the document.

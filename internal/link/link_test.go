@@ -6,12 +6,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/header"
 )
 
 // String spells a link as parseLink reads it.
 func (l Link) String() string {
-	if l.Markdown {
+	if l.Kind != body.Wiki {
 		return "(" + l.Target + ")"
 	}
 	return l.Target
@@ -20,7 +21,7 @@ func (l Link) String() string {
 // parseLink reads "(target)" as a markdown link, and anything else as a wikilink's target.
 func parseLink(s string) Link {
 	if target, ok := strings.CutPrefix(s, "("); ok {
-		return Link{strings.TrimSuffix(target, ")"), true}
+		return Link{strings.TrimSuffix(target, ")"), body.Markdown}
 	}
 	return Link{Target: s}
 }
@@ -46,6 +47,7 @@ func TestExtract(t *testing.T) {
 	for _, c := range [][3]string{
 		{"---\nup: \"[[A|a]]\"\nm: {n: ['see [[B#b]]', 3]}\n\"[[No]]\": x # [[No]]\n---\n[[C]] [[A]] [a](A)", "[A B C (A)]", "[]"},
 		{"[a](https://x.org) [b](mailto:b@x.org) [c](//x.org/c.md) [d](#d) [[#e]] [[https://x.org]] [[Re: f]] [[g:h]] [i](Re:%20i.md)", "[Re: f g:h (Re:%20i.md)]", "[]"},
+		{"---\nup: \"[Top](a.md#b) [[C]] [d](https://x.org)\"\n---\n<img src='e.png?w=1'>", "[(a.md) C (e.png)]", "[]"},
 		{strings.Repeat("[[A]] [[B]] ", 20), "[A B]", "[]"},
 		{"---\nTags: [\"#b, a\", null, '', 2031, c d]\ntag: e\n---\n#a #Z #e\u0301 #é", "[]", "[2031 Z a b c d e é]"},
 		{"---\ntags:\n-\n- ~\n---\n", "[]", "[]"},
@@ -72,7 +74,7 @@ func TestLocate(t *testing.T) {
 			t.Errorf("%q: got %q, %v", encode(doc), got, err)
 		}
 	}
-	_, err := Locate([]byte("---\na: 1\n---\n<div>\n\n" + strings.Repeat(">", 200)))
+	_, err := Locate([]byte("---\na: 1\n---\n<?x?>\n\n" + strings.Repeat(">", 200)))
 	if err == nil || !strings.HasPrefix(err.Error(), "line 6: ") {
 		t.Errorf("a body past a limit: %v", err)
 	}

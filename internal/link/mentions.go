@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -12,7 +14,7 @@ import (
 // document comes, goes or is renamed. It may find more than those, but never fewer.
 //
 // Whatever rule resolves a link, its target is an ending of the name or the address of
-// the document that it leads to. So links are filed by that ending, and references by their text.
+// the document that it leads to. So links are filed by that ending and by a site's look-ups, and references by their text.
 type Mentions struct {
 	seed      maphash.Seed
 	documents map[uint64][]int32 // in order, by the hash of what they mention
@@ -23,8 +25,8 @@ func NewMentions() *Mentions { return &Mentions{maphash.MakeSeed(), map[uint64][
 
 func (m *Mentions) key(text string) uint64 {
 	text = strings.TrimSuffix(foldReference(text), "/")
-	for len(trimMD(text)) < len(text) {
-		text = trimMD(text)
+	for site.IsMarkdown(text) {
+		text = site.Stem(text)
 	}
 	return maphash.String(m.seed, text)
 }
@@ -38,10 +40,15 @@ func (m *Mentions) add(from int, text string) {
 
 // AddLink files a link of a document. It must be filed again once the document that it leads to has gone.
 func (m *Mentions) AddLink(n *Names, from int, l Link) {
+	if l.Kind != body.Wiki {
+		for _, lookup := range n.tries(n.origin(from), l).lookups {
+			m.add(from, lookup)
+		}
+	}
 	target := l.appendDecoded(nil)
 	ending, underTop := join(nil, target)
 	// A relative path comes before all other rules, so no other name can take such a link while it leads somewhere.
-	if _, how := n.resolve(from, l); how == relative || isDotted(target) || !underTop {
+	if n.resolve(n.origin(from), l).how == relative || isDotted(target) || !underTop {
 		ending, _ = join([]byte(n.folder(from)), target)
 	}
 	m.add(from, string(ending))
@@ -68,16 +75,25 @@ func (m *Mentions) Of(r *References, doc int) (mentioners []int32) {
 	if r.Key(doc) == "" {
 		return nil
 	}
-	var texts []string
 	for kind := range r.indexes {
-		texts = append(texts, r.texts(kind, doc)...)
+		mentioners = append(mentioners, m.of(r.texts(kind, doc))...)
 	}
-	for name := range r.namesOf(doc) {
+	return append(mentioners, m.LinkingTo(r.Names, doc)...)
+}
+
+// LinkingTo is Of for links alone. The names may be those of the files that are no documents.
+func (m *Mentions) LinkingTo(n *Names, file int) []int32 {
+	texts := n.lookupsOf(file)
+	for name := range n.namesOf(file) {
 		texts = append(texts, address(value.Fold(name)))
 		for more := true; more; _, name, more = strings.Cut(name, "/") {
 			texts = append(texts, name)
 		}
 	}
+	return m.of(texts)
+}
+
+func (m *Mentions) of(texts []string) (mentioners []int32) {
 	for _, text := range texts {
 		mentioners = append(mentioners, m.documents[m.key(text)]...)
 	}

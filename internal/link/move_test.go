@@ -14,6 +14,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/sharedtest"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -35,9 +36,9 @@ var encodings = []func(doc string) []byte{
 }
 
 func moveOf(names *Names, moved int, key, path string) *Move {
-	after := NewNames(slices.Clone(names.keys), slices.Clone(names.paths))
-	after.Set(moved, key, path)
-	return NewMove(names, after, moved)
+	after := namesOf(slices.Clone(names.paths)...)
+	after.Set(moved, key, path, nil)
+	return &Move{filesOf(names), filesOf(after), names.paths[moved], path}
 }
 
 func TestRewrite(t *testing.T) {
@@ -53,12 +54,12 @@ func TestRewrite(t *testing.T) {
 		{"Old.md>x/a.md", "x/b.md", "[x](a.md) [[a]]", "[x](/a.md) [[a]]"},
 		{"Old.md>x/Old.md", "Old.md",
 			"[a](a.md) [b](x/b.md) [me](Old.md) ![i](img/%C3%A9.png?raw=1) [[./i.png]] [[i.png]] [g](gone.md) [o](../out/) [d](x/) [t]({{url}}) [s](/s.png) [u](https://x.org)",
-			"[a](../a.md) [b](b.md) [me](Old.md) ![i](../img/%C3%A9.png?raw=1) [[../i.png]] [[i.png]] [g](../gone.md) [o](../../out/) [d](../x/) [t]({{url}}) [s](/s.png) [u](https://x.org)"},
+			"[a](../a.md) [b](b.md) [me](Old.md) ![i](../img/%C3%A9.png?raw=1) [[../i.png]] [[i.png]] [g](../gone.md) [o](../out/) [d](../x/) [t]({{url}}) [s](/s.png) [u](https://x.org)"},
 		{"x/b.md>b.md", "x/b.md", "[f](../Far.md) ![i](../i.png)", "[f](./Far.md) ![i](i.png)"},
 		{"Old.md>old.md", "a.md", "[[Old]] [x](Old.md)", "[[Old]] [x](old.md)"},
 		{"Old.md>C# (1) 5%.md", "a.md", "[x](Old.md)", "[x](C%23%20(1)%205%25.md)"},
 		{"Old.md>re:a).md", "a.md", "[x](Old.md)", "[x](re%3Aa%29.md)"},
-		{"Old.md>new.mdx", "a.md", "[[Old]] [x](Old.md)", "[[new.mdx]] [x](new.mdx)"},
+		{"Old.md>new.mdx", "a.md", "[[Old]] [x](Old.md)", "[[new]] [x](new.mdx)"},
 		{"post.mdx>new.md", "a.md", "[[post.mdx]] [x](post.mdx)", "[[new]] [x](new.md)"},
 		{"x/t.mddb.md>x/u.mddb.md", "a.md", "[[t]] [[t.md]] [x](x/t.mddb.md)", "[[u]] [[u.md]] [x](x/u.mddb.md)"},
 
@@ -116,19 +117,25 @@ func randomDocument(rng *rand.Rand, folder string, paths []string) (frame string
 		target := pick(rng, pick(rng, paths...), pick(rng, paths...), randomPath(rng), "x/photo.png", "../out.md")
 		names := strings.Split(target, "/")
 		target = pick(rng, target, "/"+target, path.Join(names[rng.IntN(len(names)):]...), relativePath(folder, target), dotted(relativePath(folder, target)))
-		l := Link{pick(rng, target, keyOf(target)), !strings.Contains(form, "[[\x00")}
-		if l.Markdown {
+		l := Link{pick(rng, target, keyOf(target)), body.Wiki}
+		if !strings.Contains(form, "[[\x00") {
+			l.Kind = body.Markdown
+		}
+		if strings.Contains(form, "=\"\x00") {
+			l.Kind = body.HTML
+		}
+		if l.Kind.IsURL() {
 			l.Target = (&url.URL{Path: l.Target}).EscapedPath()
 		}
 		frame, links = frame+form, append(links, l)
 	}
 	frame = "---\nk: v # [[a]]\n"
 	for i := range rng.IntN(3) {
-		add(fmt.Sprint("f", i, pick(rng, ": \"[[\x00]]\"\n", ": [[\x00|l]]\n", ":\n  - \"see [[\x00#p]]\"\n", ": >\n  [[\x00]]\n")))
+		add(fmt.Sprint("f", i, pick(rng, ": \"[[\x00]]\"\n", ": [[\x00|l]]\n", ":\n  - \"see [[\x00#p]]\"\n", ": >\n  [[\x00]]\n", ": \"[l](\x00)\"\n")))
 	}
 	frame += "---\n"
 	for i := range rng.IntN(6) {
-		add(pick(rng, "[[\x00]] ", "![[\x00#p|l]] `[[a]]`\n", "[l](\x00) ", "![l](<\x00#p> \"t\")\n", fmt.Sprintf("[r%d]\n\n[r%[1]d]: \x00\n\n", i)))
+		add(pick(rng, "[[\x00]] ", "![[\x00#p|l]] `[[a]]`\n", "[l](\x00) ", "<a href=\"\x00?q=1\">l</a> ", "\n\n!!! note\n\n    [l](\x00)\n\nText ", "\n\n[unused]: \x00\n\n", "![l](<\x00#p> \"t\")\n", fmt.Sprintf("[r%d]\n\n[r%[1]d]: \x00\n\n", i)))
 		frame += pick(rng, "", "", "\n\n<div>\n\n", "\n\n    [[a]]\n\n")
 	}
 	return frame, links
@@ -194,12 +201,15 @@ func TestEveryLinkLeadsWhereItDid(t *testing.T) {
 
 // leadsAlike compares a link before and after the move of document 0.
 func leadsAlike(before, after *Names, from int, old, now Link) bool {
-	was, how := before.resolve(from, old)
-	is, howNow := after.resolve(from, now)
-	if was != none {
-		return is == was && (how != relative || howNow == relative)
+	led, leads := before.resolve(before.origin(from), old), after.resolve(after.origin(from), now)
+	is := leads.to
+	if led.to != none {
+		return is == led.to && (led.how != relative || leads.how == relative)
 	}
-	if isDotted(old.Target) || old.Markdown && !isRooted(old.Target) {
+	if old.Kind.IsURL() && !endsInExtension(old.decoded()) && !filesOf(before).Exists(path.Join(before.folder(from), old.decoded())) {
+		return now == old // it may be no path at all
+	}
+	if isDotted(old.Target) || old.Kind.IsURL() && !isRooted(old.Target) {
 		samePlace := path.Join(before.folder(from), old.decoded()) == path.Join(after.folder(from), now.decoded())
 		return samePlace && is <= 0
 	}
@@ -227,8 +237,8 @@ func FuzzRewrite(f *testing.F) {
 			}
 			now, err := Locate(result)
 			if err != nil || !slices.EqualFunc(old, now, func(a, b Located) bool {
-				was, _ := before.Resolve(from, a.Link)
-				is, _ := m.after.Resolve(from, b.Link)
+				was := before.Resolve(from, a.Link)
+				is := m.After.Documents.Resolve(from, b.Link)
 				return is == was || was == none && is == 0
 			}) {
 				t.Fatalf("in %s, moving to %q:\n%q\n%q, %v", paths[from], key, doc, result, err)

@@ -8,6 +8,9 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/site"
 )
 
 func keyOf(path string) string {
@@ -22,7 +25,19 @@ func namesOf(paths ...string) *Names {
 	for i, path := range paths {
 		keys[i] = keyOf(path)
 	}
-	return NewNames(keys, paths)
+	n := NewNames(keys, paths)
+	n.Serve(noSite, func(int) site.Naming { return nil })
+	return n
+}
+
+var noSite = site.Find("", site.None)
+
+// filesOf returns a folder with some documents and other files, and the folders above those.
+func filesOf(documents *Names, others ...string) Files {
+	names, all := NewOthers(documents.site, others), slices.Concat(documents.paths, others)
+	return Files{Documents: documents, Others: func() *Names { return names }, Exists: func(rel string) bool {
+		return slices.ContainsFunc(all, func(file string) bool { return file == rel || strings.HasPrefix(file, rel+"/") })
+	}}
 }
 
 func TestResolve(t *testing.T) {
@@ -47,6 +62,9 @@ func TestResolve(t *testing.T) {
 		{"a.md", "(100%.md)", "100%.md"},
 		{"a.md", `(a\(1\)&amp;b.md)`, "a(1)&b.md"},
 		{"a.md", "post.mdx", "post.mdx"},
+		{"x/a.md", "post", "post.mdx"},
+		{"x/a.md", "(../post)", "post.mdx"},
+		{"x/a.md", "(@/y/b.md)", "y/b.md"},
 		{"a.md", "ticket", "t/ticket.mddb.md"},
 		{"a.md", "(t/ticket.mddb.md)", "t/ticket.mddb.md"},
 		{"a.md", "twin", "twin.md"},
@@ -59,18 +77,18 @@ func TestResolve(t *testing.T) {
 		if c[0] != "" {
 			from = slices.Index(n.paths, c[0])
 		}
-		to, broken := n.Resolve(from, parseLink(c[1]))
-		if to != slices.Index(n.paths, c[2]) || broken {
-			t.Errorf("%s in %q: got %d, %v; want %s", c[1], c[0], to, broken, c[2])
+		if to := n.Resolve(from, parseLink(c[1])); to != slices.Index(n.paths, c[2]) {
+			t.Errorf("%s in %q: got %d; want %s", c[1], c[0], to, c[2])
 		}
 	}
 	for want, links := range map[bool][]string{
-		true: {"Later", "./b", "/b", "eep/M", "sub/E%20x", "Dr. Who", "Mr.Smith", "v1.3 notes", "v1.2", "v1.2b", "2031.07.01", "x/", "gone.mdx", "(gone.md)", "(../gone.MD)", "(a/../../gone.md)"},
+		true: {"Later", "./b", "/b", "eep/M", "sub/E%20x", "Dr. Who", "Mr.Smith", "v1.3 notes", "v1.2", "v1.2b", "2031.07.01", "x/", "gone.mdx", "post.md", "(gone.md)", "(../gone.MD)", "(a/../../gone.md)"},
 		false: {"photo.png", "DSC1.JPG", "a.7z", "1.7z", "a.mp3", "b.excalidraw", "../../a", "(../../a.md)", "(/../a.md)", "(gone)", "(../x/)", "(.)", "(a.pdf)",
 			"(https://x.org/a.md)", "https://x.org"},
 	} {
 		for _, l := range links {
-			if to, broken := n.Resolve(slices.Index(n.paths, "x/a.md"), parseLink(l)); to != none || broken != want {
+			from := slices.Index(n.paths, "x/a.md")
+			if to, broken := n.Resolve(from, parseLink(l)), filesOf(n).IsBroken(from, parseLink(l)); to != none || broken != want {
 				t.Errorf("%s: got %d, %v; want broken %v", l, to, broken, want)
 			}
 		}
@@ -80,7 +98,7 @@ func TestResolve(t *testing.T) {
 // plainResolve is the rule as the docs give it, for lower-case paths that end in .md.
 func plainResolve(paths []string, from int, l Link) int {
 	folder, target := path.Dir(paths[from]), strings.TrimSuffix(l.Target, ".md")+".md"
-	if doc := slices.Index(paths, path.Join(folder, target)); isDotted(target) || l.Markdown && !isRooted(target) && doc != none {
+	if doc := slices.Index(paths, path.Join(folder, target)); isDotted(target) || l.Kind == body.Markdown && !isRooted(target) && doc != none {
 		return doc
 	}
 	if doc := slices.Index(paths, strings.TrimPrefix(target, "/")); doc != none || isRooted(target) {
@@ -113,8 +131,8 @@ func TestResolveEqualsPlainRule(t *testing.T) {
 		n := namesOf(paths...)
 		for range 50 {
 			from := rng.IntN(len(paths))
-			l := Link{pick(rng, "", "", "", "./", "../", "/") + name() + pick(rng, "", ".md"), rng.IntN(2) == 0}
-			if got, _ := n.Resolve(from, l); got != plainResolve(paths, from, l) {
+			l := Link{pick(rng, "", "", "", "./", "../", "/") + name() + pick(rng, "", ".md"), body.Kind(rng.IntN(2))}
+			if got := n.Resolve(from, l); got != plainResolve(paths, from, l) {
 				t.Fatalf("%s in %s among %q: got %d, want %d", l, paths[from], paths, got, plainResolve(paths, from, l))
 			}
 		}
@@ -138,7 +156,7 @@ func TestConcurrentReading(t *testing.T) {
 	var readers sync.WaitGroup
 	for range 4 {
 		readers.Go(func() {
-			to, _ := n.Resolve(0, Link{Target: "index"})
+			to := n.Resolve(0, Link{Target: "index"})
 			_, fits := r.Find(0, "index")
 			if to != 1 || fits != 2 {
 				t.Errorf("the link leads to %d, and the reference fits %d", to, fits)

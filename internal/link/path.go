@@ -13,12 +13,18 @@ import (
 // This file turns a target into a path. Its functions append to a buffer, so
 // that resolving an everyday link allocates nothing.
 
+// zolaTop starts a path from the top of the content.
+const zolaTop = "@/"
+
 // appendDecoded appends the target with any escapes of a markdown link undone.
 // A % that starts no escape stands for itself.
 func (l Link) appendDecoded(to []byte) []byte {
 	target := l.Target
-	if !l.Markdown {
+	if !l.Kind.IsURL() {
 		return append(to, target...)
+	}
+	if strings.HasPrefix(target, zolaTop) {
+		target = target[len("@"):]
 	}
 	if strings.IndexByte(target, '\\') >= 0 || strings.IndexByte(target, '&') >= 0 {
 		target = body.Unescape(target)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -75,11 +76,11 @@ func (r *References) count(kind, doc int, sign int32) {
 }
 
 // Set is Names.Set for a document with its ids.
-func (r *References) Set(doc int, key, path string, ids []string) {
+func (r *References) Set(doc int, key, path string, naming site.Naming, ids []string) {
 	for kind := range r.indexes {
 		r.count(kind, doc, -1)
 	}
-	r.Names.Set(doc, key, path)
+	r.Names.Set(doc, key, path, naming)
 	r.ids = append(r.ids, make([][]string, len(r.keys)-len(r.ids))...)
 	r.ids[doc] = ids
 	for kind := range r.indexes {
@@ -88,8 +89,12 @@ func (r *References) Set(doc int, key, path string, ids []string) {
 }
 
 // Has reports whether Set would change nothing.
-func (r *References) Has(doc int, key, path string, ids []string) bool {
-	return doc < len(r.keys) && r.keys[doc] == key && r.paths[doc] == path && slices.Equal(r.ids[doc], ids)
+func (r *References) Has(doc int, key, path string, naming site.Naming, ids []string) bool {
+	if doc >= len(r.keys) || r.keys[doc] != key || r.paths[doc] != path || !slices.Equal(r.ids[doc], ids) {
+		return false
+	}
+	now := r.addressesOf(key, path, naming)
+	return r.served[doc].own == now.own && slices.Equal(r.served[doc].aliases, now.aliases)
 }
 
 // fileName returns the name of a document's file, less its suffix.
@@ -145,7 +150,7 @@ func (r *References) Find(from int, text string) (to, fits int) {
 func (r *References) Each(from int, text string, found func(reference string, doc int)) {
 	if targets, only := Wikilinks(text); only && len(targets) > 0 {
 		for _, target := range targets {
-			to, _ := r.Resolve(from, Link{Target: target})
+			to := r.Resolve(from, Link{Target: target})
 			found("[["+target+"]]", to)
 		}
 		return
@@ -166,7 +171,7 @@ func (r *References) Each(from int, text string, found func(reference string, do
 func (r *References) follow(from int, targets []string) (to, fits int) {
 	docs := map[int]bool{}
 	for _, target := range targets {
-		if doc, _ := r.resolve(from, Link{Target: target}); doc != none {
+		if doc := r.Resolve(from, Link{Target: target}); doc != none {
 			to, docs[doc] = doc, true
 		}
 	}

@@ -24,7 +24,7 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 		w := d.link(i)
 		target, known := targets[w.form]
 		if !known {
-			target, err = m.retarget(from, w.Link, w.angled)
+			target, err = m.retarget(from, w.form)
 		}
 		switch {
 		case err != nil:
@@ -81,9 +81,9 @@ func (d *document) misread(result []byte, targets map[form]string) (suspect writ
 	eachScalar(&d.fields, func(v *value.Value) {
 		var text []byte
 		copied := 0
-		for _, span := range wikilinksIn(v.Text) {
-			if target, changed := targets[form{Link: Link{Target: v.Text[span.Start:span.End]}}]; changed {
-				text, copied = append(append(text, v.Text[copied:span.Start]...), target...), span.End
+		for _, l := range linksInValue(v.Text) {
+			if target, changed := targets[l.form]; changed && l.target.Start >= copied {
+				text, copied = append(append(text, v.Text[copied:l.target.Start]...), target...), l.target.End
 			}
 		}
 		v.Text = string(text) + v.Text[copied:]

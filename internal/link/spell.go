@@ -11,37 +11,43 @@ import (
 
 // spell writes a path as a target in the manner of l. The names that l already
 // has keep their spelling, and a new one is escaped as l is.
-func (l Link) spell(path string, angled bool) string {
-	if !l.Markdown {
+func (l form) spell(path string) string {
+	if !l.Kind.IsURL() {
 		return path
+	}
+	if strings.HasPrefix(l.Target, zolaTop) && isRooted(path) {
+		path = "@" + path
 	}
 	spelled := map[string]string{}
 	for name := range strings.SplitSeq(l.Target, "/") {
-		spelled[Link{name, true}.decoded()] = name
+		spelled[Link{name, l.Kind}.decoded()] = name
 	}
-	keepBlanks := angled && !strings.Contains(l.Target, "%20")
+	keepBlanks := (l.angled || strings.Contains(l.Target, " ")) && !strings.Contains(l.Target, "%20")
 	onlyASCII := value.IsASCII(l.Target) && !value.IsASCII(l.decoded())
 	names := strings.Split(path, "/")
 	for i, name := range names {
 		written, known := spelled[name]
 		if !known {
-			written = escape(name, angled, keepBlanks, onlyASCII)
+			written = l.escape(name, keepBlanks, onlyASCII)
 		}
 		names[i] = written
 	}
-	if target := (Link{strings.Join(names, "/"), true}); target.isURL() {
+	if target := (Link{strings.Join(names, "/"), l.Kind}); target.isURL() {
 		names[0] = strings.ReplaceAll(names[0], ":", "%3A")
 	}
 	return strings.Join(names, "/")
 }
 
-// escape percent-encodes what cannot stand for itself in a markdown link.
-func escape(name string, angled, keepBlanks, onlyASCII bool) string {
+// escape percent-encodes what cannot stand for itself in a link of this form.
+func (l form) escape(name string, keepBlanks, onlyASCII bool) string {
 	special := "%#?<>[]|\\`\"\x7F"
 	if !keepBlanks || strings.TrimSpace(name) != name {
 		special += " "
 	}
-	if !angled && !isBalanced(name) {
+	if l.Kind != body.Markdown {
+		special += "'"
+	}
+	if l.Kind == body.Based || !l.angled && !isBalanced(name) {
 		special += "()"
 	}
 	if body.Unescape(name) != name {

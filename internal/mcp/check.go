@@ -10,7 +10,7 @@ func checkTool() tool {
 	return tool{
 		name:        "check",
 		description: "List the documents whose frontmatter cannot be read or breaks the schema, and warnings, each with its line and cause.",
-		arguments:   map[string]property{"links": boolean("also list each link that leads to no document, as a fault")},
+		arguments:   map[string]property{"links": boolean("also check links: one to no document is a fault; a missing heading, file or address is a warning")},
 	}
 }
 
@@ -20,6 +20,9 @@ type findings struct {
 	Warnings      mddb.Faults `json:"warnings"`
 	FaultsTotal   int         `json:"faults_total"`
 	WarningsTotal int         `json:"warnings_total"`
+
+	Site  *mddb.Site       `json:"site,omitempty"`
+	Links *mddb.LinkCounts `json:"links,omitempty"`
 }
 
 func (s *server) check(ctx context.Context, in struct{ Links bool }) (*findings, error) {
@@ -28,8 +31,8 @@ func (s *server) check(ctx context.Context, in struct{ Links bool }) (*findings,
 		return nil, err
 	}
 	return &findings{
-		Documents: found.Documents,
-		Faults:    showFaults(found.Faults, maxFindings), FaultsTotal: len(found.Faults),
+		Documents: found.Documents, Site: found.Site, Links: found.Links,
+		Faults: showFaults(found.Faults, maxFindings), FaultsTotal: len(found.Faults),
 		Warnings: showFaults(found.Warnings, maxFindings), WarningsTotal: len(found.Warnings),
 	}, nil
 }

@@ -45,10 +45,10 @@ func writeTools() []tool {
 		},
 	}, {
 		name: "move", effect: destroys, required: []string{"key", "to"},
-		description: "Give a document another key, and mend the links to it in all documents.",
+		description: "Move a document, another file or a folder, and mend the links to it. Warnings name the lines that may be broken and were not mended: look at each.",
 		arguments: map[string]property{
-			"key": keyArgument,
-			"to":  text(`the new key, or a folder if it ends in a slash, such as "archive/"`),
+			"key": text(`a document's key, a file's path, or a folder's with a final slash`),
+			"to":  text(`the new key or path; for a document or file, "archive/" moves it into that folder`),
 			"if":  condition, "rev": rev, "force": force,
 		},
 	}, {
@@ -83,8 +83,14 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 	if err != nil {
 		return nil, err
 	}
+	// A move may also be that of a folder or another file. If it is of nothing, the transaction says so.
+	isOther := false
 	if op == "update" || op == "move" {
-		in.Key, err = s.resolve(ctx, in.Key)
+		key, notKey := s.resolve(ctx, in.Key)
+		isOther = op == "move" && (errors.Is(notKey, mddb.ErrNotFound) || errors.Is(notKey, mddb.ErrInvalidKey))
+		if !isOther {
+			in.Key, err = key, notKey
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -102,7 +108,7 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 
 	// The body is read in the transaction, so the commit fails if it changes after this check.
 	before, err := staged(ctx, tx, in.Key)
-	if err != nil {
+	if err != nil && !isOther {
 		return nil, err
 	}
 	var warnings []string
@@ -118,7 +124,7 @@ func (s *server) write(ctx context.Context, op string, given arguments) (*outcom
 		return nil, err
 	}
 	after, err := staged(ctx, tx, in.Key)
-	if err != nil {
+	if err != nil && !isOther {
 		return nil, err
 	}
 	changes := tx.Changes()

@@ -123,7 +123,7 @@ func (w *worker) passes(t *test, s subject) bool {
 	if t.followsLinks && t.term.list != nil {
 		return slices.ContainsFunc(t.operands, func(o operand) bool {
 			_, found := slices.BinarySearch(t.term.list.items[s.row.Number], int32(o.target))
-			return found
+			return found || w.linksToOther(s.row, &o)
 		})
 	}
 	w.tested = t.term.value(w, s)
@@ -146,7 +146,7 @@ func (r *run) leadsTo(text string, from int, o *operand) bool {
 			name, wanted := strings.TrimSuffix(value.Fold(target), ".md"), strings.TrimSuffix(value.Fold(o.linkName), ".md")
 			return name == wanted || strings.HasSuffix(name, "/"+wanted)
 		}
-		to, _ := r.graph().Names.Resolve(from, link.Link{Target: target})
+		to := r.graph().Names.Resolve(from, link.Link{Target: target})
 		return to == o.target
 	})
 }

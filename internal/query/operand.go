@@ -31,6 +31,8 @@ type operand struct {
 	// isLink says that it stands for a document: that which linkName leads to. For
 	// each table, target is set to its slot or -1.
 	isLink   bool
+	isOther  bool // it stands for the file with the number other, which is no document
+	other    int
 	linkName string
 	target   int
 }

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -21,6 +22,7 @@ type Source struct {
 	// Bodies returns a reader of bodies by slot, for one goroutine, and its release. A body lasts until
 	// the next. A *value.Fault names one that is not read, or not rightly; any other error ends the run.
 	Bodies func() (read func(slot int) ([]byte, error), release func())
+	Around *graph.Surroundings
 }
 
 // Answer is the result of a query. Its methods read the table again.
@@ -40,6 +42,7 @@ type run struct {
 	table      *table.Table
 	graph      func() *graph.Graph
 	references func() *link.References
+	files      func() link.Files
 	inCells    []*table.Path // the paths that are tested and have cells of their own
 	parts      []*part
 
@@ -137,12 +140,13 @@ func (p *Plan) run(ctx context.Context, s Source, parts []*part) (*Answer, error
 	} else if !p.CountOnly {
 		a.Slots, err = r.page(a.Total)
 	}
-	return a, err
+	return a, cmp.Or(err, s.Around.Err())
 }
 
 // prepare fits the plan to the table.
 func (r *run) prepare() error {
-	r.graph = sync.OnceValue(func() *graph.Graph { return graph.Of(r.table, r.ID) })
+	r.graph = sync.OnceValue(func() *graph.Graph { return graph.Of(r.table, r.ID, r.source.Around.Site) })
+	r.files = sync.OnceValue(func() link.Files { return r.source.Around.Files(r.graph().Names) })
 	r.references = sync.OnceValue(func() *link.References { return r.graph().References() })
 	for _, f := range r.terms {
 		if f.prepare == nil {
@@ -162,7 +166,7 @@ func (r *run) prepare() error {
 		}
 		for i := range n.test.operands {
 			if o := &n.test.operands[i]; o.isLink {
-				o.target, _ = r.graph().Names.Resolve(-1, link.Link{Target: o.linkName})
+				r.findTarget(n.test.term, o)
 			}
 		}
 	}

@@ -47,7 +47,7 @@ func (w *worker) filter(n *node, rows []uint16) []uint16 {
 	case t != nil && !t.followsLinks && t.term.groupedBy != nil:
 		v := w.judge(t, rows)
 		return passing(rows, w.column(t.term).Groups, v.byGroup, min(v.passing, len(rows)))
-	case t != nil && t.followsLinks && t.term.list != nil:
+	case t != nil && t.followsLinks && t.term.list != nil && !t.asksForOther():
 		return w.holders(t, rows)
 	case t != nil && t.op == Eq && len(t.operands) == 1 && w.indexesNames(t.term):
 		rows = slices.DeleteFunc(slices.Clone(w.rowsByName(t.term)[value.Fold(t.operands[0].text)]), func(row uint16) bool {

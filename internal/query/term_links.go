@@ -5,6 +5,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -15,12 +16,42 @@ type documentList struct {
 	// items has each slot's list, and holders the slots in whose lists it stands. Both are in order.
 	items, holders [][]int32
 	unresolved     map[int][]string
+	// reachesOthers says that it equals a file that is no document if the row links to that.
+	reachesOthers bool
 }
 
 var needsLinks = Needs{NeedsLinks: true, NeedsFolder: true}
 
 func linksTerm() *term {
-	return documentsTerm(needsLinks, false, func(r *run) (*graph.Relation, error) { return r.graph().Links(r.ctx) })
+	f := documentsTerm(needsLinks, false, func(r *run) (*graph.Relation, error) { return r.graph().Links(r.ctx) })
+	f.list.reachesOthers = true
+	return f
+}
+
+// findTarget resolves an operand that names a document or, for file.links, perhaps another file.
+func (r *run) findTarget(f *term, o *operand) {
+	l := link.Link{Target: o.linkName}
+	o.target, o.isOther = r.graph().Names.Resolve(-1, l), false
+	if o.target < 0 && f.list != nil && f.list.reachesOthers {
+		o.other = r.files().Other(-1, l)
+		o.isOther = o.other >= 0
+	}
+}
+
+func (t *test) asksForOther() bool {
+	return slices.ContainsFunc(t.operands, func(o operand) bool { return o.isOther })
+}
+
+func (r *run) linksToOther(row *table.Row, o *operand) bool {
+	if !o.isOther {
+		return false
+	}
+	for l := range row.Links {
+		if r.files().Other(row.Number, l) == o.other {
+			return true
+		}
+	}
+	return false
 }
 
 func backlinksTerm() *term {
@@ -48,7 +79,7 @@ func documentsTerm(needs Needs, backward bool, relationOf func(*run) (*graph.Rel
 		if err != nil {
 			return err
 		}
-		*list = documentList{relation.From, relation.To, relation.Unresolved}
+		list.items, list.holders, list.unresolved = relation.From, relation.To, relation.Unresolved
 		if backward {
 			list.items, list.holders = list.holders, list.items
 		}
@@ -73,7 +104,7 @@ func brokenTerm() *term {
 	f.value = func(w *worker, s subject) value.Value {
 		var written []string
 		for l := range s.row.Links {
-			if _, broken := w.graph().Names.Resolve(s.row.Number, l); broken {
+			if w.files().IsBroken(s.row.Number, l) {
 				written = append(written, l.Target)
 			}
 		}

@@ -124,6 +124,9 @@ func (v *review) checkTrail() {
 		}
 	}
 	if v.NeedsLinks {
+		for _, fault := range v.source.Around.Site().Faults {
+			v.warn(Warning{}, "%v", &fault)
+		}
 		row := v.table.NewRow()
 		for _, i := range slices.DeleteFunc(v.table.Faulty(), func(i int) bool { return !v.table.Valid(i) }) {
 			row.MoveTo(i)

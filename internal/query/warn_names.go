@@ -174,7 +174,7 @@ func (v *review) checkNames() {
 			continue
 		}
 		for _, o := range n.test.operands {
-			if o.isLink && o.target < 0 && v.maySeek() {
+			if o.isLink && o.target < 0 && !o.isOther && v.maySeek() {
 				v.warnOfDocument(n, o.linkName)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -18,6 +19,8 @@ type Settings struct {
 	SkipPaths   []string // skipInvalid as a list: only these may be invalid
 	Cache       string
 	ID          string // the field by which references find a document
+	Site        string
+	IgnoreLinks []string
 }
 
 func readSettings(src *source) (Settings, error) {
@@ -52,9 +55,15 @@ func readSettings(src *source) (Settings, error) {
 		case "exclude":
 			s.Exclude, want = list, `a list of globs, such as ["drafts/**"]`
 			ok = ok && !slices.ContainsFunc(list, isBadGlob)
+		case "site":
+			s.Site, want = m.Text, "one of "+strings.Join(site.Names(), ", ")
+			ok = m.Kind == value.Text && slices.Contains(site.Names(), m.Text)
+		case "ignoreLinks":
+			s.IgnoreLinks, want = list, `a list of globs, such as ["api/**"]`
+			ok = ok && !slices.ContainsFunc(list, isBadGlob)
 		default:
 			return s, src.errorf(m.Line, "x-mddb: unknown setting %q%s", m.Name,
-				hintOrList(m.Name, []string{"suffix", "exclude", "skipInvalid", "cache", "id"}))
+				hintOrList(m.Name, []string{"suffix", "exclude", "skipInvalid", "cache", "id", "site", "ignoreLinks"}))
 		}
 		if !ok {
 			return s, src.errorf(m.Line, "x-mddb: %s: %s is not %s", m.Name, show(m), want)
@@ -87,6 +96,12 @@ func (s Settings) members() []value.Value {
 	}
 	if s.ID != "" {
 		members = append(members, text("id", s.ID))
+	}
+	if s.Site != "" {
+		members = append(members, text("site", s.Site))
+	}
+	if len(s.IgnoreLinks) > 0 {
+		members = append(members, texts("ignoreLinks", s.IgnoreLinks))
 	}
 	return members
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -92,10 +93,11 @@ type Content struct {
 	Faults []value.Fault
 	Links  []link.Link
 	Tags   []string
+	Naming site.Naming
 }
 
-// A link is stored as text that starts with its form.
-const markdownMark, wikilinkMark = 'm', 'w'
+// A link is stored as text that starts with its kind, as a digit.
+const firstKind = '0'
 
 var recordBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
@@ -109,7 +111,7 @@ func (t *Table) Fill(i int, path string, e Entry, c *Content) {
 	buffer := recordBuffers.Get().(*[]byte)
 	defer recordBuffers.Put(buffer)
 	record, spills := t.Layout.Encode(t.Cells(slot), (*buffer)[:0], &c.Fields)
-	if len(c.Faults)+len(c.Links)+len(c.Tags) > 0 {
+	if len(c.Faults)+len(c.Links)+len(c.Tags)+len(c.Naming) > 0 {
 		record = c.appendLists(record)
 	} else if spills == 0 {
 		record = record[:0]
@@ -126,15 +128,13 @@ func (c *Content) appendLists(b []byte) []byte {
 	}
 	b, start = begin(end(b, start), tagList)
 	for _, l := range c.Links {
-		mark := wikilinkMark
-		if l.Markdown {
-			mark = markdownMark
-		}
-		b = appendText(b, string(mark)+l.Target)
+		b = appendText(b, string(firstKind+rune(l.Kind))+l.Target)
 	}
-	b, start = begin(end(b, start), tagList)
-	for _, tag := range c.Tags {
-		b = appendText(b, tag)
+	for _, texts := range [...][]string{c.Tags, c.Naming} {
+		b, start = begin(end(b, start), tagList)
+		for _, text := range texts {
+			b = appendText(b, text)
+		}
 	}
 	return end(b, start)
 }

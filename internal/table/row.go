@@ -5,8 +5,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -71,6 +73,7 @@ const (
 	faultList = iota
 	linkList
 	tagsList
+	namingList
 )
 
 func (r *Row) list(n int) []value.Value {
@@ -95,10 +98,18 @@ func (r *Row) Faults() (faults []value.Fault) {
 // Links yields the document's links as written, if the table has links.
 func (r *Row) Links(yield func(link.Link) bool) {
 	for _, item := range r.list(linkList) {
-		if item.Text != "" && !yield(link.Link{Target: item.Text[1:], Markdown: item.Text[0] == markdownMark}) {
+		if item.Text != "" && !yield(link.Link{Target: item.Text[1:], Kind: body.Kind(item.Text[0] - firstKind)}) {
 			return
 		}
 	}
+}
+
+// Naming returns what a site makes the document's addresses of, if the table has links. Its strings are copies.
+func (r *Row) Naming() (n site.Naming) {
+	for _, item := range r.list(namingList) {
+		n = append(n, strings.Clone(item.Text))
+	}
+	return n
 }
 
 // Tags returns the document's tags, if the table has links.

@@ -13,7 +13,7 @@ import (
 
 // EncodingVersion is part of user_version. Raise it with any change to what a
 // slot or the annex holds, or to how a header reads, and old caches are rebuilt.
-const EncodingVersion = 3
+const EncodingVersion = 4
 
 // Offsets in a slot's index bytes. The checksum takes the last four.
 const (

@@ -111,7 +111,7 @@ func (c *call) find(where, condition query.Expr, deletes bool) (m Matches, err e
 
 // ask runs the query of a bulk write. It returns the matches, and the documents that references led to from those.
 func (c *call) ask(plan *query.Plan, s *cache.Snapshot, deletes bool, m *Matches) (matches, followed []sighting, err error) {
-	a, err := plan.Run(c.ctx, SourceOf(s))
+	a, err := plan.Run(c.ctx, SourceOf(c.ctx, s))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -124,7 +124,7 @@ func (c *call) ask(plan *query.Plan, s *cache.Snapshot, deletes bool, m *Matches
 		m.notices, err = s.Notices(c.ctx, query.LacksField(c.doubts))
 	}
 	if err == nil && len(a.Followed()) > 0 {
-		a, err = plan.RunAmong(c.ctx, SourceOf(s), a.Slots)
+		a, err = plan.RunAmong(c.ctx, SourceOf(c.ctx, s), a.Slots)
 	}
 	if err != nil {
 		return nil, nil, err

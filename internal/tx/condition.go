@@ -20,7 +20,9 @@ func Bind(c *cache.Config, r query.Request) (*query.Plan, error) {
 }
 
 // SourceOf returns a snapshot as a query reads it.
-func SourceOf(s *cache.Snapshot) query.Source { return query.Source{Table: s.Table, Bodies: s.Bodies} }
+func SourceOf(ctx context.Context, s *cache.Snapshot) query.Source {
+	return query.Source{Table: s.Table, Bodies: s.Bodies, Around: s.Surroundings(ctx)}
+}
 
 // Rev names a document's bytes.
 func Rev(source []byte) string { return fmt.Sprintf("%.8x", sha256.Sum256(source)) }
@@ -85,7 +87,7 @@ func (c *call) test(paths []string, plan *query.Plan, fresh freshness) error {
 				return stale(path)
 			}
 		}
-		a, err := plan.RunAmong(c.ctx, SourceOf(s), slots)
+		a, err := plan.RunAmong(c.ctx, SourceOf(c.ctx, s), slots)
 		if err != nil {
 			return err
 		}
@@ -165,7 +167,7 @@ func (c *call) requireNone(condition query.Expr) error {
 	}
 	var invalid string
 	err = c.view(plan, sweptOnce, func(s *cache.Snapshot) error {
-		a, err := plan.Run(c.ctx, SourceOf(s))
+		a, err := plan.Run(c.ctx, SourceOf(c.ctx, s))
 		if err != nil {
 			return err
 		} else if a.Total > 0 {

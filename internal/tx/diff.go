@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
@@ -26,6 +28,16 @@ func (tx *Tx) eachChange(visit func(path string, d *commit.Document)) {
 	})
 }
 
+// eachRename visits the staged moves of files that are no documents, in the order of their new paths.
+func (tx *Tx) eachRename(visit func(from, to string)) {
+	_ = tx.do(context.Background(), func(*call) error { // one that has ended has none
+		for _, to := range slices.Sorted(maps.Keys(tx.stage.Renames())) {
+			visit(tx.stage.OnDisk(to), to)
+		}
+		return nil
+	})
+}
+
 // Changes lists what Commit would change, in key order. An edit that changes no
 // byte is not among them.
 func (tx *Tx) Changes() (changes []cache.Change) {
@@ -41,6 +53,10 @@ func (tx *Tx) Changes() (changes []cache.Change) {
 		}
 		changes = append(changes, cache.Change{Key: tx.Scope.Suffixes.Key(path), Reason: reason})
 	})
+	tx.eachRename(func(from, to string) {
+		changes = append(changes, cache.Change{Key: from, Reason: cache.Removed}, cache.Change{Key: to, Reason: cache.Added})
+	})
+	slices.SortStableFunc(changes, func(a, b cache.Change) int { return strings.Compare(a.Key, b.Key) })
 	return changes
 }
 
@@ -53,6 +69,7 @@ func rawHeader(doc []byte) []byte {
 // Diff returns what Commit would change as a unified diff. A document in UTF-16
 // is shown in UTF-8.
 func (tx *Tx) Diff() string {
+	tx.lookBack()
 	var diff strings.Builder
 	tx.eachChange(func(path string, d *commit.Document) {
 		from, to := "a/"+path, "b/"+path
@@ -72,6 +89,10 @@ func (tx *Tx) Diff() string {
 			diff.WriteString("--- " + from + "\n+++ " + to + "\n")
 			writeOneHunk(&diff, before, after)
 		}
+	})
+	// These come last, since patch would take a later file's lines for theirs.
+	tx.eachRename(func(from, to string) {
+		fmt.Fprintf(&diff, "diff --git a/%s b/%s\nsimilarity index 100%%\nrename from %[1]s\nrename to %[2]s\n", from, to)
 	})
 	return diff.String()
 }

@@ -42,6 +42,7 @@ func (tx *Tx) Force() {
 
 // Warnings returns what the transaction has warned of so far.
 func (tx *Tx) Warnings() []string {
+	tx.lookBack()
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	return slices.Clone(tx.warnings)
@@ -142,7 +143,7 @@ func (c *call) hazard(d *commit.Document) error {
 func (tx *Tx) warnOfBrokenHardLinks(writes []commit.Entry) {
 	var broken []value.Fault
 	for _, e := range writes {
-		if e.Delete || tx.stage.Known(e.Path).Stat.Links < 2 {
+		if e.Delete || !e.IsDocument() || tx.stage.Known(e.Path).Stat.Links < 2 {
 			continue
 		}
 		// A move that changes no byte keeps the file, and so its other names.

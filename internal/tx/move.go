@@ -3,6 +3,7 @@ package tx
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path"
 	"slices"
@@ -10,63 +11,66 @@ import (
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/graph"
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Move stages a document's move to another key, and changes the targets of links so that each leads where it did.
+// Move stages the move of a document, another file or a folder, and changes the targets of links so that each leads where it did.
 func (tx *Tx) Move(ctx context.Context, name, newName string) error {
 	return tx.do(ctx, func(c *call) error { return c.move(name, newName) })
 }
 
-// move is what the table says of a move.
+// move is one move as it is worked out.
 type move struct {
-	*graph.Move
-	// affected has the moved document and those whose links must change, and slots their numbers.
-	affected []sighting
-	slots    []int
-	broken   []string // references
-	// unread counts the documents whose links are not all known, and unreadExample says why of one.
-	unread        int
-	unreadExample []value.Fault
+	link.Move
+	isFolder bool
+	others   []int // the files that move and are no documents
+
+	// The rest is what the table says. arrivals has, by its slot, each document that moves, as it is at its new path.
+	arrivals   map[int]commit.Document
+	departures []link.Departure
+	affected   []affected
+	sightings  []sighting // one for each of affected
+	broken     []string   // references
 }
 
+// affected is a document that moves, or whose links must change.
+type affected struct {
+	slot            int
+	relink, isValid bool
+}
+
+// withLinks is the plan of a look at the table that needs its links.
+var withLinks = &query.Plan{Needs: query.Needs{NeedsLinks: true}}
+
 func (c *call) move(name, newName string) error {
-	from, err := c.readExisting(name)
+	m, err := c.chooseMove(name, newName)
 	if err != nil {
 		return err
 	}
-	if strings.HasSuffix(newName, "/") {
-		newName += path.Base(from.Path)
-	}
-	to, err := c.readNew(newName)
-	if err != nil {
-		return err
-	}
-	var m move
 	var docs []commit.Document
 	err = retry(sweptOnce, func(fresh freshness) error {
-		err := c.view(&query.Plan{Needs: query.Needs{NeedsLinks: true}}, fresh, func(s *cache.Snapshot) (err error) {
-			m, err = c.planMove(s, from.Path, to.Path)
-			return err
-		})
+		err := c.view(withLinks, fresh, func(s *cache.Snapshot) error { return c.planMove(s, m) })
 		if err == nil {
-			docs, err = c.readAsSeen(m.affected)
+			docs, err = c.readAsSeen(m.sightings)
 		}
 		return err
 	})
 	for i := 0; i < len(docs) && err == nil; i++ {
-		err = c.relink(&docs[i], m.slots[i], m)
+		err = c.relink(&docs[i], m.affected[i], m)
 	}
-	if err == nil {
-		err = c.check(write{})
-	}
-	if err != nil {
+	if err := cmp.Or(err, c.around.Err()); err != nil {
 		return err
 	}
-	for _, d := range docs {
-		if d.Path != from.Path {
+	if err := c.check(write{}); err != nil {
+		return err
+	}
+	for i, d := range docs {
+		to, moves := m.arrivals[m.affected[i].slot]
+		if !moves {
 			c.put(d)
 			continue
 		}
@@ -75,57 +79,132 @@ func (c *call) move(name, newName string) error {
 		c.put(to)
 		c.remove(d)
 	}
-	c.warnOfMove(m, from.Path)
+	c.stageOthers(m)
+	c.remember(m.departures)
+	c.warnOfMove(m)
 	return nil
 }
 
-func (c *call) planMove(s *cache.Snapshot, from, to string) (m move, err error) {
-	moved := s.Find(from)
-	if moved < 0 {
-		return m, stale(from)
+// chooseMove finds what the two names stand for. A document comes before another file or a folder of the same name.
+func (c *call) chooseMove(name, newName string) (*move, error) {
+	if c.around == nil {
+		c.around = c.Config.Surroundings(context.WithoutCancel(c.ctx), c.Scope.Suffixes, nil)
 	}
-	m.Move = graph.Of(s.Table, c.Config.ID).TryMove(moved, c.Scope.Suffixes.Key(to), to)
+	from, err := c.readExisting(name)
+	if errors.Is(err, folder.ErrNotFound) || errors.Is(err, folder.ErrInvalidKey) {
+		return c.chooseOthers(name, newName, err)
+	} else if err != nil {
+		return nil, err
+	}
+	if strings.HasSuffix(newName, "/") {
+		newName += path.Base(from.Path)
+	}
+	to, err := c.readNew(newName)
+	return &move{Move: link.Move{From: from.Path, To: to.Path}}, err
+}
+
+// planMove finds the documents that move, and those whose links must change.
+func (c *call) planMove(s *cache.Snapshot, m *move) error {
+	renamings, err := c.findArrivals(s, m)
+	if err != nil {
+		return err
+	}
+	g := graph.Of(s.Table, c.Config.ID, c.around.Site)
+	trial := g.TryMove(renamings)
+	m.Before, m.After = c.around.Files(g.Names), c.around.Files(trial.Names())
+	m.departures, m.affected, m.broken = nil, nil, nil
+	if len(m.others) > 0 {
+		m.After.Others = c.tryOthers(m)
+	}
+	for _, r := range renamings {
+		m.departures = append(m.departures, m.Departure(r.Slot, false))
+	}
+	for _, i := range m.others {
+		m.departures = append(m.departures, m.Departure(i, true))
+		trial.AddLinking(m.Before.Others(), i)
+		trial.AddLinking(m.After.Others(), i)
+	}
+	if m.isFolder {
+		m.departures = append(m.departures, link.Departure{From: m.From, To: m.To, IsFolder: true})
+		trial.AddAll() // a link to a folder is filed under no file
+	}
+	var slots []int
 	row := s.NewRow()
-	for _, mentioner := range m.Mentioners {
-		i := int(mentioner)
-		if i != moved && !s.Valid(i) {
-			continue
-		}
+	for i := range trial.Mentioners {
 		row.MoveTo(i)
-		if i == moved || m.Affects(i, slices.Collect(row.Links)) {
-			m.slots = append(m.slots, i)
+		_, moves := m.arrivals[i]
+		if relink := m.Affects(i, slices.Collect(row.Links)); relink || moves {
+			slots, m.affected = append(slots, i), append(m.affected, affected{i, relink, s.Valid(i)})
 		}
 		row.Fields().Paths(func(field string, v *value.Value) {
-			if m.Breaks(i, v) {
+			if !c.classifies(field) && trial.Breaks(i, v) {
 				m.broken = append(m.broken, field+" in "+s.Path(s.Slot(i)))
 			}
 		})
 	}
-	if faulty := s.Faulty(); len(faulty) > 0 {
-		row.MoveTo(slices.MinFunc(faulty, s.CompareKeys))
-		m.unread, m.unreadExample = len(faulty), row.Faults()
-	}
-	m.affected = sightingsOf(s, m.slots)
-	return m, nil
+	m.sightings = sightingsOf(s, slots)
+	return nil
 }
 
-// relink changes the links in a copy of a document, and validates the result.
-func (c *call) relink(d *commit.Document, slot int, m move) (err error) {
-	d.After, err = m.Rewrite(slot, d.After)
+// classes are the fields whose words sort documents into kinds. In `status: done`, done is not the document done.md.
+var classes = []string{"status", "state", "stage", "type", "kind", "priority", "layout", "tags", "tag"}
+
+// classifies reports whether a field is one of classes, or has an enum.
+func (c *call) classifies(field string) bool {
+	if c.Config.Declared != nil {
+		if declared, _, found := c.Config.Declared.Find(field); found && len(declared.Enum) > 0 {
+			return true
+		}
+	}
+	return slices.Contains(classes, strings.ToLower(field))
+}
+
+// findArrivals lists the documents that move, and refuses any new path that is taken or could be no document's.
+func (c *call) findArrivals(s *cache.Snapshot, m *move) (renamings []graph.Renaming, err error) {
+	var slots []int
+	switch {
+	case m.isFolder:
+		slots, err = slotsIn(s, m)
+	case len(m.others) == 0:
+		slots = []int{s.Find(m.From)}
+	}
+	m.arrivals = map[int]commit.Document{}
+	for i := 0; i < len(slots) && err == nil; i++ {
+		if slots[i] < 0 {
+			return nil, stale(m.From)
+		}
+		var to commit.Document
+		to, err = c.readNew(c.Scope.Abs(m.Place(s.Path(s.Slot(slots[i])))))
+		m.arrivals[slots[i]] = to
+		renamings = append(renamings, graph.Renaming{Slot: slots[i], Key: c.Scope.Suffixes.Key(to.Path), Path: to.Path})
+	}
+	return renamings, err
+}
+
+// relink changes the links in a copy of a document. One that was valid must stay so.
+func (c *call) relink(d *commit.Document, a affected, m *move) (err error) {
+	if !a.relink {
+		return nil
+	}
+	d.After, err = m.Rewrite(a.slot, d.After)
 	if err != nil {
 		return value.FaultsIn(d.Path, err)
+	} else if !a.isValid {
+		return nil
 	}
 	return c.validate(d)
 }
 
-func (c *call) warnOfMove(m move, from string) {
+func (c *call) warnOfMove(m *move) {
 	slices.Sort(m.broken)
 	if len(m.broken) > 0 {
 		c.warn(fmt.Sprintf("once %s has moved, %s no longer refer to the same document, and must be set anew: %s",
-			from, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
+			m.From, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
 	}
-	if len(m.unreadExample) > 0 {
-		c.warn(fmt.Sprintf("links to %s may be left as they are in %s that could not be read whole, such as %s",
-			from, value.Counted(m.unread, "document", "documents"), &m.unreadExample[0]))
+	if old, now := c.Scope.Suffixes.Of(m.From), c.Scope.Suffixes.Of(m.To); !m.isFolder && len(m.others) == 0 && old != now {
+		c.warn(fmt.Sprintf("%s becomes %s, with another suffix; to keep it, move it to %s", m.From, m.To, strings.TrimSuffix(m.To, now)+old))
+	}
+	for _, fault := range c.around.Site().Faults {
+		c.warn(fault.Error())
 	}
 }

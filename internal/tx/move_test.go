@@ -19,6 +19,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/sharedtest"
@@ -85,7 +86,7 @@ func destinations(files map[string]string) map[string][]string {
 	for i, name := range paths {
 		for _, m := range targets.FindAllStringSubmatch(files[name], -1) {
 			destination := ""
-			if to, _ := names.Resolve(i, link.Link{Target: m[2] + m[4], Markdown: m[4] != ""}); to >= 0 {
+			if to := names.Resolve(i, link.Link{Target: m[2] + m[4], Kind: body.Kind(min(len(m[4]), 1))}); to >= 0 {
 				destination = paths[to]
 			}
 			all[name] = append(all[name], destination)
@@ -104,7 +105,7 @@ func TestAfterAnyMoveLinksLeadWhereTheyDidAndNothingElseChanged(t *testing.T) {
 	for _, key := range keys {
 		dbtest.Write(t, dir, key+".md", g.linkingDocument(key, keys))
 	}
-	db := dbtest.Open(t, dir, mddb.Options{})
+	db := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}) // of the likes of links in code
 	for range sharedtest.Rounds(26, 80) {
 		before := documentsIn(t, dir)
 		from, to := g.pick(slices.Sorted(maps.Keys(before))...), g.key()+".md"
@@ -131,10 +132,21 @@ func TestAfterAnyMoveLinksLeadWhereTheyDidAndNothingElseChanged(t *testing.T) {
 	}
 }
 
-// A copy of the folder, taken before an operation, is what a kill at that moment leaves.
 func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
-	old := map[string]string{"a.md": "[b](x/b.md)", "x/b.md": "[[a]]", "c.md": dbtest.Headed(`up: "[[a]]"`)}
-	moved := map[string]string{"y/new.md": "[b](../x/b.md)", "x/b.md": "[[new]]", "c.md": dbtest.Headed(`up: "[[new]]"`)}
+	cutShort(t, "a", "y/new",
+		map[string]string{"a.md": "[b](x/b.md)", "x/b.md": "[[a]]", "c.md": dbtest.Headed(`up: "[[a]]"`)},
+		map[string]string{"y/new.md": "[b](../x/b.md)", "x/b.md": "[[new]]", "c.md": dbtest.Headed(`up: "[[new]]"`)})
+}
+
+func TestAFoldersMoveCutShortIsAllOrNothing(t *testing.T) {
+	cutShort(t, "d/", "y/z/",
+		map[string]string{"d/a.md": "[c](../c.md)", "d/b.md": "[[a]]", "d/p.png": "1", "d/e/q.png": "2", "c.md": "[[d/a]] ![](d/p.png)"},
+		map[string]string{"y/z/a.md": "[c](../../c.md)", "y/z/b.md": "[[a]]", "y/z/p.png": "1", "y/z/e/q.png": "2", "c.md": "[[y/z/a]] ![](y/z/p.png)"})
+}
+
+// cutShort stops a move at each operation, by a kill and by an error. One document has two backlinks.
+// A copy of the folder, taken before an operation, is what a kill at that moment leaves.
+func cutShort(t *testing.T, from, to string, old, moved map[string]string) {
 	quiet := mddb.Options{Warn: func(string) {}}
 	move := func(dir string, hook func() error) error {
 		db := dbtest.Open(t, dir, quiet)
@@ -145,7 +157,7 @@ func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
 			return err
 		}
 		defer tx.Abort()
-		if err := tx.Move(t.Context(), "a", "y/new"); err != nil {
+		if err := tx.Move(t.Context(), from, to); err != nil {
 			return err
 		}
 		return tx.Commit(t.Context())
@@ -154,11 +166,13 @@ func TestAMoveCutShortIsAllOrNothing(t *testing.T) {
 		db := dbtest.Open(t, dir, quiet)
 		linked := dbtest.KeysOf(dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, "len(file.backlinks)=2")}))
 		dbtest.Must(t, db.Close())
-		got, want := documentsIn(t, dir), map[string]map[string]string{"a": old, "y/new": moved}[linked]
-		if want == nil || !maps.Equal(got, want) {
+		_, stayed := old[linked+".md"]
+		got, want := filesIn(t, dir), map[bool]map[string]string{true: old, false: moved}[stayed]
+		maps.DeleteFunc(got, func(name, _ string) bool { return strings.Contains("/"+name, "/.") })
+		if _, there := want[linked+".md"]; !there || !maps.Equal(got, want) {
 			t.Fatalf("the folder holds %q, and %q is linked to", got, linked)
 		}
-		return linked != "a"
+		return !stayed
 	}
 
 	var mu sync.Mutex
@@ -203,7 +217,7 @@ func TestAMoveNamesTheReferencesThatItBreaks(t *testing.T) {
 		dir := dbtest.Folder(t, map[string]string{"x/a.md": dbtest.Headed("id: T-1", "title: a"), "y/b.md": dbtest.Headed("id: T-2"), "c.md": dbtest.Headed("needs: " + c.needs)})
 		tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}))
 		dbtest.Must(t, tx.Move(t.Context(), "x/a", c.to))
-		if said := strings.Join(tx.Warnings(), "\n"); c.breaks != (said != "") || c.breaks != strings.HasSuffix(said, ": needs in c.md") {
+		if said := strings.Join(tx.Warnings(), "\n"); c.breaks != (said != "") || c.breaks != strings.Contains(said, ": needs in c.md") {
 			t.Errorf("with needs: %s, a move to %s said %q", c.needs, c.to, said)
 		}
 	}
@@ -212,7 +226,7 @@ func TestAMoveNamesTheReferencesThatItBreaks(t *testing.T) {
 func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
 	t.Parallel()
 	dir := dbtest.Folder(t, map[string]string{
-		"a.md": "[1](/docs/start/) [2](/docs/#top) [3](/blog) [4](/) [5](/gone/) [6](//docs/start/)\n", "_index.md": "",
+		"a.md": "[1](/docs/start/) [2](/docs/#top) [3](/blog) [4](/) [5](/gone/) [6](//blog.org/)\n", "_index.md": "",
 		"docs/start.md": "", "docs/_index.md": "", "blog/index.md": "",
 	})
 	db := dbtest.Open(t, dir, mddb.Options{})
@@ -220,13 +234,13 @@ func TestLinksToASitesAddressesLeadToPagesAndMoveWithThem(t *testing.T) {
 	dbtest.Commit(t, db, func(tx *mddb.Tx) error {
 		return errors.Join(tx.Move(t.Context(), "docs/start", "guide/First"), tx.Move(t.Context(), "docs/_index", "guide/_index"), tx.Move(t.Context(), "blog/index", "news"))
 	})
-	dbtest.WantEqual(t, "the links", dbtest.Read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//docs/start/)\n")
+	dbtest.WantEqual(t, "the links", dbtest.Read(t, dir, "a.md"), "[1](/guide/first/) [2](/guide/#top) [3](/news) [4](/) [5](/gone/) [6](//blog.org/)\n")
 }
 
 func TestAMoveNamesAHardLinkOnlyIfItBreaksIt(t *testing.T) {
 	for text, want := range map[string][]string{"Text": nil, "[[a]]": {"b.md:1: it was a hard link, and its other names keep the old content"}} {
 		dir := dbtest.Folder(t, map[string]string{"a.md": text})
-		dbtest.Must(t, os.Link(dir+"/a.md", dir+"/a.txt"))
+		dbtest.Must(t, os.Link(dir+"/a.md", t.TempDir()+"/a.txt"))
 		tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}))
 		dbtest.Must(t, tx.Move(t.Context(), "a", "b"))
 		dbtest.Must(t, tx.Commit(t.Context()))

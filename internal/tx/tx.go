@@ -41,6 +41,7 @@ type Tx struct {
 	stage *commit.Stage // nil once the transaction has ended
 	names
 	guard
+	moves
 	overlay *cache.Overlay // nil while a query is using it
 	swept   *table.Totals  // of the table that its last sweep gave, if it has swept
 }
@@ -174,6 +175,9 @@ func (tx *Tx) Commit(ctx context.Context) error {
 			return tx.ix.Journal.Expect(ctx, reads)
 		}
 		if err := c.check(write{}); err != nil {
+			return err
+		}
+		if err := c.searchMissed(); err != nil {
 			return err
 		}
 		if err := tx.writer.Commit(ctx, writes, reads); err != nil {

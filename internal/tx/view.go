@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/mddb-go/mddb/internal/cache"
@@ -48,7 +49,9 @@ func (c *call) view(plan *query.Plan, fresh freshness, fn func(*cache.Snapshot) 
 		if err != nil {
 			return err
 		}
+		s.Renamed = c.stage.Renames()
 		if plan.HasFunc {
+			s.Renamed = maps.Clone(s.Renamed) // the function may stage more
 			c.mu.Unlock()
 			defer c.mu.Lock()
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
+	"github.com/mddb-go/mddb/internal/tx"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -58,7 +59,7 @@ func (r *reporter) report(ctx context.Context, ix *cache.Index, c *cache.Config,
 		o = observation{strays: s.Strays}
 		if r.known == nil {
 			// Only a whole query says what is doubtful in the expression.
-			answer, err := plan.Run(ctx, query.Source{Table: s.Table, Bodies: s.Bodies})
+			answer, err := plan.Run(ctx, tx.SourceOf(ctx, s))
 			if err == nil {
 				o.warnings, err = answer.Warnings(query.Scrutiny{})
 			}
@@ -112,7 +113,7 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 		}
 		slots = slices.DeleteFunc(slices.Sorted(maps.Values(s.FindAll(holders))), func(i int) bool { return i < 0 })
 	}
-	answer, err := plan.RunAmong(ctx, query.Source{Table: s.Table, Bodies: s.Bodies}, slots)
+	answer, err := plan.RunAmong(ctx, tx.SourceOf(ctx, s), slots)
 	if err != nil {
 		return err
 	}

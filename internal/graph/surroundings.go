@@ -1,0 +1,67 @@
+package graph
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/site"
+)
+
+// Surroundings are what links need and the cache does not hold: the site, and the files
+// that are no documents. Each is looked for when it is first asked for.
+type Surroundings struct {
+	Site   func() *site.Site
+	Others func() *link.Names
+
+	scope   folder.Scope
+	ignored []string
+	// renamed has the path on disk of each file that a transaction has moved, by its new one.
+	renamed map[string]string
+	mu      sync.Mutex
+	err     error
+}
+
+// Around returns a folder's surroundings. siteName and ignored are its settings "site" and "ignoreLinks".
+func Around(ctx context.Context, scope folder.Scope, siteName string, ignored []string, renamed map[string]string) *Surroundings {
+	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed}
+	s.Site = sync.OnceValue(func() *site.Site { return site.Find(scope.Root, siteName) })
+	s.Others = sync.OnceValue(func() *link.Names { return link.NewOthers(s.Site(), s.list(ctx)) })
+	return s
+}
+
+func (s *Surroundings) list(ctx context.Context) []string {
+	served, output := s.Site().Beyond()
+	paths, err := s.scope.Others(ctx, served, output)
+	if err != nil {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.err = fmt.Errorf("cannot list the files that links may lead to: %w", err)
+	}
+	listed := slices.Clone(paths)
+	for to, from := range s.renamed {
+		if i, found := slices.BinarySearch(listed, from); found {
+			paths[i] = to
+		}
+	}
+	return paths
+}
+
+// Err says whether Others has failed, and so named too few.
+func (s *Surroundings) Err() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.err
+}
+
+// Files returns all that links may lead to, given the documents.
+func (s *Surroundings) Files(documents *link.Names) link.Files {
+	return link.Files{Documents: documents, Others: s.Others, Ignored: s.ignored, Exists: func(rel string) bool {
+		_, err := os.Lstat(s.scope.Abs(rel))
+		return err == nil
+	}}
+}

@@ -1,0 +1,157 @@
+package tx
+
+import (
+	"fmt"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/commit"
+	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/graph"
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/table"
+)
+
+// This file moves folders, and files that are no documents.
+
+// moves is what a transaction keeps from one move to the next.
+type moves struct {
+	// around has the other files as the moves so far leave them.
+	around *graph.Surroundings
+	// trial is a second set of those, in which a move is tried out. It differs in the numbers in tried.
+	trial *link.Names
+	tried []int
+	// departures are by their latest path. isSearched says that all have been looked for.
+	departures map[string]link.Departure
+	isSearched bool
+}
+
+// chooseOthers is chooseMove for a name that is no document's. If it is nothing else either, the error is notDocument.
+func (c *call) chooseOthers(name, newName string, notDocument error) (*move, error) {
+	others := c.around.Others()
+	m := new(move)
+	for _, place := range c.Scope.Places(name, c.workDir) {
+		found := &move{Move: link.Move{From: place}}
+		for i, rel := range others.Keys() {
+			if rel == place || strings.HasPrefix(rel, place+"/") {
+				found.others = append(found.others, i)
+			}
+		}
+		info, err := os.Lstat(c.Scope.Abs(place))
+		isLeaf := len(found.others) == 1 && others.Path(found.others[0]) == place
+		found.isFolder = !isLeaf && (len(found.others) > 0 || err == nil && info.IsDir() || c.writtenIn[c.Scope.Abs(place)])
+		switch {
+		case !isLeaf && !found.isFolder:
+		case m.From != "":
+			return nil, fmt.Errorf("%w: %s could mean %s or %s under the folder; give its absolute path", folder.ErrInvalidKey, name, m.From, place)
+		default:
+			m = found
+		}
+	}
+	if m.From == "" && strings.HasSuffix(name, "/") {
+		return nil, fmt.Errorf("%w %q: nor is there such a folder", folder.ErrNotFound, name)
+	} else if m.From == "" {
+		return nil, notDocument
+	}
+	places := c.Scope.Places(newName, c.workDir)
+	if len(places) == 0 {
+		return nil, fmt.Errorf("%w %q: it leads out of the folder", folder.ErrInvalidKey, newName)
+	}
+	// The new name starts where the old one did.
+	m.To = places[0]
+	if m.From != c.Scope.Places(name, c.workDir)[0] {
+		m.To = places[len(places)-1]
+	}
+	if strings.HasSuffix(newName, "/") && !strings.HasSuffix(name, "/") {
+		m.To = path.Join(m.To, path.Base(m.From))
+	}
+	return m, c.checkOthers(m)
+}
+
+// checkOthers refuses a move that would replace anything, or that mddb's own files are a part of.
+func (c *call) checkOthers(m *move) error {
+	refuse := func(format string, args ...any) error {
+		return fmt.Errorf("%w: %s", folder.ErrInvalidKey, fmt.Sprintf(format, args...))
+	}
+	switch {
+	case m.From == m.To:
+		return fmt.Errorf("%s %w", m.To, ErrExists)
+	case m.From == "." || m.To == ".":
+		return refuse("the top folder can neither move nor be replaced; move what is in it one by one")
+	case m.Place(m.To) != m.To:
+		return refuse("%s cannot move into itself", m.From)
+	case !commit.CanRename(m.From, m.To):
+		return refuse("%s or %s is hidden, or lies in a hidden folder", m.From, m.To)
+	}
+	others := c.around.Others()
+	for _, i := range m.others {
+		from := others.Path(i)
+		to := m.Place(from)
+		_, err := os.Lstat(c.Scope.Abs(to))
+		cause, obstacleErr := folder.Obstacle(c.Scope.Root, to)
+		switch isOwn := []string{cache.SchemaName, c.Config.LocalCache()}; {
+		case err == nil && c.stage.OnDisk(from) != to, c.stage.OnDisk(to) != to, c.stage.Known(to) != nil && c.stage.Known(to).After != nil:
+			return fmt.Errorf("%s %w", to, ErrExists)
+		case slices.Contains(isOwn, from) || slices.Contains(isOwn, to):
+			return refuse("%s cannot move to %s, since that would change the schema or the cache", from, to)
+		case c.Config.Widest().Allows(to) && !c.Config.Widest().Allows(from):
+			return refuse("%s would become a document as %s; move it by other means, and then check it", from, to)
+		case err != nil && cause != "":
+			return refuse("%s: %s", to, cause)
+		case obstacleErr != nil:
+			return obstacleErr
+		}
+	}
+	return nil
+}
+
+// slotsIn returns the documents in a folder that moves. It fails if one could have no slot, and so would be left behind.
+func slotsIn(s *cache.Snapshot, m *move) (slots []int, err error) {
+	for _, stray := range s.Strays {
+		if m.Place(stray.Path) != stray.Path {
+			return nil, fmt.Errorf("%w: %s cannot move whole, because of %s: %s", folder.ErrInvalidKey, m.From, stray.Path, stray.Cause)
+		}
+	}
+	for i := range s.Len() {
+		if slot := s.Slot(i); table.Live(slot) && strings.HasPrefix(s.Path(slot), m.From+"/") {
+			slots = append(slots, i)
+		}
+	}
+	if len(slots)+len(m.others) == 0 {
+		return nil, fmt.Errorf("%w: there is nothing left in %s", folder.ErrNotFound, m.From)
+	}
+	return slots, nil
+}
+
+// tryOthers returns the other files as a move leaves them. They are valid until the next is tried.
+func (c *call) tryOthers(m *move) func() *link.Names {
+	others := c.around.Others()
+	if c.trial == nil {
+		c.trial = link.NewOthers(c.around.Site(), slices.Clone(others.Keys()))
+	}
+	for _, i := range c.tried {
+		c.trial.Set(i, others.Path(i), others.Path(i), nil)
+	}
+	for _, i := range m.others {
+		c.trial.Set(i, m.Place(others.Path(i)), m.Place(others.Path(i)), nil)
+	}
+	c.tried = m.others
+	return func() *link.Names { return c.trial }
+}
+
+// stageOthers stages the renames, and the removal of the folders that a move empties.
+func (c *call) stageOthers(m *move) {
+	for _, i := range m.others {
+		from := c.around.Others().Path(i)
+		c.stage.Rename(from, m.Place(from))
+		c.around.Others().Set(i, m.Place(from), m.Place(from), nil)
+	}
+	for _, d := range m.departures {
+		for dir := path.Dir(d.From); m.isFolder && m.Place(dir) != dir; dir = path.Dir(dir) {
+			c.stage.Prune(dir)
+		}
+	}
+}
