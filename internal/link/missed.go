@@ -48,7 +48,8 @@ type Search struct {
 
 // oldName is a name, in lower case, by which a departure was known.
 type oldName struct {
-	text string
+	text   string
+	places []string // the whole paths and addresses that it had
 	*Departure
 }
 
@@ -58,32 +59,37 @@ func NewSearch(after Files, top string, departures []Departure) *Search {
 	for i, d := range departures {
 		s.arrivals[d.To], s.newPlaces[d.From] = d, d.To
 		s.oldPlaces[lowerStem(d.From)] = true
-		if d.OldAddress != d.NewAddress {
-			s.oldPlaces["/"+lower(bareAddress(d.OldAddress))] = true
+		places := []string{lowerStem(d.From)}
+		if page := address(lower(d.From)); page != "" && d.OldAddress == "" && page != address(lower(d.To)) {
+			places = append(places, page)
+		}
+		for _, bare := range s.lostAddresses(d) {
+			places, s.oldPlaces["/"+bare] = append(places, bare), true
 		}
 		var names []string
-		for _, place := range d.oldPlaces() {
+		for _, place := range places {
 			names = append(names, path.Base(place), lower(url.PathEscape(path.Base(place))))
 		}
 		slices.Sort(names)
 		for _, name := range slices.Compact(names) {
 			word := name[:max(wordEnd(name, 0), 1)]
-			s.byWord[word] = append(s.byWord[word], oldName{name, &departures[i]})
+			s.byWord[word] = append(s.byWord[word], oldName{name, places, &departures[i]})
 		}
 	}
 	return s
 }
 
-// oldPlaces returns the stem, the page's path and the address that a departure had, in lower case, less those that it still has.
-func (d *Departure) oldPlaces() []string {
-	places := []string{lowerStem(d.From)}
-	if page := address(lower(d.From)); page != "" && d.OldAddress == "" && page != address(lower(d.To)) {
-		places = append(places, page)
+// lostAddresses returns a departure's old address in each way that a link may give it, unless it still has it.
+func (s *Search) lostAddresses(d Departure) (lost []string) {
+	if d.OldAddress == "" || d.OldAddress == d.NewAddress {
+		return nil
 	}
-	if bare := bareAddress(d.OldAddress); bare != "" && d.OldAddress != d.NewAddress {
-		places = append(places, lower(bare))
+	for _, prefix := range append([]string{""}, s.files.Documents.site.Prefixes()...) {
+		if bare := bareAddress(carried(d.OldAddress, prefix, "")); bare != "" {
+			lost = append(lost, lower(bare))
+		}
 	}
-	return places
+	return lost
 }
 
 func lowerStem(file string) string { return lower(site.Stem(file)) }
@@ -218,7 +224,7 @@ func (t *searchedText) judge(lowered string, at int, name oldName) (added bool) 
 	if isURL {
 		// Another site's address counts only if it ends in the whole of an old place.
 		whole := lower(Link{lowered[start:stop], body.Markdown}.decoded())
-		added = (!name.IsFolder || len(rest) <= 1) && slices.ContainsFunc(name.oldPlaces(), func(place string) bool { return strings.HasSuffix(whole, "/"+place) })
+		added = (!name.IsFolder || len(rest) <= 1) && slices.ContainsFunc(name.places, func(place string) bool { return strings.HasSuffix(whole, "/"+place) })
 		if added {
 			t.add(start, end, false)
 		}
@@ -231,8 +237,10 @@ func (t *searchedText) judge(lowered string, at int, name oldName) (added bool) 
 	found := t.files.follow(t.from, written)
 	sure := t.givesOldPlace(written.decoded(), found.how >= byAddress && found.to != none)
 	isElsewhere := found.to != none && found.how != byEnding
-	isSameName := prefix == "" && lowerStem(path.Base(name.To)) == name.text && len(rest) == len(path.Ext(rest))
-	if added = sure || !isElsewhere && !isSameName && t.mayLieIn(before, name); added {
+	// With no folder before it, a name says nothing if the file still has it, or if every folder has one.
+	saysNothing := prefix == "" && (!name.IsFolder && lowerStem(path.Base(name.To)) == name.text || slices.Contains(indexNames, name.text))
+	added = sure || !isElsewhere && !saysNothing && t.mayLieIn(before, name)
+	if added {
 		t.add(start, end, sure)
 	}
 	return added
@@ -249,9 +257,12 @@ func (name oldName) mayEndIn(rest string) bool {
 // standsAlone reports whether a bare name is in brackets or quotes, or has its line to itself.
 func (t *searchedText) standsAlone(text string, start, end int) bool {
 	before, after := text[max(start-longestPath, 0):start], text[end:min(end+longestPath, len(text))]
-	before, after = strings.TrimRight(before, " \t"), strings.TrimLeft(after, " \t")
+	above := strings.TrimRight(before, " \t")
 	if t.doc == none {
-		before = strings.TrimRight(strings.TrimSuffix(before, "-"), " \t") // an item of a list in some settings
+		above = strings.TrimRight(strings.TrimSuffix(above, "-"), " \t") // an item of a list in some settings
+	}
+	if below := strings.TrimLeft(after, " \t") + "\n"; strings.ContainsAny(below[:1], "\r\n") {
+		return above == "" || strings.ContainsAny(above[len(above)-1:], "\r\n")
 	}
 	opener, closer := "\n"+before, after+"\n"
 	switch pair := opener[len(opener)-1:] + closer[:1]; pair {
@@ -262,7 +273,7 @@ func (t *searchedText) standsAlone(text string, start, end int) bool {
 	case "``":
 		return strings.HasSuffix(before, "}`") || strings.HasSuffix(before, ":`") // a role, and no code span
 	default:
-		return slices.Contains([]string{"\n\n", "\n\r", "\r\r", `""`, `"\`, `"#`, "''", "'#", "()", "(#", "<>", "{}", "[|", "[#"}, pair)
+		return slices.Contains([]string{`""`, `"\`, `"#`, "''", "'#", "()", "(#", "<>", "{}", "[|", "[#"}, pair)
 	}
 }
 
@@ -285,12 +296,12 @@ func (t *searchedText) givesOldPlace(written string, isAddress bool) bool {
 // mayLieIn reports whether the folder that a text names before an old name, if any, may be the one that held it.
 func (t *searchedText) mayLieIn(before string, name oldName) bool {
 	before, hasFolder := strings.CutSuffix(strings.TrimSuffix(strings.ReplaceAll(before[max(len(before)-longestPath/4, 0):], `\`, "/"), "//"), "/")
-	folder := before[strings.LastIndexAny(before, pathEnders+"/")+1:]
+	folder := before[strings.LastIndexAny(before, pathEnders+"/:")+1:]
 	if !hasFolder || folder == "" || wordEnd(folder, 0) < len(folder) && !strings.Contains(folder, "%") {
 		return true // there is none, or it is the likes of .., ~ or @site
 	}
 	before = lower(Link{before, body.Markdown}.decoded())
-	return slices.ContainsFunc(name.oldPlaces(), func(place string) bool {
+	return slices.ContainsFunc(name.places, func(place string) bool {
 		parent := path.Base(path.Dir(place))
 		// Nobody knows what stands before the top in an address.
 		isUnderBase := strings.HasPrefix(before[strings.LastIndexAny(before, pathEnders)+1:], "/")

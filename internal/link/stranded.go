@@ -44,6 +44,10 @@ func (t *searchedText) isStranded(old origin, at int, written string) bool {
 	if isRooted(written) || l.isURL() || !isDotted(written) && !endsInExtension(written) || len(written) > longestPath {
 		return false
 	}
+	// In a sentence or a label, the bare name of a page is only a name.
+	if before := t.text[:at]; !strings.Contains(written, "/") && (strings.HasSuffix(before, "[") || site.IsMarkdown(written) && !strings.ContainsAny(lastByte(before), `"'(=:-`)) {
+		return false
+	}
 	was, is := path.Join(old.folder, written), path.Join(t.from.folder, written)
 	asAddress := old.address != "" && old.follow(written) != t.from.follow(written) && isDotted(written)
 	if known, isLink := t.linkAt(at); isLink {
@@ -57,6 +61,12 @@ func (t *searchedText) isStranded(old origin, at int, written string) bool {
 	}
 	address := bareAddress(old.follow(written))
 	return asAddress && !site.IsMarkdown(written) && len(t.files.Documents.lookups[byOwnAddress+address]) > 0 && !t.leads(l)
+}
+
+// lastByte returns the last byte of a text that is no blank.
+func lastByte(text string) string {
+	text = strings.TrimRight(text, " \t")
+	return text[max(len(text)-1, 0):]
 }
 
 // placeOf returns where the moves have taken a path.

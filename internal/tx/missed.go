@@ -143,16 +143,18 @@ func (c *call) readText(file textFile) ([]byte, error) {
 	return text, nil
 }
 
-// warnOfMisses names the lines that are surely broken first.
+// rank puts the lines that are surely broken first, and those that hold a bare name last.
+func (m miss) rank() int {
+	if m.Sure {
+		return 0
+	} else if strings.Contains(m.Text, "/") {
+		return 1
+	}
+	return 2
+}
+
 func (c *call) warnOfMisses(misses []miss) {
-	slices.SortFunc(misses, func(a, b miss) int {
-		if a.Sure && !b.Sure {
-			return -1
-		} else if b.Sure && !a.Sure {
-			return 1
-		}
-		return cmp.Or(strings.Compare(a.path, b.path), a.Line-b.Line)
-	})
+	slices.SortFunc(misses, func(a, b miss) int { return cmp.Or(a.rank()-b.rank(), strings.Compare(a.path, b.path), a.Line-b.Line) })
 	for _, m := range misses[:min(len(misses), mostMisses)] {
 		c.warn(fmt.Sprintf("%s:%d: %q was not changed, and the move may have broken it", m.path, m.Line, m.Text))
 	}
