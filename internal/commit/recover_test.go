@@ -225,3 +225,34 @@ func TestCopyIsNeverHidden(t *testing.T) {
 	}
 	replayTwice(t, j, []Entry{creation("\xff.md", "new")}, edited.with(files{"_.md.recovered": "new"}))
 }
+
+func renaming(from, to string) Entry { return Entry{Path: to, movedFrom: from, kind: flagRename} }
+
+func TestJournalMovingWhatNoCommitWouldIsRefused(t *testing.T) {
+	j := journalIn(t, oldFiles)
+	for _, path := range []string{"../x", "sub/../x", "/x", "", ".", ".git", ".git/hooks/x", "sub/.envrc", "node_modules/x", Name} {
+		for _, e := range []Entry{renaming("x.png", path), renaming(path, "x.png"), {Path: path, Delete: true, kind: flagPrune}} {
+			expectRefusal(t, j, marshal([]Entry{sample[0], e}), "that a commit may move")
+		}
+	}
+	expectRefusal(t, j, marshal([]Entry{renaming("sub/.git", ".git")}), "that a commit may move")
+}
+
+func TestReplayRenamesOnlyWhatIsAsTheCommitLeftIt(t *testing.T) {
+	j, elsewhere := journalIn(t, files{"d/todo.png": "1", "e/done.png": "2", "d/taken.png": "3", "e/taken.png": "4", "f/.keep": "5"}), t.TempDir()
+	check(t, os.Symlink(elsewhere, j.abs("out")))
+	notes, err := j.replay([]Entry{
+		renaming("d/todo.png", "e/todo.png"), renaming("d/done.png", "e/done.png"), renaming("f/.keep", "g/.keep"),
+		renaming("d/taken.png", "e/taken.png"), renaming("d/taken.png", "out/taken.png"), renaming("d/gone.png", "e/gone.png"),
+		{Path: "d", Delete: true, kind: flagPrune}, {Path: "f", Delete: true, kind: flagPrune},
+	})
+	check(t, err)
+	for path, want := range (files{"e/todo.png": "1", "e/done.png": "2", "d/taken.png": "3", "e/taken.png": "4", "g/.keep": "5"}) {
+		if got, _ := os.ReadFile(j.abs(path)); string(got) != want {
+			t.Errorf("%s holds %q, want %q", path, got, want)
+		}
+	}
+	if _, err := os.Lstat(j.abs("f")); err == nil || len(notes) != 3 {
+		t.Errorf("the emptied folder gave %v, and the notes are %q", err, notes)
+	}
+}

@@ -32,11 +32,11 @@ func namesOf(paths ...string) *Names {
 
 var noSite = site.Find("", site.None)
 
-// filesOf returns a folder with some documents and other files, and the folders above those.
-func filesOf(documents *Names, others ...string) Files {
-	names, all := NewOthers(documents.site, others), slices.Concat(documents.paths, others)
+// filesOf returns a folder with some documents, the folders above those, and no other file.
+func filesOf(documents *Names) Files {
+	names := NewOthers(documents.site, nil)
 	return Files{Documents: documents, Others: func() *Names { return names }, Exists: func(rel string) bool {
-		return slices.ContainsFunc(all, func(file string) bool { return file == rel || strings.HasPrefix(file, rel+"/") })
+		return slices.ContainsFunc(documents.paths, func(file string) bool { return file == rel || strings.HasPrefix(file, rel+"/") })
 	}}
 }
 

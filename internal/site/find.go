@@ -64,8 +64,8 @@ func Find(folder, named string) *Site {
 	if named == Obsidian || named == None {
 		return &Site{Generator: Generator{Name: named}}
 	}
-	if real, err := sys.RealPath(folder); err == nil {
-		folder = real
+	if resolved, err := sys.RealPath(folder); err == nil {
+		folder = resolved
 	}
 	for top := folder; ; top = filepath.Dir(top) {
 		for _, g := range generators() {
