@@ -1,6 +1,7 @@
 package body
 
 import (
+	"bytes"
 	"cmp"
 	"regexp"
 	"strings"
@@ -32,7 +33,7 @@ var patterns = sync.OnceValue(func() anchorPatterns {
 		comment:    regexp.MustCompile(`<!--.*?-->`),
 		tab:        regexp.MustCompile(`(?m)^\s*===\S? +"(.*)"`),
 		term:       regexp.MustCompile(`(?m)^(.+)\n+ {0,3}:[ \t]`),
-		include:    regexp.MustCompile(`(?m)(?:\{\{[%<]\s*\w*(?:include|readfile)\S*|\{%-?\s*include\w*|--8<--|<!--\s*@include:)\s*(?:\w+=)?["']?([^\s"'#>]*[^\s"'#>-])|^:::[ \t]+(\w+\.\w+)|^import .*['"](.*\.mdx?)['"]`),
+		include:    regexp.MustCompile(`(?m)(?:^|[^\x60])(?:\{\{[%<]\s*\w*(?:include|readfile)\S*|\{%-?\s*include\w*|--8<--|<!--\s*@include:)\s*(?:\w+=)?["']?([^\s"'#>]*[^\s"'#>-])|^:::[ \t]+(\w+\.\w+)|^import .*['"](.*\.mdx?)['"]`),
 		attributes: regexp.MustCompile(`\s*\\?\{[^{}]*\}$`),
 		markup:     regexp.MustCompile(`</?[A-Za-z][^<>]*>|<!--.*?-->|!\[[^\]]*\]\([^)]*\)|\]\([^)]*\)|\]\[[^\]]*\]|\[\^[^\]]*\]|[\[\]*]`),
 		emphasis:   regexp.MustCompile(`\b_+([^_\s](?:.*?[^_\s\\])?)_+\b`),
@@ -49,9 +50,15 @@ func FindAnchors(body []byte) (Anchors, error) {
 		return Anchors{}, err
 	}
 	var a Anchors
+	source = bytes.Clone(source)
 	eachBlock(root, func(node ast.Node) {
-		if heading, ok := node.(*ast.Heading); ok {
-			a.addHeading(titleOf(heading, source))
+		switch node := node.(type) {
+		case *ast.Heading:
+			a.addHeading(titleOf(node, source))
+		case *ast.CodeBlock: // it is blanked, so that the patterns pass over it
+			for _, line := range node.Value.Segments() {
+				copy(source[line.Start:line.Stop], bytes.Repeat([]byte("\n"), line.Stop-line.Start))
+			}
 		}
 	})
 	for _, m := range p.id.FindAllStringSubmatch(string(source), MaxPieces) {

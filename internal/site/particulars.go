@@ -76,9 +76,9 @@ func readHugo(s *Site, given settings) {
 	for _, dir := range s.glob("themes/*/{theme,hugo,config}.toml") {
 		s.mount(Mount{Dir: path.Dir(dir) + "/static", Static: true})
 	}
-	// A render hook makes paths work. One may also come with a module, or with settings that were not found.
+	// A render hook makes paths work. One may also come with a module, or with templates that are not here.
 	hasHook := s.glob("{,themes/*/}layouts/{,_default/}_markup/render-link*") != nil || given.has("markup", "goldmark", "renderHooks")
-	if hasHook || given.has("module", "imports") || len(given.members("languages")) > 1 || s.Marker == "" {
+	if hasHook || given.has("module", "imports") || len(given.members("languages")) > 1 || s.glob("{,themes/*/}layouts/{*,*/*}") == nil {
 		s.Paths = PagePaths | BarePaths | FilePaths
 	}
 }
