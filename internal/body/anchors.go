@@ -28,7 +28,7 @@ type anchorPatterns struct{ id, word, comment, tab, term, include, attributes, m
 
 var patterns = sync.OnceValue(func() anchorPatterns {
 	return anchorPatterns{
-		id:         regexp.MustCompile(`(?m)\{(?:/\*|[^{}\n#]*\s|:)?\s*#([^\s{}\\*]+)|\b(?:id|name)\s*=\s*(?:"([^"\n]+)"|'([^'\n]+)'|([^\s"'>}]+))|(?:^|\s)(\^[\w-]+)[ \t]*$|\[\^([^\[\]\n]+)\]:`),
+		id:         regexp.MustCompile(`(?m)\{(?:/\*|[^{}\n#]*\s|:)?\s*#([^\s{}\\*]+)|\b(?:id|name)\s*=\s*(?:"([^"\n]+)"|'([^'\n]+)'|([^\s"'>}]+))|(?:^|[\s\]])(\^[\w-]+)[ \t]*$|\[\^([^\[\]\n]+)\]:`),
 		word:       regexp.MustCompile(`[\pL\pN_.:-]+`),
 		comment:    regexp.MustCompile(`<!--.*?-->`),
 		tab:        regexp.MustCompile(`(?m)^\s*===\S? +"(.*)"`),

@@ -65,7 +65,8 @@ func holdsCode(inside string) bool {
 
 func (f *findings) addTemplate(at int, tag []byte) {
 	for _, form := range templateForms() {
-		if !bytes.Contains(tag, []byte(form.word)) {
+		// A ref with a language leads into another, and is left to be named.
+		if !bytes.Contains(tag, []byte(form.word)) || bytes.Contains(tag, []byte("lang=")) {
 			continue
 		}
 		groups := form.pattern.FindSubmatchIndex(tag)

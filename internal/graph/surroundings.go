@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -8,8 +9,10 @@ import (
 	"sync"
 
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/site"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Surroundings are what links need and the cache does not hold: the site, and the files
@@ -30,7 +33,7 @@ type Surroundings struct {
 func Around(ctx context.Context, scope folder.Scope, siteName string, ignored []string, renamed map[string]string) *Surroundings {
 	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed}
 	s.Site = sync.OnceValue(func() *site.Site { return site.Find(scope.Root, siteName) })
-	s.Others = sync.OnceValue(func() *link.Names { return link.NewOthers(s.Site(), s.list(ctx)) })
+	s.Others = sync.OnceValue(func() *link.Names { return link.NewOthers(s.Site(), s.list(ctx), s.NamingOf) })
 	return s
 }
 
@@ -49,6 +52,18 @@ func (s *Surroundings) list(ctx context.Context) []string {
 		}
 	}
 	return paths
+}
+
+// NamingOf reads the naming of a page that is no document, by the path that it has on disk or is to have.
+func (s *Surroundings) NamingOf(rel string) site.Naming {
+	const longest = 64 << 10
+	if !s.Site().IsSite() || !s.Site().IsPage(rel) {
+		return nil
+	}
+	// One that cannot be read is taken to be served at its path.
+	start, _ := sys.ReadStart(s.scope.Abs(cmp.Or(s.renamed[rel], rel)), longest)
+	h, _ := new(header.Parser).Parse([]byte(start), true)
+	return site.AppendNaming(nil, &h.Fields)
 }
 
 // Err says whether Others has failed, and so named too few.

@@ -25,9 +25,9 @@ type Files struct {
 }
 
 // NewOthers indexes the files that are no documents. It keeps the slice.
-func NewOthers(s *site.Site, paths []string) *Names {
+func NewOthers(s *site.Site, paths []string, namingOf func(path string) site.Naming) *Names {
 	n := NewNames(append([]string(nil), paths...), paths)
-	n.Serve(s, func(int) site.Naming { return nil })
+	n.Serve(s, func(i int) site.Naming { return namingOf(paths[i]) })
 	return n
 }
 
@@ -38,7 +38,7 @@ func (f Files) follow(from origin, l Link) lead {
 	if found.to != none && !lenient {
 		return found
 	}
-	other := f.Others().resolve(from, l)
+	other := f.followOther(from, l)
 	if other.to == none || found.to != none && other.how != relative {
 		return found
 	}
@@ -126,8 +126,11 @@ func (f Files) ignores(from origin, l Link) bool {
 func (f Files) leniency(doc int, l Link, found lead) string {
 	n, from, written := f.Documents, f.Documents.origin(doc), l.decoded()
 	file := f.names(found).paths[found.to]
-	if l.Kind != body.Markdown && l.Kind != body.HTML || found.how >= asPage || n.site.Name == site.Obsidian {
+	if l.Kind != body.Markdown && l.Kind != body.HTML || n.site.Name == site.Obsidian {
 		return ""
+	}
+	if found.how >= asPage {
+		return f.addressLeniency(found)
 	}
 	if n.followsSite(from, l) {
 		needed := site.FilePaths
@@ -136,12 +139,13 @@ func (f Files) leniency(doc int, l Link, found lead) string {
 		} else if site.IsMarkdown(file) {
 			needed = site.BarePaths
 		}
-		// The files beside an index page are served beside it, whatever its address.
-		inBundle := needed == site.FilePaths && n.site.IsIndex(n.paths[doc]) && strings.HasPrefix(file, from.folder)
-		if inBundle || l.Kind == body.Markdown && n.site.Paths&needed != 0 || strings.HasPrefix(l.Target, zolaTop) {
+		if l.Kind == body.Markdown && n.site.Paths&needed != 0 || strings.HasPrefix(l.Target, zolaTop) {
 			return ""
 		}
-		return "is the path of " + file + ", but " + n.site.Name + " takes it for an address, and serves that file at " + f.names(found).served[found.to].own
+		if f.addressOf(found) == "" {
+			return "is the path of " + file + ", which " + n.site.Name + " does not serve"
+		}
+		return "is the path of " + file + ", but " + n.site.Name + " takes it for an address, and serves that file at " + f.addressOf(found)
 	}
 	place := path.Join(from.folder, written)
 	if isRooted(written) {
@@ -151,6 +155,19 @@ func (f Files) leniency(doc int, l Link, found lead) string {
 	}
 	if !strings.HasPrefix(value.NFC(file), value.NFC(site.Stem(place))) {
 		return "finds " + file + " only where letter case is ignored"
+	}
+	return ""
+}
+
+// addressLeniency is leniency for an address. It is strict only where all the site's settings are known.
+func (f Files) addressLeniency(found lead) string {
+	s, own := f.Documents.site, f.addressOf(found)
+	if !s.IsSite() || s.IsCode || s.Marker == "" || s.Paths&site.BarePaths != 0 || bareAddress(own) != bareAddress(found.address) {
+		return ""
+	}
+	ending := endingOf(own) + endingOf(found.address)
+	if ending == "/.html" || ending == ".html/" || found.start != "" && !s.AddsBase {
+		return "is not quite the address " + own
 	}
 	return ""
 }
@@ -209,8 +226,12 @@ func (f Files) mustServe(from origin, written string) bool {
 	} else if s.Paths&site.BarePaths != 0 && !strings.ContainsAny(written, "/.") {
 		return false // a render hook may give a lone word any meaning
 	}
+	// Code may serve all pages again under a prefix, as Starlight does for each language.
+	if _, rest, _ := strings.Cut(address[1:], "/"); s.IsCode && rest != "" && len(f.Documents.lookups[byOwnAddress+bareAddress(rest)]) > 0 {
+		return false
+	}
 	// Hugo makes a page of each folder at the top of its content.
-	section := strings.TrimPrefix(address, s.Prefixes()[0]+"/")
+	section := strings.TrimPrefix(path.Clean(address), s.Prefixes()[0]+"/")
 	isSection := s.Name == "hugo" && !strings.Contains(section, "/") && f.Exists(s.InFolder(path.Join(s.Mounts[0].Dir, section)))
 	return !isSection && !s.MayGenerate(address)
 }

@@ -18,8 +18,8 @@ func (r *retargeting) forms() (forms []string) {
 		if r.how == byRelativeAddress {
 			forms = []string{r.addressLike(r.address, r.address)}
 		}
-		if own := r.after.served[r.to].own; own != "" {
-			forms = append(forms, r.addressLike(r.before.served[r.to].own, own))
+		if own := r.After.addressOf(r.lead); own != "" {
+			forms = append(forms, r.addressLike(r.Before.addressOf(r.lead), own))
 		}
 	case r.how == asPage:
 		form := "/" + address(r.after.keys[r.to])
@@ -31,8 +31,14 @@ func (r *retargeting) forms() (forms []string) {
 		}
 		forms = []string{form}
 	}
-	// The whole path comes second, for where a name less its suffix leads elsewhere.
-	for _, name := range []string{r.nameLike(), file} {
+	// The whole path comes last, for where a name less its suffix leads elsewhere.
+	names := []string{r.nameLike(), file}
+	if _, old := r.before.site.Language(r.before.paths[r.to]); old != r.before.paths[r.to] && !strings.HasSuffix(site.Stem(r.before.paths[r.to]), path.Base(site.Stem(written))) {
+		// The link leaves the language out of a translation's name.
+		_, plain := r.after.site.Language(file)
+		names = append([]string{site.Stem(plain) + written[len(site.Stem(written)):]}, names...)
+	}
+	for _, name := range names {
 		if r.before.followsSite(r.oldFrom, r.Link) {
 			forms = append(forms, r.formsOnSite(name)...)
 		} else {
@@ -67,7 +73,7 @@ func (r *retargeting) formsOnSite(name string) (forms []string) {
 	if r.how >= byAddress && name != r.after.paths[r.to] {
 		return nil // only a whole path can stand in for an address
 	}
-	if s.IsIndex(r.after.paths[r.to]) && name != r.after.paths[r.to] && !s.IsIndex(written+".md") {
+	if s.IsIndex(name+".md") && !site.IsMarkdown(name) && !s.IsIndex(written+".md") {
 		name = path.Dir(name)
 	}
 	if r.how == byEnding {

@@ -23,8 +23,8 @@ type Departure struct {
 
 // Departure returns what the move does to a document, or to another file.
 func (m *Move) Departure(file int, isOther bool) Departure {
-	before, after := m.Before.names(lead{isOther: isOther}), m.After.names(lead{isOther: isOther})
-	return Departure{From: before.paths[file], To: after.paths[file], OldAddress: before.served[file].own, NewAddress: after.served[file].own}
+	l := lead{to: file, isOther: isOther}
+	return Departure{From: m.Before.names(l).paths[file], To: m.After.names(l).paths[file], OldAddress: m.Before.addressOf(l), NewAddress: m.After.addressOf(l)}
 }
 
 // Miss is a line that may still name something by where it was.
@@ -213,6 +213,9 @@ func (t *searchedText) judge(lowered string, at int, name oldName) (added bool) 
 	rest, _, _ = strings.Cut(rest, ":") // as in a.md:12
 	if prefix != "" && !strings.HasSuffix(prefix, "/") && !strings.HasSuffix(prefix, `\`) || !name.mayEndIn(rest) {
 		return false
+	}
+	if strings.HasSuffix(before, "</") && strings.HasPrefix(after, ">") {
+		return false // an HTML tag
 	}
 	if prefix+rest == "" && !endsInExtension(name.text) && !t.standsAlone(lowered, at, stop) {
 		return false

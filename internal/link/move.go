@@ -3,7 +3,6 @@ package link
 import (
 	"fmt"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/body"
@@ -20,12 +19,17 @@ type Move struct {
 	From, To string
 }
 
-// Affects reports whether Rewrite would change, or refuse, a document with these links.
-func (m *Move) Affects(from int, links []Link) bool {
-	return slices.ContainsFunc(links, func(l Link) bool {
-		target, err := m.retarget(from, form{Link: l})
-		return err != nil || target != l.Target
-	})
+// Effect reports whether Rewrite would change, or refuse, a document with these links. It also returns
+// those that it leaves although they will break, since the site has no way to reach their files.
+func (m *Move) Effect(from int, links []Link) (changes bool, lost []Link) {
+	for _, l := range links {
+		target, isLost, err := m.retarget(from, form{Link: l})
+		changes = changes || err != nil || target != l.Target
+		if isLost {
+			lost = append(lost, l)
+		}
+	}
+	return changes, lost
 }
 
 // Place returns where the move takes a path.
@@ -40,51 +44,63 @@ func carried(old, from, to string) string {
 }
 
 // retarget returns a link's target as it must be written after the move.
-func (m *Move) retarget(doc int, l form) (string, error) {
+func (m *Move) retarget(doc int, l form) (target string, isLost bool, err error) {
 	if l.Target == "" {
-		return "", nil
+		return "", false, nil
 	}
-	r := retargeting{Move: m, form: l, from: m.After.Documents.origin(doc), oldFrom: m.Before.Documents.origin(doc)}
+	r := retargeting{Move: m, form: l, doc: doc, from: m.After.Documents.origin(doc), oldFrom: m.Before.Documents.origin(doc)}
 	r.lead = m.Before.follow(r.oldFrom, l.Link)
 	if r.to == none {
-		return r.keepPlace(), nil
+		return r.keepPlace(), false, nil
 	}
 	r.before, r.after = m.Before.names(r.lead), m.After.names(r.lead)
 	if r.stillLeads() {
-		return l.Target, nil
+		return l.Target, false, nil
 	}
 	for _, name := range r.forms() {
 		if !l.Kind.IsURL() && strings.ContainsAny(name, "#|[]^\r\n") {
 			break // the later forms are longer, and hold it too
 		}
 		target := l.spell(name)
-		now := m.After.follow(r.from, Link{target, l.Kind})
-		// An address that happens to be the file's path is no address of it.
-		if r.isSameFile(now) && (r.how < byAddress || now.how >= byAddress || strings.HasSuffix(name, path.Base(r.after.paths[r.to]))) && strings.TrimSpace(target) == target {
-			return target, nil
+		if r.works(Link{target, l.Kind}) && strings.TrimSpace(target) == target {
+			return target, false, nil
 		}
 	}
-	return "", fmt.Errorf("the link to %q cannot be made to lead to %q; choose a name that it can spell, with none of # | [ ] ^, or change the link first", l.Target, r.after.paths[r.to])
+	if r.before.followsSite(r.oldFrom, l.Link) || r.how >= byAddress {
+		return l.Target, true, nil
+	}
+	return "", false, fmt.Errorf("the link to %q cannot be made to lead to %q; choose a name with none of # | [ ] ^, or change the link first", l.Target, r.after.paths[r.to])
 }
 
 // retargeting is one link on its way through a move.
 type retargeting struct {
 	*Move
 	form
+	doc           int
 	lead                 // before the move
 	from, oldFrom origin // after it, and before
 	before, after *Names // those that hold the file that it leads to
 }
 
-func (r *retargeting) isSameFile(now lead) bool { return now.to == r.to && now.isOther == r.isOther }
+// works reports whether a link leads to the same file after the move, and on a site needs no leniency that the old one did not.
+func (r *retargeting) works(l Link) bool {
+	now := r.After.follow(r.from, l)
+	if now.to != r.to || now.isOther != r.isOther {
+		return false
+	}
+	return !r.after.followsSite(r.from, l) || r.After.leniency(r.doc, l, now) == "" || r.Before.leniency(r.doc, r.Link, r.lead) != "" && (r.how < byAddress || now.how >= byAddress)
+}
 
 // stillLeads reports whether a link needs no change. One that was right as a path
 // or an address must stay so, also for programs that heed letter case.
 func (r *retargeting) stillLeads() bool {
 	now := r.After.follow(r.from, r.Link)
 	wasExact := r.how == relative || r.how >= byAddress
-	if !r.isSameFile(now) || wasExact && now.how != r.how || r.how == byAddress && now.start != r.start {
+	if !r.works(r.Link) || wasExact && now.how != r.how || r.how == byAddress && now.start != r.start {
 		return false
+	}
+	if r.how >= byAddress && endingOf(r.Before.addressOf(r.lead)) != endingOf(r.After.addressOf(r.lead)) && bareAddress(r.address) == bareAddress(r.After.addressOf(r.lead)) {
+		return false // a.html has become a/
 	}
 	// A browser drops each .. too many, which is right only for a site at the top of its host.
 	if r.how == byRelativeAddress && r.from.climbsOut(r.decoded()) && !r.oldFrom.climbsOut(r.decoded()) {

@@ -186,8 +186,8 @@ func TestEveryLinkLeadsWhereItDid(t *testing.T) {
 			if !bytes.Equal(result, encode(fill(frame, now))) {
 				fail("more than targets changed", result)
 			}
-			if m.Affects(from, old) == bytes.Equal(result, doc) {
-				fail("Affects is wrong", result)
+			if changes, _ := m.Effect(from, old); changes == bytes.Equal(result, doc) {
+				fail("Effect is wrong", result)
 			}
 			if !bytes.Equal(result, doc) {
 				changed++

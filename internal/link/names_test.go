@@ -34,7 +34,7 @@ var noSite = site.Find("", site.None)
 
 // filesOf returns a folder with some documents, the folders above those, and no other file.
 func filesOf(documents *Names) Files {
-	names := NewOthers(documents.site, nil)
+	names := NewOthers(documents.site, nil, nil)
 	return Files{Documents: documents, Others: func() *Names { return names }, Exists: func(rel string) bool {
 		return slices.ContainsFunc(documents.paths, func(file string) bool { return file == rel || strings.HasPrefix(file, rel+"/") })
 	}}

@@ -16,15 +16,16 @@ func (n *Names) Resolve(from int, l Link) int { return n.resolve(n.origin(from),
 
 // origin is the place from which a link starts.
 type origin struct {
-	folder  string // with its final slash, or "" at the top
-	address string // of the page, if a site serves it
+	folder   string // with its final slash, or "" at the top
+	address  string // of the page, if a site serves it
+	language string
 }
 
 func (n *Names) origin(doc int) origin {
 	if doc == none {
 		return origin{}
 	}
-	return origin{n.folder(doc), n.served[doc].own}
+	return origin{n.folder(doc), n.served[doc].own, n.served[doc].language}
 }
 
 // lead is where a link leads, and by which rule.

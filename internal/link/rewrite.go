@@ -24,7 +24,7 @@ func (m *Move) Rewrite(from int, doc []byte) ([]byte, error) {
 		w := d.link(i)
 		target, known := targets[w.form]
 		if !known {
-			target, err = m.retarget(from, w.form)
+			target, _, err = m.retarget(from, w.form)
 		}
 		switch {
 		case err != nil:

@@ -22,8 +22,9 @@ const (
 
 // served is a file's addresses. Its own is empty unless a site serves it.
 type served struct {
-	own     string
-	aliases []string
+	own      string
+	aliases  []string
+	language string
 }
 
 // Serve says which site the files belong to. It must come before any other call.
@@ -40,6 +41,7 @@ func (n *Names) Site() *site.Site { return n.site }
 func (n *Names) addressesOf(key, path string, naming site.Naming) (s served) {
 	if key != "" && n.site != nil {
 		s.own, s.aliases = n.site.Addresses(path, naming)
+		s.language, _ = n.site.Language(path)
 	}
 	return s
 }
@@ -67,9 +69,13 @@ func (n *Names) lookupsOf(doc int) (lookups []string) {
 	if n.keys[doc] == "" || !n.site.IsSite() {
 		return lookups
 	}
-	file := n.site.InTop(n.paths[doc])
-	lookups = append(lookups, byPath+n.spelling(file))
-	if site.IsMarkdown(file) {
+	// A translation, a.fr.md, also goes by the name a.md.
+	_, plain := n.site.Language(n.paths[doc])
+	for _, file := range slices.Compact([]string{n.site.InTop(n.paths[doc]), n.site.InTop(plain)}) {
+		lookups = append(lookups, byPath+n.spelling(file))
+		if !site.IsMarkdown(file) {
+			break
+		}
 		stem := n.spelling(site.Stem(file))
 		lookups = append(lookups, byStem+stem)
 		if n.site.IsIndex(file) {
@@ -91,8 +97,7 @@ func (n *Names) spelling(path string) string {
 
 // bareAddress is the same for /a, /a/, /a.html and /a/index.html, which servers take for one page.
 func bareAddress(address string) string {
-	address = strings.TrimSuffix(strings.TrimSuffix(address, ".html"), "/")
-	return value.NFC(strings.Trim(strings.TrimSuffix("/"+address, "/index"), "/"))
+	return value.NFC(strings.Trim(strings.TrimSuffix("/"+strings.TrimSuffix(address, ".html"), "/index"), "/"))
 }
 
 // followsSite reports whether the site's rules resolve a link, and not those of a vault.
@@ -111,13 +116,34 @@ func (n *Names) lookUp(from origin, l Link) lead {
 	t := n.tries(from, l)
 	for i, lookup := range t.lookups {
 		found := t.leads[i]
-		// A bare name must fit only one.
-		if docs := n.lookups[lookup]; len(docs) == 1 || len(docs) > 1 && found.how != byEnding {
-			found.to = int(slices.MinFunc(docs, n.compare))
+		found.to = n.pick(from, l, lookup, found.how)
+		if found.to != none {
 			return found
 		}
 	}
 	return lead{to: none}
+}
+
+// pick chooses among the files under one look-up: the first in the linking page's language, or else of all.
+func (n *Names) pick(from origin, l Link, lookup string, how route) int {
+	var fitting, inLanguage []int32
+	for _, doc := range n.lookups[lookup] {
+		// A template tag finds only what is served, and post_url only a post.
+		if l.Kind >= body.Ref && n.served[doc].own == "" || l.Kind == body.Post && !n.site.IsPost(n.paths[doc]) {
+			continue
+		}
+		fitting = append(fitting, doc)
+		if n.served[doc].language == from.language {
+			inLanguage = append(inLanguage, doc)
+		}
+	}
+	if inLanguage != nil || l.Kind == body.Ref {
+		fitting = inLanguage
+	}
+	if len(fitting) == 0 || len(fitting) > 1 && how == byEnding { // a bare name must fit only one
+		return none
+	}
+	return int(slices.MinFunc(fitting, n.compare))
 }
 
 // tries returns a link's look-ups.
@@ -159,7 +185,7 @@ func (t *trial) addAll(kind body.Kind) {
 		t.add(byName+t.spelling(site.Stem(t.target)), lead{how: byEnding})
 	case kind == body.Based:
 		base := t.site.Prefixes()[0]
-		t.addAddress(path.Join("/", base, t.target), lead{how: byAddress, start: base})
+		t.addAddress(joinAddress(base, t.target), lead{how: byAddress, start: base})
 	case t.readsAsPath(Link{t.target, kind}):
 		t.addPaths(t.site.FromTop && site.IsMarkdown(t.target))
 		t.addAddresses()
@@ -207,7 +233,16 @@ func (t *trial) addPath(start string, l lead) {
 
 // follow returns the address that a browser makes of a relative one on this page.
 func (o origin) follow(target string) string {
-	return path.Join("/", o.addressFolder(), target)
+	return joinAddress(o.addressFolder(), target)
+}
+
+// joinAddress keeps the target's final slash.
+func joinAddress(folder, target string) string {
+	address := path.Join("/", folder, target)
+	if strings.HasSuffix(target, "/") && address != "/" {
+		address += "/"
+	}
+	return address
 }
 
 // addressFolder returns the page's address up to its last slash, less the first.

@@ -18,7 +18,7 @@ var mayBePath = sync.OnceValue(func() *regexp.Regexp {
 // findPaths looks in a file that has moved for the relative paths that its move has stranded.
 func (t *searchedText) findPaths(d Departure) {
 	oldFolder, _ := path.Split(d.From)
-	old := origin{oldFolder, d.OldAddress}
+	old := origin{folder: oldFolder, address: d.OldAddress}
 	if old.folder == t.from.folder && old.follow(".") == t.from.follow(".") {
 		return
 	}

@@ -2,13 +2,9 @@ package site
 
 import (
 	"cmp"
-	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/bmatcuk/doublestar/v4"
 
@@ -66,10 +62,19 @@ func (s *Site) Addresses(rel string, n Naming) (own string, aliases []string) {
 		return "", nil
 	}
 	inMount := relative(m.Dir, rel)
-	if m.Static || !IsMarkdown(rel) && !slices.Contains(s.Pages, path.Ext(rel)) {
+	switch {
+	case s.Private && strings.Contains("/"+inMount, "/_"):
+		return "", nil
+	case m.Static || !s.IsPage(rel):
 		return s.address(m.Prefix + "/" + inMount), nil
 	}
-	own = s.pageAddress(m, inMount, n)
+	language, inMount := s.cutLanguage(inMount)
+	if m.Prefix == "" && len(s.languages) > 0 && s.languages[0] == "" {
+		language = cmp.Or(language, s.languages[1]) // even the first has a prefix
+	} else if language != "" && language == s.languages[0] {
+		language = ""
+	}
+	own = s.pageAddress(m, inMount, language, n)
 	for _, alias := range n.all(s.Aliases) {
 		if strings.HasPrefix(alias, "/") {
 			aliases = append(aliases, s.address(alias))
@@ -146,129 +151,48 @@ func (s *Site) MayGenerate(address string) bool {
 
 // IsIndex reports whether the page at a path stands for its folder.
 func (s *Site) IsIndex(rel string) bool {
+	_, rel = s.cutLanguage(rel)
 	name := strings.TrimSuffix(path.Base(rel), path.Ext(rel))
 	return slices.ContainsFunc(s.Indexes, func(index string) bool {
 		return strings.EqualFold(name, index) || index == "." && strings.EqualFold(name, path.Base(path.Dir(rel)))
 	})
 }
 
-// pageAddress takes a path under a mount.
-func (s *Site) pageAddress(m *Mount, rel string, n Naming) string {
-	language := ""
-	if stem := strings.TrimSuffix(rel, path.Ext(rel)); path.Ext(stem) != "" && slices.Contains(s.languages, path.Ext(stem)[1:]) {
-		language, rel = path.Ext(stem)[1:], strings.TrimSuffix(stem, path.Ext(stem))+path.Ext(rel)
-	}
-	if len(s.languages) > 0 && s.languages[0] == "" && m.Prefix == "" {
-		language = cmp.Or(language, s.languages[1])
-	} else if language != "" && language == s.languages[0] {
-		language = ""
-	}
-	isIndex, isList := s.IsIndex(rel), strings.HasPrefix(path.Base(rel), "_index.")
-	pattern := m.Pattern
-	switch fixed, _ := s.translate(n.first(s.Fixed)); {
-	case strings.HasPrefix(fixed, "/"):
-		pattern, language = s.FixedRooted+fixed, ""
-	case fixed != "":
-		pattern = s.FixedRelative + "/" + fixed
-	case isIndex && (pattern == "" || isList) && (isList || s.Renames != "slug"):
-		pattern = "{mount}/{path_dir}/"
-	case isIndex && pattern == "":
-		pattern = "{mount}/{dir}/{renamed|file}/"
-	case pattern == "":
-		pattern = "{mount}/{dir}/{renamed|file}" + s.Ending
-	}
-	address := expand(pattern, s.parts(m, rel, isIndex, n))
-	if s.Ending == "/" && path.Ext(address) == "" && s.Fixed != "permalink" { // Jekyll alone takes a permalink to the letter
-		address += "/"
-	}
-	return s.address(language + "/" + address)
+// IsSection reports whether the page at a path lists those in its folder, in Hugo or Zola.
+func IsSection(rel string) bool { return strings.HasPrefix(path.Base(rel), "_index.") }
+
+// IsPage reports whether the file at a path becomes a page, if it is served.
+func (s *Site) IsPage(rel string) bool {
+	return IsMarkdown(rel) || slices.Contains(s.Pages, path.Ext(rel))
 }
 
-// parts returns what each name in a pattern stands for.
-func (s *Site) parts(m *Mount, rel string, isIndex bool, n Naming) map[string]string {
-	names := strings.Split(strings.TrimSuffix(rel, path.Ext(rel)), "/")
-	last := len(names) - 1
-	own := last // of the name that the page goes by
-	if isIndex {
-		own--
-	}
-	day := n.first("date")
-	if own >= 0 && m.Dated {
-		if date, rest, dated := cutDate(names[own]); dated {
-			day, names[own] = cmp.Or(day, date), rest
-		}
-	}
-	spell := func(name string) string {
-		if s.Spell == nil {
-			return name
-		}
-		return s.Spell(name)
-	}
-	for i, name := range names {
-		names[i] = spell(name)
-	}
-	parts := map[string]string{
-		"mount": m.Prefix, "section": path.Base(m.Prefix), "path": path.Join(names...), "path_dir": path.Join(names[:last]...),
-		"slug": spell(n.first("slug")), "renamed": spell(n.first(s.Renames)), "title": spell(n.first("title")),
-		"categories": strings.ToLower(path.Join(slices.Concat(n.all("category"), splitAlone(n.all("categories")))...)),
-	}
-	if own >= 0 {
-		parts["dir"], parts["file"] = path.Join(names[:own]...), names[own]
-	}
-	if date, err := time.Parse(time.DateOnly, day[:min(len(day), len(time.DateOnly))]); err == nil {
-		for name, layout := range map[string]string{"year": "2006", "month": "01", "day": "02", "short_year": "06", "i_month": "1", "i_day": "2", "monthname": "January"} {
-			parts[name] = strings.ToLower(date.Format(layout))
-		}
-		parts["y_day"] = fmt.Sprintf("%03d", date.YearDay())
-	}
-	return parts
+// IsPost reports whether the file at a path from the folder is a post, with a date in its name.
+func (s *Site) IsPost(rel string) bool {
+	m := s.mountOf(s.InTop(rel))
+	_, _, dated := cutDate(path.Base(rel))
+	return m != nil && m.Dated && dated
 }
 
-// splitAlone parts a lone text at its blanks.
-func splitAlone(texts []string) []string {
-	if len(texts) == 1 {
-		return strings.Fields(texts[0])
+// cutLanguage makes fr and a.md of a.fr.md, if the site has that language.
+func (s *Site) cutLanguage(rel string) (language, plain string) {
+	stem := strings.TrimSuffix(rel, path.Ext(rel))
+	if language = strings.TrimPrefix(path.Ext(stem), "."); language != "" && slices.Contains(s.languages, language) {
+		return language, strings.TrimSuffix(stem, path.Ext(stem)) + path.Ext(rel)
 	}
-	return texts
+	return "", rel
 }
 
-func cutDate(name string) (date, rest string, dated bool) {
-	n := len(time.DateOnly)
-	if len(name) <= n+1 || name[n] != '-' && name[n] != '_' {
-		return "", name, false
+// Language returns the language that a file's name or mount gives it, or "" for the site's first, and its path less that language.
+func (s *Site) Language(rel string) (language, plain string) {
+	if len(s.languages) < 2 {
+		return "", rel
 	}
-	_, err := time.Parse(time.DateOnly, name[:n])
-	return name[:n], name[n+1:], err == nil
-}
-
-var (
-	part  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\{[a-z_|]+\}`) })
-	token = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`:[a-z_0-9]+`) })
-)
-
-// expand puts for each {a|b} in a pattern the first of those parts that is not empty.
-func expand(pattern string, parts map[string]string) string {
-	return part().ReplaceAllStringFunc(pattern, func(choices string) (text string) {
-		for name := range strings.SplitSeq(strings.Trim(choices, "{}"), "|") {
-			text = cmp.Or(text, parts[name])
-		}
-		return text
-	})
-}
-
-// translate turns one of the generator's own patterns into ours. If a word in it is not known, it returns only that.
-func (s *Site) translate(own string) (pattern, unknown string) {
-	if s.Tokens == nil || !strings.Contains(own, ":") {
-		return own, ""
+	language, plain = s.cutLanguage(rel)
+	if m := s.mountOf(s.InTop(rel)); m != nil && language == "" {
+		language, _, _ = strings.Cut(m.Prefix, "/")
 	}
-	pattern = token().ReplaceAllStringFunc(own, func(word string) string {
-		if s.Tokens[word[1:]] == "" {
-			unknown = word[1:]
-		}
-		return s.Tokens[word[1:]]
-	})
-	if unknown != "" {
-		return "", unknown
+	if language == cmp.Or(s.languages[0], s.languages[1]) || !slices.Contains(s.languages, language) {
+		return "", plain
 	}
-	return pattern, ""
+	return language, plain
 }

@@ -26,6 +26,8 @@ type Site struct {
 	Marker string
 	// IsCode says that the settings are a program, of which only plain values were read.
 	IsCode bool
+	// AddsBase says that the generator puts the base before an address that lacks it.
+	AddsBase bool
 	// Faults say what could not be read of the settings, and what was assumed instead.
 	Faults []value.Fault
 
@@ -42,6 +44,7 @@ func (s *Site) Same(other *Site) bool {
 		return s == other
 	}
 	return s.Name == other.Name && s.Folder == other.Folder && s.base == other.base && s.Ending == other.Ending && s.Paths == other.Paths &&
+		s.spell("A") == other.spell("A") &&
 		slices.Equal(s.Mounts, other.Mounts) && slices.Equal(s.languages, other.languages)
 }
 
@@ -153,7 +156,9 @@ func (s *Site) apply(given settings) {
 }
 
 func (s *Site) fault(cause string) {
-	s.Faults = append(s.Faults, value.Fault{Path: s.InFolder(s.Marker), Cause: cause})
+	if fault := (value.Fault{Path: s.InFolder(s.Marker), Cause: cause}); !slices.Contains(s.Faults, fault) {
+		s.Faults = append(s.Faults, fault)
+	}
 }
 
 // InTop turns a path from the folder into one from the site's top, and InFolder does the reverse.

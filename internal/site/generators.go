@@ -29,6 +29,8 @@ type Generator struct {
 	Indexes []string
 	// Pages are the suffixes, besides markdown's, of the files that become pages.
 	Pages []string
+	// Bundles says that the files beside an index page are served beside it. Private says that a name that starts with _ is not served.
+	Bundles, Private bool
 	// Fixed is the field that sets a page's address. That is put after FixedRooted if it starts with a slash, and else after FixedRelative.
 	Fixed, FixedRooted, FixedRelative string
 	// Renames is the field that takes the place of a file's name, and Aliases the one with old addresses.
@@ -85,8 +87,8 @@ var generators = sync.OnceValue(func() []*Generator {
 		Searched:   []string{"config/**", "layouts/**", "data/**", "archetypes/**", "i18n/**"},
 		Output:     []string{"public", "resources", "themes"},
 		ContentKey: "contentDir", BaseKey: "baseURL",
-		Mounts: []Mount{{Dir: "content"}, {Dir: "static", Static: true}, {Dir: "assets", Static: true}},
-		Ending: "/", Indexes: []string{"_index", "index"}, Pages: []string{".html", ".adoc", ".org", ".rst"},
+		Mounts: []Mount{{Dir: "content"}, {Dir: "static", Static: true}},
+		Ending: "/", Bundles: true, Indexes: []string{"_index", "index"}, Pages: []string{".html", ".adoc", ".org", ".rst"},
 		Fixed: "url", Renames: "slug", Aliases: "aliases", Spell: hugoName,
 		Tokens: map[string]string{
 			"year": "{year}", "month": "{month}", "day": "{day}", "monthname": "{monthname}", "section": "{section}", "sections": "{mount}/{dir}",
@@ -101,7 +103,7 @@ var generators = sync.OnceValue(func() []*Generator {
 		Markers: []string{"zola.toml", "config.toml"}, Searched: []string{"templates/**"}, Output: []string{"public", "themes"},
 		BaseKey: "base_url",
 		Mounts:  []Mount{{Dir: "content", Dated: true}, {Dir: "static", Static: true}},
-		Ending:  "/", Indexes: []string{"_index", "index"},
+		Ending:  "/", Bundles: true, Indexes: []string{"_index", "index"},
 		Fixed: "path", Renames: "slug", Aliases: "aliases", Spell: hyphenated,
 		Generated: []string{"{tags,categories}/**", "**/page/*", "**/*.xml"},
 		Anchor:    hyphenated, Repeats: "-", readMore: readLanguages,
@@ -111,12 +113,12 @@ var generators = sync.OnceValue(func() []*Generator {
 		Output:     []string{"_site", "vendor"},
 		ContentKey: "source", BaseKey: "baseurl",
 		Mounts: []Mount{{Dir: "."}},
-		Ending: ".html", Indexes: []string{"index"}, Pages: []string{".html"},
+		Ending: ".html", Private: true, Indexes: []string{"index"}, Pages: []string{".html"},
 		Fixed: "permalink", Aliases: "redirect_from",
 		Tokens: map[string]string{
 			"year": "{year}", "month": "{month}", "day": "{day}", "short_year": "{short_year}", "i_month": "{i_month}", "i_day": "{i_day}", "y_day": "{y_day}",
-			"categories": "{categories}", "collection": "{section}", "path": "{path}", "basename": "{file}", "name": "{file}",
-			"title": "{slug|file}", "slug": "{slug|file}", "output_ext": ".html",
+			"categories": "{categories}", "collection": "{section}", "path": "{path}", "basename": "{file}", "name": "{plain_file}",
+			"title": "{cased_slug}", "slug": "{plain_slug|plain_file}", "output_ext": ".html",
 		},
 		Generated: []string{"{tags,tag,categories,category}/**", "**/page[0-9]*", "*.xml", "assets/**/*.css"},
 		Paths:     PagePaths, Templates: []body.Kind{body.Source, body.Post, body.Based},

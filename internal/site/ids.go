@@ -45,7 +45,7 @@ func (s *Site) IDsOf(a body.Anchors) IDs {
 	for _, heading := range a.Headings {
 		ids.loose[bare(heading)] = true
 	}
-	for _, hint := range a.Hints {
+	for _, hint := range slices.Concat(a.Hints, a.IDs) {
 		ids.hints[bare(hint)] = true
 	}
 	for _, tab := range a.Tabs {
@@ -64,8 +64,9 @@ func (ids IDs) Has(anchor string, loosely bool) bool {
 
 // MayHave reports whether a plugin may make an anchor. That of a tab may start with the heading's above it.
 func (ids IDs) MayHave(anchor string) bool {
+	_, afterPrefix, hasPrefix := strings.Cut(anchor, "-") // a shortcode may put one before the id that it is given
 	anchor = bare(anchor)
-	return ids.hints[anchor] || slices.ContainsFunc(ids.tabs, func(tab string) bool { return strings.HasSuffix(anchor, tab) })
+	return ids.hints[anchor] || hasPrefix && ids.hints[bare(afterPrefix)] || slices.ContainsFunc(ids.tabs, func(tab string) bool { return strings.HasSuffix(anchor, tab) })
 }
 
 // bare returns only a text's letters and digits, in lower case.

@@ -56,17 +56,16 @@ func readHugo(s *Site, given settings) {
 			s.mount(Mount{Dir: path.Clean(given.get("module", "mounts", i, "source")), Prefix: prefix, Static: component == "static"})
 		}
 	}
-	contents := slices.DeleteFunc(slices.Clone(s.Mounts), func(m Mount) bool { return m.Static })
-	for _, section := range slices.Concat(given.members("permalinks"), given.members("permalinks", "page")) {
-		pattern := s.pattern(cmp.Or(given.get("permalinks", "page", section), given.get("permalinks", section)))
-		if pattern == "" {
-			continue
-		}
-		pattern = strings.TrimSuffix(strings.ReplaceAll(pattern, "{mount}", section), "/") + "/"
-		for _, content := range contents {
-			s.mount(Mount{Dir: path.Join(content.Dir, section), Prefix: path.Join(content.Prefix, section), Pattern: content.Prefix + "/" + pattern})
+	for _, content := range slices.DeleteFunc(slices.Clone(s.Mounts), func(m Mount) bool { return m.Static }) {
+		s.mountPermalinks(content, given, "permalinks")
+		if language := cmp.Or(content.Prefix, s.languages[0]); given.has("languages", language, "contentDir") || language == s.languages[0] {
+			s.mountPermalinks(content, given, "languages/"+language+"/permalinks")
 		}
 	}
+	if given.get("disablePathToLower") == "true" {
+		s.Spell = hugoCasedName
+	}
+	s.AddsBase = given.get("canonifyURLs") == "true" || given.get("relativeURLs") == "true"
 	if given.get("uglyURLs") == "true" {
 		s.Ending = ".html"
 	}
@@ -80,6 +79,17 @@ func readHugo(s *Site, given settings) {
 	hasHook := s.glob("{,themes/*/}layouts/{,_default/}_markup/render-link*") != nil || given.has("markup", "goldmark", "renderHooks")
 	if hasHook || given.has("module", "imports") || len(given.members("languages")) > 1 || s.glob("{,themes/*/}layouts/{*,*/*}") == nil {
 		s.Paths = PagePaths | BarePaths | FilePaths
+		s.mount(Mount{Dir: "assets", Static: true})
+	}
+}
+
+// mountPermalinks mounts each section of some content for which the setting has a pattern.
+func (s *Site) mountPermalinks(content Mount, given settings, setting string) {
+	for _, section := range slices.Concat(given.members(setting), given.members(setting, "page")) {
+		if pattern := s.pattern(cmp.Or(given.get(setting, "page", section), given.get(setting, section))); pattern != "" {
+			pattern = strings.TrimSuffix(strings.ReplaceAll(pattern, "{mount}", section), "/") + "/"
+			s.mount(Mount{Dir: path.Join(content.Dir, section), Prefix: path.Join(content.Prefix, section), Pattern: content.Prefix + "/" + pattern})
+		}
 	}
 }
 
@@ -104,9 +114,16 @@ func readJekyll(s *Site, given settings) {
 		}
 	}
 	for _, name := range append([]string{"posts"}, given.members("collections")...) {
-		name = cmp.Or(given.get("collections", name), name) // which may be an item of a list
+		if name != "posts" && given.get("collections", name, "output") != "true" {
+			continue
+		}
 		own := cmp.Or(given.get("collections", name, "permalink"), permalinks[name], "/:collection/:path"+s.Ending)
 		s.mount(Mount{Dir: path.Join(source, given.get("collections_dir"), "_"+name), Prefix: name, Pattern: s.pattern(own), Dated: name == "posts"})
+	}
+	// A folder above _posts is a category.
+	for _, post := range s.glob(path.Join(source, "[^_.]*/_posts/*")) {
+		category := strings.ToLower(path.Base(path.Dir(path.Dir(post))))
+		s.mount(Mount{Dir: path.Dir(post), Prefix: "posts", Pattern: strings.Replace(s.pattern(permalinks["posts"]), "{categories}", category+"/{categories}", 1), Dated: true})
 	}
 }
 

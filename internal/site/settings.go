@@ -45,10 +45,12 @@ func (all settings) members(names ...string) (members []string) {
 	for _, s := range all {
 		if len(s.key) > len(key) && strings.EqualFold(s.key[:len(key)], key) {
 			member, _, _ := strings.Cut(s.key[len(key):], "/")
-			members = append(members, member)
+			if !slices.Contains(members, member) {
+				members = append(members, member)
+			}
 		}
 	}
-	return slices.Compact(members)
+	return members
 }
 
 // readSettings reads the marker, and the files in Hugo's and VitePress's folders of settings.
@@ -61,11 +63,7 @@ func (s *Site) readSettings() (all settings) {
 		files, s.IsCode = s.glob(".vitepress/config{,/index}.*"), true
 	}
 	for _, file := range files {
-		// In Hugo's folder, a file holds the setting that it is named for.
-		key := strings.TrimSuffix(path.Base(file), path.Ext(file)) + "/"
-		if !strings.HasPrefix(file, "config/") || key == "hugo/" || key == "config/" {
-			key = ""
-		}
+		key := hugoKey(file)
 		text, err := sys.ReadStart(s.Top+"/"+file, maxSettings)
 		switch extension := path.Ext(file); {
 		case err != nil:
@@ -84,6 +82,21 @@ func (s *Site) readSettings() (all settings) {
 		}
 	}
 	return all
+}
+
+// hugoKey returns the setting that a file in Hugo's folder of them holds. Its name is the setting's, and perhaps a language's.
+func hugoKey(file string) (key string) {
+	names := strings.Split(path.Base(file), ".")
+	if !strings.HasPrefix(file, "config/") {
+		return ""
+	}
+	if len(names) > 2 {
+		key = "languages/" + names[1] + "/"
+	}
+	if names[0] == "hugo" || names[0] == "config" || names[0] == "languages" && key != "" {
+		return key
+	}
+	return key + names[0] + "/"
 }
 
 func (all *settings) addYAML(key string, n *yaml.Node) {

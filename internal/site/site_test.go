@@ -57,7 +57,7 @@ func TestFind(t *testing.T) {
 
 func TestAddresses(t *testing.T) {
 	const hugo = "baseURL = 'https://x.org/base/'\n[permalinks]\nposts = '/:year/:month/:slug/'\n[languages.en]\n[languages.fr]\n"
-	const jekyll = "collections:\n  docs: {permalink: '/manual/:name'}\n  notes: {}\n"
+	const jekyll = "collections:\n  docs: {output: true, permalink: '/manual/:name'}\n  notes: {output: true}\n  parts: {}\n"
 	for _, c := range []struct{ marker, text, path, naming, want string }{
 		{"hugo.toml", hugo, "content/My Guide/Set Up.md", "", "/base/my-guide/set-up/"},
 		{"hugo.toml", hugo, "content/a/index.md", "slug=b", "/base/b/"},
@@ -74,6 +74,11 @@ func TestAddresses(t *testing.T) {
 		{"_config.yml", jekyll, "_posts/2031-02-03-a.md", "categories=News Old", "/news/old/2031/02/03/a.html"},
 		{"_config.yml", jekyll, "_docs/a/b.md", "", "/manual/b"},
 		{"_config.yml", jekyll, "_notes/a/b.md", "", "/notes/a/b.html"},
+		{"_config.yml", jekyll, "_docs/Apple Pie.md", "", "/manual/apple-pie"},
+		{"_config.yml", jekyll, "_parts/a.md", "", ""},
+		{"_config.yml", jekyll, "blog/_posts/2031-02-03-My Day.md", "", "/blog/2031/02/03/My-Day.html"},
+		{"hugo.toml", hugo, "content/Q & A - b.md", "", "/base/q-a-b/"},
+		{"config/_default/languages.fr.toml", "contentDir = 'content/fr'\n[permalinks]\np = '/q/:filename'", "content/fr/p/a.md", "", "/fr/q/a/"},
 		{"mkdocs.yml", "", "docs/a/README.md", "slug=b", "/a/"},
 		{"mkdocs.yml", "use_directory_urls: false", "docs/a/b.md", "", "/a/b.html"},
 		{"docusaurus.config.js", "", "docs/01-a/02-b.mdx", "", "/docs/a/b"},

@@ -26,8 +26,28 @@ func keeping(marks, text string) string {
 // GitHubAnchor makes "set-up--run" of "Set up & run".
 func GitHubAnchor(heading string) string { return keeping("-_", heading) }
 
-func hugoName(name string) string {
-	return keeping("-_./#+~@", strings.Join(strings.Fields(name), " "))
+func hugoName(name string) string { return strings.ToLower(hugoCasedName(name)) }
+
+// hugoCasedName makes "Q-A" of "Q & A", and "x-y" of "x - y".
+func hugoCasedName(name string) (spelled string) {
+	for word := range strings.FieldsSeq(name) {
+		word = strings.Map(func(r rune) rune {
+			if isWordly(r) || strings.ContainsRune("-_./#+~@", r) {
+				return r
+			}
+			return -1
+		}, word)
+		if spelled != "" && word != "" && !strings.HasSuffix(spelled, "-") && word[0] != '-' {
+			spelled += "-"
+		}
+		spelled += word
+	}
+	return spelled
+}
+
+// jekyllTitle makes "Q-&-A" of "Q & A?".
+func jekyllTitle(name string) string {
+	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return !isWordly(r) && !strings.ContainsRune("._~!$&'()+,;=@", r) }), "-")
 }
 
 func withoutAccents(text string) string {

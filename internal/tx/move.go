@@ -35,6 +35,8 @@ type move struct {
 	affected   []affected
 	sightings  []sighting // one for each of affected
 	broken     []string   // references
+	lost       []string   // links
+	hides      bool       // it puts a page into a bundle
 }
 
 // affected is a document that moves, or whose links must change.
@@ -88,7 +90,7 @@ func (c *call) move(name, newName string) error {
 // chooseMove finds what the two names stand for. A document comes before another file or a folder of the same name.
 func (c *call) chooseMove(name, newName string) (*move, error) {
 	if c.around == nil {
-		c.around = c.Config.Surroundings(context.WithoutCancel(c.ctx), c.Scope.Suffixes, nil)
+		c.around = c.Config.Surroundings(context.WithoutCancel(c.ctx), c.Scope.Suffixes, c.stage.Renames())
 	}
 	from, err := c.readExisting(name)
 	if errors.Is(err, folder.ErrNotFound) || errors.Is(err, folder.ErrInvalidKey) {
@@ -112,7 +114,7 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 	g := graph.Of(s.Table, c.Config.ID, c.around.Site)
 	trial := g.TryMove(renamings)
 	m.Before, m.After = c.around.Files(g.Names), c.around.Files(trial.Names())
-	m.departures, m.affected, m.broken = nil, nil, nil
+	m.departures, m.affected, m.broken, m.lost = nil, nil, nil, nil
 	if len(m.others) > 0 {
 		m.After.Others = c.tryOthers(m)
 	}
@@ -126,14 +128,24 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 	}
 	if m.isFolder {
 		m.departures = append(m.departures, link.Departure{From: m.From, To: m.To, IsFolder: true})
-		trial.AddAll() // a link to a folder is filed under no file
+	}
+	// A link to a folder is filed under no file, and one into a bundle under its page's address.
+	if s := c.around.Site(); m.isFolder || s.Bundles && (len(m.others) > 0 || s.IsIndex(m.From) || s.IsIndex(m.To)) {
+		trial.AddAll()
 	}
 	var slots []int
 	row := s.NewRow()
 	for i := range trial.Mentioners {
 		row.MoveTo(i)
 		_, moves := m.arrivals[i]
-		if relink := m.Affects(i, slices.Collect(row.Links)); relink || moves {
+		relink, lost := m.Effect(i, slices.Collect(row.Links))
+		for _, l := range lost {
+			m.lost = append(m.lost, fmt.Sprintf("%q in %s", l.Target, m.After.Documents.Path(i)))
+		}
+		if moves && !m.isFolder && m.Hides(i) {
+			m.hides = true
+		}
+		if relink || moves {
 			slots, m.affected = append(slots, i), append(m.affected, affected{i, relink, s.Valid(i)})
 		}
 		row.Fields().Paths(func(field string, v *value.Value) {
@@ -201,7 +213,16 @@ func (c *call) warnOfMove(m *move) {
 		c.warn(fmt.Sprintf("once %s has moved, %s no longer refer to the same document, and must be set anew: %s",
 			m.From, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
 	}
-	if old, now := c.Scope.Suffixes.Of(m.From), c.Scope.Suffixes.Of(m.To); !m.isFolder && len(m.others) == 0 && old != now {
+	slices.Sort(m.lost)
+	if len(m.lost) > 0 {
+		c.warn(fmt.Sprintf("%s not changed, and will break, since after the move the site does not serve what is linked to, or serves another page at its address: %s",
+			value.Counted(len(m.lost), "link was", "links were"), value.Some(m.lost)))
+	}
+	if m.hides {
+		c.warn(fmt.Sprintf("with %s, a folder holds an index page and other pages, which hugo then does not serve; name the index page _index", m.To))
+	}
+	suffixOf := func(file string) string { return cmp.Or(c.Scope.Suffixes.Of(file), path.Ext(file)) }
+	if old, now := suffixOf(m.From), suffixOf(m.To); !m.isFolder && old != now {
 		c.warn(fmt.Sprintf("%s becomes %s, with another suffix; to keep it, move it to %s", m.From, m.To, strings.TrimSuffix(m.To, now)+old))
 	}
 	for _, fault := range c.around.Site().Faults {

@@ -130,13 +130,14 @@ func slotsIn(s *cache.Snapshot, m *move) (slots []int, err error) {
 func (c *call) tryOthers(m *move) func() *link.Names {
 	others := c.around.Others()
 	if c.trial == nil {
-		c.trial = link.NewOthers(c.around.Site(), slices.Clone(others.Keys()))
+		c.trial = link.NewOthers(c.around.Site(), slices.Clone(others.Keys()), c.around.NamingOf)
 	}
 	for _, i := range c.tried {
-		c.trial.Set(i, others.Path(i), others.Path(i), nil)
+		c.trial.Set(i, others.Path(i), others.Path(i), c.around.NamingOf(others.Path(i)))
 	}
 	for _, i := range m.others {
-		c.trial.Set(i, m.Place(others.Path(i)), m.Place(others.Path(i)), nil)
+		from := others.Path(i)
+		c.trial.Set(i, m.Place(from), m.Place(from), c.around.NamingOf(from))
 	}
 	c.tried = m.others
 	return func() *link.Names { return c.trial }
@@ -147,7 +148,7 @@ func (c *call) stageOthers(m *move) {
 	for _, i := range m.others {
 		from := c.around.Others().Path(i)
 		c.stage.Rename(from, m.Place(from))
-		c.around.Others().Set(i, m.Place(from), m.Place(from), nil)
+		c.around.Others().Set(i, m.Place(from), m.Place(from), c.around.NamingOf(m.Place(from)))
 	}
 	for _, d := range m.departures {
 		for dir := path.Dir(d.From); m.isFolder && m.Place(dir) != dir; dir = path.Dir(dir) {

@@ -57,13 +57,42 @@ func TestALinkOnASiteKeepsItsForm(t *testing.T) {
 	}
 }
 
+func TestAMoveOnASiteMendsWhatItCanAndWarnsOfTheRest(t *testing.T) {
+	t.Parallel()
+	const languages = "[languages.en]\n[languages.fr]\n"
+	for _, c := range []struct{ settings, others, linking, links, from, to, want, says string }{
+		{"hugo.toml:" + languages, "a.md a.fr.md", "b.fr.md", `{{< ref "a" >}}`, "a.fr", "z.fr", `{{< ref "z" >}}`, ""},
+		{"hugo.toml:" + languages, "a.md a.fr.md", "b.fr.md", `{{< ref "a.md" >}}`, "a", "z", `{{< ref "a.md" >}}`, ""},
+		{"hugo.toml:", "d/index.md d/p.png", "b.md", "![](/d/p.png)", "d/", "New D/", "![](/new-d/p.png)", ""},
+		{"hugo.toml:[permalinks]\nd = '/x/:filename'", "d/e/index.md d/e/p.png", "b.md", "![](/x/e/p.png)", "d/e/p.png", "d/e/q.png", "![](/x/e/q.png)", ""},
+		{"hugo.toml:", "a.md d/index.md", "b.md", "", "a", "d/", "", "does not serve"},
+		{"hugo.toml:", "a.md Z.md", "b.md", "[x](/a/)", "a", "z", "[x](/a/)", "1 link was not changed"},
+		{"_config.yml:", "_posts/2031-02-03-a.md", "b.md", "{% post_url 2031-02-03-a %}", "_posts/2031-02-03-a", "a", "{% post_url 2031-02-03-a %}", "1 link was not changed"},
+		{"_config.yml:", "img/p.png", "b.md", "![](/img/p.png)", "img/", "_img/", "![](/img/p.png)", "1 link was not changed"},
+		{"mkdocs.yml:use_directory_urls: false\ndocs_dir: content", "a.md", "b.md", "[x](a.html)", "a", "a/index", "[x](a/)", ""},
+	} {
+		name, text, _ := strings.Cut(c.settings, ":")
+		if name == "_config.yml" {
+			text = "source: content"
+		}
+		files := map[string]string{name: text, "layouts/single.html": "", "content/" + c.linking: c.links}
+		for other := range strings.FieldsSeq(c.others) {
+			files["content/"+other] = ""
+		}
+		files, warnings := moveIn(t, files, "content", c.from, c.to)
+		if got, said := files["content/"+c.linking], strings.Join(warnings, "\n"); got != c.want || !strings.Contains(said, c.says) || c.says == "" && said != "" {
+			t.Errorf("%+v:\ngot %s, %q", c, got, said)
+		}
+	}
+}
+
 func TestAMoveNamesJustTheLinesThatItMayHaveBroken(t *testing.T) {
 	t.Parallel()
 	// Each line that starts with ! must be named, and no other.
 	files := map[string]string{
 		"guide/tea.md":  "!image: ./cup.png\n!cover: \"big cup.png\"\n!import X from '../parts/x'\nimport Y from './nowhere'\n[cup](cup.png), e.g. this\n",
 		"guide/cup.png": "\x00tea.md", "guide/big cup.png": "", "parts/x.tsx": "", "other/tea.md": "", "other/b.md": "```\ntea.md\n```\n",
-		"a.md": "I like tea, and `tea`. [tea](guide/tea.md) green-tea.md tea.png tea/green other/tea.md src/tea https://x.org/tea\n" +
+		"a.md": "I like tea, and `tea`. [tea](guide/tea.md) green-tea.md tea.png tea/green other/tea.md src/tea </tea> https://x.org/tea\n" +
 			"!`[x](guide/tea.md)`\n!{{% include \"/guide/tea\" %}}\n!{doc}`tea`\n!https://ours.org/guide/tea/#top\n!@site/docs/guide/tea.md\n",
 		"nav.yml": "title: tea time\n!- GUIDE/Tea.md\n!  link: '/base/guide/tea.html'\n!guide\\tea.md\n",
 	}
