@@ -18,7 +18,11 @@ const indentedWidth = 4
 // indentedMarker returns the length of the marker, if a line opens an admonition, a tab or a definition.
 func indentedMarker(line []byte) int {
 	for _, marker := range [...]string{"!!!", "???+", "???", "===+", "===!", "===", ":"} {
-		if startsWith(line, 0, marker) && isBlank(byteAt(line, len(marker))) && len(bytes.TrimSpace(line[len(marker):])) > 0 {
+		if !startsWith(line, 0, marker) || !isBlank(byteAt(line, len(marker))) {
+			continue
+		}
+		// A tab's title is in quotes.
+		if title := bytes.TrimSpace(line[len(marker):]); len(title) > 0 && (marker[0] != '=' || title[0] == '"') {
 			return len(marker)
 		}
 	}

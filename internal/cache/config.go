@@ -25,7 +25,7 @@ import (
 
 // The names of files in the folder.
 const (
-	SchemaName = "mddb.schema.json"
+	SchemaName = folder.SchemaName
 	CacheName  = ".cache"
 )
 

@@ -44,7 +44,7 @@ func (j Journal) Pending() bool {
 // After any failure, and if the context ends, the commit is taken back. Only if
 // that fails too does the journal stay, for Recover, and the error says so.
 func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []string, err error) {
-	renames, prunes := ofKind(entries, flagRename), ofKind(entries, flagPrune)
+	renames, folders := ofKind(entries, flagRename), ofKind(entries, flagFolder)
 	entries = ofKind(entries, 0)
 	if err := j.Expect(ctx, slices.Concat(entries, reads)); err != nil {
 		return nil, err
@@ -53,13 +53,13 @@ func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []st
 	for i := range entries {
 		entries[i].original = j.originalOf(&entries[i])
 	}
-	record := marshal(slices.Concat(entries, renames, prunes))
+	record := marshal(slices.Concat(entries, renames, folders))
 	j.id = idOf(record)
 	f, err := j.create(entries)
 	if err != nil {
 		return nil, fmt.Errorf("nothing was written: %w", err)
 	}
-	b := batch{Journal: j, entries: entries, renames: renames}
+	b := batch{Journal: j, entries: entries, renames: renames, folders: folders}
 	if err = f.Fill(record, !j.NoSync); err == nil {
 		err = j.syncDir(j.Root)
 	}
@@ -68,7 +68,7 @@ func (j Journal) Commit(ctx context.Context, entries, reads []Entry) (notes []st
 	}
 	if err == nil {
 		b.finish()
-		j.prune(prunes)
+		j.prune(folders)
 		return nil, nil
 	}
 	undoErr := b.undo()

@@ -21,7 +21,7 @@ const (
 	flagExisted = 1
 	flagDelete  = 2
 	flagRename  = 4 // of a file that is no document, from the entry's source
-	flagPrune   = 8 // the path is that of a folder, which is removed if it is empty
+	flagFolder  = 8 // the path is that of a folder, which succeeds the source
 )
 
 // errTorn says that the journal was never written whole, so that its commit never began.
@@ -36,7 +36,7 @@ type Version struct {
 // VersionOf returns the version of a file that holds data.
 func VersionOf(data []byte) Version { return Version{true, sha256.Sum256(data)} }
 
-// Entry is the change to one document, or else a rename or a folder to prune.
+// Entry is the change to one document, or else the move of another file or of a folder.
 type Entry struct {
 	Path   string  // under the folder
 	Before Version // what the commit expects to find
@@ -44,7 +44,7 @@ type Entry struct {
 	Data   []byte      // the final bytes
 	Mode   fs.FileMode // of a file that existed, here or where it is moved from; else 0
 
-	kind      uint32 // flagRename, flagPrune, or 0 for a document
+	kind      uint32 // flagRename, flagFolder, or 0 for a document
 	inode     uint64 // of the file that the commit found, which tells it from another with the same bytes
 	movedFrom string // the path of the entry whose file this one takes over
 
@@ -58,7 +58,7 @@ type Entry struct {
 func findSources(entries []Entry) {
 	existed, kept := map[string]*Entry{}, map[*Entry]bool{}
 	for i, e := range entries {
-		if e.Before.Exists {
+		if e.IsDocument() && e.Before.Exists {
 			existed[e.Path] = &entries[i]
 		}
 	}
@@ -136,11 +136,11 @@ func unmarshal(b []byte) ([]Entry, error) {
 	}
 	var entries []Entry
 	for range count {
-		if len(rest) < fixedSize || le.Uint32(rest)&^(flagExisted|flagDelete|flagRename|flagPrune) != 0 {
+		if len(rest) < fixedSize || le.Uint32(rest)&^(flagExisted|flagDelete|flagRename|flagFolder) != 0 {
 			return nil, malformed
 		}
 		flags := le.Uint32(rest)
-		e := Entry{Delete: flags&flagDelete != 0, kind: flags & (flagRename | flagPrune), Mode: fs.FileMode(le.Uint32(rest[4:])).Perm()}
+		e := Entry{Delete: flags&flagDelete != 0, kind: flags & (flagRename | flagFolder), Mode: fs.FileMode(le.Uint32(rest[4:])).Perm()}
 		if flags&flagExisted != 0 {
 			e.Before = Version{true, [sha256.Size]byte(rest[8:])}
 		}

@@ -34,16 +34,25 @@ func (s *Stage) OnDisk(staged string) string { return cmp.Or(s.renamed[staged], 
 // Renames has the present path of each file that Rename moves, by its new one. The caller must not change it.
 func (s *Stage) Renames() map[string]string { return s.renamed }
 
-// Prune stages the removal of a folder, should the commit leave it empty.
-func (s *Stage) Prune(dir string) { s.pruned[dir] = true }
+// MoveFolders stages the moves of some folders that are on disk, less their content. place gives each its new path.
+// A new folder takes after the old one, which is removed should the commit leave it empty.
+func (s *Stage) MoveFolders(dirs []string, place func(string) string) {
+	for _, dir := range dirs {
+		s.folders[dir] = cmp.Or(s.folders[dir], dir)
+	}
+	for dir, successor := range s.folders {
+		s.folders[dir] = place(successor)
+	}
+	maps.DeleteFunc(s.folders, func(dir, successor string) bool { return dir == successor })
+}
 
-// otherEntries returns the renames, and then the folders to prune, each after those in it.
+// otherEntries returns the renames, and then the folders that move.
 func (s *Stage) otherEntries() (entries []Entry) {
 	for _, to := range slices.Sorted(maps.Keys(s.renamed)) {
 		entries = append(entries, Entry{Path: to, movedFrom: s.renamed[to], kind: flagRename})
 	}
-	for _, dir := range slices.Backward(slices.Sorted(maps.Keys(s.pruned))) {
-		entries = append(entries, Entry{Path: dir, Delete: true, kind: flagPrune})
+	for _, dir := range slices.Sorted(maps.Keys(s.folders)) {
+		entries = append(entries, Entry{Path: s.folders[dir], movedFrom: dir, kind: flagFolder})
 	}
 	return entries
 }
@@ -129,22 +138,49 @@ func (b *batch) resume(renames []Entry) error {
 	return nil
 }
 
-// prune removes those of the folders that are empty.
-func (j Journal) prune(entries []Entry) {
-	for _, e := range entries {
-		if info, err := os.Lstat(j.abs(e.Path)); err == nil && info.IsDir() && j.checkWay(&e) == nil {
-			_ = sys.Remove(j.abs(e.Path)) // it fails if anything is left there
+// makeFolders makes the successors of the folders that move. One that is still empty takes the owner,
+// mode and attributes of the old one, so that no file is ever more readable than it was.
+func (b *batch) makeFolders() error {
+	for _, e := range b.folders {
+		if b.checkWay(&Entry{Path: e.Path + "/name", movedFrom: e.movedFrom + "/name"}) != nil {
+			continue // whatever is to go into it fails
+		}
+		made, err := sys.MkdirAll(b.abs(e.Path))
+		b.made = append(b.made, made...)
+		if err != nil {
+			return err
+		}
+		if err := sys.TakeAfterFolder(b.abs(e.Path), b.abs(e.movedFrom)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prune removes those of the moved folders that are empty, the innermost first.
+func (j Journal) prune(folders []Entry) {
+	for _, e := range slices.Backward(folders) {
+		if info, err := os.Lstat(j.abs(e.movedFrom)); err == nil && info.IsDir() && j.checkWay(&e) == nil {
+			_ = sys.Remove(j.abs(e.movedFrom)) // it fails if anything is left there
 		}
 	}
 }
 
-// CanRename reports whether a commit may move a file that is no document. A journal may come with a cloned
+// RenameFault says why no commit may move a file that is no document so, or returns "". A journal may come with a cloned
 // folder, so none can reach into a hidden folder, or give a file a hidden name, such as .git, that it did not have.
-func CanRename(from, to string) bool {
-	if name := path.Base(from); folder.IsHidden(name) && name == path.Base(to) {
+func RenameFault(scope folder.Scope, from, to string) string {
+	switch {
+	case from == folder.SchemaName || to == folder.SchemaName:
+		return "that would change the schema"
+	case scope.Allows(from) != scope.Allows(to):
+		return "it would start or stop counting as a document"
+	case folder.IsHidden(path.Base(from)) && path.Base(from) == path.Base(to):
 		from, to = path.Dir(from), path.Dir(to) // it goes along with its folder
 	}
-	return isVisible(from) && isVisible(to)
+	if !isVisible(from) || !isVisible(to) {
+		return "one of the two is hidden, or lies in a hidden folder"
+	}
+	return ""
 }
 
 func isVisible(rel string) bool {

@@ -20,6 +20,9 @@ func (b *batch) prepare(ctx context.Context) error {
 	if err := b.Announce(); err != nil {
 		return err
 	}
+	if err := b.makeFolders(); err != nil {
+		return err
+	}
 	for _, dir := range slices.Sorted(maps.Keys(foldersNeeded(slices.Concat(b.entries, b.renames)))) {
 		made, err := sys.MkdirAll(b.abs(dir))
 		b.made = append(b.made, made...)
@@ -49,7 +52,7 @@ func (b *batch) prepare(ctx context.Context) error {
 	}
 	// Once a moved file has left its old path, recovery looks for it only under this name, or in its new folder.
 	moves := slices.DeleteFunc(slices.Clone(b.entries), func(e Entry) bool { return e.source == nil })
-	return b.syncFolders(append(moves, b.renames...))
+	return b.syncFolders(slices.Concat(moves, b.renames, b.folders))
 }
 
 // writeDraft makes the file that is to be an entry's document.

@@ -92,7 +92,7 @@ func checkPaths(entries []Entry, scope folder.Scope) error {
 	seen := map[string]bool{}
 	for _, e := range entries {
 		if !e.IsDocument() {
-			if e.kind == flagRename && CanRename(e.movedFrom, e.Path) || e.kind == flagPrune && isVisible(e.Path) {
+			if e.kind == flagRename && RenameFault(scope, e.movedFrom, e.Path) == "" || e.kind == flagFolder && isVisible(e.movedFrom) && isVisible(e.Path) {
 				continue
 			}
 			return fmt.Errorf("%q is no file or folder that a commit may move; remove the journal if it is not yours", e.Path)
@@ -144,7 +144,7 @@ func (j Journal) Salvage(scope folder.Scope) (notes []string, err error) {
 
 // keepCopy writes the commit's version of a document that could not be replaced under another name.
 func (j Journal) keepCopy(e Entry, failure error) (notes []string, err error) {
-	if e.kind == flagRename {
+	if !e.IsDocument() {
 		return []string{fmt.Sprintf("%s was not moved to %s: %v", e.movedFrom, e.Path, failure)}, nil
 	} else if e.Delete {
 		return []string{fmt.Sprintf("%s was not deleted: %v", e.Path, failure)}, nil

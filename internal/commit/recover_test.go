@@ -231,11 +231,13 @@ func renaming(from, to string) Entry { return Entry{Path: to, movedFrom: from, k
 func TestJournalMovingWhatNoCommitWouldIsRefused(t *testing.T) {
 	j := journalIn(t, oldFiles)
 	for _, path := range []string{"../x", "sub/../x", "/x", "", ".", ".git", ".git/hooks/x", "sub/.envrc", "node_modules/x", Name} {
-		for _, e := range []Entry{renaming("x.png", path), renaming(path, "x.png"), {Path: path, Delete: true, kind: flagPrune}} {
+		for _, e := range []Entry{renaming("x.png", path), renaming(path, "x.png"), {Path: path, movedFrom: "sub", kind: flagFolder}} {
 			expectRefusal(t, j, marshal([]Entry{sample[0], e}), "that a commit may move")
 		}
 	}
-	expectRefusal(t, j, marshal([]Entry{renaming("sub/.git", ".git")}), "that a commit may move")
+	for _, e := range []Entry{renaming("sub/.git", ".git"), renaming("x.txt", "mddb.schema.json"), renaming("x.txt", "x.md"), renaming("a.md", "a.bin")} {
+		expectRefusal(t, j, marshal([]Entry{e}), "that a commit may move")
+	}
 }
 
 func TestReplayRenamesOnlyWhatIsAsTheCommitLeftIt(t *testing.T) {
@@ -244,7 +246,7 @@ func TestReplayRenamesOnlyWhatIsAsTheCommitLeftIt(t *testing.T) {
 	notes, err := j.replay([]Entry{
 		renaming("d/todo.png", "e/todo.png"), renaming("d/done.png", "e/done.png"), renaming("f/.keep", "g/.keep"),
 		renaming("d/taken.png", "e/taken.png"), renaming("d/taken.png", "out/taken.png"), renaming("d/gone.png", "e/gone.png"),
-		{Path: "d", Delete: true, kind: flagPrune}, {Path: "f", Delete: true, kind: flagPrune},
+		{Path: "e", movedFrom: "d", kind: flagFolder}, {Path: "g", movedFrom: "f", kind: flagFolder},
 	})
 	check(t, err)
 	for path, want := range (files{"e/todo.png": "1", "e/done.png": "2", "d/taken.png": "3", "e/taken.png": "4", "g/.keep": "5"}) {

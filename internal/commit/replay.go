@@ -13,7 +13,8 @@ import (
 // replay carries out those of the entries that a crash left undone.
 func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	b := batch{Journal: j, isReplay: true}
-	renames, prunes := ofKind(entries, flagRename), ofKind(entries, flagPrune)
+	renames, folders := ofKind(entries, flagRename), ofKind(entries, flagFolder)
+	b.folders = folders
 	if err := b.resume(renames); err != nil {
 		return nil, err
 	}
@@ -78,7 +79,7 @@ func (j Journal) replay(entries []Entry) (notes []string, err error) {
 	// The writer may have died before it synced those that it had replaced.
 	err = errors.Join(j.syncFolders(reachable), j.syncRenames(slices.DeleteFunc(renames, func(e Entry) bool { return j.checkWay(&e) != nil })))
 	if err == nil {
-		j.prune(prunes)
+		j.prune(folders)
 	}
 	return b.notes, err
 }

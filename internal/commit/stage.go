@@ -51,12 +51,12 @@ type Stage struct {
 	Log []string
 
 	renamed map[string]string // the files that are no documents: each old path, by the new one
-	pruned  map[string]bool
+	folders map[string]string // each new path, by the old one
 }
 
 // NewStage returns an empty stage for a folder.
 func NewStage(root string, foldsNames bool) *Stage {
-	s := &Stage{root: root, docs: map[string]*Document{}, sighted: map[string]Sighting{}, renamed: map[string]string{}, pruned: map[string]bool{}}
+	s := &Stage{root: root, docs: map[string]*Document{}, sighted: map[string]Sighting{}, renamed: map[string]string{}, folders: map[string]string{}}
 	if foldsNames {
 		s.spellings = map[string]string{}
 	}
@@ -147,8 +147,5 @@ func (s *Stage) Entries() (writes, reads []Entry, err error) {
 		}
 		writes = append(writes, e)
 	}
-	if len(writes)+len(s.renamed) > 0 {
-		writes = append(writes, s.otherEntries()...)
-	}
-	return writes, reads, nil
+	return append(writes, s.otherEntries()...), reads, nil
 }

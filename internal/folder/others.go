@@ -11,11 +11,15 @@ import (
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
+// SchemaName is the name of the schema in the top folder.
+const SchemaName = "mddb.schema.json"
+
 // IsHidden reports whether no walk enters a folder, or takes a file, of this name.
 func IsHidden(name string) bool { return strings.HasPrefix(name, ".") || name == "node_modules" }
 
 // Others lists all that is no document in the folder, and in some more that are given by their paths
-// from it. A hidden folder, an empty one, one that cannot be listed and each of closed stand for themselves.
+// from it. A hidden folder, one that cannot be listed and each of closed stand for themselves.
+// So does an empty one, with a final slash.
 func (s Scope) Others(ctx context.Context, more, closed []string) (paths []string, err error) {
 	listed := map[string]bool{}
 	for next := append([]string{"."}, more...); len(next) > 0 && ctx.Err() == nil; {
@@ -41,7 +45,9 @@ func (s Scope) Others(ctx context.Context, more, closed []string) (paths []strin
 		if err != nil && !sys.Gone(err) && !errors.Is(err, fs.ErrPermission) {
 			return nil, err
 		}
-		if isEmpty && dir != "." && !sys.Gone(err) {
+		if isEmpty && dir != "." && err == nil {
+			paths = append(paths, dir+"/")
+		} else if dir != "." && errors.Is(err, fs.ErrPermission) {
 			paths = append(paths, dir)
 		}
 	}

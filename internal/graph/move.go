@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/link"
-	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -19,7 +18,6 @@ type Renaming struct {
 type Move struct {
 	graph         *Graph
 	before, after *link.References
-	mentioners    []int32
 }
 
 // TryMove tries renamings out. Only the holder of the writer lock may call it.
@@ -33,41 +31,31 @@ func (g *Graph) TryMove(renamings []Renaming) *Move {
 		g.trial.Set(i, key, path, namingOf(i), idsOf(i))
 	}
 	g.untried = nil
-	m := &Move{graph: g, before: before, after: g.trial}
 	for _, r := range renamings {
 		g.trial.Set(r.Slot, r.Key, r.Path, namingOf(r.Slot), idsOf(r.Slot))
 		g.untried = append(g.untried, r.Slot)
-		m.mentioners = append(m.mentioners, int32(r.Slot))
-		m.mentioners = append(m.mentioners, g.mentioned().Of(before, r.Slot)...)
-		m.mentioners = append(m.mentioners, g.mentioned().Of(g.trial, r.Slot)...)
 	}
-	return m
+	return &Move{g, before, g.trial}
 }
 
 // Names returns the documents' names after the move.
 func (m *Move) Names() *link.Names { return m.after.Names }
 
-// AddLinking counts among the mentioners those that may link to a file which is no document.
-func (m *Move) AddLinking(others *link.Names, file int) {
-	m.mentioners = append(m.mentioners, m.graph.mentioned().LinkingTo(others, file)...)
+// Mentioning returns a document that moves, and those that may mention it by its old name or its new one, perhaps with repeats.
+func (m *Move) Mentioning(slot int) []int {
+	return slices.Concat([]int{slot}, numbers(m.graph.mentioned().Of(m.before, slot)), numbers(m.graph.mentioned().Of(m.after, slot)))
 }
 
-// AddAll counts every document among the mentioners.
-func (m *Move) AddAll() {
-	m.mentioners = m.mentioners[:0]
-	for i := range m.graph.table.Len() {
-		m.mentioners = append(m.mentioners, int32(i))
-	}
+// LinkingTo returns the documents that may link to a file which is none, perhaps with repeats.
+func (m *Move) LinkingTo(others *link.Names, file int) []int {
+	return numbers(m.graph.mentioned().LinkingTo(others, file))
 }
 
-// Mentioners yields, in order, each document that moves or may mention what does, by its old name or its new one.
-func (m *Move) Mentioners(yield func(slot int) bool) {
-	slices.Sort(m.mentioners)
-	for _, i := range slices.Compact(slices.Clone(m.mentioners)) {
-		if table.Live(m.graph.table.Slot(int(i))) && !yield(int(i)) {
-			return
-		}
+func numbers(slots []int32) (all []int) {
+	for _, slot := range slots {
+		all = append(all, int(slot))
 	}
+	return all
 }
 
 // Breaks reports whether a value refers to a document that it will not after the move,

@@ -36,8 +36,10 @@ func (n *Names) bundleOf(file string) int {
 // addressOf returns the address of the file that a link leads to, or "".
 func (f Files) addressOf(l lead) string {
 	n, file := f.Documents, f.names(l).paths[l.to]
-	if page := n.bundleOf(file); l.isOther && page != none && !site.IsMarkdown(file) {
-		return n.origin(page).follow(strings.TrimPrefix(file, n.folder(page)))
+	if l.isOther && !site.IsMarkdown(file) {
+		if page := n.bundleOf(file); page != none {
+			return n.origin(page).follow(strings.TrimPrefix(file, n.folder(page)))
+		}
 	}
 	return f.names(l).served[l.to].own
 }
@@ -76,15 +78,33 @@ func (f Files) inBundleAt(address string) int {
 	return none
 }
 
-// Hides reports whether a document's move makes a bundle hold a page, which Hugo then does not serve.
-func (m *Move) Hides(doc int) bool {
-	hides := func(n *Names) bool {
-		if page := n.bundleOf(n.paths[doc]); page != none && !site.IsSection(n.paths[page]) {
-			return !n.site.IsIndex(n.paths[doc]) || n.folder(page) != n.folder(doc) // and not its translation
-		}
-		return n.site.IsIndex(n.paths[doc]) && !site.IsSection(n.paths[doc]) && slices.ContainsFunc(n.paths, func(file string) bool {
-			return strings.HasPrefix(file, n.folder(doc)) && file != "" && !n.site.IsIndex(file)
-		})
+// Hides says why the site will not serve some page once a document has moved, or returns "".
+func (m *Move) Hides(doc int) string {
+	isRenamed := path.Base(m.Before.Documents.paths[doc]) != path.Base(m.After.Documents.paths[doc])
+	if m.Before.Documents.hides(doc, isRenamed) != "" {
+		return ""
 	}
-	return m.After.Documents.site.Name == "hugo" && hides(m.After.Documents) && !hides(m.Before.Documents)
+	return m.After.Documents.hides(doc, isRenamed)
+}
+
+// hides looks at the pages under an index page only if that is renamed, which spares a folder's move a pass for each.
+func (n *Names) hides(doc int, isRenamed bool) string {
+	own, file := n.served[doc].own, n.paths[doc]
+	for _, other := range n.lookups[byOwnAddress+bareAddress(own)] {
+		if own != "" && int(other) != doc {
+			return file + " and " + n.paths[other] + " have the same address, " + own + ", so only one of them is served"
+		}
+	}
+	if n.site.Name != "hugo" {
+		return ""
+	}
+	// Hugo takes the other pages of a bundle for its files.
+	isInBundle := func(file string, page int) bool {
+		return page != none && !site.IsSection(n.paths[page]) && n.site.IsIndex(n.paths[page]) &&
+			strings.HasPrefix(file, n.folder(page)) && file != "" && (!n.site.IsIndex(file) || path.Dir(file) != path.Dir(n.paths[page]))
+	}
+	if isInBundle(file, n.bundleOf(file)) || isRenamed && n.site.IsIndex(file) && slices.ContainsFunc(n.paths, func(other string) bool { return isInBundle(other, doc) }) {
+		return "with " + file + ", a folder holds an index page and other pages, which hugo then does not serve; name the index page _index"
+	}
+	return ""
 }

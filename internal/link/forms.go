@@ -21,6 +21,7 @@ func (r *retargeting) forms() (forms []string) {
 		if own := r.After.addressOf(r.lead); own != "" {
 			forms = append(forms, r.addressLike(r.Before.addressOf(r.lead), own))
 		}
+		return forms
 	case r.how == asPage:
 		form := "/" + address(r.after.keys[r.to])
 		if strings.HasSuffix(written, "/") && form != "/" {
@@ -70,9 +71,6 @@ func (r *retargeting) formsInVault(name string) (forms []string) {
 
 func (r *retargeting) formsOnSite(name string) (forms []string) {
 	s, written := r.after.site, r.decoded()
-	if r.how >= byAddress && name != r.after.paths[r.to] {
-		return nil // only a whole path can stand in for an address
-	}
 	if s.IsIndex(name+".md") && !site.IsMarkdown(name) && !s.IsIndex(written+".md") {
 		name = path.Dir(name)
 	}

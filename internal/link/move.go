@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -111,7 +112,7 @@ func (r *retargeting) stillLeads() bool {
 }
 
 // keepPlace returns the target of a link that leads to no file that we know. If it is
-// a relative path to a folder, or has an extension, it goes on naming the same place.
+// a relative path to something else that is there, or plainly one to a file, it goes on naming the same place.
 func (r *retargeting) keepPlace() string {
 	written := r.decoded()
 	isPath := (r.Kind == body.Markdown || r.Kind == body.HTML) && !r.isURL() && !isRooted(written) && !isComputed(written)
@@ -124,7 +125,7 @@ func (r *retargeting) keepPlace() string {
 	if r.Before.Exists(old) {
 		place = r.Place(old)
 	}
-	hasPlace := r.Kind == body.Wiki || endsInExtension(written) || !onSite && r.Before.Exists(old)
+	hasPlace := r.Kind == body.Wiki || looksLikePath(written) || r.Before.Exists(old) && (!onSite || endsInExtension(written))
 	if place == path.Join(r.from.folder, written) || r.Place(old) == path.Join(r.from.folder, written) || !hasPlace {
 		return r.Target
 	}
@@ -141,4 +142,10 @@ func (r *retargeting) keepPlace() string {
 		name = dotted(name)
 	}
 	return r.spell(name)
+}
+
+// looksLikePath tells img/a.png and gone.md from obj.value and www.example.org/a.html.
+func looksLikePath(target string) bool {
+	first, _, hasFolder := strings.Cut(target, "/")
+	return endsInExtension(target) && (site.IsMarkdown(target) || isDotted(target) || hasFolder && !strings.Contains(first, "."))
 }

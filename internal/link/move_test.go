@@ -55,6 +55,7 @@ func TestRewrite(t *testing.T) {
 		{"Old.md>x/Old.md", "Old.md",
 			"[a](a.md) [b](x/b.md) [me](Old.md) ![i](img/%C3%A9.png?raw=1) [[./i.png]] [[i.png]] [g](gone.md) [o](../out/) [d](x/) [t]({{url}}) [s](/s.png) [u](https://x.org)",
 			"[a](../a.md) [b](b.md) [me](Old.md) ![i](../img/%C3%A9.png?raw=1) [[../i.png]] [[i.png]] [g](../gone.md) [o](../out/) [d](../x/) [t]({{url}}) [s](/s.png) [u](https://x.org)"},
+		{"Old.md>x/Old.md", "Old.md", "---\nre: '^[0-9](a.def)$'\n---\n[TODO]: fix.this\n\n<a href='www.x.org/a.html'>", "---\nre: '^[0-9](a.def)$'\n---\n[TODO]: fix.this\n\n<a href='www.x.org/a.html'>"},
 		{"x/b.md>b.md", "x/b.md", "[f](../Far.md) ![i](../i.png)", "[f](./Far.md) ![i](i.png)"},
 		{"Old.md>old.md", "a.md", "[[Old]] [x](Old.md)", "[[Old]] [x](old.md)"},
 		{"Old.md>C# (1) 5%.md", "a.md", "[x](Old.md)", "[x](C%23%20(1)%205%25.md)"},
@@ -206,7 +207,7 @@ func leadsAlike(before, after *Names, from int, old, now Link) bool {
 	if led.to != none {
 		return is == led.to && (led.how != relative || leads.how == relative)
 	}
-	if old.Kind.IsURL() && !endsInExtension(old.decoded()) && !filesOf(before).Exists(path.Join(before.folder(from), old.decoded())) {
+	if old.Kind.IsURL() && !looksLikePath(old.decoded()) && !filesOf(before).Exists(path.Join(before.folder(from), old.decoded())) {
 		return now == old // it may be no path at all
 	}
 	if isDotted(old.Target) || old.Kind.IsURL() && !isRooted(old.Target) {

@@ -51,7 +51,7 @@ func (t *searchedText) isStranded(old origin, at int, written string) bool {
 	was, is := path.Join(old.folder, written), path.Join(t.from.folder, written)
 	asAddress := old.address != "" && old.follow(written) != t.from.follow(written) && isDotted(written)
 	if known, isLink := t.linkAt(at); isLink {
-		// One with an extension has been kept right, whether or not it leads anywhere.
+		// One to a file has been kept right, or else led nowhere.
 		return !t.leads(known) && !endsInExtension(known.Target) && (asAddress || old.address == "" && t.placeOf(was) != is && !t.files.Exists(is))
 	}
 	for _, extension := range []string{"", ".md", ".mdx", ".js", ".jsx", ".ts", ".tsx", ".vue", ".json"} { // an import may leave it out
@@ -61,6 +61,15 @@ func (t *searchedText) isStranded(old origin, at int, written string) bool {
 	}
 	address := bareAddress(old.follow(written))
 	return asAddress && !site.IsMarkdown(written) && len(t.files.Documents.lookups[byOwnAddress+address]) > 0 && !t.leads(l)
+}
+
+// Strands reports whether the moves break a symbolic link, given by its present path.
+func (s *Search) Strands(file, target string) bool {
+	old := file
+	if d, moved := s.arrivals[file]; moved {
+		old = d.From
+	}
+	return !path.IsAbs(target) && s.placeOf(path.Join(path.Dir(old), target)) != path.Join(path.Dir(file), target)
 }
 
 // lastByte returns the last byte of a text that is no blank.

@@ -6,6 +6,7 @@ import (
 	"path"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -63,10 +64,10 @@ func (s *Site) parts(m *Mount, rel string, isIndex bool, n Naming) map[string]st
 	parts["cased_slug"] = jekyllTitle(cmp.Or(parts["slug"], parts["file"]))
 	// Where names hold no date, a page with none is of the year 1.
 	if date, err := time.Parse(time.DateOnly, day[:min(len(day), len(time.DateOnly))]); err == nil || !m.Dated {
-		for name, layout := range map[string]string{"year": "2006", "month": "01", "day": "02", "short_year": "06", "i_month": "1", "i_day": "2", "monthname": "January"} {
+		for name, layout := range map[string]string{"month": "01", "day": "02", "short_year": "06", "i_month": "1", "i_day": "2", "monthname": "January"} {
 			parts[name] = strings.ToLower(date.Format(layout))
 		}
-		parts["y_day"] = fmt.Sprintf("%03d", date.YearDay())
+		parts["year"], parts["y_day"] = strconv.Itoa(date.Year()), fmt.Sprintf("%03d", date.YearDay())
 	}
 	return parts
 }

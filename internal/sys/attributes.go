@@ -2,6 +2,7 @@ package sys
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -84,4 +85,16 @@ func attribute(get func([]byte) (int, error)) ([]byte, error) {
 			return data[:max(size, 0)], err
 		}
 	}
+}
+
+// TakeAfterFolder is TakeAfter for a folder. It leaves one that holds anything as it is.
+func TakeAfterFolder(path, old string) error {
+	f, err := OpenForListing(path)
+	if err != nil {
+		return err
+	}
+	if _, readErr := f.Readdirnames(1); errors.Is(readErr, io.EOF) {
+		_, err = TakeAfter(f, old)
+	}
+	return errors.Join(err, f.Close())
 }

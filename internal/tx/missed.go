@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -73,6 +74,11 @@ func (c *call) searchMissed() error {
 		return parallel.Each(c.ctx, len(files), stageChunk, func(i int) error {
 			text, err := c.readText(files[i])
 			found := search.In(files[i].path, files[i].number, text)
+			if text == nil && files[i].number < 0 {
+				if target, err := os.Readlink(c.Scope.Abs(c.stage.OnDisk(files[i].path))); err == nil && search.Strands(files[i].path, target) {
+					found = []link.Miss{{Line: 1, Text: target, Sure: true}}
+				}
+			}
 			mu.Lock()
 			defer mu.Unlock()
 			if err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -36,7 +37,7 @@ type move struct {
 	sightings  []sighting // one for each of affected
 	broken     []string   // references
 	lost       []string   // links
-	hides      bool       // it puts a page into a bundle
+	hidden     string     // why the site will no longer serve some page
 }
 
 // affected is a document that moves, or whose links must change.
@@ -114,7 +115,7 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 	g := graph.Of(s.Table, c.Config.ID, c.around.Site)
 	trial := g.TryMove(renamings)
 	m.Before, m.After = c.around.Files(g.Names), c.around.Files(trial.Names())
-	m.departures, m.affected, m.broken, m.lost = nil, nil, nil, nil
+	m.departures, m.affected, m.broken, m.lost, m.hidden = nil, nil, nil, nil, ""
 	if len(m.others) > 0 {
 		m.After.Others = c.tryOthers(m)
 	}
@@ -122,28 +123,24 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 		m.departures = append(m.departures, m.Departure(r.Slot, false))
 	}
 	for _, i := range m.others {
-		m.departures = append(m.departures, m.Departure(i, true))
-		trial.AddLinking(m.Before.Others(), i)
-		trial.AddLinking(m.After.Others(), i)
+		if !isEmptyFolder(m.Before.Others().Path(i)) {
+			m.departures = append(m.departures, m.Departure(i, true))
+		}
 	}
 	if m.isFolder {
 		m.departures = append(m.departures, link.Departure{From: m.From, To: m.To, IsFolder: true})
 	}
-	// A link to a folder is filed under no file, and one into a bundle under its page's address.
-	if s := c.around.Site(); m.isFolder || s.Bundles && (len(m.others) > 0 || s.IsIndex(m.From) || s.IsIndex(m.To)) {
-		trial.AddAll()
-	}
 	var slots []int
 	row := s.NewRow()
-	for i := range trial.Mentioners {
+	for _, i := range m.mentioners(s, trial) {
 		row.MoveTo(i)
 		_, moves := m.arrivals[i]
 		relink, lost := m.Effect(i, slices.Collect(row.Links))
 		for _, l := range lost {
 			m.lost = append(m.lost, fmt.Sprintf("%q in %s", l.Target, m.After.Documents.Path(i)))
 		}
-		if moves && !m.isFolder && m.Hides(i) {
-			m.hides = true
+		if moves && m.hidden == "" {
+			m.hidden = m.Hides(i)
 		}
 		if relink || moves {
 			slots, m.affected = append(slots, i), append(m.affected, affected{i, relink, s.Valid(i)})
@@ -156,6 +153,22 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 	}
 	m.sightings = sightingsOf(s, slots)
 	return nil
+}
+
+// mentioners returns, in order, each document that moves or may mention what does, by its old name or its new one.
+func (m *move) mentioners(s *cache.Snapshot, trial *graph.Move) (slots []int) {
+	// A link to a folder is filed under no file, and one into a bundle under its page's address.
+	if site := m.Before.Documents.Site(); m.isFolder || site.Bundles && (len(m.others) > 0 || site.IsIndex(m.From) || site.IsIndex(m.To)) {
+		for i := range s.Len() {
+			slots = append(slots, i)
+		}
+	} else if len(m.others) > 0 {
+		slots = append(trial.LinkingTo(m.Before.Others(), m.others[0]), trial.LinkingTo(m.After.Others(), m.others[0])...)
+	} else {
+		slots = trial.Mentioning(s.Find(m.From))
+	}
+	slices.Sort(slots)
+	return slices.DeleteFunc(slices.Compact(slots), func(i int) bool { return !table.Live(s.Slot(i)) })
 }
 
 // classes are the fields whose words sort documents into kinds. In `status: done`, done is not the document done.md.
@@ -218,8 +231,8 @@ func (c *call) warnOfMove(m *move) {
 		c.warn(fmt.Sprintf("%s not changed, and will break, since after the move the site does not serve what is linked to, or serves another page at its address: %s",
 			value.Counted(len(m.lost), "link was", "links were"), value.Some(m.lost)))
 	}
-	if m.hides {
-		c.warn(fmt.Sprintf("with %s, a folder holds an index page and other pages, which hugo then does not serve; name the index page _index", m.To))
+	if m.hidden != "" {
+		c.warn(m.hidden)
 	}
 	suffixOf := func(file string) string { return cmp.Or(c.Scope.Suffixes.Of(file), path.Ext(file)) }
 	if old, now := suffixOf(m.From), suffixOf(m.To); !m.isFolder && old != now {

@@ -1,7 +1,9 @@
 package tx
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"os"
 	"path"
 	"slices"
@@ -83,29 +85,46 @@ func (c *call) checkOthers(m *move) error {
 		return refuse("the top folder can neither move nor be replaced; move what is in it one by one")
 	case m.Place(m.To) != m.To:
 		return refuse("%s cannot move into itself", m.From)
-	case !commit.CanRename(m.From, m.To):
+	case slices.ContainsFunc(strings.Split(m.From+"/"+m.To, "/"), folder.IsHidden):
 		return refuse("%s or %s is hidden, or lies in a hidden folder", m.From, m.To)
 	}
 	others := c.around.Others()
 	for _, i := range m.others {
 		from := others.Path(i)
+		if isEmptyFolder(from) {
+			continue
+		}
 		to := m.Place(from)
-		_, err := os.Lstat(c.Scope.Abs(to))
-		cause, obstacleErr := folder.Obstacle(c.Scope.Root, to)
-		switch isOwn := []string{cache.SchemaName, c.Config.LocalCache()}; {
-		case err == nil && c.stage.OnDisk(from) != to, c.stage.OnDisk(to) != to, c.stage.Known(to) != nil && c.stage.Known(to).After != nil:
+		if c.stage.OnDisk(from) == to {
+			continue // it is coming back
+		} else if c.isTaken(to) {
 			return fmt.Errorf("%s %w", to, ErrExists)
-		case slices.Contains(isOwn, from) || slices.Contains(isOwn, to):
-			return refuse("%s cannot move to %s, since that would change the schema or the cache", from, to)
-		case c.Config.Widest().Allows(to) && !c.Config.Widest().Allows(from):
-			return refuse("%s would become a document as %s; move it by other means, and then check it", from, to)
-		case err != nil && cause != "":
-			return refuse("%s: %s", to, cause)
-		case obstacleErr != nil:
-			return obstacleErr
+		}
+		cause, err := folder.Obstacle(c.Scope.Root, to)
+		for dir := path.Dir(to); dir != "."; dir = path.Dir(dir) {
+			if c.stage.OnDisk(dir) != dir {
+				cause = dir + " is not a folder"
+			}
+		}
+		if from == c.Config.LocalCache() || to == c.Config.LocalCache() {
+			cause = "that would change the cache"
+		}
+		if cause := cmp.Or(cause, commit.RenameFault(c.Config.Widest(), c.stage.OnDisk(from), to)); cause != "" {
+			return refuse("%s cannot move to %s: %s", from, to, cause)
+		} else if err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func isEmptyFolder(other string) bool { return strings.HasSuffix(other, "/") }
+
+// isTaken reports whether anything is at a path on disk, or is staged to be.
+func (c *call) isTaken(rel string) bool {
+	_, err := os.Lstat(c.Scope.Abs(rel))
+	staged := c.stage.Known(rel)
+	return err == nil || c.stage.OnDisk(rel) != rel || staged != nil && staged.After != nil
 }
 
 // slotsIn returns the documents in a folder that moves. It fails if one could have no slot, and so would be left behind.
@@ -143,16 +162,27 @@ func (c *call) tryOthers(m *move) func() *link.Names {
 	return func() *link.Names { return c.trial }
 }
 
-// stageOthers stages the renames, and the removal of the folders that a move empties.
+// stageOthers stages the moves of the other files, and of the folders themselves.
 func (c *call) stageOthers(m *move) {
+	dirs := map[string]bool{}
+	addAbove := func(rel string) {
+		for dir := path.Dir(rel); m.isFolder && m.Place(dir) != dir; dir = path.Dir(dir) {
+			dirs[dir] = true
+		}
+	}
 	for _, i := range m.others {
 		from := c.around.Others().Path(i)
-		c.stage.Rename(from, m.Place(from))
+		addAbove(from)
+		if !isEmptyFolder(from) {
+			c.stage.Rename(from, m.Place(from))
+		}
 		c.around.Others().Set(i, m.Place(from), m.Place(from), c.around.NamingOf(m.Place(from)))
 	}
 	for _, d := range m.departures {
-		for dir := path.Dir(d.From); m.isFolder && m.Place(dir) != dir; dir = path.Dir(dir) {
-			c.stage.Prune(dir)
-		}
+		addAbove(d.From)
+	}
+	if m.isFolder {
+		onDisk := slices.DeleteFunc(slices.Collect(maps.Keys(dirs)), func(dir string) bool { return !m.Before.Exists(dir) })
+		c.stage.MoveFolders(onDisk, m.Place)
 	}
 }

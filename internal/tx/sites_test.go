@@ -3,6 +3,7 @@ package tx_test
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -68,6 +69,8 @@ func TestAMoveOnASiteMendsWhatItCanAndWarnsOfTheRest(t *testing.T) {
 		{"hugo.toml:", "a.md d/index.md", "b.md", "", "a", "d/", "", "does not serve"},
 		{"hugo.toml:", "a.md Z.md", "b.md", "[x](/a/)", "a", "z", "[x](/a/)", "1 link was not changed"},
 		{"_config.yml:", "_posts/2031-02-03-a.md", "b.md", "{% post_url 2031-02-03-a %}", "_posts/2031-02-03-a", "a", "{% post_url 2031-02-03-a %}", "1 link was not changed"},
+		{"mkdocs.yml:docs_dir: content", "a.md README.md", "b.md", "", "a", "index", "", "the same address"},
+		{"hugo.toml:" + languages, "d/a.md d/a.fr.md", "b.md", `{{< ref path="d/a" lang="fr" >}}`, "d/a.fr", "z.fr", `{{< ref path="d/a" lang="fr" >}}`, "b.md:1"},
 		{"_config.yml:", "img/p.png", "b.md", "![](/img/p.png)", "img/", "_img/", "![](/img/p.png)", "1 link was not changed"},
 		{"mkdocs.yml:use_directory_urls: false\ndocs_dir: content", "a.md", "b.md", "[x](a.html)", "a", "a/index", "[x](a/)", ""},
 	} {
@@ -203,6 +206,28 @@ func TestAMoveOfOtherFilesReplacesNothing(t *testing.T) {
 	}
 	dbtest.Must(t, tx.Commit(t.Context()))
 	dbtest.WantEqual(t, "the files", visibleIn(t, dir), files)
+}
+
+func TestAFolderKeepsItsModeAndItsBrokenSymbolicLinksAreNamed(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{"d/sub/a.md": "", "p.png": "", "q.png": ""})
+	dbtest.Must(t, errors.Join(os.Chmod(dir+"/d", 0o750), os.Chmod(dir+"/d/sub", 0o700), os.Mkdir(dir+"/d/empty", 0o777),
+		os.Symlink("../p.png", dir+"/d/out"), os.Symlink("sub/a.md", dir+"/d/within"), os.Symlink("d/sub", dir+"/in")))
+	tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}}))
+	for _, move := range [][2]string{{"d/", "e/"}, {"q.png", "e/empty/"}, {"e/", "f/g/"}} {
+		dbtest.Must(t, tx.Move(t.Context(), move[0], move[1]))
+	}
+	dbtest.Must(t, tx.Commit(t.Context()))
+	for name, want := range map[string]fs.FileMode{"f/g": 0o750, "f/g/sub": 0o700} {
+		if info, err := os.Stat(filepath.Join(dir, name)); err != nil || info.Mode().Perm() != want {
+			t.Errorf("%s is %v, %v", name, info, err)
+		}
+	}
+	left, _ := filepath.Glob(dir + "/[deq]*") // the pattern is well formed
+	dbtest.WantEqual(t, "what is left", left, nil)
+	dbtest.WantEqual(t, "the warnings", tx.Warnings(), []string{
+		`f/g/out:1: "../p.png" was not changed, and the move may have broken it`, `in:1: "d/sub" was not changed, and the move may have broken it`,
+	})
 }
 
 func TestAFolderMovesWithoutItsAttachmentsBeingRead(t *testing.T) {
