@@ -88,7 +88,7 @@ func (g *Graph) newNames() *link.Names {
 func (g *Graph) namingReader() func(i int) site.Naming {
 	row := g.table.NewRow()
 	return func(i int) site.Naming {
-		if g.site == nil || !table.Live(g.table.Slot(i)) {
+		if slot := g.table.Slot(i); g.site == nil || !table.Live(slot) || !g.site.IsSite() && g.table.Flags(slot)&table.Addressed == 0 {
 			return nil
 		}
 		row.MoveTo(i)

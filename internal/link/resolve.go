@@ -25,6 +25,9 @@ func (n *Names) origin(doc int) origin {
 	if doc == none {
 		return origin{}
 	}
+	if !n.site.IsSite() {
+		return origin{folder: n.folder(doc)}
+	}
 	return origin{n.folder(doc), n.served[doc].own, n.served[doc].language}
 }
 

@@ -29,9 +29,11 @@ type served struct {
 
 // Serve says which site the files belong to. It must come before any other call.
 func (n *Names) Serve(s *site.Site, namingOf func(doc int) site.Naming) {
-	n.site, n.served, n.lookups = s, make([]served, len(n.keys)), map[string][]int32{}
+	n.site, n.lookups = s, map[string][]int32{}
 	for doc := range n.keys {
-		n.serve(doc, namingOf(doc))
+		if naming := namingOf(doc); naming != nil || s.IsSite() {
+			n.serve(doc, naming)
+		}
 	}
 }
 

@@ -44,17 +44,22 @@ func (n Naming) all(field string) (texts []string) {
 
 func (n Naming) first(field string) string { return cmp.Or(n.all(field)...) }
 
+// Fixed returns the addresses that a header fixes for whatever publishes it.
+func (n Naming) Fixed() (addresses []string) {
+	for _, item := range n {
+		field, text, _ := strings.Cut(item, "=")
+		if field == "permalink" || strings.HasPrefix(text, "/") && (field == "url" || field == "aliases" || field == "redirect_from") {
+			addresses = append(addresses, text)
+		}
+	}
+	return addresses
+}
+
 // Addresses returns the address at which the file at a path from the folder is served, or "", and any
-// others that lead there. With no site, those are what the header fixes for whatever publishes it.
+// others that lead there. With no site there are only the fixed ones.
 func (s *Site) Addresses(rel string, n Naming) (own string, aliases []string) {
 	if !s.IsSite() {
-		for _, item := range n {
-			field, text, _ := strings.Cut(item, "=")
-			if field == "permalink" || strings.HasPrefix(text, "/") && (field == "url" || field == "aliases" || field == "redirect_from") {
-				aliases = append(aliases, text)
-			}
-		}
-		return "", aliases
+		return "", n.Fixed()
 	}
 	rel = s.InTop(rel)
 	m := s.mountOf(rel)

@@ -108,6 +108,9 @@ func (t *Table) Fill(i int, path string, e Entry, c *Content) {
 	if key == path {
 		e.Flags |= keepsSuffix
 	}
+	if c.Naming.Fixed() != nil {
+		e.Flags |= Addressed
+	}
 	buffer := recordBuffers.Get().(*[]byte)
 	defer recordBuffers.Put(buffer)
 	record, spills := t.Layout.Encode(t.Cells(slot), (*buffer)[:0], &c.Fields)

@@ -42,6 +42,8 @@ const (
 	Unreadable                    // its fault is not its own: whoever tried could not read it
 	Unlinked                      // it is valid, and its fault is why its body's links are not known
 	keepsSuffix                   // its key is its whole path
+	// Addressed says that its naming gives it an address with no site, which spares most folders a look at each record.
+	Addressed
 )
 
 // Entry is what a slot records about its document, beside key and cells.
