@@ -77,11 +77,16 @@ func (f *findings) reset(text []byte) {
 	f.text, f.links, f.tags, f.delimiters = text, f.links[:0], f.tags[:0], f.delimiters[:0]
 }
 
-// push appends to a list. A long one gets room at once for all that the text could hold, at
-// two bytes each: unused room costs no memory, while growing by steps leaves much garbage.
+// push appends to a list whose items take at least three bytes of the text each.
 func (f *findings) push(list []Found, found Found) []Found {
+	return pushAmong(len(f.text)/3+1, list, found)
+}
+
+// pushAmong appends to a list of at most so many. A long one gets room for all of them at
+// once: unused room costs no memory, while growing by steps leaves much garbage.
+func pushAmong(most int, list []Found, found Found) []Found {
 	const long = 1 << 15
-	if most := len(f.text)/2 + 1; len(list) >= long && cap(list) < most {
+	if len(list) >= long && cap(list) < most {
 		list = append(make([]Found, 0, most), list...)
 	}
 	return append(list, found)

@@ -11,7 +11,7 @@ import (
 // addDollars records the run of dollar signs that starts at an offset.
 func (f *findings) addDollars(at int) {
 	if at == 0 || f.text[at-1] != '$' {
-		f.delimiters = f.push(f.delimiters, foundAt(at, runEnd(f.text, at, '$')))
+		f.delimiters = pushAmong(len(f.text)/2+1, f.delimiters, foundAt(at, runEnd(f.text, at, '$')))
 	}
 }
 

@@ -20,7 +20,7 @@ func TestDenseBodiesAllocateLittle(t *testing.T) {
 		refused     bool
 	}{
 		{"", "[[t]]", false}, {"", "- [[t]]\n", false}, {"[t]: t.md\n\n", "[t]", false}, {"[[t]]", " #a", false}, {"[[t]]", "a\n\n", false}, {"[[t]]", "\n", false},
-		{"", "[", true}, {"", ">", true}, {"<?x?>\n\n", "a\n\n", true}, {"<?x?>\n\n", "[", true},
+		{"", "[", true}, {"[[t]] ", "$a", false}, {"", ">", true}, {"<?x?>\n\n", "a\n\n", true}, {"<?x?>\n\n", "[", true},
 	} {
 		doc := []byte(c.start + strings.Repeat(c.unit, size/len(c.unit)))
 		var result []byte

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"bytes"
 	"net/url"
 	"path"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/site"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Departure is a file or a folder that has moved, with the addresses that a site gave it and gives it.
@@ -81,7 +83,7 @@ func NewSearch(after Files, top string, departures []Departure) *Search {
 		}
 		for _, place := range places {
 			name := path.Base(place)
-			for _, text := range []string{name, lower(url.PathEscape(name)), strings.ReplaceAll(name, " ", "%20")} {
+			for _, text := range []string{name, value.NFC(name), lower(url.PathEscape(name)), strings.ReplaceAll(name, " ", "%20")} {
 				kind := nameKind{text, d.IsFolder, site.IsMarkdown(d.From)}
 				if names[kind] == nil {
 					names[kind] = &oldName{kind, map[string]bool{}, map[string]bool{}, false}
@@ -112,14 +114,17 @@ func (s *Search) lostAddresses(d Departure) (lost []string) {
 func lowerStem(file string) string { return lower(site.Stem(file)) }
 
 // lower lowers only ASCII, so that every byte keeps its offset.
-func lower(text string) string {
-	lowered := []byte(text)
-	for i, c := range lowered {
+func lower[T string | []byte](text T) string {
+	var lowered strings.Builder
+	lowered.Grow(len(text))
+	for i := range len(text) {
+		c := text[i]
 		if 'A' <= c && c <= 'Z' {
-			lowered[i] = c + 'a' - 'A'
+			c += 'a' - 'A'
 		}
+		lowered.WriteByte(c)
 	}
-	return string(lowered)
+	return lowered.String()
 }
 
 func inWord(c byte) bool {
@@ -135,7 +140,7 @@ func wordEnd(text string, at int) int {
 
 // In returns the lines of a text file that may be broken. doc is its number if it is a document, and else -1.
 func (s *Search) In(file string, doc int, source []byte) []Miss {
-	t := searchedText{Search: s, file: file, doc: doc, source: source, text: string(source), labels: map[string]bool{}}
+	t := searchedText{Search: s, file: file, doc: doc, source: source, labels: map[string]bool{}}
 	t.from.folder, _ = path.Split(file)
 	if doc != none {
 		t.from = s.files.Documents.origin(doc)
@@ -160,7 +165,6 @@ type searchedText struct {
 	doc    int
 	from   origin
 	source []byte
-	text   string
 	links  *document       // once they are needed
 	labels map[string]bool // whether each is defined, of those that were asked about
 	misses []Miss
@@ -170,7 +174,7 @@ type searchedText struct {
 func (t *searchedText) add(start, end int, sure bool) {
 	const longest = 120
 	if len(t.misses) < body.MaxPieces {
-		t.misses = append(t.misses, Miss{start, strings.Clone(strings.ToValidUTF8(t.text[start:min(end, start+longest)], "")), sure})
+		t.misses = append(t.misses, Miss{start, string(bytes.ToValidUTF8(t.source[start:min(end, start+longest)], nil)), sure})
 	}
 }
 
@@ -194,7 +198,7 @@ func (t *searchedText) leads(l Link) bool { return t.files.follow(t.from, l).to 
 // findNames looks for the old names.
 func (t *searchedText) findNames() {
 	const few = 8
-	lowered := lower(t.text)
+	lowered := lower(t.source)
 	mayHold := len(t.byWord) > few
 	for word := range t.byWord {
 		if mayHold = mayHold || strings.Contains(lowered, word); mayHold {

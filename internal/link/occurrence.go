@@ -50,7 +50,7 @@ func (t *searchedText) judge(lowered string, at int, name *oldName) (added bool)
 		}
 		return added
 	}
-	written := Link{strings.ReplaceAll(strings.ReplaceAll(t.text[start:end], `\/`, "/"), `\`, "/"), body.Markdown}
+	written := Link{strings.ReplaceAll(strings.ReplaceAll(string(t.source[start:end]), `\/`, "/"), `\`, "/"), body.Markdown}
 	if strings.HasSuffix(lowered[:start], "[[") && t.leads(Link{Target: written.Target}) {
 		return false
 	}
