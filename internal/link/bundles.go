@@ -78,9 +78,13 @@ func (f Files) inBundleAt(address string) int {
 	return none
 }
 
-// Hides says why the site will not serve some page once a document has moved, or returns "".
+// Hides says why the site may not serve some page as before, once a document has moved, or returns "".
 func (m *Move) Hides(doc int) string {
-	isRenamed := path.Base(m.Before.Documents.paths[doc]) != path.Base(m.After.Documents.paths[doc])
+	from, to, s := m.Before.Documents.paths[doc], m.After.Documents.paths[doc], m.After.Documents.site
+	if from == m.From && (s.ShapesAddresses(from) || s.ShapesAddresses(to)) {
+		return "the permalinks there go by sections, so the move of " + from + " may change the addresses of the pages beside it; links to those were not changed"
+	}
+	isRenamed := path.Base(from) != path.Base(to)
 	if m.Before.Documents.hides(doc, isRenamed) != "" {
 		return ""
 	}

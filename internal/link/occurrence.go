@@ -108,15 +108,16 @@ func (t *searchedText) defines(lowered, label string) bool {
 // givesOldPlace reports whether a text is an old path or address, read from this file or from any top.
 func (t *searchedText) givesOldPlace(written string, isAddress bool) bool {
 	var readings []string
-	if !isAddress {
-		readings = []string{lowerStem(path.Join(t.from.folder, written)), lowerStem(path.Join(".", written))}
+	s := t.files.Documents.site
+	if s.IsSite() {
+		readings = []string{"/" + lower(bareAddress(written))}
 	}
-	if s := t.files.Documents.site; s.IsSite() {
-		readings = append(readings, lowerStem(s.InFolder(path.Join(".", written))), lowerStem(s.InFolder(path.Join(s.Mounts[0].Dir, written))))
-		readings = append(readings, "/"+lower(bareAddress(written)))
-	}
-	if isAddress {
-		readings = readings[max(len(readings)-1, 0):]
+	// A whole address that still leads somewhere is no path, though a header may have fixed it to look like one.
+	if !isAddress || !isRooted(written) {
+		readings = append(readings, lowerStem(path.Join(t.from.folder, written)), lowerStem(path.Join(".", written)))
+		if s.IsSite() {
+			readings = append(readings, lowerStem(s.InFolder(path.Join(".", written))), lowerStem(s.InFolder(path.Join(s.Mounts[0].Dir, written))))
+		}
 	}
 	return slices.ContainsFunc(readings, func(place string) bool { return t.oldPlaces[place] })
 }

@@ -166,6 +166,12 @@ func (s *Site) IsIndex(rel string) bool {
 // IsSection reports whether the page at a path lists those in its folder, in Hugo or Zola.
 func IsSection(rel string) bool { return strings.HasPrefix(path.Base(rel), "_index.") }
 
+// ShapesAddresses reports whether the page at a path from the folder makes a section that a permalink has in it.
+func (s *Site) ShapesAddresses(rel string) bool {
+	m := s.mountOf(s.InTop(rel))
+	return IsSection(rel) && m != nil && strings.Contains(m.Pattern, "{dir}")
+}
+
 // IsPage reports whether the file at a path becomes a page, if it is served.
 func (s *Site) IsPage(rel string) bool {
 	return IsMarkdown(rel) || slices.Contains(s.Pages, path.Ext(rel))

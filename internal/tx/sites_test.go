@@ -70,7 +70,8 @@ func TestAMoveOnASiteMendsWhatItCanAndWarnsOfTheRest(t *testing.T) {
 		{"hugo.toml:", "a.md Z.md", "b.md", "[x](/a/)", "a", "z", "[x](/a/)", "1 link was not changed"},
 		{"_config.yml:", "_posts/2031-02-03-a.md", "b.md", "{% post_url 2031-02-03-a %}", "_posts/2031-02-03-a", "a", "{% post_url 2031-02-03-a %}", "1 link was not changed"},
 		{"mkdocs.yml:docs_dir: content", "a.md README.md", "b.md", "", "a", "index", "", "the same address"},
-		{"hugo.toml:" + languages, "d/a.md d/a.fr.md", "b.md", `{{< ref path="d/a" lang="fr" >}}`, "d/a.fr", "z.fr", `{{< ref path="d/a" lang="fr" >}}`, "b.md:1"},
+		{"hugo.toml:" + languages, "d/a.md d/a.fr.md", "_index.md", `{{< ref path="d/a" lang="fr" >}}`, "d/a.fr", "z.fr", `{{< ref path="d/a" lang="fr" >}}`, "_index.md:1"},
+		{"hugo.toml:[permalinks]\nd = '/:sections/:filename'", "d/e/_index.md d/e/a.md", "b.md", "", "d/e/_index", "d/e/c", "", "go by sections"},
 		{"_config.yml:", "img/p.png", "b.md", "![](/img/p.png)", "img/", "_img/", "![](/img/p.png)", "1 link was not changed"},
 		{"mkdocs.yml:use_directory_urls: false\ndocs_dir: content", "a.md", "b.md", "[x](a.html)", "a", "a/index", "[x](a/)", ""},
 	} {
