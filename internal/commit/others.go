@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -52,7 +53,8 @@ func (s *Stage) otherEntries() (entries []Entry) {
 		entries = append(entries, Entry{Path: to, movedFrom: s.renamed[to], kind: flagRename})
 	}
 	for _, dir := range slices.Sorted(maps.Keys(s.folders)) {
-		entries = append(entries, Entry{Path: s.folders[dir], movedFrom: dir, kind: flagFolder})
+		_, err := os.Lstat(filepath.Join(s.root, s.folders[dir]))
+		entries = append(entries, Entry{Path: s.folders[dir], Before: Version{Exists: err == nil}, movedFrom: dir, kind: flagFolder})
 	}
 	return entries
 }
@@ -138,12 +140,12 @@ func (b *batch) resume(renames []Entry) error {
 	return nil
 }
 
-// makeFolders makes the successors of the folders that move. One that is still empty takes the owner,
-// mode and attributes of the old one, so that no file is ever more readable than it was.
+// makeFolders makes the successors of the folders that move. One that the commit did not find
+// takes the owner, mode and attributes of the old one, before anything goes into it.
 func (b *batch) makeFolders() error {
-	for _, e := range b.folders {
-		if b.checkWay(&Entry{Path: e.Path + "/name", movedFrom: e.movedFrom + "/name"}) != nil {
-			continue // whatever is to go into it fails
+	for _, e := range slices.SortedFunc(slices.Values(b.folders), func(a, b Entry) int { return strings.Compare(a.Path, b.Path) }) {
+		if e.Before.Exists || b.checkWay(&Entry{Path: e.Path + "/name", movedFrom: e.movedFrom + "/name"}) != nil {
+			continue // it is there, or else whatever is to go into it fails
 		}
 		made, err := sys.MkdirAll(b.abs(e.Path))
 		b.made = append(b.made, made...)

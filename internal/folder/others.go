@@ -18,9 +18,9 @@ const SchemaName = "mddb.schema.json"
 func IsHidden(name string) bool { return strings.HasPrefix(name, ".") || name == "node_modules" }
 
 // Others lists all that is no document in the folder, and in some more that are given by their paths
-// from it. A hidden folder, one that cannot be listed and each of closed stand for themselves.
+// from it. A hidden folder and one that cannot be listed stand for themselves.
 // So does an empty one, with a final slash.
-func (s Scope) Others(ctx context.Context, more, closed []string) (paths []string, err error) {
+func (s Scope) Others(ctx context.Context, more []string) (paths []string, err error) {
 	listed := map[string]bool{}
 	for next := append([]string{"."}, more...); len(next) > 0 && ctx.Err() == nil; {
 		dir := next[0]
@@ -36,7 +36,7 @@ func (s Scope) Others(ctx context.Context, more, closed []string) (paths []strin
 			if holdsDocuments && kind.IsRegular() && s.Suffixes.Match(name) && !s.Ignores(path.Join(dir, name)) {
 				return
 			}
-			if rel := path.Join(dir, name); kind.IsDir() && !IsHidden(name) && !slices.Contains(closed, rel) {
+			if rel := path.Join(dir, name); kind.IsDir() && !IsHidden(name) {
 				next = append(next, rel)
 			} else {
 				paths = append(paths, rel)

@@ -38,8 +38,7 @@ func Around(ctx context.Context, scope folder.Scope, siteName string, ignored []
 }
 
 func (s *Surroundings) list(ctx context.Context) []string {
-	served, output := s.Site().Beyond()
-	paths, err := s.scope.Others(ctx, served, output)
+	paths, err := s.scope.Others(ctx, s.Site().Beyond())
 	if err != nil {
 		s.mu.Lock()
 		defer s.mu.Unlock()

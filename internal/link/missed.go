@@ -38,12 +38,13 @@ type Miss struct {
 // Search looks, as plain text, for what moves may have left broken. It knows no syntax, and so
 // keeps the promise for all those that are not mended. It is safe for concurrent use.
 type Search struct {
-	files     Files                 // as the moves leave them, but that Exists sees the folder as it was
-	top       string                // the folder's own name
-	byWord    map[string][]*oldName // by their first word
-	oldPlaces map[string]bool       // stems, and bare addresses after a slash
-	arrivals  map[string]Departure  // by the new path
-	newPlaces map[string]string     // by the old path
+	files     Files                  // as the moves leave them
+	existed   func(path string) bool // before them
+	top       string                 // the folder's own name
+	byWord    map[string][]*oldName  // by their first word
+	oldPlaces map[string]bool        // stems, and bare addresses after a slash
+	arrivals  map[string]Departure   // by the new path
+	newPlaces map[string]string      // by the old path
 }
 
 // oldName is a name, in lower case, by which some departures of one kind were known.
@@ -60,8 +61,8 @@ type nameKind struct {
 }
 
 // NewSearch prepares to look for departures. top is the folder's own name.
-func NewSearch(after Files, top string, departures []Departure) *Search {
-	s := &Search{after, top, map[string][]*oldName{}, map[string]bool{}, map[string]Departure{}, map[string]string{}}
+func NewSearch(after Files, existed func(path string) bool, top string, departures []Departure) *Search {
+	s := &Search{after, existed, top, map[string][]*oldName{}, map[string]bool{}, map[string]Departure{}, map[string]string{}}
 	names := map[nameKind]*oldName{}
 	for _, d := range departures {
 		s.arrivals[d.To], s.newPlaces[d.From] = d, d.To

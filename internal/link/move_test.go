@@ -55,7 +55,7 @@ func TestRewrite(t *testing.T) {
 		{"Old.md>x/Old.md", "Old.md",
 			"[a](a.md) [b](x/b.md) [me](Old.md) ![i](img/%C3%A9.png?raw=1) [[./i.png]] [[i.png]] [g](gone.md) [o](../out/) [d](x/) [t]({{url}}) [s](/s.png) [u](https://x.org)",
 			"[a](../a.md) [b](b.md) [me](Old.md) ![i](../img/%C3%A9.png?raw=1) [[../i.png]] [[i.png]] [g](../gone.md) [o](../out/) [d](../x/) [t]({{url}}) [s](/s.png) [u](https://x.org)"},
-		{"Old.md>x/Old.md", "Old.md", "---\nre: '^[0-9](a.def)$'\n---\n[TODO]: fix.this\n\n<a href='www.x.org/a.html'>", "---\nre: '^[0-9](a.def)$'\n---\n[TODO]: fix.this\n\n<a href='www.x.org/a.html'>"},
+		{"Old.md>x/Old.md", "Old.md", "---\nre: '^[0-9](a.def)$'\n---\n[Later]: fix.this\n\n<a href='www.x.org/a.html'>", "---\nre: '^[0-9](a.def)$'\n---\n[Later]: fix.this\n\n<a href='www.x.org/a.html'>"},
 		{"x/b.md>b.md", "x/b.md", "[f](../Far.md) ![i](../i.png)", "[f](./Far.md) ![i](i.png)"},
 		{"Old.md>old.md", "a.md", "[[Old]] [x](Old.md)", "[[Old]] [x](old.md)"},
 		{"Old.md>C# (1) 5%.md", "a.md", "[x](Old.md)", "[x](C%23%20(1)%205%25.md)"},

@@ -75,7 +75,7 @@ func (t *searchedText) strandsText(old origin, written string) bool {
 	was, is := path.Join(old.folder, written), path.Join(t.from.folder, written)
 	asAddress := old.address != "" && old.follow(written) != t.from.follow(written) && isDotted(written)
 	for _, extension := range []string{"", ".md", ".mdx", ".js", ".jsx", ".ts", ".tsx", ".vue", ".json"} { // an import may leave it out
-		if t.files.Exists(was + extension) {
+		if t.existed(was + extension) {
 			return t.placeOf(was+extension) != is+extension
 		}
 	}

@@ -176,17 +176,19 @@ func isUnder(rel, dir string) bool {
 	return dir == "." && !strings.HasPrefix(rel, "../") || rel == dir || strings.HasPrefix(rel, dir+"/")
 }
 
-// Beyond lists, from the folder, the site's served folders that do not lie in it, and its output.
-func (s *Site) Beyond() (served, output []string) {
+// Beyond lists, from the folder, the site's served folders that do not lie in it.
+func (s *Site) Beyond() (served []string) {
 	for _, m := range s.Mounts {
 		if !isUnder(m.Dir, s.Folder) {
 			served = append(served, s.InFolder(m.Dir))
 		}
 	}
-	for _, dir := range s.Output {
-		output = append(output, s.InFolder(dir))
-	}
-	return served, output
+	return served
+}
+
+// IsOutput reports whether a path from the folder lies in one of the generator's Output.
+func (s *Site) IsOutput(rel string) bool {
+	return slices.ContainsFunc(s.Output, func(dir string) bool { return isUnder(s.InTop(rel), dir) })
 }
 
 // Settings lists, from the folder, the files of the site's settings and templates.

@@ -17,7 +17,7 @@ type Generator struct {
 	Markers, Unless []string
 	// Searched are the globs of the other settings and the templates, which may name pages.
 	Searched []string
-	// Output are the folders into which it builds.
+	// Output are the folders that hold what it builds or fetches, and so are not searched.
 	Output []string
 	// ContentKey and BaseKey are the settings that move the first mount, and all addresses.
 	ContentKey, BaseKey string

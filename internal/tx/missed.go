@@ -32,9 +32,6 @@ const mostMisses = 20
 
 // remember joins a move's departures to the earlier ones of the same files.
 func (tx *Tx) remember(departures []link.Departure) {
-	if tx.departures == nil {
-		tx.departures = map[string]link.Departure{}
-	}
 	for _, d := range departures {
 		if earlier, movedBefore := tx.departures[d.From]; movedBefore {
 			delete(tx.departures, d.From)
@@ -69,7 +66,10 @@ func (c *call) searchMissed() error {
 	err := c.view(withLinks, sweptOnce, func(s *cache.Snapshot) error {
 		documents := graph.Of(s.Table, c.Config.ID, c.around.Site).Names
 		departures := slices.SortedFunc(maps.Values(c.departures), func(a, b link.Departure) int { return strings.Compare(a.From, b.From) })
-		search, files := link.NewSearch(c.around.Files(documents), filepath.Base(c.Scope.Root), departures), c.textFiles(documents)
+		onDisk := c.around.Files(documents)
+		staged := onDisk
+		staged.Exists = c.exists
+		search, files := link.NewSearch(staged, onDisk.Exists, filepath.Base(c.Scope.Root), departures), c.textFiles(documents)
 		misses, unread = nil, nil
 		return parallel.Each(c.ctx, len(files), stageChunk, func(i int) error {
 			text, err := c.readText(files[i])
@@ -110,7 +110,7 @@ func (c *call) textFiles(documents *link.Names) (files []textFile) {
 	others := slices.Concat(c.around.Others().Keys(), c.around.Site().Settings())
 	slices.Sort(others)
 	for _, path := range slices.Compact(others) {
-		if path != c.Config.LocalCache() && !c.Scope.Allows(path) {
+		if path != c.Config.LocalCache() && !c.Scope.Allows(path) && !c.around.Site().IsOutput(path) {
 			files = append(files, textFile{path, -1})
 		}
 	}

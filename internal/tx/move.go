@@ -115,6 +115,7 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 	g := graph.Of(s.Table, c.Config.ID, c.around.Site)
 	trial := g.TryMove(renamings)
 	m.Before, m.After = c.around.Files(g.Names), c.around.Files(trial.Names())
+	m.Before.Exists = c.exists
 	m.departures, m.affected, m.broken, m.lost, m.hidden = nil, nil, nil, nil, ""
 	if len(m.others) > 0 {
 		m.After.Others = c.tryOthers(m)

@@ -92,6 +92,7 @@ func (tx *Tx) put(d commit.Document) {
 	if !d.Changed() || d.After == nil {
 		return
 	}
+	tx.noteFolders(d.Path)
 	if d.Before == nil {
 		tx.created[value.NFC(d.Path)] = d.Path
 	}

@@ -3,7 +3,7 @@ package tx
 import (
 	"cmp"
 	"fmt"
-	"maps"
+	"io/fs"
 	"os"
 	"path"
 	"slices"
@@ -14,6 +14,7 @@ import (
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 )
 
@@ -26,6 +27,8 @@ type moves struct {
 	// trial is a second set of those, in which a move is tried out. It differs in the numbers in tried.
 	trial *link.Names
 	tried []int
+	// folders says, of each that a write has made or a move has left, whether it is there now.
+	folders map[string]bool
 	// departures are by their latest path. isSearched says that all have been looked for.
 	departures map[string]link.Departure
 	isSearched bool
@@ -42,9 +45,8 @@ func (c *call) chooseOthers(name, newName string, notDocument error) (*move, err
 				found.others = append(found.others, i)
 			}
 		}
-		info, err := os.Lstat(c.Scope.Abs(place))
 		isLeaf := len(found.others) == 1 && others.Path(found.others[0]) == place
-		found.isFolder = !isLeaf && (len(found.others) > 0 || err == nil && info.IsDir() || c.writtenIn[c.Scope.Abs(place)])
+		found.isFolder = !isLeaf && (len(found.others) > 0 || c.isFolder(place))
 		switch {
 		case !isLeaf && !found.isFolder:
 		case m.From != "":
@@ -91,13 +93,15 @@ func (c *call) checkOthers(m *move) error {
 	others := c.around.Others()
 	for _, i := range m.others {
 		from := others.Path(i)
-		if isEmptyFolder(from) {
-			continue
-		}
 		to := m.Place(from)
-		if c.stage.OnDisk(from) == to {
-			continue // it is coming back
-		} else if c.isTaken(to) {
+		switch dir := strings.TrimSuffix(to, "/"); {
+		case isEmptyFolder(from) && c.isTaken(dir) && !c.isFolder(dir):
+			return fmt.Errorf("%s %w, and is no folder", dir, ErrExists)
+		case isEmptyFolder(from) || c.stage.OnDisk(from) == to: // the latter is coming back
+			continue
+		case c.isTaken(to) && !slices.Contains(others.Keys(), to) && c.stage.Known(to) == nil && !c.isFolder(to):
+			return fmt.Errorf("%s %w until this commit has moved it; make this move in the next", to, ErrExists)
+		case c.isTaken(to):
 			return fmt.Errorf("%s %w", to, ErrExists)
 		}
 		cause, err := folder.Obstacle(c.Scope.Root, to)
@@ -127,6 +131,33 @@ func (c *call) isTaken(rel string) bool {
 	return err == nil || c.stage.OnDisk(rel) != rel || staged != nil && staged.After != nil
 }
 
+// isFolder reports whether a folder is at a path, as the staged changes leave it.
+func (c *call) isFolder(rel string) bool {
+	if isThere, known := c.folders[rel]; known {
+		return isThere
+	}
+	info, err := os.Lstat(c.Scope.Abs(rel))
+	return err == nil && info.IsDir()
+}
+
+// exists is isFolder for anything at all.
+func (c *call) exists(rel string) bool {
+	if staged := c.stage.Known(rel); staged != nil {
+		return staged.After != nil
+	} else if _, known := c.folders[rel]; known {
+		return c.isFolder(rel)
+	}
+	_, err := os.Lstat(c.Scope.Abs(rel))
+	return err == nil
+}
+
+// noteFolders takes note that the folders above a path are there.
+func (tx *Tx) noteFolders(rel string) {
+	for dir := path.Dir(rel); dir != "." && !tx.folders[dir]; dir = path.Dir(dir) {
+		tx.folders[dir] = true
+	}
+}
+
 // slotsIn returns the documents in a folder that moves. It fails if one could have no slot, and so would be left behind.
 func slotsIn(s *cache.Snapshot, m *move) (slots []int, err error) {
 	for _, stray := range s.Strays {
@@ -138,9 +169,6 @@ func slotsIn(s *cache.Snapshot, m *move) (slots []int, err error) {
 		if slot := s.Slot(i); table.Live(slot) && strings.HasPrefix(s.Path(slot), m.From+"/") {
 			slots = append(slots, i)
 		}
-	}
-	if len(slots)+len(m.others) == 0 {
-		return nil, fmt.Errorf("%w: there is nothing left in %s", folder.ErrNotFound, m.From)
 	}
 	return slots, nil
 }
@@ -164,25 +192,42 @@ func (c *call) tryOthers(m *move) func() *link.Names {
 
 // stageOthers stages the moves of the other files, and of the folders themselves.
 func (c *call) stageOthers(m *move) {
-	dirs := map[string]bool{}
-	addAbove := func(rel string) {
-		for dir := path.Dir(rel); m.isFolder && m.Place(dir) != dir; dir = path.Dir(dir) {
-			dirs[dir] = true
-		}
+	if m.isFolder {
+		c.stageFolders(m)
 	}
 	for _, i := range m.others {
 		from := c.around.Others().Path(i)
-		addAbove(from)
+		to := m.Place(from)
 		if !isEmptyFolder(from) {
-			c.stage.Rename(from, m.Place(from))
+			c.stage.Rename(from, to)
 		}
-		c.around.Others().Set(i, m.Place(from), m.Place(from), c.around.NamingOf(m.Place(from)))
+		c.noteFolders(to)
+		c.around.Others().Set(i, to, to, c.around.NamingOf(to))
 	}
-	for _, d := range m.departures {
-		addAbove(d.From)
+}
+
+func (c *call) stageFolders(m *move) {
+	var onDisk []string
+	// A folder that cannot be listed is one of the other files, and so is a hidden one.
+	_ = fs.WalkDir(os.DirFS(c.Scope.Root), m.From, func(dir string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.IsDir() {
+			return nil
+		} else if folder.IsHidden(entry.Name()) || sys.CanRead(c.Scope.Abs(dir)) != nil {
+			return fs.SkipDir
+		}
+		if c.isFolder(dir) {
+			onDisk, c.folders[dir] = append(onDisk, dir), true
+		}
+		return nil
+	})
+	c.stage.MoveFolders(onDisk, m.Place)
+	var left []string
+	for dir, isThere := range c.folders {
+		if isThere && m.Place(dir) != dir {
+			left, c.folders[dir] = append(left, dir), false
+		}
 	}
-	if m.isFolder {
-		onDisk := slices.DeleteFunc(slices.Collect(maps.Keys(dirs)), func(dir string) bool { return !m.Before.Exists(dir) })
-		c.stage.MoveFolders(onDisk, m.Place)
+	for _, dir := range left {
+		c.noteFolders(m.Place(dir) + "/")
 	}
 }

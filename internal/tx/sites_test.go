@@ -72,6 +72,7 @@ func TestAMoveOnASiteMendsWhatItCanAndWarnsOfTheRest(t *testing.T) {
 		{"mkdocs.yml:docs_dir: content", "a.md README.md", "b.md", "", "a", "index", "", "the same address"},
 		{"hugo.toml:" + languages, "d/a.md d/a.fr.md", "_index.md", `{{< ref path="d/a" lang="fr" >}}`, "d/a.fr", "z.fr", `{{< ref path="d/a" lang="fr" >}}`, "_index.md:1"},
 		{"hugo.toml:[permalinks]\nd = '/:sections/:filename'", "d/e/_index.md d/e/a.md", "b.md", "", "d/e/_index", "d/e/c", "", "go by sections"},
+		{"content/_config.yml:", "vendor/a.md", "b.md", "[x](vendor/a.md)", "vendor/", "c/", "[x](c/a.md)", ""},
 		{"_config.yml:", "img/p.png", "b.md", "![](/img/p.png)", "img/", "_img/", "![](/img/p.png)", "1 link was not changed"},
 		{"mkdocs.yml:use_directory_urls: false\ndocs_dir: content", "a.md", "b.md", "[x](a.html)", "a", "a/index", "[x](a/)", ""},
 	} {
@@ -229,6 +230,27 @@ func TestAFolderKeepsItsModeAndItsBrokenSymbolicLinksAreNamed(t *testing.T) {
 	dbtest.WantEqual(t, "the warnings", tx.Warnings(), []string{
 		`f/g/out:1: "../p.png" was not changed, and the move may have broken it`, `in:1: "d/sub" was not changed, and the move may have broken it`,
 	})
+}
+
+func TestMovesInOneTransactionSeeTheFoldersThatEarlierOnesLeft(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{"a/x.md": "", "a/c/y.md": "", "z/z.md": "", "i.md": "[d](a/)", "f.txt": ""})
+	dbtest.Must(t, errors.Join(os.Chmod(dir+"/z", 0o700), os.Mkdir(dir+"/closed", 0o700), os.Mkdir(dir+"/e", 0o777)))
+	tx := dbtest.Begin(t, dbtest.Open(t, dir, mddb.Options{}))
+	dbtest.Must(t, tx.Delete("a/c/y"))
+	dbtest.WantError(t, "an empty folder onto a file", tx.Move(t.Context(), "e/", "f.txt/"), mddb.ErrExists)
+	for _, move := range [][2]string{{"z/", "p/"}, {"a/", "b/"}, {"b/", "p/sub/"}, {"i", "s/"}, {"e/", "closed/"}} {
+		dbtest.Must(t, tx.Move(t.Context(), move[0], move[1]))
+	}
+	dbtest.Must(t, tx.Commit(t.Context()))
+	dbtest.WantEqual(t, "the link", dbtest.Read(t, dir, "s/i.md"), "[d](../p/sub/)")
+	left, _ := filepath.Glob(dir + "/[abez]") // the pattern is well formed
+	dbtest.WantEqual(t, "what is left", left, nil)
+	for _, name := range []string{"p", "closed"} {
+		if info, err := os.Stat(filepath.Join(dir, name)); err != nil || info.Mode().Perm() != 0o700 {
+			t.Errorf("%s is %v, %v", name, info, err)
+		}
+	}
 }
 
 func TestAFolderMovesWithoutItsAttachmentsBeingRead(t *testing.T) {

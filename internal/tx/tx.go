@@ -15,6 +15,7 @@ import (
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/folder"
+	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
@@ -57,6 +58,7 @@ func Begin(ctx context.Context, ix *cache.Index, workDir string, register func(a
 	tx := &Tx{
 		Config: w.Config, ix: ix, writer: w, workDir: workDir,
 		stage: commit.NewStage(ix.Root, ix.Locks.FoldsNames()), names: newNames(), guard: newGuard(),
+		moves: moves{folders: map[string]bool{}, departures: map[string]link.Departure{}},
 	}
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
