@@ -67,11 +67,10 @@ func (s Scope) Entry(name, workDir string) (rel string, isOtherFile bool, err er
 	}
 	for _, place := range places {
 		info, statErr := os.Stat(place)
-		// With a name added, the folder itself lies under the folder too.
-		switch below, inside := s.under(filepath.Join(place, "name")); {
+		switch rel, inside := s.atOrUnder(place); {
 		case statErr != nil:
 		case inside:
-			return path.Dir(below), !info.IsDir(), nil
+			return rel, !info.IsDir(), nil
 		case !info.IsDir():
 			return name, true, nil
 		}
@@ -88,9 +87,8 @@ func (s Scope) Places(name, workDir string) (paths []string) {
 	if !filepath.IsAbs(name) {
 		name = filepath.Join(cmp.Or(workDir, s.Root), name)
 	}
-	// With a name added, the folder itself lies under the folder too.
-	if below, inside := s.under(filepath.Join(name, "name")); inside {
-		paths = append(paths, path.Dir(below))
+	if rel, inside := s.atOrUnder(name); inside {
+		paths = append(paths, rel)
 	}
 	return slices.Compact(paths)
 }
@@ -155,6 +153,12 @@ func (s Scope) readings(name, workDir string) []string {
 		return []string{paths[0], rel, name}
 	}
 	return append(paths, rel)
+}
+
+// atOrUnder is under for a path that may be the folder itself, which gives ".".
+func (s Scope) atOrUnder(place string) (rel string, inside bool) {
+	below, inside := s.under(filepath.Join(place, "name"))
+	return path.Dir(below), inside
 }
 
 // under returns a path as seen from the folder, if it lies inside. It goes by

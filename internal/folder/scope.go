@@ -58,10 +58,10 @@ func (s Scope) Ignores(rel string) bool { return s.ruleAgainst(rel) != "" }
 // ruleAgainst says why a file or folder is left out, or returns "".
 func (s Scope) ruleAgainst(rel string) string {
 	name := rel[strings.LastIndexByte(rel, '/')+1:]
-	if strings.HasPrefix(name, ".") {
-		return "its name starts with a dot"
-	} else if name == "node_modules" {
+	if name == "node_modules" {
 		return "it is node_modules"
+	} else if IsHidden(name) {
+		return "its name starts with a dot"
 	}
 	for _, glob := range s.Exclude {
 		if matchGlob(glob, rel) {

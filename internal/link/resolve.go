@@ -176,8 +176,7 @@ func (n *Names) meansDocument(l Link) bool {
 		name = l.decoded()
 	}
 	extension := path.Ext(name)
-	same := func(other string) bool { return strings.EqualFold(extension, other) }
-	if extension != "" && (same(n.extension) || slices.ContainsFunc(value.MarkdownSuffixes, same)) {
+	if site.IsMarkdown(name) || extension != "" && strings.EqualFold(extension, n.extension) {
 		return true
 	}
 	return l.Kind == body.Wiki && !endsInExtension(name)

@@ -187,7 +187,7 @@ func (t *trial) addAll(kind body.Kind) {
 		t.add(byName+t.spelling(site.Stem(t.target)), lead{how: byEnding})
 	case kind == body.Based:
 		base := t.site.Prefixes()[0]
-		t.addAddress(joinAddress(base, t.target), lead{how: byAddress, start: base})
+		t.addAddress(site.JoinAddress(base, t.target), lead{how: byAddress, start: base})
 	case t.readsAsPath(Link{t.target, kind}):
 		t.addPaths(t.site.FromTop && site.IsMarkdown(t.target))
 		t.addAddresses()
@@ -235,16 +235,7 @@ func (t *trial) addPath(start string, l lead) {
 
 // follow returns the address that a browser makes of a relative one on this page.
 func (o origin) follow(target string) string {
-	return joinAddress(o.addressFolder(), target)
-}
-
-// joinAddress keeps the target's final slash.
-func joinAddress(folder, target string) string {
-	address := path.Join("/", folder, target)
-	if strings.HasSuffix(target, "/") && address != "/" {
-		address += "/"
-	}
-	return address
+	return site.JoinAddress(o.addressFolder(), target)
 }
 
 // addressFolder returns the page's address up to its last slash, less the first.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -91,18 +92,10 @@ func (s *Site) Addresses(rel string, n Naming) (own string, aliases []string) {
 }
 
 // IsMarkdown reports whether a name ends in one of markdown's suffixes, in any letter case.
-func IsMarkdown(name string) bool {
-	extension := path.Ext(name)
-	return slices.ContainsFunc(value.MarkdownSuffixes, func(suffix string) bool { return strings.EqualFold(suffix, extension) })
-}
+func IsMarkdown(name string) bool { return folder.Markdown.Match(name) }
 
 // Stem returns a name less any of markdown's suffixes.
-func Stem(name string) string {
-	if IsMarkdown(name) {
-		return strings.TrimSuffix(name, path.Ext(name))
-	}
-	return name
-}
+func Stem(name string) string { return strings.TrimSuffix(name, folder.Markdown.Of(name)) }
 
 // mountOf returns the innermost mount that holds a path from the top, or nil.
 func (s *Site) mountOf(rel string) (inner *Mount) {
@@ -125,10 +118,13 @@ func (s *Site) Contents(rel string) (dirs []string) {
 	return dirs
 }
 
-// address puts the base before a path, and keeps its final slash.
-func (s *Site) address(rest string) string {
-	address := path.Join("/", s.base, rest)
-	if strings.HasSuffix(rest, "/") && address != "/" {
+// address puts the base before a path.
+func (s *Site) address(rest string) string { return JoinAddress(s.base, rest) }
+
+// JoinAddress follows a target from a folder of addresses, and keeps the target's final slash.
+func JoinAddress(dir, target string) string {
+	address := path.Join("/", dir, target)
+	if strings.HasSuffix(target, "/") && address != "/" {
 		address += "/"
 	}
 	return address

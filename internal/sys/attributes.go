@@ -2,7 +2,6 @@ package sys
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -89,12 +88,8 @@ func attribute(get func([]byte) (int, error)) ([]byte, error) {
 
 // TakeAfterFolder is TakeAfter for a folder. It leaves one that holds anything as it is.
 func TakeAfterFolder(path, old string) error {
-	f, err := OpenForListing(path)
-	if err != nil {
+	return ifEmpty(path, func(f *os.File) error {
+		_, err := TakeAfter(f, old)
 		return err
-	}
-	if _, readErr := f.Readdirnames(1); errors.Is(readErr, io.EOF) {
-		_, err = TakeAfter(f, old)
-	}
-	return errors.Join(err, f.Close())
+	})
 }

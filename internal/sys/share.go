@@ -48,12 +48,23 @@ func GiveToFolderOwner(f *os.File) {
 // GiveEmptyFolder is GiveToFolderOwner for a folder that holds nothing, which that
 // user could have removed and made again.
 func GiveEmptyFolder(path string) {
-	if f, err := OpenForListing(path); err == nil {
-		if _, err := f.Readdirnames(1); errors.Is(err, io.EOF) {
-			GiveToFolderOwner(f)
-		}
-		_ = f.Close()
+	// As with GiveToFolderOwner, a failure leaves the folder as it is.
+	_ = ifEmpty(path, func(f *os.File) error {
+		GiveToFolderOwner(f)
+		return nil
+	})
+}
+
+// ifEmpty lends change the folder at a path, unless it holds anything.
+func ifEmpty(path string, change func(*os.File) error) error {
+	f, err := OpenForListing(path)
+	if err != nil {
+		return err
 	}
+	if _, readErr := f.Readdirnames(1); errors.Is(readErr, io.EOF) {
+		err = change(f)
+	}
+	return errors.Join(err, f.Close())
 }
 
 // CheckFolder fails unless a folder is at the path, and no link to one.
