@@ -38,7 +38,7 @@ func (db *DB) checkLinks(ctx context.Context, k *checker, around *graph.Surround
 	for i, path := range paths {
 		keys[i] = scope.Suffixes.Key(path)
 	}
-	err := db.ix.ReadEach(ctx, c, paths, func(i int, d *cache.Document) { namings[i] = site.AppendNaming(nil, &d.Fields) })
+	err := db.ix.ReadEach(ctx, c, paths, func(i int, d *cache.Document) { namings[i] = site.NamingOf(&d.Fields) })
 	if err != nil {
 		return err
 	}

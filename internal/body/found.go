@@ -8,7 +8,7 @@ type Span struct{ Start, End int }
 // Kind is the syntax in which a link is written. The cache stores these numbers.
 type Kind uint8
 
-// The kinds of link. From Ref on they are tags of a site's template language.
+// The kinds of link.
 const (
 	Wiki     Kind = iota // [[target]] or an embed
 	Markdown             // [label](target), an image or a definition
@@ -21,6 +21,9 @@ const (
 
 // IsURL reports whether a target of this kind is spelled as a URL: with escapes, and perhaps a query.
 func (k Kind) IsURL() bool { return k == Markdown || k == HTML || k == Based }
+
+// IsTemplate reports whether it is a tag of a site's template language.
+func (k Kind) IsTemplate() bool { return k == Ref || k == Source || k == Post || k == Based }
 
 // Found is where a tag is written, less its #, or a link's destination, less its label and any
 // brackets or quotes. For a reference-style link that is in its definition.
@@ -62,11 +65,11 @@ func (f Found) Split(body []byte) (target, anchor Span) {
 
 // startsQuery tells the question mark in a.png?raw from that in the name of the note Why?.md.
 func startsQuery(rest []byte) bool {
-	return len(rest) > 0 && (bytes.IndexByte(rest, '=') >= 0 || !endsInExtension(rest))
+	return len(rest) > 0 && (bytes.IndexByte(rest, '=') >= 0 || !hasLetterAfterDot(rest))
 }
 
-// endsInExtension reports whether a letter follows a text's last dot.
-func endsInExtension(text []byte) bool {
+// hasLetterAfterDot reports whether a letter follows a text's last dot.
+func hasLetterAfterDot(text []byte) bool {
 	dot := bytes.LastIndexByte(text, '.')
 	return dot >= 0 && isLetter(byteAt(text, dot+1))
 }

@@ -65,7 +65,7 @@ func outside(literals, all []Found) []Found {
 		for ; len(literals) > 0 && literals[0] < found; literals = literals[1:] {
 			end = max(end, literals[0].Span().End)
 		}
-		if found.Span().Start >= end || found.Kind() >= Ref {
+		if found.Span().Start >= end || found.Kind().IsTemplate() {
 			kept = append(kept, found)
 		}
 	}

@@ -83,7 +83,7 @@ func startsAddress(rest []byte) bool {
 		return false
 	}
 	i := bytes.IndexAny(rest, "/#) \t\n[")
-	return i >= 0 && (rest[i] == '/' || rest[i] == '#' || endsInExtension(rest[:i]))
+	return i >= 0 && (rest[i] == '/' || rest[i] == '#' || hasLetterAfterDot(rest[:i]))
 }
 
 // addMarkdown records a markdown link's destination. In `[Source]: [[Note]]` that is a wikilink.

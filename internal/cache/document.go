@@ -150,7 +150,7 @@ func (d *Document) findLinks(e *link.Extractor) {
 	if !d.isParsed {
 		return
 	}
-	d.Naming = site.AppendNaming(nil, &d.parsed)
+	d.Naming = site.NamingOf(&d.parsed)
 	body, bodyErr := d.Body()
 	var err error
 	d.Links, d.Tags, err = e.Extract(&d.parsed, body)

@@ -31,8 +31,8 @@ type batch struct {
 	made     []string // folders, parents first
 	replaced int      // how many of the entries are in place
 	renames  []Entry  // of files that are no documents
-	folders  []Entry  // that move
 	renamed  int      // how many of those are done
+	folders  []Entry  // that move
 	// overwritten has, by entry, the old content of each document that was
 	// replaced by a plain rename, because its filesystem cannot exchange.
 	overwritten map[int]*Entry

@@ -62,7 +62,7 @@ func (s *Surroundings) NamingOf(rel string) site.Naming {
 	// One that cannot be read is taken to be served at its path.
 	start, _ := sys.ReadStart(s.scope.Abs(cmp.Or(s.renamed[rel], rel)), longest)
 	h, _ := new(header.Parser).Parse([]byte(start), true)
-	return site.AppendNaming(nil, &h.Fields)
+	return site.NamingOf(&h.Fields)
 }
 
 // Err says whether Others has failed, and so named too few.

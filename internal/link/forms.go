@@ -13,7 +13,7 @@ import (
 func (r *retargeting) forms() (forms []string) {
 	written, file := r.decoded(), r.after.paths[r.to]
 	switch {
-	case r.how >= byAddress:
+	case r.how.isAddress():
 		// The address that it had comes first, since that may be an alias.
 		if r.how == byRelativeAddress {
 			forms = []string{r.addressLike(r.address, r.address)}

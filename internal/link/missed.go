@@ -141,7 +141,7 @@ func wordEnd(text string, at int) int {
 
 // In returns the lines of a text file that may be broken. doc is its number if it is a document, and else -1.
 func (s *Search) In(file string, doc int, source []byte) []Miss {
-	t := searchedText{Search: s, file: file, doc: doc, source: source, labels: map[string]bool{}}
+	t := searchedText{Search: s, doc: doc, source: source, labels: map[string]bool{}}
 	t.from.folder, _ = path.Split(file)
 	if doc != none {
 		t.from = s.files.Documents.origin(doc)
@@ -162,7 +162,6 @@ func (s *Search) In(file string, doc int, source []byte) []Miss {
 // searchedText is one file under a Search. Until the end, the Line of its misses is an offset.
 type searchedText struct {
 	*Search
-	file   string
 	doc    int
 	from   origin
 	source []byte

@@ -49,7 +49,7 @@ func (m *Move) retarget(doc int, l form) (target string, isLost bool, err error)
 	if l.Target == "" {
 		return "", false, nil
 	}
-	r := retargeting{Move: m, form: l, doc: doc, from: m.After.Documents.origin(doc), oldFrom: m.Before.Documents.origin(doc)}
+	r := retargeting{Move: m, form: l, from: m.After.Documents.origin(doc), oldFrom: m.Before.Documents.origin(doc)}
 	r.lead = m.Before.follow(r.oldFrom, l.Link)
 	if r.to == none {
 		return r.keepPlace(), false, nil
@@ -67,7 +67,7 @@ func (m *Move) retarget(doc int, l form) (target string, isLost bool, err error)
 			return target, false, nil
 		}
 	}
-	if r.before.followsSite(r.oldFrom, l.Link) || r.how >= byAddress {
+	if r.before.followsSite(r.oldFrom, l.Link) || r.how.isAddress() {
 		return l.Target, true, nil
 	}
 	return "", false, fmt.Errorf("the link to %q cannot be made to lead to %q; choose a name with none of # | [ ] ^, or change the link first", l.Target, r.after.paths[r.to])
@@ -77,7 +77,6 @@ func (m *Move) retarget(doc int, l form) (target string, isLost bool, err error)
 type retargeting struct {
 	*Move
 	form
-	doc           int
 	lead                 // before the move
 	from, oldFrom origin // after it, and before
 	before, after *Names // those that hold the file that it leads to
@@ -89,18 +88,18 @@ func (r *retargeting) works(l Link) bool {
 	if now.to != r.to || now.isOther != r.isOther {
 		return false
 	}
-	return !r.after.followsSite(r.from, l) || r.After.leniency(r.doc, l, now) == "" || r.Before.leniency(r.doc, r.Link, r.lead) != "" && (r.how < byAddress || now.how >= byAddress)
+	return !r.after.followsSite(r.from, l) || r.After.leniency(r.from, l, now) == "" || r.Before.leniency(r.oldFrom, r.Link, r.lead) != "" && (!r.how.isAddress() || now.how.isAddress())
 }
 
 // stillLeads reports whether a link needs no change. One that was right as a path
 // or an address must stay so, also for programs that heed letter case.
 func (r *retargeting) stillLeads() bool {
 	now := r.After.follow(r.from, r.Link)
-	wasExact := r.how == relative || r.how >= byAddress
+	wasExact := r.how == relative || r.how.isAddress()
 	if !r.works(r.Link) || wasExact && now.how != r.how || r.how == byAddress && now.start != r.start {
 		return false
 	}
-	if r.how >= byAddress && endingOf(r.Before.addressOf(r.lead)) != endingOf(r.After.addressOf(r.lead)) && bareAddress(r.address) == bareAddress(r.After.addressOf(r.lead)) {
+	if r.how.isAddress() && endingOf(r.Before.addressOf(r.lead)) != endingOf(r.After.addressOf(r.lead)) && bareAddress(r.address) == bareAddress(r.After.addressOf(r.lead)) {
 		return false // a.html has become a/
 	}
 	// A browser drops each .. too many, which is right only for a site at the top of its host.
@@ -108,7 +107,7 @@ func (r *retargeting) stillLeads() bool {
 		return false
 	}
 	old, renamed := r.before.paths[r.to], r.after.paths[r.to]
-	return !r.Kind.IsURL() || r.how >= byAddress || old == renamed || !value.SameName(old, renamed)
+	return !r.Kind.IsURL() || r.how.isAddress() || old == renamed || !value.SameName(old, renamed)
 }
 
 // keepPlace returns the target of a link that leads to no file that we know. If it is

@@ -55,7 +55,7 @@ func (t *searchedText) judge(lowered string, at int, name *oldName) (added bool)
 		return false
 	}
 	found := t.files.follow(t.from, written)
-	sure := t.givesOldPlace(written.decoded(), found.how >= byAddress && found.to != none)
+	sure := t.givesOldPlace(written.decoded(), found.how.isAddress() && found.to != none)
 	isElsewhere := found.to != none && found.how != byEnding
 	// With no folder before it, a name says nothing if the file still has it, or if every folder has one.
 	saysNothing := prefix == "" && (!name.isLost || slices.Contains(indexNames, name.text))

@@ -54,6 +54,8 @@ const (
 	byRelativeAddress
 )
 
+func (r route) isAddress() bool { return r == byAddress || r == byRelativeAddress }
+
 // room is the size of the buffers on the stack. A longer path is allocated.
 const room = 256
 

@@ -131,7 +131,7 @@ func (n *Names) pick(from origin, l Link, lookup string, how route) int {
 	var fitting, inLanguage []int32
 	for _, doc := range n.lookups[lookup] {
 		// A template tag finds only what is served, and post_url only a post.
-		if l.Kind >= body.Ref && n.served[doc].own == "" || l.Kind == body.Post && !n.site.IsPost(n.paths[doc]) {
+		if l.Kind.IsTemplate() && n.served[doc].own == "" || l.Kind == body.Post && !n.site.IsPost(n.paths[doc]) {
 			continue
 		}
 		fitting = append(fitting, doc)

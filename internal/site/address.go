@@ -18,8 +18,8 @@ type Naming []string
 
 var namingFields = []string{"permalink", "url", "path", "slug", "id", "aliases", "redirect_from", "title", "date", "categories", "category"}
 
-// AppendNaming appends a header's naming.
-func AppendNaming(n Naming, fields *value.Value) Naming {
+// NamingOf returns a header's naming.
+func NamingOf(fields *value.Value) (n Naming) {
 	for i := range fields.Items {
 		field := &fields.Items[i]
 		if field.Kind == value.Map || !slices.Contains(namingFields, field.Name) {
