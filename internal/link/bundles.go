@@ -99,7 +99,7 @@ func (n *Names) hides(doc int, isRenamed bool) string {
 			return file + " and " + n.paths[other] + " have the same address, " + own + ", so only one of them is served"
 		}
 	}
-	if n.site.Name != "hugo" {
+	if !n.site.Sections {
 		return ""
 	}
 	// Hugo takes the other pages of a bundle for its files.
@@ -108,7 +108,7 @@ func (n *Names) hides(doc int, isRenamed bool) string {
 			strings.HasPrefix(file, n.folder(page)) && file != "" && (!n.site.IsIndex(file) || path.Dir(file) != path.Dir(n.paths[page]))
 	}
 	if isInBundle(file, n.bundleOf(file)) || isRenamed && n.site.IsIndex(file) && slices.ContainsFunc(n.paths, func(other string) bool { return isInBundle(other, doc) }) {
-		return "with " + file + ", a folder holds an index page and other pages, which hugo then does not serve; name the index page _index"
+		return "with " + file + ", a folder holds an index page and other pages, which " + n.site.Name + " then does not serve; name the index page _index"
 	}
 	return ""
 }

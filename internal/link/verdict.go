@@ -184,7 +184,7 @@ func (f Files) mustServe(from origin, written string) bool {
 	}
 	// Hugo makes a page of each folder at the top of its content.
 	section := strings.TrimPrefix(path.Clean(address), s.Prefixes()[0]+"/")
-	isSection := s.Name == "hugo" && !strings.Contains(section, "/") && f.Exists(s.InFolder(path.Join(s.Mounts[0].Dir, section)))
+	isSection := s.Sections && !strings.Contains(section, "/") && f.Exists(s.InFolder(path.Join(s.Mounts[0].Dir, section)))
 	return !isSection && !s.MayGenerate(address)
 }
 

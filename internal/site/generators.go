@@ -15,6 +15,8 @@ type Generator struct {
 	// Markers are the files and folders, one of which marks the site's top. One named config.* must
 	// also set the base, since many tools use that name. Unless are another tool's markers.
 	Markers, Unless []string
+	// MoreSettings is the glob of the files that hold settings, besides the marker.
+	MoreSettings string
 	// Searched are the globs of the other settings and the templates, which may name pages.
 	Searched []string
 	// Output are the folders that hold what it builds or fetches, and so are not searched.
@@ -31,8 +33,12 @@ type Generator struct {
 	Pages []string
 	// Bundles says that the files beside an index page are served beside it. Private says that a name that starts with _ is not served.
 	Bundles, Private bool
+	// Sections says that each folder at the top of the content is a page, and that only a folder with no index page, or an _index, can hold pages.
+	Sections bool
 	// Fixed is the field that sets a page's address. That is put after FixedRooted if it starts with a slash, and else after FixedRelative.
 	Fixed, FixedRooted, FixedRelative string
+	// FixedAsWritten says that such an address gets no final slash.
+	FixedAsWritten bool
 	// Renames is the field that takes the place of a file's name, and Aliases the one with old addresses.
 	Renames, Aliases string
 	// Spell turns the name of a file or folder into a part of an address.
@@ -82,13 +88,14 @@ const posted = "{year}/{month}/{day}"
 
 var generators = sync.OnceValue(func() []*Generator {
 	return []*Generator{{
-		Name:       "hugo",
-		Markers:    []string{"hugo.toml", "hugo.yaml", "hugo.yml", "hugo.json", "config/_default", "config.toml", "config.yaml", "config.yml", "config.json"},
-		Searched:   []string{"config/**", "layouts/**", "data/**", "archetypes/**", "i18n/**"},
-		Output:     []string{"public", "resources", "themes"},
-		ContentKey: "contentDir", BaseKey: "baseURL",
+		Name:         "hugo",
+		Markers:      []string{"hugo.toml", "hugo.yaml", "hugo.yml", "hugo.json", "config/_default", "config.toml", "config.yaml", "config.yml", "config.json"},
+		MoreSettings: "config/_default/{hugo,config,languages,permalinks,markup,module}.*",
+		Searched:     []string{"config/**", "layouts/**", "data/**", "archetypes/**", "i18n/**"},
+		Output:       []string{"public", "resources", "themes"},
+		ContentKey:   "contentDir", BaseKey: "baseURL",
 		Mounts: []Mount{{Dir: "content"}, {Dir: "static", Static: true}},
-		Ending: "/", Bundles: true, Indexes: []string{"_index", "index"}, Pages: []string{".html", ".adoc", ".org", ".rst"},
+		Ending: "/", Bundles: true, Sections: true, Indexes: []string{"_index", "index"}, Pages: []string{".html", ".adoc", ".org", ".rst"},
 		Fixed: "url", Renames: "slug", Aliases: "aliases", Spell: hugoName,
 		Tokens: map[string]string{
 			"year": "{year}", "month": "{month}", "day": "{day}", "monthname": "{monthname}", "section": "{section}", "sections": "{mount}/{dir}",
@@ -114,7 +121,7 @@ var generators = sync.OnceValue(func() []*Generator {
 		ContentKey: "source", BaseKey: "baseurl",
 		Mounts: []Mount{{Dir: "."}},
 		Ending: ".html", Private: true, Indexes: []string{"index"}, Pages: []string{".html"},
-		Fixed: "permalink", Aliases: "redirect_from",
+		Fixed: "permalink", FixedAsWritten: true, Aliases: "redirect_from",
 		Tokens: map[string]string{
 			"year": "{year}", "month": "{month}", "day": "{day}", "short_year": "{short_year}", "i_month": "{i_month}", "i_day": "{i_day}", "y_day": "{y_day}",
 			"categories": "{categories}", "collection": "{section}", "path": "{path}", "basename": "{file}", "name": "{plain_file}",
@@ -151,9 +158,9 @@ var generators = sync.OnceValue(func() []*Generator {
 	}, {
 		Name:    "vitepress",
 		Markers: []string{".vitepress"}, Searched: []string{".vitepress/*", ".vitepress/{config,theme}/**"},
-		ContentKey: "srcDir",
-		Mounts:     []Mount{{Dir: "."}, {Dir: "en", Prefix: "en", Guessed: true}, {Dir: "public", Static: true}},
-		Ending:     ".html", Indexes: []string{"index"},
+		MoreSettings: ".vitepress/config{,/index}.*", ContentKey: "srcDir",
+		Mounts: []Mount{{Dir: "."}, {Dir: "en", Prefix: "en", Guessed: true}, {Dir: "public", Static: true}},
+		Ending: ".html", Indexes: []string{"index"},
 		Generated: []string{"*.xml"},
 		Paths:     PagePaths | FilePaths,
 		Anchor:    vitePressAnchor, Repeats: "-", readMore: readVitePress,

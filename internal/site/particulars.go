@@ -144,8 +144,9 @@ func readDocusaurus(s *Site, given settings) {
 	}
 }
 
-// readVitePress has the other mounts follow the source.
+// readVitePress has the other mounts follow the source. Its marker is a folder of code, whatever that holds.
 func readVitePress(s *Site, _ settings) {
+	s.IsCode = s.Marker != ""
 	for i := 1; i < len(s.Mounts); i++ {
 		s.Mounts[i].Dir = path.Join(s.Mounts[0].Dir, s.Mounts[i].Dir)
 	}

@@ -29,7 +29,7 @@ func (s *Site) pageAddress(m *Mount, rel, language string, n Naming) string {
 		pattern = "{mount}/{dir}/{renamed|file}" + s.Ending
 	}
 	address := expand(pattern, s.parts(m, rel, isIndex, n))
-	if s.Ending == "/" && path.Ext(address) == "" && s.Fixed != "permalink" { // Jekyll alone takes a permalink to the letter
+	if s.Ending == "/" && path.Ext(address) == "" && !s.FixedAsWritten {
 		address += "/"
 	}
 	return s.address(language + "/" + address)

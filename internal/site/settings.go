@@ -53,14 +53,11 @@ func (all settings) members(names ...string) (members []string) {
 	return members
 }
 
-// readSettings reads the marker, and the files in Hugo's and VitePress's folders of settings.
+// readSettings reads the marker, unless that is a folder, and the generator's other files of settings.
 func (s *Site) readSettings() (all settings) {
 	files := s.glob(s.Marker)
-	switch s.Name {
-	case "hugo":
-		files = append(files, s.glob("config/_default/{hugo,config,languages,permalinks,markup,module}.*")...)
-	case "vitepress":
-		files, s.IsCode = s.glob(".vitepress/config{,/index}.*"), true
+	if s.MoreSettings != "" {
+		files = append(files, s.glob(s.MoreSettings)...)
 	}
 	for _, file := range files {
 		key := hugoKey(file)
