@@ -17,7 +17,6 @@ func (a *app) deleteCommand() *cobra.Command {
 		SuggestFor: []string{"rm", "remove"},
 		Example: `  mddb delete tasks/t1 tasks/t2
   mddb delete tasks/t3 --if status=closed
-  mddb delete 'Old note' --if status=done
   mddb delete --where 'status=dropped and file.mtime<today-1y' --dry-run`,
 		ValidArgsFunction: a.completeKey,
 		RunE: func(_ *cobra.Command, names []string) error {
