@@ -19,8 +19,8 @@ type Snapshot struct {
 	*table.Table
 	// Logged is how many entries of a transaction's log it shows.
 	Logged int
-	// Renamed has that transaction's moves of files that are no documents, as commit.Stage.Renames gives them.
-	Renamed map[string]string
+	// Around is set by a transaction, whose moves the surroundings must show.
+	Around *graph.Surroundings
 
 	c       *Config
 	reader  *reader           // nil for an overlay
@@ -127,5 +127,8 @@ func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []st
 
 // Surroundings returns those of the snapshot's folder.
 func (s *Snapshot) Surroundings(ctx context.Context) *graph.Surroundings {
-	return s.c.Surroundings(ctx, s.Suffixes, s.Renamed)
+	if s.Around != nil {
+		return s.Around
+	}
+	return s.c.Surroundings(ctx, s.Suffixes, nil)
 }

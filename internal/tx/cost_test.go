@@ -54,7 +54,7 @@ func TestAnOperationInApplyDoesNotCostTheWholeFolder(t *testing.T) {
 	for name, operation := range operations {
 		less := sharedtest.AllocatedBy(func() { applyToEach(t, small, operation, few) })
 		more := sharedtest.AllocatedBy(func() { applyToEach(t, large, operation, many) })
-		if ratio := float64(more) / float64(less); ratio > 1.5*many/few {
+		if ratio := float64(more) / float64(less); ratio > 1.35*many/few {
 			t.Errorf("%s: %d times the operations allocated %.1f times as much", name, many/few, ratio)
 		}
 	}

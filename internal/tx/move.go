@@ -90,9 +90,6 @@ func (c *call) move(name, newName string) error {
 
 // chooseMove finds what the two names stand for. A document comes before another file or a folder of the same name.
 func (c *call) chooseMove(name, newName string) (*move, error) {
-	if c.around == nil {
-		c.around = c.Config.Surroundings(context.WithoutCancel(c.ctx), c.Scope.Suffixes, c.stage.Renames())
-	}
 	from, err := c.readExisting(name)
 	if errors.Is(err, folder.ErrNotFound) || errors.Is(err, folder.ErrInvalidKey) {
 		return c.chooseOthers(name, newName, err)

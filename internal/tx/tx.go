@@ -73,6 +73,7 @@ func Begin(ctx context.Context, ix *cache.Index, workDir string, register func(a
 		w.Unlock()
 		return nil, err
 	}
+	tx.around = tx.Config.Surroundings(context.WithoutCancel(ctx), tx.Scope.Suffixes, tx.stage.Renames())
 	return tx, nil
 }
 

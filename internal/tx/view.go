@@ -49,9 +49,13 @@ func (c *call) view(plan *query.Plan, fresh freshness, fn func(*cache.Snapshot) 
 		if err != nil {
 			return err
 		}
-		s.Renamed = c.stage.Renames()
+		// The transaction's surroundings serve all its operations, so that the folder is not listed for each.
+		// A query that sweeps looks again, and so does one whose function may move files while it runs.
+		s.Around = c.around
+		if fresh == sweptNow || plan.HasFunc {
+			s.Around = c.Config.Surroundings(c.ctx, c.Scope.Suffixes, maps.Clone(c.stage.Renames()))
+		}
 		if plan.HasFunc {
-			s.Renamed = maps.Clone(s.Renamed) // the function may stage more
 			c.mu.Unlock()
 			defer c.mu.Lock()
 		}
