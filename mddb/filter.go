@@ -143,14 +143,12 @@ func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *
 	}
 	notices, err := s.Notices(ctx, query.LacksField(warnings))
 	a.result.Warnings = append(a.result.Warnings, notices...)
-	return err
+	// Damage must be found before any row is handed on.
+	return cmp.Or(err, s.Test(ctx, a.Slots))
 }
 
 func (a *answer) readRows() error {
-	rows, err := a.Rows()
-	a.result.Rows = make([]Row, len(rows))
-	for i, row := range rows {
-		a.result.Rows[i] = Row(row)
-	}
-	return err
+	rows := make([]Row, len(a.Slots))
+	a.result.Rows = rows
+	return a.Rows(func(place int, row query.Row) { rows[place] = Row(row) })
 }

@@ -46,7 +46,7 @@ func (c *Config) findCandidates(ctx context.Context, t *table.Table, m sys.Momen
 	needsListing := func(path string) bool { return !t.Suffixes.Match(path) || scope.HasRival(path) }
 	if e.partial && len(t.Strays) == 0 && !slices.ContainsFunc(e.only, needsListing) {
 		s.takePaths(t, e.only)
-		return s, s.checkSlots(ctx, t, nil)
+		return s, testUntested(ctx, t)
 	}
 	// Listing one folder cannot be shared among cores, so it runs beside the stats.
 	var l *folder.Listing
@@ -76,6 +76,15 @@ type statCheck struct {
 	stamp        int64
 	all, invalid bool
 	finder       *table.Finder // is given each path on the way
+}
+
+// testUntested tests the checksums, unless this process already has. That will do beside
+// a watcher, which tests them all again if anyone else writes to the file.
+func testUntested(ctx context.Context, t *table.Table) error {
+	if t.Soundness == table.Sound {
+		return nil
+	}
+	return new(candidates).checkSlots(ctx, t, nil)
 }
 
 // checkSlots tests each slot's checksum and, given a statCheck, its file's stat.
@@ -119,7 +128,7 @@ func (s *candidates) checkSlots(ctx context.Context, t *table.Table, check *stat
 		return nil
 	})
 	if err == nil && (len(s.damaged) > 0 || totals != t.Totals) {
-		return &unusable{reason: Corrupt, damaged: s.damaged, cause: errors.New("its slots do not match their checksums")}
+		return &unusable{reason: Corrupt, damaged: s.damaged, cause: table.ErrDamaged}
 	}
 	return err
 }
@@ -145,11 +154,11 @@ func (s *candidates) checkStat(t *table.Table, i int, r *folder.Reader, check *s
 // takePaths leaves the folders' fingerprints as they are. Where that makes one
 // out of date, the next whole sweep lists the folder.
 func (s *candidates) takePaths(t *table.Table, paths []string) {
-	for path, i := range t.FindAll(paths) {
+	for place, i := range t.FindAll(paths) {
 		if i >= 0 {
 			s.suspects = append(s.suspects, i)
 		} else {
-			s.added = append(s.added, path)
+			s.added = append(s.added, paths[place])
 		}
 	}
 }

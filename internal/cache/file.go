@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/remedy"
@@ -50,7 +49,7 @@ func classify(err error) error {
 	switch {
 	case errors.Is(err, slotcache.ErrInvalidated):
 		return &unusable{reason: Invalidated, cause: err}
-	case errors.Is(err, slotcache.ErrCorrupt), errors.Is(err, slotcache.ErrIncompatible), errors.Is(err, slotcache.ErrBusy):
+	case errors.Is(err, slotcache.ErrCorrupt), errors.Is(err, slotcache.ErrIncompatible), errors.Is(err, slotcache.ErrBusy), errors.Is(err, table.ErrDamaged):
 		// Busy under the writer lock means that a writer died.
 		return &unusable{reason: Corrupt, cause: err}
 	case errors.Is(err, slotcache.ErrClosed):
@@ -62,41 +61,9 @@ func classify(err error) error {
 // file is the cache, mapped for reading.
 type file struct {
 	*slotcache.Cache
-	path  string
-	info  fs.FileInfo
-	annex atomic.Pointer[parsedAnnex]
-	kept  atomic.Pointer[keptColumns]
-}
-
-type keptColumns struct {
-	table.Segments
-	of content
-}
-
-// content tells one state of the slots from another. The generation alone would
-// not, if another cache were copied over the file.
-type content struct {
-	generation uint64
-	totals     table.Totals
-	bytes      int
-}
-
-// columns returns the kept columns of a table that the file has lent. Any that were built
-// while a writer was at work are never used again, since the generation has then changed.
-func (f *file) columns(generation uint64, t *table.Table) *table.Segments {
-	kept, now := f.kept.Load(), content{generation, t.Totals, len(t.Slots)}
-	if kept == nil || kept.of != now {
-		kept = &keptColumns{of: now}
-		f.kept.Store(kept)
-	} else {
-		kept.Reused.Store(true)
-	}
-	return &kept.Segments
-}
-
-type parsedAnnex struct {
-	*table.Annex
-	crc uint32
+	path string
+	info fs.FileInfo
+	*learnt
 }
 
 // open returns the mapping of the file that the cache's path names now.
@@ -104,10 +71,22 @@ func (ix *Index) open(c *Config) (*file, error) {
 	info, err := os.Lstat(c.CachePath)
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
-	if f := ix.file; err == nil && f != nil && f.path == c.CachePath && os.SameFile(f.info, info) && f.info.Size() == info.Size() {
-		return f, nil
+	old := ix.file
+	if err == nil && old != nil && old.path == c.CachePath && os.SameFile(old.info, info) && old.info.Size() == info.Size() {
+		return old, nil
+	}
+	// The old file stays open meanwhile, so that no new one can have its inode.
+	f, err := ix.mapFile(c, info, err)
+	if err == nil && old != nil && os.SameFile(old.info, f.info) {
+		f.learnt = old.learnt
 	}
 	_ = ix.closeFile() // it was only read
+	ix.file = f
+	return f, err
+}
+
+// mapFile is given what Lstat said of the cache's path.
+func (ix *Index) mapFile(c *Config, info fs.FileInfo, err error) (*file, error) {
 	switch {
 	case ix.closed:
 		return nil, ErrClosed
@@ -129,8 +108,7 @@ func (ix *Index) open(c *Config) (*file, error) {
 	if err != nil {
 		return nil, errors.Join(err, cache.Close())
 	}
-	ix.file = &file{Cache: cache, path: c.CachePath, info: info}
-	return ix.file, nil
+	return &file{Cache: cache, path: c.CachePath, info: info, learnt: new(learnt)}, nil
 }
 
 // whyUnopened protects the user's files from a mistyped path: only under its
@@ -162,7 +140,8 @@ func (ix *Index) closeFile() error {
 	return f.Close()
 }
 
-// forget has the next open map the file afresh, which may mend what was wrong.
+// forget has the next read map the file afresh, which may mend what was wrong. What was
+// learnt of it goes too, unless a newer mapping has that already.
 func (ix *Index) forget(f *file) {
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
@@ -208,8 +187,8 @@ func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
 
 // Token changes whenever the cache's file does, as far as its stat shows.
 type Token struct {
-	inode       uint64
-	size, mtime int64
+	inode              uint64
+	size, mtime, ctime int64
 }
 
 // Token returns the present token; zero if there is no file.
@@ -218,7 +197,11 @@ func (c *Config) Token() Token {
 	if err != nil {
 		return Token{}
 	}
-	return Token{sys.Native(info).Ino, info.Size(), info.ModTime().UnixNano()}
+	return tokenOf(info)
+}
+
+func tokenOf(info fs.FileInfo) Token {
+	return Token{sys.Native(info).Ino, info.Size(), info.ModTime().UnixNano(), sys.Ctime(info)}
 }
 
 // source is where a table comes from: the file, or else memory.
@@ -239,6 +222,8 @@ func (ix *Index) view(c *Config, s *source, fn func(*table.Table) error) error {
 		if err != nil {
 			return err
 		}
+		release := s.file.lend(t, v.Header())
+		defer release()
 		return fn(t)
 	}))
 	if isUnusable(err) {

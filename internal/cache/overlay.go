@@ -2,7 +2,6 @@ package cache
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -41,7 +40,7 @@ func (o *Overlay) Over(s *Snapshot, stage *commit.Stage) (*Snapshot, error) {
 		return o.snapshot, nil
 	}
 	t := cmp.Or(o.snapshot.Table, s.Table)
-	drop := slices.DeleteFunc(slices.Collect(maps.Values(t.FindAll(paths))), func(i int) bool { return i < 0 })
+	drop := slices.DeleteFunc(t.FindAll(paths), func(i int) bool { return i < 0 })
 	o.snapshot.Table = t.Merge(drop, puts)
 	o.snapshot.Kept.Changing = true
 	return o.snapshot, nil

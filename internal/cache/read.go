@@ -135,7 +135,7 @@ func (r *reader) vouched() (state, error) {
 			if len(t.Strays) > 0 {
 				return errMoved // what the watcher's user cannot list, this one perhaps can
 			}
-			return new(candidates).checkSlots(r.ctx, t, nil)
+			return testUntested(r.ctx, t)
 		})
 	}
 	if err != nil {
@@ -203,13 +203,14 @@ func (r *reader) answer() (state, error) {
 	var fnErr error
 	defer func() { r.pin.Release() }()
 	err := r.view(r.c, &r.source, func(t *table.Table) error {
-		// Only cached reads share columns. No checksum covers those, and a read
-		// that has paid for a sweep would gain little from them.
-		if r.cached && r.source.file != nil {
-			t.Kept = r.source.file.columns(r.source.generation, t)
+		if r.cached && r.source.file != nil && t.Soundness == table.Untested {
+			t.Soundness = table.TestedInUse
 		}
 		fnErr = errOverwritten // a fault in the mapping keeps fn from returning
 		fnErr = r.fn(&Snapshot{Table: t, c: r.c, reader: r})
+		if err := t.Test(context.WithoutCancel(r.ctx), nil); err != nil {
+			fnErr = err
+		}
 		if fnErr == nil && r.pin != nil {
 			fnErr = r.checkPinned(t)
 		}

@@ -22,7 +22,8 @@ func (r *reader) lock(wait time.Duration) (err error) {
 			take = r.Locks.LockExisting
 		}
 		r.unlock, err = take(r.ctx, wait)
-		if errors.Is(err, locks.ErrTimeout) && r.Journal.Pending() {
+		// Our own watcher is probably building the very cache that this read would build in memory.
+		if errors.Is(err, locks.ErrTimeout) && (r.Journal.Pending() || r.Locks.BusyHere()) {
 			r.unlock, err = take(r.ctx, r.LockTimeout-wait)
 		}
 		r.locked = err == nil

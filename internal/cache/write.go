@@ -165,7 +165,9 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 		at, found, err := v.Find(key)
 		return err == nil && found == (want >= 0) && (!found || at == want)
 	}
+	hint := table.Hint(v.Header().UserFlags)
 	for _, i := range d.removed {
+		hint = hint.With(i)
 		key := t.PaddedKey(t.Slot(i))
 		err := batch.Delete(key)
 		if err != nil || !leadsTo(key, i) {
@@ -176,6 +178,9 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 	var tail []byte
 	totals, slot := d.totals, make([]byte, t.SlotSize())
 	for i, put := range d.puts.All {
+		if d.putAt[i] >= 0 {
+			hint = hint.With(d.putAt[i])
+		}
 		offset := t.Records.Size() + len(tail)
 		if old := d.putAt[i]; old >= 0 && bytes.Equal(t.Record(t.Slot(old)), d.puts.Record(put)) {
 			offset = t.RecordOffset(t.Slot(old))
@@ -193,7 +198,7 @@ func (d *delta) stage(t *table.Table, v *slotcache.View, batch *slotcache.Batch)
 		}
 	}
 	annex, crc := d.puts.Marshal()
-	batch.SetUserHeader(0, table.Summary{Totals: totals, RecordsSize: t.Records.Size() + len(tail), AnnexSize: len(annex), AnnexSum: crc}.Marshal())
+	batch.SetUserHeader(uint64(hint), table.Summary{Totals: totals, RecordsSize: t.Records.Size() + len(tail), AnnexSize: len(annex), AnnexSum: crc}.Marshal())
 	if d.newAnnex || len(tail) > 0 {
 		batch.SpliceAnnex(t.Records.Size(), append(tail, annex...))
 	}

@@ -48,7 +48,7 @@ func Of(t *table.Table, id string, findSite func() *site.Site) *Graph {
 	if t.Linked {
 		g.site = findSite()
 	}
-	k := table.Keep(&t.Kept.Memo, func() *keeper { return new(keeper) })
+	k := table.Keep(&t.Kept.Memo, "", func() *keeper { return new(keeper) })
 	k.Lock()
 	defer k.Unlock()
 	if k.kept == nil || !k.Names.Site().Same(g.site) {

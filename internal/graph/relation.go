@@ -11,6 +11,9 @@ import (
 	"github.com/mddb-go/mddb/internal/table"
 )
 
+// mostRelations bounds those that a graph keeps, and so its memory and the work of following a change.
+const mostRelations = 16
+
 // Relation says which documents lead to which: by links, or by the references in one field.
 type Relation struct {
 	// From has, for each document, those to which it leads, and To those that lead to it. Each list is in order.
@@ -55,6 +58,9 @@ func (g *Graph) relation(ctx context.Context, field string) (*Relation, error) {
 		return nil, err
 	}
 	r.invert()
+	if len(g.relations) >= mostRelations {
+		clear(g.relations)
+	}
 	g.relations[field] = r
 	return r, nil
 }

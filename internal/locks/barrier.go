@@ -45,13 +45,15 @@ func (b Barrier) Pass(ctx context.Context, wait func() time.Duration) bool {
 	if err != nil {
 		return false
 	}
-	deadline := time.Now().Add(wait())
-	for pause := 20 * time.Microsecond; ctx.Err() == nil && time.Now().Before(deadline); pause = min(pause*3/2, 2*time.Millisecond) {
+	began, patience := time.Now(), wait()
+	for waited := time.Duration(0); ctx.Err() == nil && waited < patience; waited = time.Since(began) {
+		// The answer is noticed at most a sixteenth late.
+		pause := min(20*time.Microsecond+waited/16, 2*time.Millisecond)
 		sys.Nap(pause)
 		if _, err := os.Lstat(cookie); errors.Is(err, fs.ErrNotExist) {
 			return b.Watched() // if not, someone removed the whole folder
 		}
-		if pause > time.Millisecond && !b.Watched() {
+		if waited > 4*time.Millisecond && !b.Watched() {
 			break
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/sys"
@@ -25,6 +26,7 @@ type Dir struct {
 	root, path string
 	// turn queues this process's writers, who would otherwise poll against each other.
 	turn chan struct{}
+	held atomic.Bool // the writer lock, through this Dir
 }
 
 // In returns the .locks of a folder.

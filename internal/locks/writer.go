@@ -47,9 +47,11 @@ func (d *Dir) lock(ctx context.Context, wait time.Duration, locate func() (strin
 		return sys.TryLock(path, false)
 	})
 	unlock := func() {
+		d.held.Store(false)
 		held.Release()
 		<-d.turn
 	}
+	d.held.Store(err == nil)
 	if err == nil {
 		return unlock, nil
 	}
@@ -67,6 +69,9 @@ func whyEnded(ctx context.Context, timeout error) error {
 	}
 	return ctx.Err()
 }
+
+// BusyHere reports whether the lock's holder is this Dir's own user, at work on something other than a transaction.
+func (d *Dir) BusyHere() bool { return d.held.Load() && !d.Lingering() }
 
 const lingerName = "transaction"
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -56,8 +57,7 @@ func (t Tally) Counts() []Count {
 func (r *run) count() ([]Count, error) {
 	tally := Tally{}
 	err := r.eachPart(r.parts, func(w *worker) {
-		mine := Tally{}
-		w.eachValue(r.countBy, w.matches, func(v *value.Value, rows int) { mine.Add(v, rows) })
+		mine := w.tally(r.countBy, w.matches)
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		for _, count := range mine {
@@ -72,6 +72,26 @@ func (r *run) count() ([]Count, error) {
 	return counts, err
 }
 
+// tally counts a term's values among some of the segment's rows. The caller must not change the result.
+func (w *worker) tally(f *term, rows []uint16) Tally {
+	count := func() Tally {
+		tally := Tally{}
+		w.eachValue(f, rows, func(v *value.Value, rows int) { tally.Add(v, rows) })
+		return tally
+	}
+	if !w.reused || f.groupedBy == nil || !w.isAll(rows) {
+		return count()
+	}
+	return table.Keep(&w.column(f).Memo, f.name, func() Tally {
+		tally, bytes := count(), keptResultSize
+		for text := range tally {
+			bytes += keptResultSize + len(text)
+		}
+		w.Charge(bytes)
+		return tally
+	})
+}
+
 // eachValue visits each of a term's values among some of the segment's rows, with the number of rows that have it.
 func (w *worker) eachValue(f *term, rows []uint16, visit func(v *value.Value, rows int)) {
 	c := w.column(f)
@@ -82,7 +102,7 @@ func (w *worker) eachValue(f *term, rows []uint16, visit func(v *value.Value, ro
 		return
 	}
 	sizes := c.Sizes
-	if len(rows) < len(w.table.Rows(w.Segment)) {
+	if !w.isAll(rows) {
 		sizes = make([]int32, len(c.Sizes))
 		for _, row := range rows {
 			sizes[c.Groups[row]]++

@@ -44,25 +44,28 @@ func (s *Shown) row() Row {
 	return row
 }
 
-// Rows returns the rows on the page.
-func (a *Answer) Rows() ([]Row, error) { return a.run.rows(a.Slots) }
+// Rows gives put each row on the page with its place there, perhaps from several goroutines.
+func (a *Answer) Rows(put func(place int, row Row)) error { return a.run.rows(a.Slots, put) }
 
-func (r *run) rows(slots []int) ([]Row, error) {
-	if r.KeysOnly {
-		return r.keys(slots), nil
+func (r *run) rows(slots []int, put func(place int, row Row)) error {
+	switch {
+	case r.KeysOnly && r.reused:
+		r.keptKeys(slots, put)
+	case r.KeysOnly:
+		r.keys(slots, put)
+	default:
+		return r.each(len(slots), 64, func(w *worker, i int) {
+			var s Shown
+			w.row.KeepStrings()
+			w.show(slots[i], &s)
+			put(i, s.row())
+		})
 	}
-	rows := make([]Row, len(slots))
-	return rows, r.each(len(slots), 64, func(w *worker, i int) {
-		var s Shown
-		w.row.KeepStrings()
-		w.show(slots[i], &s)
-		rows[i] = s.row()
-	})
+	return nil
 }
 
 // keys cuts keys and paths from shared strings: one allocation serves many rows.
-func (r *run) keys(slots []int) []Row {
-	rows := make([]Row, len(slots))
+func (r *run) keys(slots []int, put func(place int, row Row)) {
 	var paths strings.Builder
 	for place, i := range slots {
 		slot := r.table.Slot(i)
@@ -75,9 +78,8 @@ func (r *run) keys(slots []int) []Row {
 		paths.Write(key)
 		paths.WriteString(suffix)
 		path := paths.String()[start:]
-		rows[place] = Row{Key: path[:len(key)], Path: path}
+		put(place, Row{Key: path[:len(key)], Path: path})
 	}
-	return rows
 }
 
 // streamChunk is how many rows a core spells at a time.
@@ -86,7 +88,8 @@ const streamChunk = 256
 // Each yields the rows on the page, a chunk at a time.
 func (a *Answer) Each(yield func(Row) bool) error {
 	for slots := range slices.Chunk(a.Slots, streamChunk) {
-		rows, err := a.run.rows(slots)
+		rows := make([]Row, len(slots))
+		err := a.run.rows(slots, func(place int, row Row) { rows[place] = row })
 		if err := cmp.Or(err, a.run.ctx.Err()); err != nil {
 			return err
 		}

@@ -45,6 +45,9 @@ type run struct {
 	files      func() link.Files
 	inCells    []*table.Path // the paths that are tested and have cells of their own
 	parts      []*part
+	// reused says that the table has been asked before, and so is likely to be again. The
+	// run then works out, and keeps, more than it needs itself: see indexes.go and sort_kept.go.
+	reused bool
 
 	mu     sync.Mutex
 	trails trail // of the workers that have finished
@@ -100,9 +103,11 @@ func (p *Plan) RunAmong(ctx context.Context, s Source, slots []int) (*Answer, er
 	return p.run(ctx, s, partsAmong(s.Table, slots))
 }
 
-func partsOf(t *table.Table) (parts []*part) {
-	for i, segment := range t.Segments() {
-		parts = append(parts, &part{Segment: segment, number: i})
+func partsOf(t *table.Table) []*part {
+	segments := t.Segments()
+	all, parts := make([]part, len(segments)), make([]*part, len(segments))
+	for i, segment := range segments {
+		all[i], parts[i] = part{Segment: segment, number: i}, &all[i]
 	}
 	return parts
 }
@@ -124,6 +129,7 @@ func partsAmong(t *table.Table, slots []int) (parts []*part) {
 
 func (p *Plan) run(ctx context.Context, s Source, parts []*part) (*Answer, error) {
 	r := &run{Plan: p, ctx: ctx, source: s, table: s.Table, parts: parts, trails: newTrail()}
+	r.reused = s.Kept.Queries.Add(1) > 1
 	err := r.prepare()
 	if err == nil {
 		err = r.eachPart(parts, func(w *worker) { w.matches = w.filter(p.where, w.asked) })
@@ -178,7 +184,11 @@ func (r *run) each(n, chunk int, work func(w *worker, i int)) error {
 	if r.HasFunc {
 		chunk = max(n, 1)
 	}
-	return r.table.Parallel(r.ctx, n, chunk, func(share *parallel.Work) error {
+	runAll := parallel.Run
+	if r.reused && r.where.cost < costOfReferences {
+		runAll = parallel.RunBrief
+	}
+	return runAll(r.ctx, n, chunk, r.table.Guarded(func(share *parallel.Work) error {
 		w := &worker{run: r, visits: map[visit]bool{}, trail: newTrail(), closeBodies: func() {}}
 		w.row = w.rowAt(0)
 		defer func() { w.closeBodies() }()
@@ -196,7 +206,7 @@ func (r *run) each(n, chunk int, work func(w *worker, i int)) error {
 			r.trails.followed[v.slot] = true
 		}
 		return nil
-	})
+	}))
 }
 
 // eachPart gives a worker each part in turn. One that names no rows is asked about all its valid ones.
@@ -234,9 +244,14 @@ func (a *Answer) Matches(slot int) bool {
 func (r *run) matchingSlots(total int) []int {
 	slots := make([]int, 0, total)
 	for _, part := range r.parts {
-		for _, row := range part.matches {
-			slots = append(slots, part.First+int(row))
-		}
+		slots = part.appendSlots(slots, part.matches)
+	}
+	return slots
+}
+
+func (p *part) appendSlots(slots []int, rows []uint16) []int {
+	for _, row := range rows {
+		slots = append(slots, p.First+int(row))
 	}
 	return slots
 }

@@ -3,7 +3,6 @@ package query
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -20,10 +19,12 @@ const (
 
 // verdicts are those of one test on a segment's groups.
 type verdicts struct {
+	column   *table.Column
 	byGroup  []uint8
-	complete bool  // every group is judged, or else is known to fail plainly
-	seen     uint8 // the bits that any verdict has
-	passing  int   // how many rows the passing groups have
+	complete bool     // every group is judged, or else is known to fail plainly
+	seen     uint8    // the bits that any verdict has
+	passed   []uint16 // the groups that pass
+	passing  int      // how many rows those have
 }
 
 // filter returns those of the segment's rows, given in order, that match.
@@ -32,8 +33,14 @@ func (w *worker) filter(n *node, rows []uint16) []uint16 {
 	case len(rows) == 0:
 		return nil
 	case n.op == And:
+		first := w.mostSelective(n.operands, rows)
+		if first != nil {
+			rows = w.filter(first, rows)
+		}
 		for _, operand := range n.operands {
-			rows = w.filter(operand, rows)
+			if operand != first {
+				rows = w.filter(operand, rows)
+			}
 		}
 		return rows
 	case n.op == Or:
@@ -44,36 +51,25 @@ func (w *worker) filter(n *node, rows []uint16) []uint16 {
 		return without(rows, failed)
 	case n.op == Not:
 		return without(rows, w.filter(n.operands[0], rows))
-	case t != nil && !t.followsLinks && t.term.groupedBy != nil:
+	case t.isGrouped():
 		v := w.judge(t, rows)
-		return passing(rows, w.column(t.term).Groups, v.byGroup, min(v.passing, len(rows)))
+		if w.reused && w.isAll(rows) && (len(v.passed) == 1 || v.passing < len(rows)/fewRows) {
+			return w.membersOf(v.column, v.passed)
+		}
+		return passing(rows, v.column.Groups, v.byGroup, min(v.passing, len(rows)))
 	case t != nil && t.followsLinks && t.term.list != nil && !t.asksForOther():
 		return w.holders(t, rows)
 	case t != nil && t.op == Eq && len(t.operands) == 1 && w.indexesNames(t.term):
-		rows = slices.DeleteFunc(slices.Clone(w.rowsByName(t.term)[value.Fold(t.operands[0].text)]), func(row uint16) bool {
-			_, asked := slices.BinarySearch(rows, row)
-			return !asked
-		})
+		rows = w.named(t.term, t.operands[0].text, rows)
 	}
 	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return !w.match(n, w.at(row)) })
 }
 
-// indexesNames reports whether a term names files, and the table is a transaction's, which is asked again and again.
-func (r *run) indexesNames(f *term) bool { return f.isText && !f.NeedsFolder && r.table.Kept.Changing }
+// isGrouped reports whether a test, which may be nil, has one verdict for each group of a column.
+func (t *test) isGrouped() bool { return t != nil && !t.followsLinks && t.term.groupedBy != nil }
 
-// rowsByName returns the segment's rows by the folded value of such a term.
-func (w *worker) rowsByName(f *term) map[string][]uint16 {
-	type indexes map[string]map[string][]uint16
-	kept := table.Keep(&w.Memo, func() indexes { return indexes{} })
-	if kept[f.name] == nil {
-		kept[f.name] = map[string][]uint16{}
-		for _, row := range w.table.Rows(w.Segment) {
-			name := strings.Clone(value.Fold(f.value(w, w.at(row)).Text))
-			kept[f.name][name] = append(kept[f.name][name], row)
-		}
-	}
-	return kept[f.name]
-}
+// isAll reports whether some of the segment's valid rows are all of them.
+func (w *worker) isAll(rows []uint16) bool { return len(rows) == len(w.table.Rows(w.Segment)) }
 
 // holders returns the rows whose list of documents has one that the test asks for.
 func (w *worker) holders(t *test, rows []uint16) (found []uint16) {
@@ -110,15 +106,20 @@ func (w *worker) column(f *term) *table.Column {
 
 // judge returns a test's verdicts, with at least those on the groups of some rows.
 func (w *worker) judge(t *test, rows []uint16) *verdicts {
-	c, v := w.column(t.term), w.verdicts[t]
+	v := w.verdicts[t]
 	if v == nil {
-		v = &verdicts{byGroup: make([]uint8, len(c.Sizes))}
+		v = &verdicts{column: w.column(t.term)}
+		v.byGroup = make([]uint8, len(v.column.Sizes))
 		if w.verdicts == nil {
 			w.verdicts = map[*test]*verdicts{}
 		}
 		w.verdicts[t] = v
 	}
-	valueOf := w.groupValues(t.term, c)
+	if v.complete {
+		return v
+	}
+	c := v.column
+	valueOf := func(group int) *value.Value { return w.valueOfExample(t.term, c, group) }
 	judge := func(group uint16) {
 		if v.byGroup[group] != 0 {
 			return
@@ -127,44 +128,28 @@ func (w *worker) judge(t *test, rows []uint16) *verdicts {
 		verdict := uint8(judged)
 		if holds {
 			verdict, v.passing = verdict|passes, v.passing+int(c.Sizes[group])
+			v.passed = append(v.passed, group)
 		} else if miss != nil {
 			verdict |= missed
 		}
 		v.byGroup[group], v.seen = verdict, v.seen|verdict
 	}
 	switch {
-	case v.complete:
 	case len(rows) < len(c.Sizes)/4:
 		for _, row := range rows {
 			judge(c.Groups[row])
 		}
-	// A date has too many spellings to be looked up.
-	case t.mayMiss() && t.op == Eq && !slices.ContainsFunc(t.operands, func(o operand) bool { return o.isDate }):
-		c.Lookup(t.keys, func() []table.IndexEntry { return w.index(t.term, c) }, judge)
+	case t.canBeLookedUp():
+		w.lookUp(t, c, judge)
 		v.complete = true
 	default:
+		valueOf = w.groupValues(t.term, c)
 		for group := range c.Sizes {
 			judge(uint16(group))
 		}
 		v.complete = true
 	}
 	return v
-}
-
-// index lists the keys that each group's value goes by.
-func (w *worker) index(f *term, c *table.Column) []table.IndexEntry {
-	entries := make([]table.IndexEntry, 0, len(c.Sizes))
-	var keys []uint64
-	for group, row := range c.Examples {
-		keys, w.tested = keys[:0], f.value(w, w.at(row))
-		for item := range w.tested.Leaves {
-			keys = f.appendKeys(keys, item.Text)
-		}
-		for _, key := range keys {
-			entries = append(entries, table.IndexEntry{Key: key, Group: uint16(group)})
-		}
-	}
-	return entries
 }
 
 // passing returns the rows whose groups pass, of which there are at most so many. It has no
@@ -219,13 +204,14 @@ func (n *node) order() {
 
 // groupValues returns a function that gives the value of each group of a column, until it is called again.
 func (w *worker) groupValues(f *term, c *table.Column) func(group int) *value.Value {
-	if f.header != nil {
-		if values := w.table.Values(w.Segment, c, f.header.place); values != nil {
-			return func(group int) *value.Value { return &values[group] }
-		}
+	if w.reused && f.of == nil {
+		values := w.table.Values(w.Segment, c, f.groupedBy.place)
+		return func(group int) *value.Value { return &values[group] }
 	}
-	return func(group int) *value.Value {
-		w.tested = f.value(w, w.at(c.Examples[group]))
-		return &w.tested
-	}
+	return func(group int) *value.Value { return w.valueOfExample(f, c, group) }
+}
+
+func (w *worker) valueOfExample(f *term, c *table.Column, group int) *value.Value {
+	w.tested = f.value(w, w.at(c.Examples[group]))
+	return &w.tested
 }

@@ -119,7 +119,9 @@ func (r *run) page(total int) ([]int, error) {
 	if r.Natural {
 		order = append(order, sorter{term: keyTerm(), natural: true})
 	}
-	if len(order) == 0 {
+	if len(order) == 0 && r.reused {
+		return r.firstByKey(end)[r.Offset:], nil
+	} else if len(order) == 0 {
 		// A rebuild writes slots in key order, which makes this one pass.
 		return smallest(r.matchingSlots(total), end, r.table.CompareKeys)[r.Offset:], nil
 	}
@@ -141,6 +143,9 @@ func (r *run) sortedPage(order []sorter, end int) ([]int, error) {
 	best := make([][]sortedRow, len(r.parts))
 	err := r.eachPart(r.parts, func(w *worker) {
 		w.sortedFirst = new(kinds)
+		if len(w.matches) == 0 {
+			return
+		}
 		rows := w.pruneToLimit(order[0], w.matches, end)
 		best[w.number] = smallest(w.sortedRows(order, rows), end, compare)
 	})
@@ -160,6 +165,9 @@ func (w *worker) pruneToLimit(f sorter, rows []uint16, n int) []uint16 {
 	c := w.column(f.term)
 	if c == nil || len(rows) < 8*n {
 		return rows
+	} else if w.reused {
+		w.sortedFirst = w.kindsAmong(f, rows)
+		return w.leading(f, c, rows, n)
 	}
 	type candidate struct {
 		sortKey
@@ -224,14 +232,27 @@ func (r *run) kindsAmongMatches(f sorter) (all kinds, err error) {
 	err = r.eachPart(r.parts, func(w *worker) {
 		seen := w.sortedFirst
 		if seen == nil || f.term != r.sort[0].term {
-			seen = new(kinds)
-			w.eachValue(f.term, w.matches, func(v *value.Value, _ int) { seen.add(f, new(f.sortKey(v))) })
+			seen = w.kindsAmong(f, w.matches)
 		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		all = kinds{all.classes | seen.classes, all.widths | seen.widths}
 	})
 	return all, err
+}
+
+func (w *worker) kindsAmong(f sorter, rows []uint16) *kinds {
+	seen, c := new(kinds), w.column(f.term)
+	if c == nil || !w.reused {
+		w.eachValue(f.term, rows, func(v *value.Value, _ int) { seen.add(f, new(f.sortKey(v))) })
+		return seen
+	}
+	// Most columns hold one kind, which the first row shows.
+	kept := w.sortKeys(f, c)
+	for i := 0; i < len(rows) && *seen != kept.kinds; i++ {
+		seen.add(f, &kept.byGroup[c.Groups[rows[i]]])
+	}
+	return seen
 }
 
 // sortedRows works out a key once for each value.
@@ -241,11 +262,16 @@ func (w *worker) sortedRows(order []sorter, rows []uint16) []sortedRow {
 		all[at] = sortedRow{w.First + int(row), keys[at*len(order):][:len(order)]}
 	}
 	for i, f := range order {
-		c, groups := w.column(f.term), len(rows)
-		if c != nil {
-			groups = len(c.Sizes)
+		var byGroup []sortKey
+		c := w.column(f.term)
+		switch {
+		case c == nil:
+			byGroup = make([]sortKey, len(rows))
+		case w.reused:
+			byGroup = w.sortKeys(f, c).byGroup
+		default:
+			byGroup = make([]sortKey, len(c.Sizes))
 		}
-		byGroup := make([]sortKey, groups)
 		for at, row := range rows {
 			group := at
 			if c != nil {

@@ -36,7 +36,7 @@ type term struct {
 	searchOnly   bool                           // it is too large to be shown, or compared whole
 
 	header    *headerPath   // if the term is a field of the header
-	groupedBy *headerPath   // if one such field alone decides the value
+	groupedBy *headerPath   // if one such field, or the tags, alone decide the value
 	list      *documentList // if the items are documents
 }
 

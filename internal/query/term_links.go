@@ -114,10 +114,15 @@ func brokenTerm() *term {
 }
 
 func tagsTerm() *term {
-	return &term{
-		Needs: needsLinks, cost: costOfRow, isText: true, equals: link.HasTag,
+	f := &term{
+		Needs: needsLinks, cost: costOfRow, isText: true, equals: link.HasTag, groupedBy: new(headerPath),
 		value: func(_ *worker, s subject) value.Value { return s.row.Tags() },
 	}
+	f.prepare = func(r *run) error {
+		f.groupedBy.place = r.table.Layout.Tags()
+		return nil
+	}
+	return f
 }
 
 func sortedList(texts []string) value.Value {

@@ -111,8 +111,11 @@ func (v *review) withMisses(all []*misses, parts []*part) []*misses {
 
 // missedRows returns those of some rows whose values a test missed.
 func (w *worker) missedRows(t *test, rows []uint16) []uint16 {
-	verdicts, groups := w.judge(t, rows).byGroup, w.column(t.term).Groups
-	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return verdicts[groups[row]]&missed == 0 })
+	v := w.judge(t, rows)
+	if v.seen&missed == 0 {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(rows), func(row uint16) bool { return v.byGroup[v.column.Groups[row]]&missed == 0 })
 }
 
 // stakes says, for one part, which rows leave each test undecided. An any or all stands for the tests inside it.

@@ -24,7 +24,7 @@ func (v *review) checkOrder() {
 		case t == nil, n.outermost != nil:
 		case t.orders() && isWord(t.operands[0].text) && !t.operands[0].isDate:
 			v.checkWords(t.term, t.operands[0].text)
-		case t.term.header == nil && t.term.groupedBy != nil:
+		case t.term.groupedBy != nil && t.term.of != nil && t.term.innermost().header != nil:
 			v.checkLength(t)
 		}
 	}

@@ -3,6 +3,7 @@ package query
 import (
 	"strings"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -10,11 +11,11 @@ import (
 
 // These search the whole folder for the warnings, whichever rows the run was asked about.
 //
-// A transaction may ask the same of each of its operations, so on its table each segment keeps
+// A transaction or a server may ask the same again and again, so each segment of a reused table keeps
 // what was found in it until it changes. A search names its question for that, or else gives "".
 
-// mostRecalled bounds the answers that a segment keeps.
-const mostRecalled = 64
+// keptResultSize is about what it takes to keep a result that is empty.
+const keptResultSize = 128
 
 // over gives a worker each part in turn.
 func (v *review) over(parts []*part, work func(w *worker)) {
@@ -44,20 +45,17 @@ func (v *review) gather(question string, untilFound bool, search func(w *worker)
 }
 
 func (w *worker) recall(question string, search func(w *worker) []string) []string {
-	if question == "" || !w.table.Kept.Changing {
+	if question == "" || !w.reused {
 		return search(w)
 	}
-	type answers map[string][]string
-	kept := table.Keep(&w.Memo, func() answers { return answers{} })
-	found, known := kept[question]
-	if !known {
-		if len(kept) == mostRecalled {
-			clear(kept)
+	return table.Keep(&w.Memo, question, func() []string {
+		found, bytes := search(w), len(question)+keptResultSize
+		for _, text := range found {
+			bytes += int(unsafe.Sizeof(text)) + len(text)
 		}
-		found = search(w)
-		kept[question] = found
-	}
-	return found
+		w.Charge(bytes)
+		return found
+	})
 }
 
 // somewhere reports whether something holds for any segment.

@@ -91,7 +91,7 @@ func (v *review) textsLike(f *term, text string, numbered bool) []string {
 		return v.someTexts(f, "", func(other string) bool { return value.SameName(wanted, other) })
 	}
 	return v.gather("", false, func(w *worker) (found []string) {
-		for _, row := range w.rowsByName(f)[wanted] {
+		for _, row := range w.named(f, text, w.asked) {
 			found = append(found, strings.Clone(f.value(w, w.at(row)).Text))
 		}
 		return found

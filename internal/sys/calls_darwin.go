@@ -36,3 +36,6 @@ func filesystemOf(path string) (Filesystem, error) {
 	name := unix.ByteSliceToString(st.Fstypename[:])
 	return Filesystem{DatesFolders: name == "apfs"}, err
 }
+
+// Ctime returns a file's, in Unix nanoseconds.
+func Ctime(info fs.FileInfo) int64 { return Native(info).Ctimespec.Nano() }

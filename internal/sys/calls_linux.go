@@ -40,3 +40,6 @@ func syncFilesystem(d Descriptor) error { return unix.Syncfs(int(d)) }
 
 // keepBirthTime does nothing, since Linux lets nobody set a birth time.
 func keepBirthTime(*os.File, fs.FileInfo) {}
+
+// Ctime returns a file's, in Unix nanoseconds.
+func Ctime(info fs.FileInfo) int64 { return Native(info).Ctim.Nano() }

@@ -20,7 +20,7 @@ type grouper struct {
 }
 
 // group makes a column for each path. They take each batch by turns, so that a slot is fetched from memory once.
-func (t *Table) group(s *Segment, rows []uint16, paths []*Path) {
+func (t *Table) group(s *Segment, rows []uint16, paths []*Path) (columns []*Column) {
 	groupers := make([]grouper, len(paths))
 	for i, p := range paths {
 		groupers[i] = grouper{Column: &Column{Groups: make([]uint16, s.size)}, path: p}
@@ -38,8 +38,9 @@ func (t *Table) group(s *Segment, rows []uint16, paths []*Path) {
 		}
 	}
 	for _, g := range groupers {
-		s.columns[g.path.path] = g.Column
+		columns = append(columns, g.Column)
 	}
+	return columns
 }
 
 func (g *grouper) add(t *Table, s *Segment, batch []uint16) {
@@ -125,6 +126,8 @@ func (t *Table) spelling(p *Path, slot []byte, scratch *[]byte) (_ []byte, known
 			cell, _ = cut(cell)
 		}
 		return cell, c.Type != Object
+	case inTags:
+		return listOf(t.Record(slot), tagsList), true
 	case inRecord:
 		// Only a general cell spells values as a record does.
 		if c == nil || c.Type == General || c.Type == Object {

@@ -17,6 +17,7 @@ type Path struct {
 	// answer for the path. With top, it is a top-level cell whose name is the whole path.
 	direct     *Cell
 	sole, top  bool
+	isTags     bool
 	shortSizes [256]uint8 // by tag; see shortSpelling
 }
 
@@ -34,6 +35,12 @@ func (l *Layout) Path(path string) *Path {
 	return p
 }
 
+// tagsPath is longer than the path of any field.
+var tagsPath = strings.Repeat("#", value.MaxPath+1)
+
+// Tags locates a document's tags, if the table has links.
+func (l *Layout) Tags() *Path { return &Path{layout: l, path: tagsPath, isTags: true} }
+
 // place says where one document's value of a path is to be found.
 type place uint8
 
@@ -41,6 +48,7 @@ const (
 	nowhere  place = iota // it has none
 	inCell                // the direct one
 	inRecord              // if it has one
+	inTags                // the record's list of them
 	anywhere              // cells and record must be put together
 )
 
@@ -52,6 +60,9 @@ func (p *Path) placeIn(cells []byte) place {
 	inline := tag == TagNull || tag >= TagInline
 	if inline && p.top {
 		return inCell // an exact name at the top wins over all others
+	}
+	if p.isTags {
+		return inTags
 	}
 	uncelled := p.mayBeUncelled(cells)
 	if p.sole && !uncelled && inline {

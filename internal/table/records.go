@@ -73,8 +73,7 @@ func (r *Records) at(offset uint64, size uint32) []byte {
 	return data[:size]
 }
 
-// Record returns a slot's record, which may be empty.
-func (t *Table) Record(slot []byte) []byte {
+func (t *Table) untestedRecord(slot []byte) []byte {
 	index := t.Index(slot)
 	return t.Records.at(le.Uint64(index[recordAt:]), le.Uint32(index[recordSizeAt:]))
 }
@@ -140,14 +139,4 @@ func (c *Content) appendLists(b []byte) []byte {
 		}
 	}
 	return end(b, start)
-}
-
-// Intact reports whether a live slot and its record match their checksums.
-func (t *Table) Intact(slot []byte) bool {
-	if crc32.Checksum(slot[:len(slot)-checksumSize], castagnoli()) != checksum(slot) {
-		return false
-	}
-	record, index := t.Record(slot), t.Index(slot)
-	size := le.Uint32(index[recordSizeAt:])
-	return size == 0 || record != nil && crc32.Checksum(record, castagnoli()) == le.Uint32(index[recordSumAt:])
 }

@@ -18,6 +18,7 @@ type Row struct {
 	Number int
 
 	slot    []byte
+	record  []byte // once it has been needed, so that it is tested once
 	decoder Decoder
 	scratch []byte
 	header  value.Value // of the present slot, once it has been needed whole
@@ -32,7 +33,20 @@ func (r *Row) KeepStrings() { r.decoder.Transient = false }
 // MoveTo goes to slot i.
 func (r *Row) MoveTo(i int) {
 	r.Number, r.slot, r.header.Kind, r.scratch = i, r.Slot(i), value.Absent, r.scratch[:0]
+	r.record = nil
 	r.decoder.Reset()
+}
+
+func (r *Row) ownRecord() []byte {
+	if r.record == nil {
+		r.record = r.Record(r.slot)
+	}
+	return r.record
+}
+
+func (r *Row) spilledFields() encoded {
+	fields, _ := cut(r.ownRecord())
+	return fields
 }
 
 // Names returns the document's key and path.
@@ -52,7 +66,9 @@ func (r *Row) Value(p *Path) value.Value {
 		v, _ := r.decoder.Cell(p.direct, cells)
 		return v
 	case inRecord:
-		return r.decoder.decode(r.spilled(r.slot).lookup(p.path, &r.scratch, 0))
+		return r.decoder.decode(r.spilledFields().lookup(p.path, &r.scratch, 0))
+	case inTags:
+		return r.Tags()
 	case anywhere:
 		return r.Fields().Lookup(p.path)
 	default:
@@ -63,7 +79,7 @@ func (r *Row) Value(p *Path) value.Value {
 // Fields returns the whole header, with its members in no order.
 func (r *Row) Fields() *value.Value {
 	if r.header.Kind == value.Absent {
-		r.header = r.decoder.fields(r.Layout, r.Cells(r.slot), r.spilled(r.slot))
+		r.header = r.decoder.fields(r.Layout, r.Cells(r.slot), r.spilledFields())
 	}
 	return &r.header
 }
@@ -76,13 +92,15 @@ const (
 	namingList
 )
 
-func (r *Row) list(n int) []value.Value {
-	list, rest := cut(r.Record(r.slot))
+func listOf(record []byte, n int) encoded {
+	list, rest := cut(record)
 	for range n + 1 {
 		list, rest = cut(rest)
 	}
-	return r.decoder.decode(list).Items
+	return list
 }
+
+func (r *Row) list(n int) []value.Value { return r.decoder.decode(listOf(r.ownRecord(), n)).Items }
 
 // Faults returns why the document is invalid or, if it is valid, why its body's links are not known.
 func (r *Row) Faults() (faults []value.Fault) {

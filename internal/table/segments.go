@@ -1,70 +1,69 @@
 package table
 
 import (
-	"reflect"
 	"runtime"
 	"sync"
 	"sync/atomic"
 )
 
-// A segment's rows are numbered in sixteen bits. Below the least size, the work
-// is over before a second core has woken.
-const leastSegment, largestSegment = 256, 1 << 15
+// Below the least size of a segment, its work is over before a second core has woken. The
+// largest bounds what one change has a query do again.
+const leastSegment, LargestSegment = 256, 4096
+
+// A table's segments keep at most so many bytes for each slot, or leastRoom in all if that is more.
+const roomForASlot, leastRoom = 1 << 10, 64 << 20
 
 // Segment is a run of slots that one goroutine works through. What is worked
-// out about it is kept until one of its slots changes.
+// out about it is kept until one of its slots changes, or room is needed.
 type Segment struct {
 	First int // the number of its first slot, from which its rows count
-	size  int
 	Memo
 
-	mu      sync.Mutex
-	columns map[string]*Column
+	size  int
+	owner *Segments
+	bytes atomic.Int64 // of what it keeps
+
+	once sync.Once
+	rows []uint16
 }
 
 // Segments divides one array of slots, and keeps what is worked out about it. The zero value is ready.
 type Segments struct {
-	// Changing says that slots will be Put, so that segments should be small.
+	// Changing says that slots will be Put between queries, so that segments should be small.
 	Changing bool
-	// Reused says that more than one query has been lent them.
-	Reused atomic.Bool
-	// Changed has the number of each slot that was Put, in order. The Memo outlives
+	// Queries counts those that have been lent the segments. From the second on,
+	// it pays to work out more than the present one needs.
+	Queries atomic.Int64
+	// Changed has the number of each slot that has changed, in order. The Memo outlives
 	// those changes, so whoever keeps a result there must follow them.
 	Changed []int
 	Memo
 
-	once sync.Once
-	size int
-	all  []*Segment
+	once  sync.Once
+	size  int
+	all   []*Segment
+	bytes atomic.Int64 // of what they all keep
 }
 
-// Memo keeps results, which are told apart by their type alone. They must not
-// point into a table, whose mapping they outlive.
-type Memo struct{ results sync.Map }
-
-// Keep returns the result of work, and does that only if the Memo has none.
-func Keep[T any](m *Memo, work func() T) T {
-	known, found := m.results.Load(reflect.TypeFor[T]())
-	if !found {
-		known, _ = m.results.LoadOrStore(reflect.TypeFor[T](), work())
-	}
-	return known.(T)
-}
-
-// Segments returns a few segments for each core. All but the last are of one size.
+// Segments returns as many segments for each core, and at least two. All but the last are of one size.
 func (t *Table) Segments() []*Segment {
 	s := t.Kept
 	s.once.Do(func() {
-		s.size = min(max(t.Len()/(2*runtime.GOMAXPROCS(0))+1, leastSegment), largestSegment)
+		cores := runtime.GOMAXPROCS(0)
+		each := max(2, t.Len()/(cores*LargestSegment)+1)
+		s.size = max(t.Len()/(each*cores)+1, leastSegment)
 		if s.Changing {
 			s.size = leastSegment
 		}
 		for first := 0; first < max(t.Len(), 1); first += s.size {
-			s.all = append(s.all, newSegment(first, min(s.size, t.Len()-first)))
+			s.all = append(s.all, &Segment{First: first, size: min(s.size, t.Len()-first), owner: s})
 		}
 	})
 	return s.all
 }
+
+// Has reports whether slot i lies in the segment.
+func (s *Segment) Has(i int) bool { return s.First <= i && i < s.First+s.size }
 
 // SegmentOf returns the segment of slot i.
 func (t *Table) SegmentOf(i int) *Segment {
@@ -80,28 +79,40 @@ func (s *Segments) changed(i int) {
 	}
 	at := i / s.size
 	if at == len(s.all) {
-		s.all = append(s.all, newSegment(i, 1))
+		s.all = append(s.all, &Segment{First: i})
 	}
 	old := s.all[at]
-	s.all[at] = newSegment(old.First, max(old.size, i+1-old.First))
+	s.bytes.Add(-old.bytes.Load())
+	s.all[at] = &Segment{First: old.First, size: max(old.size, i+1-old.First), owner: s}
 }
 
-func newSegment(first, size int) *Segment {
-	return &Segment{First: first, size: size, columns: map[string]*Column{}}
+// Charge says that the segment is about to keep so many more bytes. If
+// there is no room for them, all the segments first forget what they keep.
+func (s *Segment) Charge(bytes int) {
+	all := s.owner
+	room := max(leastRoom, roomForASlot*all.size*len(all.all))
+	if all.bytes.Load()+int64(bytes) > int64(room) {
+		for _, each := range all.all {
+			each.forget()
+			all.bytes.Add(-each.bytes.Swap(0))
+		}
+	}
+	s.bytes.Add(int64(bytes))
+	all.bytes.Add(int64(bytes))
 }
 
 // Rows returns the rows of a segment that hold a valid document, in order. The caller must not change them.
 func (t *Table) Rows(s *Segment) []uint16 {
-	type validRows []uint16
-	return Keep(&s.Memo, func() validRows {
+	s.once.Do(func() {
 		rows, all := make([]uint16, 0, s.size), t.Live == t.Len() && t.Invalid == 0
 		for row := range s.size {
 			if all || t.Valid(s.First+row) {
 				rows = append(rows, uint16(row))
 			}
 		}
-		return rows
+		s.rows = rows
 	})
+	return s.rows
 }
 
 // Valid reports whether slot i holds a valid document.
@@ -114,40 +125,15 @@ func (t *Table) Valid(i int) bool {
 func (t *Table) Faulty() (all []int) {
 	type faultySlots []int
 	for _, s := range t.Segments() {
-		all = append(all, Keep(&s.Memo, func() (slots faultySlots) {
+		all = append(all, Keep(&s.Memo, "", func() (slots faultySlots) {
 			for i := s.First; i < s.First+s.size; i++ {
 				if slot := t.Slot(i); Live(slot) && t.Flags(slot)&(Invalid|Unlinked) != 0 {
 					slots = append(slots, i)
 				}
 			}
+			s.Charge(8 * cap(slots))
 			return slots
 		})...)
 	}
 	return all
-}
-
-// Find returns the number of a path's slot, or -1. The first call makes one pass,
-// which is all that a lone condition needs. The second indexes every path.
-func (t *Table) Find(path string) int {
-	type finds struct{ atomic.Int64 }
-	calls := Keep(&t.Kept.Memo, func() *finds { return new(finds) }).Add(1)
-	if calls == 1 {
-		return t.FindAll([]string{path})[path]
-	}
-	if i, found := t.byPath()[path]; found {
-		return i
-	}
-	return -1
-}
-
-type slotsByPath map[string]int
-
-func (t *Table) byPath() slotsByPath {
-	return Keep(&t.Kept.Memo, func() slotsByPath {
-		slots := make(slotsByPath, t.Live)
-		for i, slot := range t.All {
-			slots[t.Path(slot)] = i
-		}
-		return slots
-	})
 }

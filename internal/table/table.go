@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"github.com/mddb-go/mddb/internal/parallel"
 )
@@ -22,7 +23,9 @@ type Table struct {
 	// fault into an error. It is nil for slots in memory.
 	Guard func(func()) error
 	// Kept has what is worked out about the slots. It may outlive the Table.
-	Kept *Segments
+	Kept      *Segments
+	Soundness Soundness
+	damaged   atomic.Bool // a record failed its test in use
 }
 
 // New returns a table in memory with n dead slots.
@@ -66,13 +69,18 @@ func (t *Table) AppendPath(b, slot []byte) []byte {
 
 // Parallel is parallel.Run for workers that read the slots.
 func (t *Table) Parallel(ctx context.Context, n, chunk int, worker func(*parallel.Work) error) error {
+	return parallel.Run(ctx, n, chunk, t.Guarded(worker))
+}
+
+// Guarded returns a worker that may read the slots on any goroutine.
+func (t *Table) Guarded(worker func(*parallel.Work) error) func(*parallel.Work) error {
 	if t.Guard == nil {
-		return parallel.Run(ctx, n, chunk, worker)
+		return worker
 	}
-	return parallel.Run(ctx, n, chunk, func(w *parallel.Work) (err error) {
+	return func(w *parallel.Work) (err error) {
 		fault := t.Guard(func() { err = worker(w) })
 		return cmp.Or(fault, err)
-	})
+	}
 }
 
 // CompareKeys orders two slots, given by number, by key.
@@ -137,10 +145,8 @@ func (t *Table) Put(path string, from *Table, i int) {
 	if Live(slot) {
 		t.CopySlot(t.Slot(at), from.Shape, slot, t.Records.append(from.Record(slot)))
 		t.Add(t.Shape, t.Slot(at))
-		t.byPath()[path] = at
 	} else {
 		t.Slot(at)[0] = 0
-		delete(t.byPath(), path)
 	}
 	t.Kept.changed(at)
 }

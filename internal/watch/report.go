@@ -111,7 +111,7 @@ func (o *observation) observe(ctx context.Context, s *cache.Snapshot, plan *quer
 				o.keys, holders = append(o.keys, s.Suffixes.Key(path)), append(holders, path, s.Suffixes.Rival(path))
 			}
 		}
-		slots = slices.DeleteFunc(slices.Sorted(maps.Values(s.FindAll(holders))), func(i int) bool { return i < 0 })
+		slots = slices.DeleteFunc(s.FindAll(holders), func(i int) bool { return i < 0 })
 	}
 	answer, err := plan.RunAmong(ctx, tx.SourceOf(ctx, s), slots)
 	if err != nil {

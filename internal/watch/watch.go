@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -222,7 +223,7 @@ func (w *Watcher) round(ctx context.Context) error {
 
 // update holds the writer lock, and so sees no commit half done.
 func (w *Watcher) update(ctx context.Context) error {
-	writer, err := w.ix.Lock(ctx, lockWait)
+	writer, err := w.lock(ctx)
 	if err != nil {
 		return err
 	}
@@ -253,6 +254,17 @@ func (w *Watcher) update(ctx context.Context) error {
 	report, err := writer.Catch(ctx, moment, slices.Collect(maps.Keys(w.dirty)), w.all)
 	w.all, w.token = w.all || report.Rebuild != "", w.config.Token()
 	return err
+}
+
+// lock outwaits this process's own work, such as the first query's building of the cache, however long that takes.
+func (w *Watcher) lock(ctx context.Context) (*cache.Writer, error) {
+	for {
+		busy := w.ix.Locks.BusyHere()
+		writer, err := w.ix.Lock(ctx, lockWait)
+		if !errors.Is(err, locks.ErrTimeout) || !busy && !w.ix.Locks.BusyHere() {
+			return writer, err
+		}
+	}
 }
 
 // drain passes the barrier itself: it reports whether every change made before
