@@ -115,7 +115,9 @@ func TestDurableCommitFlushesEachStep(t *testing.T) {
 	want := []string{
 		"write 0: generation 2, live 1",
 		"flush 256: generation 3, live 1",
-		"write 0: generation 3, live 1",
+		"write 0: generation 3, live 1", // the slot
+		"write 0: generation 3, live 1", // its bucket
+		"write 0: generation 3, live 1", // the annex
 		"truncate 0: generation 3, live 1",
 		"flush 768: generation 3, live 2",
 		"sync 0: generation 3, live 2",

@@ -200,6 +200,9 @@ func (b *Builder) flush() {
 }
 
 func (b *Builder) writeSlots(slots []byte) {
+	if b.written == 0 && len(slots) > 0 {
+		b.writeAt(make([]byte, headerSize), 0) // so that the header has a small folio: see storer
+	}
 	b.writeAt(slots, b.h.slotAt(b.written))
 	b.written += len(slots) / b.h.SlotSize
 }

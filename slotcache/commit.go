@@ -2,6 +2,7 @@ package slotcache
 
 import (
 	"fmt"
+	"io"
 	"runtime"
 )
 
@@ -38,20 +39,48 @@ func (b *Batch) commit(data []byte, v *View) error {
 	if err := c.reserve(v.h.Highwater, p.after.Highwater); err != nil {
 		return err
 	}
+	s := storer{mapped: data}
+	if c.options.Durable && len(b.changes) <= fewChanges {
+		s.file = c.file
+	}
 	return c.publish(data, &p.after, b.setsAnnex, func() error {
-		if err := p.apply(c.path, data); err != nil {
+		if err := p.apply(c.path, data, s.store); err != nil {
 			return err
 		}
 		// A truncation may have swallowed those writes without a fault, and
 		// writing the annex would then hide it.
-		if err := c.checkLength(); err != nil || !b.setsAnnex {
+		if err := c.checkLength(); err != nil {
 			return err
 		}
-		if err := c.writeAnnex(c.shape.annexAt()+b.keptAnnex, b.annex); err != nil {
-			return fmt.Errorf("%w: the commit is unfinished: %w", err, ErrCorrupt)
+		if s.err == nil && b.setsAnnex {
+			s.err = c.writeAnnex(c.shape.annexAt()+b.keptAnnex, b.annex)
+		}
+		if s.err != nil {
+			return fmt.Errorf("%w: the commit is unfinished: %w", s.err, ErrCorrupt)
 		}
 		return nil
 	})
+}
+
+// storer puts one commit's bytes into the file, and keeps the first error.
+//
+// Linux caches a file in folios of up to 2 MiB. After a store through the mapping it flushes the
+// whole folio, and after a write only the blocks that were written. So a few changes that must be flushed are written.
+type storer struct {
+	mapped []byte
+	file   io.WriterAt // nil to store through the mapping
+	err    error
+}
+
+// fewChanges is the most that a commit makes by writes.
+const fewChanges = 64
+
+func (s *storer) store(at int, b []byte) {
+	if s.file == nil {
+		copy(s.mapped[at:], b)
+	} else if s.err == nil {
+		_, s.err = s.file.WriteAt(b, int64(at))
+	}
 }
 
 // reserve has the filesystem back the slots that a commit will hand out. They

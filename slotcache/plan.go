@@ -101,21 +101,26 @@ func (p *plan) assignBuckets(v *View) error {
 
 func (p *plan) empty() bool { return len(p.updates)+len(p.deletes)+len(p.inserts) == 0 }
 
-// apply writes the slots and buckets, under an odd generation.
-func (p *plan) apply(path string, data []byte) error {
+// apply writes the slots and buckets, under an odd generation. store puts bytes at an offset in the file.
+func (p *plan) apply(path string, data []byte, store func(at int, b []byte)) error {
 	h := &p.after
 	slots, buckets := data[headerSize:h.bucketsAt()], table(data[h.bucketsAt():h.annexAt()])
+	bucket, dead := make(table, bucketSize), le.AppendUint64(nil, metaDead)
+	storeBucket := func(ch *change, ref uint64) {
+		bucket.set(0, ch.hash, ref)
+		store(h.bucketsAt()+ch.at.bucket*bucketSize, bucket)
+	}
 	for _, ch := range p.updates {
-		copy(h.slot(slots, ch.at.slot), ch.slot)
+		store(h.slotAt(ch.at.slot), ch.slot)
 	}
 	for _, ch := range p.deletes {
-		le.PutUint64(h.slot(slots, ch.at.slot), metaDead)
-		buckets.set(ch.at.bucket, ch.hash, refTombstone)
+		store(h.slotAt(ch.at.slot), dead)
+		storeBucket(ch, refTombstone)
 	}
 	for _, ch := range p.inserts {
-		copy(h.slot(slots, ch.at.slot), ch.slot)
+		store(h.slotAt(ch.at.slot), ch.slot)
 		if !p.rehash {
-			buckets.set(ch.at.bucket, ch.hash, uint64(ch.at.slot)+1)
+			storeBucket(ch, uint64(ch.at.slot)+1)
 		}
 	}
 	if !p.rehash {
