@@ -2,14 +2,13 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"os"
 	"path/filepath"
 )
 
 // changes follows one query on the tickets through edits and a watcher, beside the floors.
 func (b *bench) changes(f *folder) {
-	q, path := f.queries[0], f.path(f.documents[len(f.documents)/2].key)
+	q, path := f.queries[0], f.path(f.middleKey())
 	inPlace := func() { edit(path, path) }
 	byRename := func() { edit(path, path+"~") }
 	w := &watcher{dir: f.dir, argv: []string{b.mddb, "watch"}}
@@ -31,24 +30,18 @@ func (b *bench) changes(f *folder) {
 	if b.chart != "" {
 		check(os.WriteFile(b.chart, chart(title, contenders), 0o666))
 	}
-	b.changesInProcess(f, inPlace)
+	b.besideBolt(f)
 }
 
-// changesInProcess shows what an edit costs a long-lived DB, which must group some rows anew.
-func (b *bench) changesInProcess(f *folder, change func()) {
+// besideBolt sets a long-lived DB beside a scan of bbolt.
+func (b *bench) besideBolt(f *folder) {
 	h := &handle{f: f}
 	h.open()
 	defer cleanUp(h.close)
 	bolt := newBolt(filepath.Join(f.home, "tickets.bolt"), boltRecords(f.documents))
 	defer cleanUp(bolt.Close)
 	again := h.contender(f.queries[0])
-	changed := *again
-	changed.before = func() {
-		change()
-		must(h.db.Refresh(context.Background()))
-	}
-	raceAndPrint("In process: "+f.String(), b.rounds,
-		again.named("Filter, again"), changed.named("Filter, first after a change"), bolt.contender().wanting(again.want))
+	raceAndPrint("In process: "+f.String(), b.rounds, again.named("Filter, again"), bolt.contender().wanting(again.want))
 }
 
 // edit changes a ticket's header, but not whether it matches, by way of the file at via.

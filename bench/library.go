@@ -53,11 +53,13 @@ func (b *bench) library(f *folder) {
 
 // handle is a DB that can be closed and opened again between turns.
 type handle struct {
-	f  *folder
-	db *mddb.DB
+	f       *folder
+	db      *mddb.DB
+	options mddb.Options
+	fresh   bool // its queries are not cached ones
 }
 
-func (h *handle) open() { h.db = must(mddb.Open(context.Background(), h.f.dir, mddb.Options{})) }
+func (h *handle) open() { h.db = must(mddb.Open(context.Background(), h.f.dir, h.options)) }
 
 func (h *handle) close() error {
 	if h.db == nil {
@@ -68,6 +70,7 @@ func (h *handle) close() error {
 
 func (h *handle) contender(q query) *contender {
 	asked := must(q.cached())
+	asked.Cached = !h.fresh
 	c := &contender{name: "mddb", want: h.f.answers[q]}
 	if q.isAllRows() {
 		var out bytes.Buffer

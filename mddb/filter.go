@@ -144,7 +144,7 @@ func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *
 	notices, err := s.Notices(ctx, query.LacksField(warnings))
 	a.result.Warnings = append(a.result.Warnings, notices...)
 	// Damage must be found before any row is handed on.
-	return cmp.Or(err, s.Test(ctx, a.Slots))
+	return cmp.Or(err, s.TestLast(ctx, a.Slots, !plan.KeysOnly))
 }
 
 func (a *answer) readRows() error {

@@ -18,6 +18,7 @@ import (
 	"github.com/mddb-go/mddb/internal/locks"
 	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
@@ -42,6 +43,7 @@ type Config struct {
 	ID        string // the field by which a reference finds a document
 	remedy.Speller
 
+	sites        *site.Finder
 	siteName     string   // as the settings give it
 	ignoredLinks []string // globs
 
@@ -100,7 +102,7 @@ func (ix *Index) loadSchema(old *Config) (*rules.Schema, error) {
 }
 
 func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
-	c := &Config{Schema: schema, Speller: ix.Speller}
+	c := &Config{Schema: schema, Speller: ix.Speller, sites: new(site.Finder)}
 	var declared rules.Settings
 	var schemaHash uint64
 	if schema != nil {
@@ -257,5 +259,6 @@ func (c *Config) CacheID() uint64 { return xxhash.Sum64String(cmp.Or(c.LocalCach
 
 // Surroundings returns those of the folder as it is now, or as a transaction's renames leave it.
 func (c *Config) Surroundings(ctx context.Context, suffixes folder.Suffixes, renamed map[string]string) *graph.Surroundings {
-	return graph.Around(ctx, c.With(suffixes), c.siteName, c.ignoredLinks, renamed)
+	findSite := func() *site.Site { return c.sites.Find(c.Root, c.siteName) }
+	return graph.Around(ctx, c.With(suffixes), findSite, c.ignoredLinks, renamed)
 }

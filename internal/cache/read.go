@@ -69,6 +69,7 @@ type reader struct {
 	unlock   func() // if by this reader
 	readOnly bool   // nothing can be written, or not now
 	swept    bool   // by this reader
+	called   bool   // fn has been
 	pinned   bool   // fn has handed rows on, so it must not be called again
 	pin      *sys.Lock
 	pinnedAt Token // of the file, when it was pinned
@@ -117,12 +118,15 @@ func (r *reader) begin() (state, error) {
 	return (*reader).vouched, nil
 }
 
-func (r *reader) asItIs() (state, error) {
-	err := r.openSource()
-	if isUnusable(err) {
+func (r *reader) asItIs() (next state, err error) {
+	r.source, err = r.current(r.c)
+	if err == nil {
+		next, err = r.answer()
+	}
+	if isUnusable(err) && !r.called {
 		return (*reader).underLock, nil
 	}
-	return (*reader).answer, err
+	return next, err
 }
 
 func (r *reader) vouched() (state, error) {
@@ -206,9 +210,9 @@ func (r *reader) answer() (state, error) {
 		if r.cached && r.source.file != nil && t.Soundness == table.Untested {
 			t.Soundness = table.TestedInUse
 		}
-		fnErr = errOverwritten // a fault in the mapping keeps fn from returning
+		r.called, fnErr = true, errOverwritten // a fault in the mapping keeps fn from returning
 		fnErr = r.fn(&Snapshot{Table: t, c: r.c, reader: r})
-		if err := t.Test(context.WithoutCancel(r.ctx), nil); err != nil {
+		if err := t.Damage(); err != nil {
 			fnErr = err
 		}
 		if fnErr == nil && r.pin != nil {

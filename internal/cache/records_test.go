@@ -172,3 +172,21 @@ func TestQueriesBesideEveryKindOfWriteOnOneDB(t *testing.T) {
 		}
 	}
 }
+
+// The damaged record is that of a document which the answer would leave out.
+func TestACachedQueryTestsEachRecordThatItUses(t *testing.T) {
+	t.Parallel()
+	long := strings.Repeat("long ", 100)
+	for where, spoilt := range map[string]string{"notes~wanted": "wanted", "file.tags=tea": "tea", "file.links=target": "0target", "any(runs, ok=yep)": "yep"} {
+		dir := dbtest.Folder(t, map[string]string{
+			"a.md":      dbtest.Headed("notes: wanted "+long, "runs: [{ok: yep, log: "+long+"}]") + "#tea [[target]]\n",
+			"target.md": "",
+		})
+		dbtest.WantKeys(t, dbtest.Open(t, dir, mddb.Options{}), "has file.tags and "+where, "a")
+		sound := dbtest.Read(t, dir, ".cache")
+		at := strings.LastIndex(sound, spoilt) + 1
+		dbtest.Write(t, dir, ".cache", sound[:at]+"!"+sound[at+1:])
+		res := dbtest.Filter(t, dbtest.Open(t, dir, mddb.Options{}), mddb.Query{Where: dbtest.Expr(t, where), Cached: true, KeysOnly: true})
+		dbtest.WantEqual(t, where, dbtest.KeysOf(res), "a")
+	}
+}

@@ -158,6 +158,32 @@ func (v *cacheUnderTest) trust(damaged []byte) {
 	}
 }
 
+// showAll demands that the first cached query of a process be right, wherever its records are damaged.
+func (v *cacheUnderTest) showAll(damaged []byte) {
+	buckets, _ := v.boundaries()
+	if !bytes.HasPrefix(damaged, v.cache[:buckets]) {
+		return
+	}
+	for i, q := range queries {
+		v.restart()
+		v.layCache(damaged)
+		q.Cached = true
+		got, err := v.ask(q)
+		v.must(err)
+		v.compare([]string{got}, v.want[i:i+1])
+	}
+}
+
+// askAgain demands that cached queries after the first be right, whatever is damaged.
+func (v *cacheUnderTest) askAgain(damaged []byte) {
+	v.layCache(damaged)
+	_, err := v.ask(mddb.Query{Cached: true, CountOnly: true})
+	v.must(err)
+	got, err := v.ask(mddb.Query{Cached: true})
+	v.must(err)
+	v.compare([]string{got}, v.want[1:])
+}
+
 // bare reads and writes the file with slotcache alone, which may refuse it.
 func (v *cacheUnderTest) bare(damaged []byte) {
 	v.layCache(damaged)
@@ -204,6 +230,8 @@ func damage(t *testing.T, unit string, each func(*cacheUnderTest, func([]byte) b
 		{"add, edit and delete", true, 7, (*cacheUnderTest).answer},
 		{"status, verify, inspect and stats", false, 7, (*cacheUnderTest).report},
 		{"cached", false, 1, (*cacheUnderTest).trust},
+		{"cached, with sound slots", false, 1, (*cacheUnderTest).showAll},
+		{"cached, again", false, 3, (*cacheUnderTest).askAgain},
 		{"slotcache", false, 1, (*cacheUnderTest).bare},
 	}
 	t.Parallel()

@@ -29,10 +29,10 @@ type Surroundings struct {
 	err     error
 }
 
-// Around returns a folder's surroundings. siteName and ignored are its settings "site" and "ignoreLinks".
-func Around(ctx context.Context, scope folder.Scope, siteName string, ignored []string, renamed map[string]string) *Surroundings {
+// Around returns a folder's surroundings. ignored is its setting "ignoreLinks".
+func Around(ctx context.Context, scope folder.Scope, findSite func() *site.Site, ignored []string, renamed map[string]string) *Surroundings {
 	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed}
-	s.Site = sync.OnceValue(func() *site.Site { return site.Find(scope.Root, siteName) })
+	s.Site = sync.OnceValue(findSite)
 	s.Others = sync.OnceValue(func() *link.Names { return link.NewOthers(s.Site(), s.list(ctx), s.NamingOf) })
 	return s
 }

@@ -30,7 +30,7 @@ func namesOf(paths ...string) *Names {
 	return n
 }
 
-var noSite = site.Find("", site.None)
+var noSite = new(site.Finder).Find("", site.None)
 
 // filesOf returns a folder with some documents, the folders above those, and no other file.
 func filesOf(documents *Names) Files {

@@ -119,7 +119,7 @@ func FuzzQuery(f *testing.F) {
 		slots.Compact()
 		source := Source{slots, func() (func(int) ([]byte, error), func()) {
 			return func(int) ([]byte, error) { return []byte(document), nil }, func() {}
-		}, graph.Around(t.Context(), folder.Scope{Root: t.TempDir(), Suffixes: folder.Markdown}, site.None, nil, nil)}
+		}, graph.Around(t.Context(), folder.Scope{Root: t.TempDir(), Suffixes: folder.Markdown}, func() *site.Site { return new(site.Finder).Find("", site.None) }, nil, nil)}
 		answer, err := plan.Run(t.Context(), source)
 		if err == nil {
 			_, err = answer.Warnings(Scrutiny{})

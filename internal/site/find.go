@@ -63,7 +63,7 @@ func (s *Site) Basis() string {
 
 // Find returns the site whose settings are nearest at or above a folder, up to the top of its
 // checkout, and which serves some of the folder. If named is not empty, only that one is looked for.
-func Find(folder, named string) *Site {
+func (f *Finder) Find(folder, named string) *Site {
 	if named == Obsidian || named == None {
 		return &Site{Generator: Generator{Name: named}}
 	}
@@ -71,13 +71,8 @@ func Find(folder, named string) *Site {
 		folder = resolved
 	}
 	for top := folder; ; top = filepath.Dir(top) {
-		for _, g := range generators() {
-			if named != "" && named != g.Name {
-				continue
-			}
-			if s := g.at(top, folder, named != ""); s != nil {
-				return s
-			}
+		if s := f.at(top, folder, named); s != nil {
+			return s
 		}
 		if named == "" && exists(top, ".obsidian") {
 			return &Site{Generator: Generator{Name: Obsidian}}
@@ -92,6 +87,22 @@ func Find(folder, named string) *Site {
 		}
 	}
 	return &Site{Generator: Generator{Name: None}}
+}
+
+// at returns the site with that top, or nil.
+func (f *Finder) at(top, folder, named string) *Site {
+	if f.isPlain(top) {
+		return nil
+	}
+	for _, g := range generators() {
+		if named != "" && named != g.Name {
+			continue
+		}
+		if s := g.at(top, folder, named != ""); s != nil {
+			return s
+		}
+	}
+	return nil
 }
 
 func exists(top, rel string) bool {

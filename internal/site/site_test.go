@@ -45,12 +45,12 @@ func TestFind(t *testing.T) {
 		{"README.md", "", "tasks", "zola", "zola"},
 	} {
 		top := checkout(t, map[string]string{c.marker: c.text, "content/a.md": "", c.folder + "/a.md": ""})
-		if s := Find(filepath.Join(top, c.folder), c.named); s.Name != c.want || len(s.Faults) > 0 {
+		if s := new(Finder).Find(filepath.Join(top, c.folder), c.named); s.Name != c.want || len(s.Faults) > 0 {
 			t.Errorf("%+v: got %s, %v", c, s.Name, s.Faults)
 		}
 	}
 	top := checkout(t, map[string]string{"_config.yml": "", "inner/.git": ""})
-	if s := Find(top+"/inner", ""); s.IsSite() {
+	if s := new(Finder).Find(top+"/inner", ""); s.IsSite() {
 		t.Errorf("a checkout of its own is taken for a part of %s", s.Name)
 	}
 }
@@ -91,7 +91,7 @@ func TestAddresses(t *testing.T) {
 		{"astro.config.mjs", "base: '/site',", "src/content/docs/Guides/Set Up.mdx", "", "/site/guides/set-up/"},
 		{"astro.config.mjs", "", "src/content/docs/a/b.md", "slug=c", "/c/"},
 	} {
-		s := Find(checkout(t, map[string]string{c.marker: c.text, c.path: "", "content/x.md": ""}), "")
+		s := new(Finder).Find(checkout(t, map[string]string{c.marker: c.text, c.path: "", "content/x.md": ""}), "")
 		own, aliases := s.Addresses(c.path, strings.FieldsFunc(c.naming, func(r rune) bool { return r == ';' }))
 		if got := strings.Join(append([]string{own}, aliases...), " "); got != c.want {
 			t.Errorf("%s, %s with %q: got %q, want %q", c.marker, c.path, c.naming, got, c.want)
@@ -105,7 +105,7 @@ func TestSettingsThatAreNotUnderstoodAreNamed(t *testing.T) {
 		{"hugo.toml", "a = ", "cannot be read"},
 		{"hugo.toml", "[permalinks]\nposts = '/:weekday/:slug/'", ":weekday"},
 	} {
-		s := Find(checkout(t, map[string]string{c[0]: c[1], "docs/a.md": "", "content/a.md": ""}), "")
+		s := new(Finder).Find(checkout(t, map[string]string{c[0]: c[1], "docs/a.md": "", "content/a.md": ""}), "")
 		if len(s.Faults) != 1 || s.Faults[0].Path != c[0] || !strings.Contains(s.Faults[0].Cause, c[2]) {
 			t.Errorf("%q: got %v", c, s.Faults)
 		}
@@ -120,7 +120,7 @@ func TestIDs(t *testing.T) {
 	for name, want := range map[string]string{
 		"hugo": "1-thé--go see-a_b twice-1", "mkdocs": "1-the-go see-a_b twice_1", "vitepress": "_1-the-go see-a-b twice-1", "zola": "1-the-go see-a-b twice-1",
 	} {
-		ids := Find(t.TempDir(), name).IDsOf(anchors)
+		ids := new(Finder).Find(t.TempDir(), name).IDsOf(anchors)
 		for id := range strings.FieldsSeq(want + " twice own html ^block") {
 			if !ids.Has(id, false) {
 				t.Errorf("%s lacks %s", name, id)

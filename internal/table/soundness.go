@@ -17,7 +17,7 @@ type Soundness uint8
 // The kinds of soundness.
 const (
 	Untested Soundness = iota
-	// TestedInUse has each record tested as it is read. Test then tells of any that failed.
+	// TestedInUse has each record tested as it is read. Damage then tells of any that failed.
 	TestedInUse
 	Sound
 	Unsound
@@ -25,7 +25,11 @@ const (
 
 // Intact reports whether a live slot and its record match their checksums.
 func (t *Table) Intact(slot []byte) bool {
-	return crc32.Checksum(slot[:len(slot)-checksumSize], castagnoli()) == checksum(slot) && t.isRecordOf(slot, t.untestedRecord(slot))
+	return isSealed(slot) && t.isRecordOf(slot, t.untestedRecord(slot))
+}
+
+func isSealed(slot []byte) bool {
+	return crc32.Checksum(slot[:len(slot)-checksumSize], castagnoli()) == checksum(slot)
 }
 
 func (t *Table) isRecordOf(slot, record []byte) bool {
@@ -43,17 +47,23 @@ func (t *Table) Record(slot []byte) []byte {
 	return record
 }
 
-// Test ends the testing in use. It returns ErrDamaged if a record has failed, or one of some slots does now.
-func (t *Table) Test(ctx context.Context, slots []int) error {
+// Damage returns ErrDamaged if any test so far has failed.
+func (t *Table) Damage() error {
 	if t.Soundness == Unsound || t.damaged.Load() {
 		return ErrDamaged
-	} else if t.Soundness != TestedInUse {
-		return nil
+	}
+	return nil
+}
+
+// TestLast ends the testing in use with the slots that are yet to be read, and perhaps their records.
+func (t *Table) TestLast(ctx context.Context, slots []int, records bool) error {
+	if err := t.Damage(); err != nil || t.Soundness != TestedInUse {
+		return err
 	}
 	t.Soundness = Untested
 	return t.Parallel(ctx, len(slots), LargestSegment, func(w *parallel.Work) error {
 		for i := range w.Items {
-			if !t.Intact(t.Slot(slots[i])) {
+			if slot := t.Slot(slots[i]); !isSealed(slot) || records && !t.isRecordOf(slot, t.untestedRecord(slot)) {
 				return ErrDamaged
 			}
 		}

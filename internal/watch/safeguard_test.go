@@ -2,12 +2,15 @@ package watch_test
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/sys"
@@ -150,5 +153,45 @@ func (h *hold) await(t *testing.T) {
 	case <-h.reached:
 	case <-h.hung:
 		t.Fatal("nothing came to the point at which it was to be held")
+	}
+}
+
+func TestAWatcherOutwaitsItsOwnProcessesFirstQuery(t *testing.T) {
+	dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("n: 1")})
+	db, building := dbtest.Open(t, dir, mddb.Options{Lazy: true}), make(chan struct{})
+	dbtest.OnRead(t, func(string) {
+		select {
+		case <-building:
+		default:
+			close(building)
+			time.Sleep(1200 * time.Millisecond) // longer than a watcher waits for another process
+		}
+	})
+	answered := make(chan error)
+	go func() {
+		_, err := db.Filter(t.Context(), mddb.Query{})
+		answered <- err
+	}()
+	<-building
+	dbtest.Watch(t, db, "") // a warning would fail the test
+	dbtest.Must(t, <-answered)
+}
+
+func TestDamageBesideAWatcherIsFoundAlthoughTheMtimeIsPutBack(t *testing.T) {
+	dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("state: open")})
+	db := dbtest.Open(t, dir, mddb.Options{})
+	dbtest.Watch(t, db, "")
+	for _, cached := range []bool{false, true} {
+		dbtest.WantKeys(t, db, "state=open", "a")
+		dbtest.WantKeys(t, db, "state=open", "a")
+		stamp := time.Unix(0, dbtest.Mtime(t, dir, ".cache"))
+		_, err := sys.ReadClock(t.Context(), dir+"/.locks/clock", sys.CoarsestTick)
+		dbtest.Must(t, err)
+		f, err := os.OpenFile(dir+"/.cache", os.O_WRONLY, 0)
+		dbtest.Must(t, err)
+		_, err = f.WriteAt([]byte("shut"), int64(strings.Index(dbtest.Read(t, dir, ".cache"), "open")))
+		dbtest.Must(t, errors.Join(err, f.Close(), os.Chtimes(dir+"/.cache", stamp, stamp)))
+		got := dbtest.Filter(t, db, mddb.Query{Cached: cached})
+		dbtest.WantEqual(t, "the fields", got.Rows[0].Fields, map[string]any{"state": "open"})
 	}
 }
