@@ -39,3 +39,6 @@ func filesystemOf(path string) (Filesystem, error) {
 
 // Ctime returns a file's, in Unix nanoseconds.
 func Ctime(info fs.FileInfo) int64 { return Native(info).Ctimespec.Nano() }
+
+// LargeBuffer is make([]byte, size): macOS has no huge pages to ask for.
+func LargeBuffer(size int) []byte { return make([]byte, size) }

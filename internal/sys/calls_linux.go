@@ -43,3 +43,16 @@ func keepBirthTime(*os.File, fs.FileInfo) {}
 
 // Ctime returns a file's, in Unix nanoseconds.
 func Ctime(info fs.FileInfo) int64 { return Native(info).Ctim.Nano() }
+
+// LargeBuffer is make([]byte, size) for bytes that will all be written soon. It asks
+// for huge pages, each of which spares 512 page faults.
+func LargeBuffer(size int) []byte {
+	const hugePage = 2 << 20
+	if size < hugePage {
+		return make([]byte, size)
+	}
+	b := make([]byte, size+hugePage)
+	start := int(-uintptr(unsafe.Pointer(unsafe.SliceData(b))) % hugePage)
+	_ = unix.Madvise(b[start:start+size/hugePage*hugePage], unix.MADV_HUGEPAGE) // it is only advice
+	return b[start : start+size : start+size]
+}

@@ -8,11 +8,12 @@ import (
 
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/site"
+	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// pageSize is how much of the records a table in memory keeps in one piece.
-const pageSize = 256 << 10
+// pageSize is the most of the records a table in memory keeps in one piece.
+const pageSize = 16 << 20
 
 // Records is the area for all that does not fit a slot: one record for each document
 // that needs one. It is only ever appended to. Appends may run in parallel, but not beside reads.
@@ -46,15 +47,21 @@ func (r *Records) append(record []byte) (offset int) {
 	if len(record) == 0 {
 		return 0
 	}
+	room, offset := r.reserve(len(record))
+	copy(room, record) // outside the lock, since it may fault
+	return offset
+}
+
+func (r *Records) reserve(size int) (room []byte, offset int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if n := len(r.pages); n == 0 || cap(r.pages[n-1].data)-len(r.pages[n-1].data) < len(record) {
-		r.pages = append(r.pages, page{r.size, make([]byte, 0, max(len(record), min(r.size, pageSize)))})
+	if n := len(r.pages); n == 0 || cap(r.pages[n-1].data)-len(r.pages[n-1].data) < size {
+		r.pages = append(r.pages, page{r.size, sys.LargeBuffer(max(size, min(4*r.size, pageSize)))[:0]})
 	}
 	last := &r.pages[len(r.pages)-1]
-	last.data = append(last.data, record...)
-	r.size += len(record)
-	return r.size - len(record)
+	last.data = last.data[:len(last.data)+size]
+	r.size += size
+	return last.data[len(last.data)-size:], r.size - size
 }
 
 // at is the one way in which records are read. It returns nil for a place that is not there.

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mddb-go/mddb/internal/parallel"
+	"github.com/mddb-go/mddb/internal/sys"
 )
 
 // Table is an array of slots with all that is needed to read them. Its slots
@@ -30,7 +31,7 @@ type Table struct {
 
 // New returns a table in memory with n dead slots.
 func New(shape Shape, annex *Annex, n int) *Table {
-	return &Table{Shape: shape, Annex: annex, Slots: make([]byte, n*shape.SlotSize()), Records: new(Records), Kept: new(Segments)}
+	return &Table{Shape: shape, Annex: annex, Slots: sys.LargeBuffer(n * shape.SlotSize()), Records: new(Records), Kept: new(Segments)}
 }
 
 // Len returns the number of slots, dead ones included.
