@@ -1,7 +1,6 @@
 package cache
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -164,7 +163,7 @@ func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
 	}
 	annex := f.annex.Load()
 	if annex == nil || annex.crc != summary.AnnexSum {
-		parsed, err := table.ParseAnnex(bytes.Clone(data), summary.AnnexSum)
+		parsed, err := table.ParseAnnex(data, summary.AnnexSum)
 		if err != nil {
 			return nil, &unusable{reason: Corrupt, cause: err}
 		}

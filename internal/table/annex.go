@@ -1,10 +1,12 @@
 package table
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/folder"
@@ -64,12 +66,14 @@ func (a *Annex) Marshal() ([]byte, uint32) {
 
 // ParseAnnex reads an annex that must have the given CRC.
 func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
+	// All text is cut from one copy, which is also what is tested: another process may be writing the bytes.
+	b = bytes.Clone(b)
 	end := len(b) - 4
 	if end < len(annexMagic) || string(b[:len(annexMagic)]) != annexMagic ||
 		le.Uint32(b[end:]) != crc || crc32.Checksum(b[:end], castagnoli()) != crc {
 		return nil, errors.New("the annex does not match its checksum")
 	}
-	r := annexReader{rest: string(b[len(annexMagic):end])}
+	r := annexReader{rest: stringOf(b[len(annexMagic):end])}
 	a := &Annex{Suffixes: folder.Suffixes{List: strings.Split(r.text(), "/"), AnyCase: r.number() != 0}, Linked: r.number() != 0}
 	var err error
 	a.Layout, err = UnmarshalLayout([]byte(r.text()))
@@ -77,7 +81,9 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 		return nil, err
 	}
 	a.PlannedSpills, a.PlannedLive = int(r.number()), int(r.number())
-	for n := r.number(); n > 0 && !r.bad; n-- {
+	folders := r.number()
+	a.Folders = slices.Grow(a.Folders, int(min(folders, uint64(len(r.rest)))))
+	for n := folders; n > 0 && !r.bad; n-- {
 		f := folder.Folder{Path: r.text(), Fingerprint: r.number(), Hidden: int(r.number()), FirstHidden: r.text()}
 		f.Links, f.Evicted = r.names(), r.names()
 		// ValidPath alone would refuse a name that is not UTF-8.
@@ -94,7 +100,7 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 }
 
 type annexReader struct {
-	rest string // all text is cut from one copy
+	rest string
 	bad  bool
 }
 

@@ -3,10 +3,10 @@ package table
 import "slices"
 
 const (
-	// If nearly all of a segment's first trialRows differ, the rest are not compared: each
-	// is a group of its own.
+	// If nearly all of a segment's rows so far differ, and they are at least trialRows,
+	// the rest are not compared: each is a group of its own.
 	trialRows = 256
-	// batchRows is how many slots are fetched from memory at once. It divides trialRows.
+	// batchRows is how many slots are fetched from memory at once.
 	batchRows = 64
 )
 
@@ -14,7 +14,7 @@ const (
 type grouper struct {
 	*Column
 	path     *Path
-	seen     spellings
+	seen     *spellings
 	scratch  []byte
 	finished bool
 }
@@ -23,13 +23,13 @@ type grouper struct {
 func (t *Table) group(s *Segment, rows []uint16, paths []*Path) (columns []*Column) {
 	groupers := make([]grouper, len(paths))
 	for i, p := range paths {
-		groupers[i] = grouper{Column: &Column{Groups: make([]uint16, s.size)}, path: p}
+		groupers[i] = grouper{Column: &Column{Groups: make([]uint16, s.size)}, path: p, seen: spareSpellings.Get().(*spellings)}
 	}
 	for done := 0; done < len(rows); done += batchRows {
 		for i := range groupers {
 			switch g := &groupers[i]; {
 			case g.finished:
-			case done == trialRows && len(g.Sizes) > trialRows*31/32:
+			case done >= trialRows && len(g.Sizes) > done*15/16:
 				g.addSingly(rows[done:])
 				g.finished = true
 			default:
@@ -39,6 +39,8 @@ func (t *Table) group(s *Segment, rows []uint16, paths []*Path) (columns []*Colu
 	}
 	for _, g := range groupers {
 		columns = append(columns, g.Column)
+		g.seen.reset()
+		spareSpellings.Put(g.seen)
 	}
 	return columns
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -104,16 +105,21 @@ func (s *Segment) Charge(bytes int) {
 // Rows returns the rows of a segment that hold a valid document, in order. The caller must not change them.
 func (t *Table) Rows(s *Segment) []uint16 {
 	s.once.Do(func() {
-		rows, all := make([]uint16, 0, s.size), t.Live == t.Len() && t.Invalid == 0
-		for row := range s.size {
-			if all || t.Valid(s.First+row) {
-				rows = append(rows, uint16(row))
-			}
+		s.rows = everyRow()[:s.size:s.size]
+		if t.Live < t.Len() || t.Invalid > 0 {
+			s.rows = slices.DeleteFunc(slices.Clone(s.rows), func(row uint16) bool { return !t.Valid(s.First + int(row)) })
 		}
-		s.rows = rows
 	})
 	return s.rows
 }
+
+var everyRow = sync.OnceValue(func() []uint16 {
+	rows := make([]uint16, LargestSegment)
+	for row := range rows {
+		rows[row] = uint16(row)
+	}
+	return rows
+})
 
 // Valid reports whether slot i holds a valid document.
 func (t *Table) Valid(i int) bool {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"hash/maphash"
 	"math/bits"
+	"sync"
 )
 
 var spellingSeed = maphash.MakeSeed()
@@ -14,6 +15,14 @@ type spellings struct {
 	shift   uint     // a hash, shifted right by this, is an index into places
 	entries []spellingEntry
 	text    []byte // copies of the long ones, which lie closer together than the slots do
+}
+
+// spareSpellings serve one segment after another. Memory that is used for the first time costs more than the grouping.
+var spareSpellings = sync.Pool{New: func() any { return new(spellings) }}
+
+func (s *spellings) reset() {
+	clear(s.places)
+	s.entries, s.text = s.entries[:0], s.text[:0]
 }
 
 type spellingEntry struct {
