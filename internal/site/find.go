@@ -71,13 +71,20 @@ func (f *Finder) Find(folder, named string) *Site {
 		folder = resolved
 	}
 	for top := folder; ; top = filepath.Dir(top) {
-		if s := f.at(top, folder, named); s != nil {
-			return s
+		names := f.namesIn(top)
+		isThere := func(rel string) bool { return slices.Contains(names, firstName(rel)) && exists(top, rel) }
+		for _, g := range generators() {
+			if named != "" && named != g.Name || !slices.ContainsFunc(g.Markers, isThere) {
+				continue
+			}
+			if s := g.at(top, folder, named != ""); s != nil {
+				return s
+			}
 		}
-		if named == "" && exists(top, ".obsidian") {
+		if named == "" && isThere(vaultMarker) {
 			return &Site{Generator: Generator{Name: Obsidian}}
 		}
-		if exists(top, ".git") || top == filepath.Dir(top) {
+		if isThere(checkoutMarker) || top == filepath.Dir(top) {
 			break
 		}
 	}
@@ -87,22 +94,6 @@ func (f *Finder) Find(folder, named string) *Site {
 		}
 	}
 	return &Site{Generator: Generator{Name: None}}
-}
-
-// at returns the site with that top, or nil.
-func (f *Finder) at(top, folder, named string) *Site {
-	if f.isPlain(top) {
-		return nil
-	}
-	for _, g := range generators() {
-		if named != "" && named != g.Name {
-			continue
-		}
-		if s := g.at(top, folder, named != ""); s != nil {
-			return s
-		}
-	}
-	return nil
 }
 
 func exists(top, rel string) bool {

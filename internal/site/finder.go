@@ -9,35 +9,39 @@ import (
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
-// Finder finds sites. It remembers the folders that hold no generator's settings, so that looking
-// in one again takes one stat and not thirty. The zero value is ready, and safe for concurrent use.
+// Finder finds sites. It remembers which telling names each folder has, so that looking in
+// one again takes one stat and not thirty. The zero value is ready, and safe for concurrent use.
 type Finder struct {
-	mu    sync.Mutex
-	plain map[string]folder.Fingerprint
+	mu   sync.Mutex
+	seen map[string]seenFolder
 }
 
-// isPlain reports whether a folder surely has no entry with which the path of a marker starts.
-func (f *Finder) isPlain(dir string) bool {
+type seenFolder struct {
+	folder.Fingerprint
+	names []string
+}
+
+// namesIn returns the telling names that a folder may have. It surely lacks the others.
+func (f *Finder) namesIn(dir string) []string {
 	stat, err := sys.StatPath(dir, true)
 	if err != nil {
-		return false
+		return tellingNames()
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if known, found := f.plain[dir]; found && known == folder.FingerprintOf(&stat) {
-		return true
+	now := seenFolder{Fingerprint: folder.FingerprintOf(&stat)}
+	if known, found := f.seen[dir]; found && known.Fingerprint == now.Fingerprint {
+		return known.names
 	}
 	racy := folder.Racy(&stat, sys.Guess())
-	if slices.ContainsFunc(markerStarts(), func(name string) bool { return mayHave(dir, name) }) {
-		return false
-	}
+	now.names = slices.DeleteFunc(slices.Clone(tellingNames()), func(name string) bool { return !mayHave(dir, name) })
 	if filesystem, err := sys.FilesystemOf(dir); err == nil && filesystem.DatesFolders && !racy {
-		if f.plain == nil {
-			f.plain = map[string]folder.Fingerprint{}
+		if f.seen == nil {
+			f.seen = map[string]seenFolder{}
 		}
-		f.plain[dir] = folder.FingerprintOf(&stat)
+		f.seen[dir] = now
 	}
-	return true
+	return now.names
 }
 
 // mayHave also holds for a link that leads nowhere, since that can change while the folder does not.
@@ -46,11 +50,19 @@ func mayHave(dir, name string) bool {
 	return !sys.Missing(err)
 }
 
-var markerStarts = sync.OnceValue(func() (names []string) {
+const vaultMarker, checkoutMarker = ".obsidian", ".git"
+
+func firstName(rel string) string {
+	name, _, _ := strings.Cut(rel, "/")
+	return name
+}
+
+// tellingNames are those with which the path of a marker starts, and those of a vault and a checkout.
+var tellingNames = sync.OnceValue(func() []string {
+	names := []string{vaultMarker, checkoutMarker}
 	for _, g := range generators() {
 		for _, marker := range g.Markers {
-			start, _, _ := strings.Cut(marker, "/")
-			names = append(names, start)
+			names = append(names, firstName(marker))
 		}
 	}
 	slices.Sort(names)
