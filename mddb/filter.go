@@ -122,11 +122,16 @@ type answer struct {
 }
 
 func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *cache.Snapshot) error {
+	return a.askBy(ctx, c, s, func(source query.Source) (*query.Answer, error) { return plan.Run(ctx, source) })
+}
+
+// askBy is ask for a caller who runs the plan itself.
+func (a *answer) askBy(ctx context.Context, c *cache.Config, s *cache.Snapshot, run func(query.Source) (*query.Answer, error)) error {
 	skipped, err := s.Faults()
 	if err := cmp.Or(err, c.Refuse(skipped)); err != nil {
 		return err
 	}
-	a.Answer, err = plan.Run(ctx, tx.SourceOf(ctx, s))
+	a.Answer, err = run(tx.SourceOf(ctx, s))
 	if err != nil {
 		return err
 	}
@@ -144,7 +149,7 @@ func (a *answer) ask(ctx context.Context, c *cache.Config, plan *query.Plan, s *
 	notices, err := s.Notices(ctx, query.LacksField(warnings))
 	a.result.Warnings = append(a.result.Warnings, notices...)
 	// Damage must be found before any row is handed on.
-	return cmp.Or(err, s.TestLast(ctx, a.Slots, !plan.KeysOnly))
+	return cmp.Or(err, s.TestLast(ctx, a.Slots, a.ShowsFields()))
 }
 
 func (a *answer) readRows() error {

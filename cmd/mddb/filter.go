@@ -26,7 +26,7 @@ func (a *app) filterCommand() *cobra.Command {
 		Use:        "filter [EXPR...]",
 		Short:      "List the documents that match",
 		Long:       "List the documents that match, in key order. Of several arguments, all must hold.\nQuote < > ( ) and ! for the shell.\n\n" + mddb.Syntax,
-		SuggestFor: []string{"query", "find", "list", "ls", "search"},
+		SuggestFor: []string{"query", "find", "list", "ls"},
 		Example: `  mddb filter status=open 'priority>=2' --fields title
   mddb filter 'due<today' status!=done --sort due
   mddb filter status=todo 'empty(owner)' 'all(needs, status=done)' --sort -priority --limit 1
@@ -67,20 +67,27 @@ func (a *app) filterCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.query.Fields, "fields", nil, "print the fields `a,b` after each key")
 	flags.StringSliceVar(&f.query.Sort, "sort", nil, "sort by the fields `a,-b`; a - descends")
 	flags.BoolVar(&f.query.Natural, "natural", false, "sort digits by value, and ignore letter case")
 	flags.IntVar(&f.query.Limit, "limit", 0, "print at most `N` rows")
 	flags.IntVar(&f.query.Offset, "offset", 0, "skip the first `N` rows")
 	flags.BoolVar(&f.query.CountOnly, "count", false, "print the number of matches")
 	flags.StringVar(&f.query.CountBy, "count-by", "", "print how often each value of `FIELD` occurs")
+	a.addRowFlags(cmd, &f)
+	completeFlags(cmd, a.completeFieldList, "count-by")
+	completeFlags(cmd, a.completeSort, "sort")
+	return cmd
+}
+
+// addRowFlags adds those that filter and search share.
+func (a *app) addRowFlags(cmd *cobra.Command, f *filterFlags) {
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.query.Fields, "fields", nil, "print the fields `a,b` too")
 	flags.BoolVar(&f.query.Cached, "cached", false, "answer from the cache as it is, without looking for changes")
 	flags.StringVar(&f.format, "format", "", "print as `FORMAT`: "+strings.Join(formats, ", ")+" (default text)")
 	flags.BoolVarP(&f.null, "null", "0", false, "end each row with NUL; with no --format, print paths")
-	completeFlags(cmd, a.completeFieldList, "fields", "count-by")
-	completeFlags(cmd, a.completeSort, "sort")
+	completeFlags(cmd, a.completeFieldList, "fields")
 	completeFlags(cmd, cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp), "format")
-	return cmd
 }
 
 // validateFlags checks the flags against each other, and fills in what they imply.

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/csv"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -17,7 +18,7 @@ func (a *app) printResult(res *mddb.Result, f filterFlags) error {
 	case q.CountOnly:
 		fmt.Fprintln(a.out, res.Total)
 	case q.CountBy != "" && strings.HasPrefix(f.format, "json"):
-		a.printJSONCounts(res.Counts, f.format)
+		printJSONItems(a.out, res.Counts, f.format)
 	case q.CountBy != "":
 		return a.printCounts(res.Counts, f)
 	case f.format == "paths":
@@ -43,21 +44,21 @@ func cells(rows []mddb.Row, fields []string) [][]string {
 	return all
 }
 
-// printJSONCounts puts each count on a line of its own, in an array too.
-func (a *app) printJSONCounts(counts []mddb.Count, format string) {
-	lines := make([]string, len(counts))
-	for i, c := range counts {
-		lines[i] = render.Compact(c)
+// printJSONItems puts each item on a line of its own, in an array too.
+func printJSONItems[T any](out io.Writer, items []T, format string) {
+	lines := make([]string, len(items))
+	for i, item := range items {
+		lines[i] = render.Compact(item)
 	}
 	switch {
 	case format == "jsonl":
 		for _, line := range lines {
-			fmt.Fprintln(a.out, line)
+			fmt.Fprintln(out, line)
 		}
 	case len(lines) == 0:
-		fmt.Fprintln(a.out, "[]")
+		fmt.Fprintln(out, "[]")
 	default:
-		fmt.Fprintf(a.out, "[\n%s\n]\n", strings.Join(lines, ",\n"))
+		fmt.Fprintf(out, "[\n%s\n]\n", strings.Join(lines, ",\n"))
 	}
 }
 

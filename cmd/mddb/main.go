@@ -75,6 +75,7 @@ Exit codes: 0 done, also with no match; 1 the answer is no; 2 bad usage, query
 or schema; 3 the system failed.`,
 		Example: `  mddb describe
   mddb filter status=open 'priority>=2' --fields title,assignee
+  mddb search lock timeout
   mddb set tasks/t1 status=done tags+=shipped
   mddb -C ~/notes check`,
 		Version:       versionText(),
@@ -87,7 +88,7 @@ or schema; 3 the system failed.`,
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.getCommand(), a.checkCommand()}},
+		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.searchCommand(), a.getCommand(), a.checkCommand()}},
 		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.moveCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
 		{"Follow and serve:", []*cobra.Command{a.mcpCommand(), a.watchCommand(), a.deriveCommand()}},
 		{"The cache:", []*cobra.Command{

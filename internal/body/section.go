@@ -7,8 +7,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/yuin/goldmark/v2/ast"
-
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -28,54 +26,28 @@ func Section(body, heading string) (string, error) {
 
 type section struct {
 	Span
-	level            int
-	title            string
 	lastHeadingEnd   int  // where the line of its own heading ends, or that of its last subsection
 	beforeUnderlined bool // the heading that ends it is underlined, and has no #s
 }
 
-// sections lists a body's sections in order. A heading in a quote or a list starts none.
-func sections(body string) ([]section, error) {
-	source := withLF([]byte(body), new([]byte))
-	root, err := newParser("#", false).parse(source)
+func findSection(body, heading string) (section, error) {
+	all, err := new(Outliner).Headings([]byte(body))
 	if err != nil {
-		return nil, err
+		return section{}, err
 	}
-	var all []section
-	var open []int // the sections that have not ended, outermost first
-	for node := range root.Children() {
-		heading, ok := node.(*ast.Heading)
-		if !ok {
-			continue
-		}
-		start := lineStart(body, heading.Pos())
-		for len(open) > 0 && all[open[len(open)-1]].level >= heading.Level {
-			ended := &all[open[len(open)-1]]
-			ended.End, ended.beforeUnderlined = start, heading.HeadingKind == ast.HeadingKindSetext
-			open = open[:len(open)-1]
-		}
-		end := find(source, start, '\n')
-		for _, line := range heading.Source() {
-			end = find(source, line.Start, '\n')
-		}
-		if heading.HeadingKind == ast.HeadingKindSetext {
-			end = find(source, end+1, '\n')
-		}
-		open = append(open, len(all))
-		all = append(all, section{Span: Span{start, len(body)}, level: heading.Level, title: titleOf(heading, source)})
-		for _, i := range open {
-			all[i].lastHeadingEnd = end
-		}
+	i, err := findHeading(all, heading)
+	if err != nil {
+		return section{}, err
 	}
-	return all, nil
-}
-
-func titleOf(heading *ast.Heading, source []byte) string {
-	var words []string
-	for _, line := range heading.Source() {
-		words = append(words, strings.Fields(string(source[line.Start:line.Stop]))...)
+	s := section{Span: Span{all[i].Start, len(body)}, lastHeadingEnd: all[i].End}
+	for _, next := range all[i+1:] {
+		if next.Level <= all[i].Level {
+			s.End, s.beforeUnderlined = next.Start, next.underlined
+			break
+		}
+		s.lastHeadingEnd = next.End
 	}
-	return value.NFC(strings.Join(words, " "))
+	return s, nil
 }
 
 func lineStart(text string, at int) int { return strings.LastIndexAny(text[:at], "\r\n") + 1 }
@@ -132,11 +104,8 @@ func opensPart(comment string) bool {
 	return (slices.Contains(words, "begin") || slices.Contains(words, "start")) && !slices.Contains(words, "end")
 }
 
-func findSection(body, heading string) (section, error) {
-	all, err := sections(body)
-	if err != nil {
-		return section{}, err
-	}
+// findHeading returns the number of the one heading that a name stands for.
+func findHeading(all []Heading, heading string) (int, error) {
 	whole := value.NFC(strings.Join(strings.Fields(heading), " "))
 	title := strings.TrimLeft(whole, "#")
 	level := len(whole) - len(title)
@@ -145,43 +114,44 @@ func findSection(body, heading string) (section, error) {
 		title = strings.TrimSpace(unclosed) // from `## Notes ##`
 	}
 	// The first test that any section passes decides. A title may itself start with #.
-	for _, fits := range []func(section) bool{
-		func(s section) bool { return s.title == whole },
-		func(s section) bool { return s.title == title && s.level == level },
-		func(s section) bool { return value.SameName(s.title, whole) },
-		func(s section) bool { return value.SameName(s.title, title) && s.level == level },
-		func(s section) bool { return s.title == title },
-		func(s section) bool { return value.SameName(s.title, title) },
+	for _, fits := range []func(Heading) bool{
+		func(s Heading) bool { return s.Title == whole },
+		func(s Heading) bool { return s.Title == title && s.Level == level },
+		func(s Heading) bool { return value.SameName(s.Title, whole) },
+		func(s Heading) bool { return value.SameName(s.Title, title) && s.Level == level },
+		func(s Heading) bool { return s.Title == title },
+		func(s Heading) bool { return value.SameName(s.Title, title) },
 	} {
-		var found []section
-		for _, s := range all {
+		var found []Heading
+		var at int
+		for i, s := range all {
 			if fits(s) {
-				found = append(found, s)
+				found, at = append(found, s), i
 			}
 		}
 		if len(found) == 1 {
-			return found[0], nil
+			return at, nil
 		}
 		if len(found) > 1 {
-			return section{}, fmt.Errorf("the heading %q occurs %d times in the body (%s); give its #s if they differ, or replace a passage instead", heading, len(found), listHeadings(found))
+			return 0, fmt.Errorf("the heading %q occurs %d times in the body (%s); give its #s if they differ, or replace a passage instead", heading, len(found), listHeadings(found))
 		}
 	}
 	if len(all) == 0 {
-		return section{}, fmt.Errorf("the body has no heading %q, nor any other", heading)
+		return 0, fmt.Errorf("the body has no heading %q, nor any other", heading)
 	}
 	titles := make([]string, len(all))
 	for i, s := range all {
-		titles[i] = s.title
+		titles[i] = s.Title
 	}
-	return section{}, fmt.Errorf("the body has no heading %q, only %s%s", heading, listHeadings(all), value.Hint(title, titles))
+	return 0, fmt.Errorf("the body has no heading %q, only %s%s", heading, listHeadings(all), value.Hint(title, titles))
 }
 
 // listHeadings spells the first headings for a message.
-func listHeadings(all []section) string {
+func listHeadings(all []Heading) string {
 	const most = 30
 	var names []string
 	for _, s := range all[:min(len(all), most)] {
-		names = append(names, fmt.Sprintf("%.80q", strings.Repeat("#", s.level)+" "+s.title))
+		names = append(names, fmt.Sprintf("%.80q", strings.Repeat("#", s.Level)+" "+s.Title))
 	}
 	if len(all) > most {
 		names = append(names, "and "+strconv.Itoa(len(all)-most)+" more")

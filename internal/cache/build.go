@@ -63,9 +63,9 @@ func (ix *Index) build(ctx context.Context, c *Config, m sys.Moment) (*table.Tab
 	if err := errors.Join(<-compiled, err); err != nil {
 		return nil, err
 	}
-	annex := &table.Annex{Suffixes: scope.Suffixes, Layout: c.layout, Linked: c.linked, Folders: l.Folders, Strays: l.Strays}
+	annex := &table.Annex{Suffixes: scope.Suffixes, Layout: c.layout, Extras: c.extras, Folders: l.Folders, Strays: l.Strays}
 	if annex.Layout == nil {
-		annex.Layout, err = inferLayout(ctx, c, l.Paths)
+		annex.Layout, err = inferLayout(ctx, c.headersOnly(), l.Paths)
 		if err != nil {
 			return nil, err
 		}

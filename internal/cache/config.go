@@ -49,11 +49,11 @@ type Config struct {
 
 	layout    *table.Layout // of the declared fields
 	strict    bool
-	tolerated []string // the paths that may be invalid although strict
-	displaced bool     // another tool's folder has the cache's usual name
-	linked    bool     // the caller needs links and tags
-	bodies    bool     // and whole files
-	offDisk   bool     // the caller must not write the cache
+	tolerated []string     // the paths that may be invalid although strict
+	displaced bool         // another tool's folder has the cache's usual name
+	extras    table.Extras // that the caller needs
+	bodies    bool         // and whole files
+	offDisk   bool         // the caller must not write the cache
 }
 
 func settingsError(format string, args ...any) error {
@@ -221,15 +221,23 @@ func (c *Config) ChosenCache() string {
 	return c.LocalCache()
 }
 
-// Linked returns the configuration of a caller who needs links and tags. Once they
+// Needing returns the configuration of a caller who also needs some extras. Once they
 // are in the cache, every sweep keeps them.
+func (c *Config) Needing(extras table.Extras) *Config {
+	if c.extras.Has(extras) {
+		return c
+	}
+	needy := *c
+	needy.extras |= extras
+	return &needy
+}
+
+// Linked is Needing for links, if they are needed.
 func (c *Config) Linked(needed bool) *Config {
 	if !needed {
 		return c
 	}
-	linked := *c
-	linked.linked = true
-	return &linked
+	return c.Needing(table.Links)
 }
 
 // WithBodies returns a configuration under which documents are read with their Source.
@@ -237,6 +245,13 @@ func (c *Config) WithBodies() *Config {
 	whole := *c
 	whole.bodies = true
 	return &whole
+}
+
+// headersOnly returns a configuration under which no body is read.
+func (c *Config) headersOnly() *Config {
+	bare := *c
+	bare.extras, bare.bodies = 0, false
+	return &bare
 }
 
 // OffDisk returns a configuration under which reads leave the cache alone, and work in memory.
@@ -247,7 +262,11 @@ func (c *Config) OffDisk() *Config {
 }
 
 // under returns the configuration with which to read documents for a table.
-func (c *Config) under(annex *table.Annex) *Config { return c.Linked(annex.Linked) }
+func (c *Config) under(annex *table.Annex) *Config {
+	under := *c
+	under.Suffixes, under.extras = annex.Suffixes, c.extras|annex.Extras
+	return &under
+}
 
 // Walk returns how to list the folder under these suffixes.
 func (c *Config) Walk(suffixes folder.Suffixes, m sys.Moment) folder.Walk {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
+	"github.com/mddb-go/mddb/internal/words"
 )
 
 const leasedCause = "cannot read the file: another program holds a lease on it"
@@ -46,6 +48,9 @@ type Document struct {
 	Naming   site.Naming
 	Unlinked []value.Fault
 
+	words  words.Counts // if the Config needs them, and it is valid
+	unread bool         // Unlinked says why its body was not read whole
+
 	// parsed is the header if it could be read, whether or not it is valid. A move mends the links of both kinds.
 	parsed     value.Value
 	headerHash uint64
@@ -66,7 +71,7 @@ func (d *Document) Err(path string) error {
 func (c *Config) Parse(data []byte) (Document, error) {
 	d, err := c.interpret(new(header.Parser).Parse(data, true))
 	d.Source, d.stat.Size = data, int64(len(data))
-	if c.linked {
+	if c.extras.Has(table.Links) {
 		d.findLinks(new(link.Extractor))
 	}
 	return d, err
@@ -77,6 +82,9 @@ type documentReader struct {
 	*folder.Reader
 	c         *Config
 	extractor link.Extractor
+	outliner  body.Outliner
+	splitter  words.Splitter
+	counts    words.Counts
 }
 
 func (c *Config) newReader() (*documentReader, error) {
@@ -87,7 +95,7 @@ func (c *Config) newReader() (*documentReader, error) {
 // read returns folder.ErrGone, or the system's error, only for what is no fault of the document's.
 func (r *documentReader) read(path string) (Document, error) {
 	whole := int64(-1)
-	if r.c.linked || r.c.bodies {
+	if r.c.extras != 0 || r.c.bodies {
 		whole = body.MaxFile
 	}
 	stat, h, err := r.Read(path, whole)
@@ -96,8 +104,16 @@ func (r *documentReader) read(path string) (Document, error) {
 	if d.unreadable {
 		d.stat, _ = r.Stat([]byte(path)) // zero if that is denied too
 	}
-	if err == nil && r.c.linked {
+	if err == nil && r.c.extras.Has(table.Links) {
 		d.findLinks(&r.extractor)
+	}
+	if err == nil && r.c.extras.Has(table.Words) && len(d.Faults) == 0 {
+		searched, bodyErr := d.Searched(r.c.Suffixes.Key(path), &r.outliner)
+		r.counts = r.splitter.Count(r.counts[:0], &searched)
+		d.words = r.counts
+		if fault, ok := errors.AsType[*value.Fault](bodyErr); ok {
+			d.Unlinked, d.unread = []value.Fault{{Cause: fault.Cause}}, true
+		}
 	}
 	return d, err
 }
@@ -146,6 +162,15 @@ func (d *Document) Body() ([]byte, error) {
 	return d.Source[start:], nil
 }
 
+// Searched returns what a search reads of the document, which has a key. It is valid as long as the
+// document is. The error is that of Body.
+func (d *Document) Searched(key string, o *body.Outliner) (words.Document, error) {
+	text, err := d.Body()
+	// Past the limits of the markdown parser, a heading's words count as any others do.
+	headings, _ := o.Headings(text)
+	return words.Document{Name: words.NameOf(key), Fields: &d.Fields, Body: unsafe.String(unsafe.SliceData(text), len(text)), Headings: headings}, err
+}
+
 func (d *Document) findLinks(e *link.Extractor) {
 	if !d.isParsed {
 		return
@@ -162,11 +187,14 @@ func (d *Document) findLinks(e *link.Extractor) {
 // fill makes slot i, whose bytes are zero, hold a document.
 func fill(t *table.Table, i int, path string, d *Document, m sys.Moment) {
 	e := table.Entry{Fingerprint: folder.FingerprintOf(&d.stat), HeaderHash: d.headerHash}
-	content := table.Content{Fields: d.Fields, Faults: d.Faults, Links: d.Links, Tags: d.Tags, Naming: d.Naming}
+	content := table.Content{Fields: d.Fields, Faults: d.Faults, Links: d.Links, Tags: d.Tags, Naming: d.Naming, Words: d.words}
 	if len(d.Faults) > 0 {
 		e.Flags |= table.Invalid
 	} else if len(d.Unlinked) > 0 {
 		e.Flags, content.Faults = e.Flags|table.Unlinked, d.Unlinked
+	}
+	if d.unread {
+		e.Flags |= table.Unread
 	}
 	// What one user cannot read, the next may.
 	if d.unreadable {

@@ -20,7 +20,8 @@ import (
 type unusable struct {
 	reason  string
 	cause   error
-	damaged []string // keys
+	damaged []string     // keys
+	extras  table.Extras // that the cache holds, if it is sound
 }
 
 func (u *unusable) Error() string {
@@ -28,6 +29,10 @@ func (u *unusable) Error() string {
 		return fmt.Sprintf("the cache is out of date: %v", u.cause)
 	}
 	return fmt.Sprintf("the cache is %s: %v", u.reason, u.cause)
+}
+
+func lacksExtras(held table.Extras) error {
+	return &unusable{reason: SchemaChanged, cause: errors.New("it holds no links, or no words"), extras: held}
 }
 
 func isUnusable(err error) bool {
@@ -170,8 +175,8 @@ func (f *file) table(c *Config, v *slotcache.View) (*table.Table, error) {
 		annex = &parsedAnnex{parsed, summary.AnnexSum}
 		f.annex.Store(annex)
 	}
-	if c.linked && !annex.Linked {
-		return nil, &unusable{reason: SchemaChanged, cause: errors.New("it holds no links")}
+	if !annex.Extras.Has(c.extras) {
+		return nil, lacksExtras(annex.Extras)
 	}
 	shape := table.Shape{KeySize: h.KeySize, IndexSize: h.IndexSize}
 	suffixFits := annex.Suffixes.Equal(c.Widest().Suffixes) || c.GuessesSuffix() && annex.Suffixes.Equal(folder.Own)

@@ -29,7 +29,7 @@ type parsedAnnex struct {
 type reading struct {
 	version uint64
 	suffix  string
-	linked  bool
+	extras  table.Extras
 }
 
 // lend gives a table that the file has lent what is kept about it, until release is called.
@@ -40,7 +40,7 @@ func (f *file) lend(t *table.Table, h slotcache.Header) (release func()) {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	now := reading{h.UserVersion, t.Suffixes.First(), t.Linked}
+	now := reading{h.UserVersion, t.Suffixes.First(), t.Extras}
 	if f.keeper == nil || f.reading != now {
 		f.keeper = new(table.Keeper)
 	} else if f.generation == h.Generation && f.token != token {

@@ -56,22 +56,41 @@ func (s *Snapshot) Sighting(i int) commit.Sighting {
 	return commit.Sighting{Mtime: e.Mtime, Size: e.Size, HeaderHash: e.HeaderHash}
 }
 
-// Bodies returns a function that reads the body of a slot's document, for one goroutine,
-// and its release. A body lasts until the next. The error is a *value.Fault as from
-// Document.Body. If the file is no longer the one in its slot the error makes the read
-// start again, so that no answer mixes two versions, or shows half a commit.
-func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
-	r, openErr := s.c.Schemaless().WithBodies().newReader()
+// Bodies returns a function that reads the body of a slot's document, for one goroutine, and its release.
+// It also returns the whole file, and both last until the next. The error is a *value.Fault as from
+// Document.Body, or as from Documents.
+func (s *Snapshot) Bodies() (read func(i int) (text, file []byte, err error), release func()) {
+	documents, release := s.documents(s.c.Schemaless(), true)
+	return func(i int) (text, file []byte, err error) {
+		d, err := documents(i)
+		if d == nil {
+			return nil, nil, err
+		}
+		text, err = d.Body()
+		return text, d.Source, err
+	}, release
+}
+
+// Documents returns a function that reads a slot's document whole, for one goroutine, and its release. A document
+// lasts until the next, and is nil if it has gone. If the file is no longer the one in its slot the error
+// makes the read start again, so that no answer mixes two versions, or shows half a commit.
+func (s *Snapshot) Documents() (read func(i int) (*Document, error), release func()) {
+	return s.documents(s.c.headersOnly(), false)
+}
+
+func (s *Snapshot) documents(c *Config, skipsHeaders bool) (read func(i int) (*Document, error), release func()) {
+	r, openErr := c.WithBodies().newReader()
 	if openErr != nil {
-		return func(int) ([]byte, error) { return nil, openErr }, func() {}
+		return func(int) (*Document, error) { return nil, openErr }, func() {}
 	}
-	r.SkipsHeaders = true
-	return func(i int) ([]byte, error) {
+	r.SkipsHeaders = skipsHeaders
+	var d Document
+	return func(i int) (_ *Document, err error) {
 		path := s.Path(s.Slot(i))
 		if source, staged := s.staged[path]; staged {
-			return (&Document{Source: source}).Body()
+			return &Document{Source: source}, nil
 		}
-		d, err := r.read(path)
+		d, err = r.read(path)
 		moved := errors.Is(err, folder.ErrGone) || err == nil && folder.FingerprintOf(&d.stat) != s.Entry(s.Slot(i)).Fingerprint
 		switch {
 		case moved && !s.lastTry:
@@ -83,7 +102,7 @@ func (s *Snapshot) Bodies() (read func(i int) ([]byte, error), release func()) {
 		case d.unreadable:
 			return nil, &d.Faults[0]
 		}
-		return d.Body()
+		return &d, nil
 	}, r.Close
 }
 

@@ -21,14 +21,17 @@ type pending struct {
 // holds the writer lock, or will not write.
 func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
 	p, err := ix.sweep(ctx, c, current, m, e)
+	var held table.Extras
 	if u, ok := errors.AsType[*unusable](err); ok {
-		p = &pending{delta: &delta{Report: u.report(), moment: m}}
+		p, held = &pending{delta: &delta{Report: u.report(), moment: m}}, u.extras
 	} else if err != nil {
 		return nil, err
 	} else if !p.reread {
 		return p, c.Refuse(p.faults)
+	} else {
+		held = p.puts.Extras
 	}
-	p.built, err = ix.build(ctx, c.Linked(p.puts != nil && p.puts.Linked), m)
+	p.built, err = ix.build(ctx, c.Needing(held), m)
 	return p, err
 }
 
@@ -89,7 +92,10 @@ func (ix *Index) inMemory(c *Config) (source, error) {
 	ix.mu.Lock()
 	m := ix.memory
 	ix.mu.Unlock()
-	if m != nil && m.version == c.Version && (m.token == c.Token() || c.offDisk) && (m.Linked || !c.linked) {
+	if m != nil && m.version == c.Version && (m.token == c.Token() || c.offDisk) {
+		if !m.Extras.Has(c.extras) {
+			return source{}, lacksExtras(m.Extras)
+		}
 		return source{memory: m.Table}, nil
 	}
 	src, err := ix.onDisk(c)

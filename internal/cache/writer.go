@@ -114,9 +114,9 @@ func (w *Writer) Catch(ctx context.Context, m sys.Moment, paths []string, all bo
 // Rebuild reads every document into a new cache.
 func (w *Writer) Rebuild(ctx context.Context) error {
 	// Opening refuses a path that holds something other than a cache.
-	linked := false
+	var held table.Extras
 	err := w.ix.look(w.Config, func(t *table.Table) error {
-		linked = t.Linked
+		held = t.Extras
 		return nil
 	})
 	if err != nil && !isUnusable(err) {
@@ -126,7 +126,7 @@ func (w *Writer) Rebuild(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	built, err := w.ix.build(ctx, w.Linked(linked), m)
+	built, err := w.ix.build(ctx, w.Needing(held), m)
 	if err != nil {
 		return err
 	}

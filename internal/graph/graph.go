@@ -45,7 +45,7 @@ type keeper struct {
 // Of returns a table's graph. The id is the field by which a reference finds a document. findSite is called only if the table has links.
 func Of(t *table.Table, id string, findSite func() *site.Site) *Graph {
 	g := &Graph{table: t, id: id}
-	if t.Linked {
+	if t.Extras.Has(table.Links) {
 		g.site = findSite()
 	}
 	k := table.Keep(&t.Kept.Memo, "", func() *keeper { return new(keeper) })

@@ -118,6 +118,15 @@ func Split(doc []byte) (bodyStart int, isUTF8 bool, err error) {
 	return h.bodyOffset(doc), h.encoding == utf8Encoding, nil
 }
 
+// BodyLine returns the line on which the body of a whole document starts.
+func BodyLine(doc []byte) int {
+	var h head
+	if err := h.locate(doc, true); err != nil || h.dialect == nil {
+		return 1
+	}
+	return strings.Count(toLF(h.text[:h.last]), "\n") + 2
+}
+
 // Text returns the header of a whole document with its fences, in UTF-8 with LF
 // line ends, and the line on which it starts. It is empty if there is no header.
 func Text(doc []byte) (text []byte, line int, err error) {

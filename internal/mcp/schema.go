@@ -53,6 +53,8 @@ func schemaOf(t reflect.Type) property {
 		return text("")
 	case reflect.Int:
 		return integer("")
+	case reflect.Float64:
+		return property{Type: "number"}
 	case reflect.Bool:
 		return boolean("")
 	case reflect.Map:

@@ -29,6 +29,7 @@ func New(db *mddb.DB, version string, readOnly bool) *sdk.Server {
 	tools := sdk.NewServer(&sdk.Implementation{Name: "mddb", Version: version}, &sdk.ServerOptions{Instructions: instructions})
 	add(tools, describeTool(), s.describe)
 	add(tools, filterTool(), s.filter)
+	add(tools, searchTool(), s.search)
 	add(tools, getTool(), s.get)
 	add(tools, checkTool(), s.check)
 	if readOnly {

@@ -21,7 +21,8 @@ const Syntax = `  f=v  f!=v  f<v  f<=v  f>v  f>=v    a list matches if an item d
   not, and, or, ( )                  also !, && and ||
 Quote a value with spaces. Dates: 2031-07-01, 2031-07, today, now-2h, today+1w
 (min h d w mo y). A field is a dotted path, or file. and one of key, path, name,
-folder, mtime, size, links, backlinks, broken, tags, body (with ~ and =~).`
+folder, mtime, size, links, backlinks, broken, tags, body (with ~ and =~),
+headings, tasks (maps of text, done, status, line and section).`
 
 const (
 	blanks     = " \t\r\n"

@@ -117,8 +117,8 @@ func FuzzQuery(f *testing.F) {
 		slots := table.New(table.ShapeFor(1, l), &table.Annex{Layout: l, Suffixes: folder.Markdown}, 1)
 		slots.Fill(0, "k.md", table.Entry{}, &table.Content{Fields: fields})
 		slots.Compact()
-		source := Source{slots, func() (func(int) ([]byte, error), func()) {
-			return func(int) ([]byte, error) { return []byte(document), nil }, func() {}
+		source := Source{slots, func() (func(int) (text, file []byte, err error), func()) {
+			return func(int) (text, file []byte, err error) { return []byte(document), []byte(document), nil }, func() {}
 		}, graph.Around(t.Context(), folder.Scope{Root: t.TempDir(), Suffixes: folder.Markdown}, func() *site.Site { return new(site.Finder).Find("", site.None) }, nil, nil)}
 		answer, err := plan.Run(t.Context(), source)
 		if err == nil {

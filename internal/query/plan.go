@@ -82,6 +82,7 @@ type scope struct {
 	root    *rules.Field // nil if nothing is declared
 	within  []string
 	negated bool
+	ofTask  bool // the item is one of file.tasks
 	depth   int
 }
 
@@ -218,6 +219,9 @@ func (p *Plan) bindQuantifier(e *Expr, in scope) (n *node, err error) {
 		inMap.within = append(inMap.within, list.header.path)
 	}
 	switch item := list.declared; {
+	case list.listsTasks:
+		inMap.ofTask = true
+		n.onMap, err = p.bind(condition, inMap)
 	case list.header == nil, item != nil && item.Type != rules.Object && item.Type != rules.Any:
 		n.onDocument, err = p.bindForDocuments(condition, in)
 		n.undeclared = n.undeclared || err == nil && n.onDocument.undeclared
@@ -255,7 +259,8 @@ func (p *Plan) bindTest(e *Expr, in scope) (*node, error) {
 	// f=null is not has f.
 	if at := slices.Index(e.Literals, Literal{Text: "null"}); at >= 0 && e.Op == Eq {
 		others := slices.DeleteFunc(slices.Clone(e.Literals), func(l Literal) bool { return l == e.Literals[at] })
-		return p.bind(&Expr{Op: Or, Operands: []Expr{comparison(e.Term, Eq, false, others...), comparison(e.Term, Has, true)}}, scope{in.root, in.within, in.negated, 0})
+		in.depth = 0
+		return p.bind(&Expr{Op: Or, Operands: []Expr{comparison(e.Term, Eq, false, others...), comparison(e.Term, Has, true)}}, in)
 	}
 	f, err := p.bindTerm(e.Term, in)
 	if err != nil {

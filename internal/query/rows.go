@@ -17,6 +17,28 @@ type Shown struct {
 	Fields value.Value
 }
 
+// Show makes some slots the answer's page. It reads at once what their rows show of bodies, so
+// that the warnings know of any that cannot be read, and no row that is handed on needs a file.
+func (a *Answer) Show(slots []int) error {
+	a.Slots = slots
+	r := a.run
+	if r.KeysOnly || !slices.ContainsFunc(r.shown, (*term).readsBody) {
+		return nil
+	}
+	r.fromBodies = make(map[int][]value.Value, len(slots))
+	for _, slot := range slots {
+		r.fromBodies[slot] = make([]value.Value, len(r.shown))
+	}
+	return r.each(len(slots), 16, func(w *worker, place int) {
+		w.row.MoveTo(slots[place])
+		for i, f := range r.shown {
+			if f.readsBody() {
+				r.fromBodies[slots[place]][i] = f.value(w, subject{row: w.row})
+			}
+		}
+	})
+}
+
 func (w *worker) show(slot int, s *Shown) {
 	w.row.MoveTo(slot)
 	s.Key, s.Path = w.row.Names()
@@ -27,7 +49,12 @@ func (w *worker) show(slot int, s *Shown) {
 	default:
 		s.Fields.Kind, s.Fields.Items = value.Map, s.Fields.Items[:0]
 		for i, f := range w.shown {
-			v := f.value(w, subject{row: w.row})
+			var v value.Value
+			if f.readsBody() {
+				v = w.fromBodies[slot][i]
+			} else {
+				v = f.value(w, subject{row: w.row})
+			}
 			v.Name = w.Fields[i]
 			s.Fields.Items = append(s.Fields.Items, v)
 		}
@@ -43,6 +70,9 @@ func (s *Shown) row() Row {
 	}
 	return row
 }
+
+// ShowsFields reports whether its rows have more than keys and paths.
+func (a *Answer) ShowsFields() bool { return !a.run.KeysOnly }
 
 // Rows gives put each row on the page with its place there, perhaps from several goroutines.
 func (a *Answer) Rows(put func(place int, row Row)) error { return a.run.rows(a.Slots, put) }

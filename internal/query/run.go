@@ -9,6 +9,7 @@ import (
 	"sort"
 	"sync"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/parallel"
@@ -19,9 +20,9 @@ import (
 // Source is a table, and the bodies of its documents.
 type Source struct {
 	*table.Table
-	// Bodies returns a reader of bodies by slot, for one goroutine, and its release. A body lasts until
-	// the next. A *value.Fault names one that is not read, or not rightly; any other error ends the run.
-	Bodies func() (read func(slot int) ([]byte, error), release func())
+	// Bodies returns a reader of bodies by slot, for one goroutine, and its release. A body, and its whole file,
+	// last until the next. A *value.Fault names one that is not read, or not rightly; any other error ends the run.
+	Bodies func() (read func(slot int) (text, file []byte, err error), release func())
 	Around *graph.Surroundings
 }
 
@@ -48,6 +49,9 @@ type run struct {
 	// reused says that the table has been asked before, and so is likely to be again. The
 	// run then works out, and keeps, more than it needs itself: see indexes.go and sort_kept.go.
 	reused bool
+
+	// fromBodies has, by slot, the shown fields that come of bodies. They are absent for other fields.
+	fromBodies map[int][]value.Value
 
 	mu     sync.Mutex
 	trails trail // of the workers that have finished
@@ -89,8 +93,10 @@ type worker struct {
 	output []byte
 	err    error
 
-	readBody    func(slot int) ([]byte, error)
-	closeBodies func()
+	outliner        body.Outliner
+	headings, tasks outline // of the last document whose were needed
+	readBody        func(slot int) (text, file []byte, err error)
+	closeBodies     func()
 }
 
 // Run answers the query from a table.
@@ -145,6 +151,9 @@ func (p *Plan) run(ctx context.Context, s Source, parts []*part) (*Answer, error
 		a.Counts, err = r.count()
 	} else if !p.CountOnly {
 		a.Slots, err = r.page(a.Total)
+	}
+	if err == nil {
+		err = a.Show(a.Slots)
 	}
 	return a, cmp.Or(err, s.Around.Err())
 }

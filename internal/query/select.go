@@ -188,7 +188,7 @@ func (n *node) order() {
 	case n.op == Func:
 		n.cost = costOfFunc
 	case n.list != nil:
-		n.cost = costOfReferences
+		n.cost = max(costOfReferences, n.list.cost)
 	case n.op == Under, n.test != nil && n.test.followsLinks:
 		n.cost = costOfRow
 	case n.test != nil:

@@ -123,7 +123,7 @@ func (r *run) page(total int) ([]int, error) {
 		return r.firstByKey(end)[r.Offset:], nil
 	} else if len(order) == 0 {
 		// A rebuild writes slots in key order, which makes this one pass.
-		return smallest(r.matchingSlots(total), end, r.table.CompareKeys)[r.Offset:], nil
+		return Smallest(r.matchingSlots(total), end, r.table.CompareKeys)[r.Offset:], nil
 	}
 	return r.sortedPage(order, end)
 }
@@ -147,13 +147,13 @@ func (r *run) sortedPage(order []sorter, end int) ([]int, error) {
 			return
 		}
 		rows := w.pruneToLimit(order[0], w.matches, end)
-		best[w.number] = smallest(w.sortedRows(order, rows), end, compare)
+		best[w.number] = Smallest(w.sortedRows(order, rows), end, compare)
 	})
 	if err != nil {
 		return nil, err
 	}
 	slots := make([]int, 0, end-r.Offset)
-	for _, c := range smallest(slices.Concat(best...), end, compare)[r.Offset:] {
+	for _, c := range Smallest(slices.Concat(best...), end, compare)[r.Offset:] {
 		slots = append(slots, c.slot)
 	}
 	return slots, nil
@@ -292,9 +292,9 @@ func (w *worker) sortedRows(order []sorter, rows []uint16) []sortedRow {
 	return all
 }
 
-// smallest returns the n least items in order, reusing the slice. It keeps up
+// Smallest returns the n least items in order, reusing the slice. It keeps up
 // to twice n, and each time that fills up, drops the greater half.
-func smallest[T any](items []T, n int, compare func(a, b T) int) []T {
+func Smallest[T any](items []T, n int, compare func(a, b T) int) []T {
 	kept, bounded := items[:0], false
 	for _, item := range items {
 		if bounded && compare(item, kept[n-1]) >= 0 {

@@ -95,7 +95,7 @@ func (r *run) firstByKey(n int) []int {
 	if others == nil {
 		return inOrder
 	}
-	return smallest(append(inOrder, others...), n, r.table.CompareKeys)
+	return Smallest(append(inOrder, others...), n, r.table.CompareKeys)
 }
 
 // keptKeys is run.keys for a reused table.

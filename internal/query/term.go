@@ -33,6 +33,7 @@ type term struct {
 	normalize    func(literal string) string    // for text; may be nil
 	equals       func(item, wanted string) bool // for text; nil for the usual rule
 	hasLocalDays bool                           // its times fall on days of the local calendar
+	listsTasks   bool                           // so that any and all read its items' members
 	searchOnly   bool                           // it is too large to be shown, or compared whole
 
 	header    *headerPath   // if the term is a field of the header
@@ -64,7 +65,7 @@ var builtins = []struct {
 	{"file.key", keyTerm}, {"file.path", pathTerm}, {"file.folder", folderTerm},
 	{"file.mtime", mtimeTerm}, {"file.size", sizeTerm}, {"file.name", nameTerm},
 	{"file.links", linksTerm}, {"file.backlinks", backlinksTerm}, {"file.broken", brokenTerm},
-	{"file.tags", tagsTerm}, {"file.body", bodyTerm},
+	{"file.tags", tagsTerm}, {"file.body", bodyTerm}, {"file.headings", headingsTerm}, {tasksName, tasksTerm},
 }
 
 // Builtins returns the names of the built-in fields.
@@ -77,7 +78,7 @@ func Builtins() (names []string) {
 
 // IsBuiltin reports whether a name is that of a built-in field.
 func IsBuiltin(name string) bool {
-	return strings.HasPrefix(name, "file.") && slices.Contains(Builtins(), name)
+	return strings.HasPrefix(name, tasksName+".") || strings.HasPrefix(name, "file.") && slices.Contains(Builtins(), name)
 }
 
 func (p *Plan) bindTerm(t Term, in scope) (*term, error) {
@@ -101,6 +102,11 @@ func (p *Plan) termOfKind(t Term, in scope) (*term, error) {
 			return b.bind(), nil
 		}
 	}
+	if member, below := strings.CutPrefix(value.Fold(t.Name), tasksName+"."); below {
+		return taskMemberTerm(member, false)
+	} else if in.ofTask {
+		return taskMemberTerm(t.Name, true)
+	}
 	return headerTerm(t.Name, in)
 }
 
@@ -122,6 +128,8 @@ func (f *term) innermost() *term {
 	}
 	return f
 }
+
+func (f *term) readsBody() bool { return f.cost == costOfBody }
 
 // rank returns a value's place in the term's enum, or -1.
 func (f *term) rank(v *value.Value) int {

@@ -12,7 +12,7 @@ func (p *Plan) lengthTerm(argument Term, in scope) (*term, error) {
 		return nil, err
 	}
 	return &term{
-		of: of, groupedBy: of.groupedBy, cost: costOfRow,
+		of: of, groupedBy: of.groupedBy, cost: max(costOfRow, of.cost),
 		declared: &rules.Field{Type: rules.Integer}, wants: "a number of items", ifUnknown: numberOf(0),
 		value: func(w *worker, s subject) value.Value {
 			if of.list != nil {

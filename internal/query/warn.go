@@ -143,7 +143,13 @@ func (v *review) checkTrail() {
 			value.Counted(len(unresolved), "reference fits", "references fit"), first.text, first.field, v.table.Key(v.table.Slot(first.from)))
 	}
 	if len(unread) > 0 {
-		v.warn(Warning{Remedy: remedy.Exclude, Purpose: "leave such files out"}, "%s not read whole, such as %s",
-			value.Counted(len(unread), "body was", "bodies were"), slices.Min(slices.Collect(maps.Keys(unread))))
+		w := Unread(slices.Collect(maps.Keys(unread)))
+		v.warn(w, "%s", w.Fact)
 	}
+}
+
+// Unread returns the warning for some bodies, each given as its path and the cause.
+func Unread(bodies []string) Warning {
+	fact := fmt.Sprintf("%s not read whole, such as %s", value.Counted(len(bodies), "body was", "bodies were"), slices.Min(bodies))
+	return Warning{Fact: fact, Remedy: remedy.Exclude, Purpose: "leave such files out"}
 }

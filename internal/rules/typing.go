@@ -9,6 +9,9 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
+// BooleanField returns a field that no schema declares, and that holds true or false.
+func BooleanField() *Field { return &Field{Type: Boolean, kinds: booleans} }
+
 // Coerce types one value in place as the field declares. It refuses a value of
 // another type, outside the enum or not a date, but applies no other rule.
 // Null passes.

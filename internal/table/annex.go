@@ -14,12 +14,23 @@ import (
 
 const annexMagic = "MDBA"
 
+// Extras are what records hold of bodies. Each is left out until a query asks for it, and is then kept.
+type Extras uint8
+
+// The extras.
+const (
+	Links Extras = 1 << iota // with tags and naming
+	Words
+)
+
+// Has reports whether all of some extras are among these.
+func (e Extras) Has(some Extras) bool { return e&some == some }
+
 // Annex is what the cache holds beside its slots. Once shared it is never changed.
 type Annex struct {
 	Suffixes folder.Suffixes
 	Layout   *Layout
-	// Linked says that the records hold each document's links and tags.
-	Linked bool
+	Extras   Extras
 	// PlannedSpills and PlannedLive are the totals when the layout was chosen.
 	PlannedSpills, PlannedLive int
 	Folders                    []folder.Folder
@@ -42,7 +53,7 @@ func (a *Annex) Marshal() ([]byte, uint32) {
 	}
 	text(strings.Join(a.Suffixes.List, "/"))
 	flag(a.Suffixes.AnyCase)
-	flag(a.Linked)
+	number(uint64(a.Extras))
 	text(string(a.Layout.Marshal()))
 	number(uint64(a.PlannedSpills))
 	number(uint64(a.PlannedLive))
@@ -74,7 +85,7 @@ func ParseAnnex(b []byte, crc uint32) (*Annex, error) {
 		return nil, errors.New("the annex does not match its checksum")
 	}
 	r := annexReader{rest: stringOf(b[len(annexMagic):end])}
-	a := &Annex{Suffixes: folder.Suffixes{List: strings.Split(r.text(), "/"), AnyCase: r.number() != 0}, Linked: r.number() != 0}
+	a := &Annex{Suffixes: folder.Suffixes{List: strings.Split(r.text(), "/"), AnyCase: r.number() != 0}, Extras: Extras(r.number())}
 	var err error
 	a.Layout, err = UnmarshalLayout([]byte(r.text()))
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
+	"github.com/mddb-go/mddb/internal/words"
 )
 
 // pageSize is the most of the records a table in memory keeps in one piece.
@@ -100,6 +101,7 @@ type Content struct {
 	Links  []link.Link
 	Tags   []string
 	Naming site.Naming
+	Words  words.Counts
 }
 
 // A link is stored as text that starts with its kind, as a digit.
@@ -120,7 +122,7 @@ func (t *Table) Fill(i int, path string, e Entry, c *Content) {
 	buffer := recordBuffers.Get().(*[]byte)
 	defer recordBuffers.Put(buffer)
 	record, spills := t.Layout.Encode(t.Cells(slot), (*buffer)[:0], &c.Fields)
-	if len(c.Faults)+len(c.Links)+len(c.Tags)+len(c.Naming) > 0 {
+	if len(c.Faults)+len(c.Links)+len(c.Tags)+len(c.Naming)+len(c.Words) > 0 {
 		record = c.appendLists(record)
 	} else if spills == 0 {
 		record = record[:0]
@@ -145,5 +147,9 @@ func (c *Content) appendLists(b []byte) []byte {
 			b = appendText(b, text)
 		}
 	}
-	return end(b, start)
+	b = end(b, start)
+	if len(c.Words) > 0 {
+		b = appendText(b, stringOf(c.Words))
+	}
+	return b
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/site"
 	"github.com/mddb-go/mddb/internal/value"
+	"github.com/mddb-go/mddb/internal/words"
 )
 
 // Row is one goroutine's place in a table. What it returns is valid until it moves.
@@ -90,6 +91,7 @@ const (
 	linkList
 	tagsList
 	namingList
+	wordCounts // a text
 )
 
 func listOf(record []byte, n int) encoded {
@@ -129,6 +131,9 @@ func (r *Row) Naming() (n site.Naming) {
 	}
 	return n
 }
+
+// Words lends the counts of the document's words, if the table has words.
+func (r *Row) Words() words.Counts { return listOf(r.ownRecord(), wordCounts).content() }
 
 // Tags returns the document's tags, if the table has links.
 func (r *Row) Tags() value.Value { return value.Value{Kind: value.List, Items: r.list(tagsList)} }

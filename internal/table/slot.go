@@ -13,7 +13,7 @@ import (
 
 // EncodingVersion is part of user_version. Raise it with any change to what a
 // slot or the annex holds, or to how a header reads, and old caches are rebuilt.
-const EncodingVersion = 4
+const EncodingVersion = 5
 
 // Offsets in a slot's index bytes. The checksum takes the last four.
 const (
@@ -44,6 +44,8 @@ const (
 	keepsSuffix                   // its key is its whole path
 	// Addressed says that its naming gives it an address with no site, which spares most folders a look at each record.
 	Addressed
+	// Unread goes with Unlinked, if the cause is that its body is too large or not UTF-8.
+	Unread
 )
 
 // Entry is what a slot records about its document, beside key and cells.

@@ -101,7 +101,7 @@ func TestAChangeToAnyByteOfASlotOrItsRecordShows(t *testing.T) {
 
 func TestTheAnnexGivesBackWhatWasPutIn(t *testing.T) {
 	want := &Annex{
-		Suffixes: folder.Markdown, Layout: layouts(t)["declared"], Linked: true, PlannedSpills: 1, PlannedLive: 300,
+		Suffixes: folder.Markdown, Layout: layouts(t)["declared"], Extras: Links | Words, PlannedSpills: 1, PlannedLive: 300,
 		Folders: []folder.Folder{{Path: ".", Fingerprint: 7, Hidden: 2, FirstHidden: "a.md", Links: []string{"b", "c"}}, {Path: "d", Evicted: []string{"e.md"}}},
 		Strays:  []folder.Stray{{Path: "f", Cause: "cannot list the folder"}},
 	}

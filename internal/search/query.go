@@ -1,0 +1,89 @@
+// Package search ranks documents by the words that they hold, and says where in each to look.
+//
+// Ranking reads only the cache, whose records count each document's words. Files are read
+// for the best alone: to find a phrase, and to choose a snippet.
+package search
+
+import (
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/words"
+)
+
+// mostPhrases is a limit because each phrase takes a pass over a document.
+const mostPhrases = 32
+
+// Query is what is searched for.
+type Query struct {
+	terms  []words.Term // ascending
+	sought []sought     // by term
+	// phrases are spelled as sequences: see appendToSequence.
+	phrases [][]byte
+}
+
+// sought is what the query says of one term.
+type sought struct {
+	repeats  int
+	required bool   // it is in a phrase
+	word     string // as it was first typed, unless it is a pair of characters
+	order    int    // among the terms, as they were typed
+}
+
+// Parse reads any text but a blank one. Only quotes that come in pairs have a meaning.
+func Parse(text string) (*Query, error) {
+	if strings.TrimSpace(text) == "" {
+		return nil, fmt.Errorf("%w: there is nothing to search for; give some words", query.ErrQuery)
+	}
+	var splitter words.Splitter
+	q, byTerm := new(Query), map[words.Term]sought{}
+	parts := strings.Split(strings.NewReplacer("“", `"`, "”", `"`).Replace(text), `"`)
+	for i, part := range parts {
+		var found []words.Word
+		splitter.Split(part, func(w words.Word) { found = append(found, w) })
+		isPhrase := i%2 == 1 && i < len(parts)-1 && len(found) > 0
+		var phrase []byte
+		for at, w := range found {
+			phrase = appendToSequence(phrase, w)
+			if isPaired(found, at) {
+				continue
+			}
+			s, known := byTerm[w.Term]
+			if !known && w.Kind != words.Pair {
+				s.word, s.order = part[w.Start:w.End], len(byTerm)
+			}
+			s.repeats, s.required = s.repeats+1, s.required || isPhrase
+			byTerm[w.Term] = s
+		}
+		if isPhrase {
+			q.phrases = append(q.phrases, phrase)
+		}
+	}
+	if len(q.phrases) > mostPhrases {
+		return nil, fmt.Errorf("%w: the search has more than the limit of %d quoted phrases", query.ErrQuery, mostPhrases)
+	}
+	q.terms = slices.Sorted(maps.Keys(byTerm))
+	for _, term := range q.terms {
+		q.sought = append(q.sought, byTerm[term])
+	}
+	return q, nil
+}
+
+// isPaired reports whether a word is a character that a pair stands for. Alone it would be found nearly everywhere.
+func isPaired(all []words.Word, at int) bool {
+	return all[at].Kind == words.Character && (at > 0 && all[at-1].Kind == words.Pair || at+1 < len(all) && all[at+1].Kind == words.Pair)
+}
+
+const bytesInSequence = 4
+
+// appendToSequence spells the words of a text as bytes, so that bytes.Index finds a phrase in linear time.
+func appendToSequence(sequence []byte, w words.Word) []byte {
+	if w.Kind == words.Pair {
+		return sequence
+	}
+	return binary.LittleEndian.AppendUint32(sequence, uint32(w.Term))
+}

@@ -1,0 +1,95 @@
+package words
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
+
+// Counts is what the cache holds of a document's words. It is their weighted number in four
+// bytes; each different term in four, ascending; and each term's weighted count in one.
+// Whatever the bytes are, nothing here reads past them.
+type Counts []byte
+
+const lengthSize, termSize = 4, 4
+
+// MostCounted is where a count stops. A score has all but ceased to grow long before.
+const MostCounted = math.MaxUint8
+
+var le = binary.LittleEndian
+
+// Count appends a document's Counts.
+func (s *Splitter) Count(b Counts, d *Document) Counts {
+	// Clearing a map takes as long as its largest use needed.
+	const usual = 2048
+	if s.counts == nil || len(s.counts) > usual {
+		s.counts = map[Term]int{}
+	}
+	clear(s.counts)
+	length := 0
+	for p := range d.Passages {
+		s.Split(p.Text, func(w Word) {
+			weight := p.weight
+			if w.Start < p.headingEnd {
+				weight = inHeading
+			}
+			s.counts[w.Term] += weight
+			if w.Kind != Pair {
+				length += weight
+			}
+		})
+	}
+	entries := make([]uint64, 0, len(s.counts))
+	for term, count := range s.counts {
+		entries = append(entries, uint64(term)<<8|uint64(min(count, MostCounted)))
+	}
+	slices.Sort(entries)
+	b = le.AppendUint32(b, uint32(length))
+	for _, entry := range entries {
+		b = le.AppendUint32(b, uint32(entry>>8))
+	}
+	for _, entry := range entries {
+		b = append(b, byte(entry))
+	}
+	return b
+}
+
+// Length returns the weighted number of words.
+func (c Counts) Length() int {
+	if len(c) < lengthSize {
+		return 0
+	}
+	return int(le.Uint32(c))
+}
+
+// Common gives found the place and the count of each of some terms, which ascend, that the document
+// holds. It searches the longer list for each item of the shorter.
+func (c Counts) Common(wanted []Term, found func(place, count int)) {
+	if len(c) < lengthSize {
+		return
+	}
+	n := (len(c) - lengthSize) / (termSize + 1)
+	terms, counts := c[lengthSize:], c[lengthSize+n*termSize:]
+	termAt := func(i int) Term { return Term(le.Uint32(terms[i*termSize:])) }
+	if n < len(wanted) {
+		for i := range n {
+			if place, isWanted := slices.BinarySearch(wanted, termAt(i)); isWanted {
+				found(place, int(counts[i]))
+			}
+		}
+		return
+	}
+	for place, term := range wanted {
+		// Hashes are spread evenly, so a term lies near the place that its value gives.
+		i := int(uint64(term) * uint64(n) >> 32)
+		for i > 0 && termAt(i) > term {
+			i--
+		}
+		for i < n-1 && termAt(i) < term {
+			i++
+		}
+		if termAt(i) == term {
+			found(place, int(counts[i]))
+		}
+	}
+}
