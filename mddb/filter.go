@@ -76,6 +76,9 @@ func (db *DB) Filter(ctx context.Context, q Query) (*Result, error) {
 func (db *DB) stream(ctx context.Context, q Query, rows func(*answer) error) (*Result, error) {
 	var rowsErr error
 	res, err := db.ask(ctx, q, func(a *answer, s *cache.Snapshot) error {
+		if err := a.TestPage(); err != nil {
+			return err
+		}
 		if err := s.Pin(); err != nil {
 			return err
 		}
@@ -148,8 +151,7 @@ func (a *answer) askBy(ctx context.Context, c *cache.Config, s *cache.Snapshot, 
 	}
 	notices, err := s.Notices(ctx, query.LacksField(warnings))
 	a.result.Warnings = append(a.result.Warnings, notices...)
-	// Damage must be found before any row is handed on.
-	return cmp.Or(err, s.TestLast(ctx, a.Slots, a.ShowsFields()))
+	return err
 }
 
 func (a *answer) readRows() error {

@@ -46,7 +46,8 @@ func TestTheReleasedAPIStillHolds(t *testing.T) {
 	today := compiledPackages(t, "..")
 	breaks := func(t *testing.T, name, declarations string) (messages []string) {
 		for _, change := range apiChanges(t, today, name, declarations) {
-			if !change.Compatible {
+			// Syntax is a help text, which names what each release adds.
+			if !change.Compatible && !strings.HasPrefix(change.Message, "Syntax: value changed") {
 				messages = append(messages, change.Message)
 			}
 		}

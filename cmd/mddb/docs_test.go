@@ -101,7 +101,7 @@ func TestTheLinksInTheDocsLeadSomewhere(t *testing.T) {
 			}
 			text, err := os.ReadFile(target)
 			heading := "# " + strings.ReplaceAll(m[2], "-", " ")
-			if err != nil || m[2] != "" && !strings.Contains(strings.ToLower(string(text)), heading) {
+			if err != nil || m[2] != "" && !strings.Contains(strings.ToLower(strings.ReplaceAll(string(text), "-", " ")), heading) {
 				t.Errorf("%s links to %s", page, m[0])
 			}
 		}

@@ -81,7 +81,7 @@ type statCheck struct {
 // testUntested tests the checksums, unless this process already has. That will do beside
 // a watcher, which tests them all again if anyone else writes to the file.
 func testUntested(ctx context.Context, t *table.Table) error {
-	if t.Soundness == table.Sound {
+	if t.Tested {
 		return nil
 	}
 	return new(candidates).checkSlots(ctx, t, nil)

@@ -108,14 +108,18 @@ func (r *documentReader) read(path string) (Document, error) {
 		d.findLinks(&r.extractor)
 	}
 	if err == nil && r.c.extras.Has(table.Words) && len(d.Faults) == 0 {
-		searched, bodyErr := d.Searched(r.c.Suffixes.Key(path), &r.outliner)
-		r.counts = r.splitter.Count(r.counts[:0], &searched)
-		d.words = r.counts
-		if fault, ok := errors.AsType[*value.Fault](bodyErr); ok {
-			d.Unlinked, d.unread = []value.Fault{{Cause: fault.Cause}}, true
-		}
+		r.countWords(&d, path)
 	}
 	return d, err
+}
+
+func (r *documentReader) countWords(d *Document, path string) {
+	searched, bodyErr := d.Searched(r.c.Suffixes.Key(path), &r.outliner)
+	counts, err := r.splitter.Count(r.counts[:0], &searched)
+	d.words, r.counts = counts, counts
+	if fault, ok := errors.AsType[*value.Fault](cmp.Or(bodyErr, err)); ok {
+		d.Unlinked, d.unread = []value.Fault{{Cause: fault.Cause}}, true
+	}
 }
 
 func (c *Config) interpret(h header.Header, err error) (Document, error) {

@@ -44,7 +44,7 @@ func (f *file) lend(t *table.Table, h slotcache.Header) (release func()) {
 	if f.keeper == nil || f.reading != now {
 		f.keeper = new(table.Keeper)
 	} else if f.generation == h.Generation && f.token != token {
-		f.keeper.Doubt() // it was written, and not by a batch
+		f.keeper.Forget() // it was written, and not by a batch
 	}
 	f.reading, f.generation, f.token = now, h.Generation, token
 	return f.keeper.Lend(t, table.Hint(h.UserFlags))

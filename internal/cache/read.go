@@ -207,8 +207,8 @@ func (r *reader) answer() (state, error) {
 	var fnErr error
 	defer func() { r.pin.Release() }()
 	err := r.view(r.c, &r.source, func(t *table.Table) error {
-		if r.cached && r.source.file != nil && t.Soundness == table.Untested {
-			t.Soundness = table.TestedInUse
+		if r.source.file != nil {
+			t.TestsInUse = r.cached
 		}
 		r.called, fnErr = true, errOverwritten // a fault in the mapping keeps fn from returning
 		fnErr = r.fn(&Snapshot{Table: t, c: r.c, reader: r})

@@ -22,8 +22,7 @@ func (r *reader) lock(wait time.Duration) (err error) {
 			take = r.Locks.LockExisting
 		}
 		r.unlock, err = take(r.ctx, wait)
-		// Our own watcher is probably building the very cache that this read would build in memory.
-		if errors.Is(err, locks.ErrTimeout) && (r.Journal.Pending() || r.Locks.BusyHere()) {
+		if errors.Is(err, locks.ErrTimeout) && (r.Journal.Pending() || r.beingBuiltHere()) {
 			r.unlock, err = take(r.ctx, r.LockTimeout-wait)
 		}
 		r.locked = err == nil
@@ -43,6 +42,9 @@ func (r *reader) lock(wait time.Duration) (err error) {
 	}
 	return fmt.Errorf("a commit in %s is not complete: %w", r.Root, err)
 }
+
+// beingBuiltHere reports whether this process, as a rule its watcher, is building the cache that the read would build again in memory.
+func (r *reader) beingBuiltHere() bool { return r.Locks.BusyHere() && r.c.Token() == Token{} }
 
 // patience is how long to wait for the lock. A read that has twice been disturbed
 // waits as a writer does; nobody waits for a transaction that is only open.

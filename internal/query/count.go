@@ -83,9 +83,10 @@ func (w *worker) tally(f *term, rows []uint16) Tally {
 		return count()
 	}
 	return table.Keep(&w.column(f).Memo, f.name, func() Tally {
-		tally, bytes := count(), keptResultSize
+		const sizeOfEntry = 80
+		tally, bytes := count(), 0
 		for text := range tally {
-			bytes += keptResultSize + len(text)
+			bytes += sizeOfEntry + len(text)
 		}
 		w.Charge(bytes)
 		return tally

@@ -71,11 +71,19 @@ func (s *Shown) row() Row {
 	return row
 }
 
-// ShowsFields reports whether its rows have more than keys and paths.
-func (a *Answer) ShowsFields() bool { return !a.run.KeysOnly }
+// TestPage ends the testing of a table in use with the rows on the page, so that none is found damaged once some are handed on.
+func (a *Answer) TestPage() error { return a.run.table.TestLast(a.run.ctx, a.Slots, !a.run.KeysOnly) }
 
 // Rows gives put each row on the page with its place there, perhaps from several goroutines.
-func (a *Answer) Rows(put func(place int, row Row)) error { return a.run.rows(a.Slots, put) }
+func (a *Answer) Rows(put func(place int, row Row)) error {
+	// Keys that are kept were tested when they were read.
+	if r := a.run; !r.KeysOnly || !r.reused {
+		if err := a.TestPage(); err != nil {
+			return err
+		}
+	}
+	return a.run.rows(a.Slots, put)
+}
 
 func (r *run) rows(slots []int, put func(place int, row Row)) error {
 	switch {

@@ -14,9 +14,6 @@ import (
 // A transaction or a server may ask the same again and again, so each segment of a reused table keeps
 // what was found in it until it changes. A search names its question for that, or else gives "".
 
-// keptResultSize is about what it takes to keep a result that is empty.
-const keptResultSize = 128
-
 // over gives a worker each part in turn.
 func (v *review) over(parts []*part, work func(w *worker)) {
 	if v.err == nil {
@@ -49,7 +46,7 @@ func (w *worker) recall(question string, search func(w *worker) []string) []stri
 		return search(w)
 	}
 	return table.Keep(&w.Memo, question, func() []string {
-		found, bytes := search(w), len(question)+keptResultSize
+		found, bytes := search(w), len(question)
 		for _, text := range found {
 			bytes += int(unsafe.Sizeof(text)) + len(text)
 		}

@@ -46,3 +46,16 @@ func TestProgressShowsOnlyOnLongWork(t *testing.T) {
 		t.Errorf("got %q, want %q", &out, want)
 	}
 }
+
+func TestAPassageIsWrappedAndMarked(t *testing.T) {
+	for screen, want := range map[Screen]string{
+		{Width: 80}:              "    a tea/tea \\x1b pot\n",
+		{Width: 14, Color: true}: "    a \x1b[1;31mtea\x1b[0m/\x1b[1;31mtea\x1b[0m\n    \\x1b \x1b[1;31mpot\x1b[0m\n",
+	} {
+		var got strings.Builder
+		screen.Passage(&got, "a tea/tea \x1b pot", [][2]int{{2, 5}, {6, 9}, {12, 15}})
+		if got.String() != want {
+			t.Errorf("%+v: %q, not %q", screen, &got, want)
+		}
+	}
+}

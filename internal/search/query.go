@@ -18,6 +18,11 @@ import (
 // mostPhrases is a limit because each phrase takes a pass over a document.
 const mostPhrases = 32
 
+// askingWords make a question of a topic. Documents seldom use them, so their rarity would pass for importance.
+var askingWords = strings.Fields("how what why which who i me my we our do does did can could should would")
+
+const askingEmphasis = 0.1
+
 // Query is what is searched for.
 type Query struct {
 	terms  []words.Term // ascending
@@ -28,10 +33,10 @@ type Query struct {
 
 // sought is what the query says of one term.
 type sought struct {
-	repeats  int
-	required bool   // it is in a phrase
-	word     string // as it was first typed, unless it is a pair of characters
-	order    int    // among the terms, as they were typed
+	emphasis float64 // 1 for each time that it was typed, or less: see askingWords
+	required bool    // it is in a phrase
+	word     string  // as it was first typed, unless it is a pair of characters
+	order    int     // among the terms, as they were typed
 }
 
 // Parse reads any text but a blank one. Only quotes that come in pairs have a meaning.
@@ -56,7 +61,11 @@ func Parse(text string) (*Query, error) {
 			if !known && w.Kind != words.Pair {
 				s.word, s.order = part[w.Start:w.End], len(byTerm)
 			}
-			s.repeats, s.required = s.repeats+1, s.required || isPhrase
+			emphasis := 1.0
+			if !isPhrase && slices.Contains(askingWords, strings.ToLower(part[w.Start:w.End])) {
+				emphasis = askingEmphasis
+			}
+			s.emphasis, s.required = s.emphasis+emphasis, s.required || isPhrase
 			byTerm[w.Term] = s
 		}
 		if isPhrase {

@@ -68,7 +68,7 @@ func (q *Query) Rank(ctx context.Context, t *table.Table) (*Ranking, error) {
 	}
 	for term, n := range r.holders {
 		rarity := math.Log(1 + (float64(documents-n)+0.5)/(float64(n)+0.5))
-		r.weights = append(r.weights, rarity*float64(q.sought[term].repeats))
+		r.weights = append(r.weights, rarity*q.sought[term].emphasis)
 	}
 	r.candidates = make([]candidate, 0, candidates)
 	for i := range tallies {
@@ -144,7 +144,7 @@ func (r *Ranking) compare(x, y candidate) int {
 func (r *Ranking) Warnings() (warnings []query.Warning) {
 	var absent []sought
 	for term, s := range r.sought {
-		if r.holders[term] == 0 && s.word != "" {
+		if r.holders[term] == 0 && s.word != "" && s.emphasis >= 1 {
 			absent = append(absent, s)
 		}
 	}

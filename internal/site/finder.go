@@ -9,7 +9,7 @@ import (
 	"github.com/mddb-go/mddb/internal/sys"
 )
 
-// Finder finds sites. It remembers which telling names each folder has, so that looking in
+// Finder finds sites. It remembers which markers each folder has, so that looking in
 // one again takes one stat and not thirty. The zero value is ready, and safe for concurrent use.
 type Finder struct {
 	mu   sync.Mutex
@@ -21,11 +21,11 @@ type seenFolder struct {
 	names []string
 }
 
-// namesIn returns the telling names that a folder may have. It surely lacks the others.
+// namesIn returns the marker names that a folder may have. It surely lacks the others.
 func (f *Finder) namesIn(dir string) []string {
 	stat, err := sys.StatPath(dir, true)
 	if err != nil {
-		return tellingNames()
+		return markerNames()
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -34,7 +34,7 @@ func (f *Finder) namesIn(dir string) []string {
 		return known.names
 	}
 	racy := folder.Racy(&stat, sys.Guess())
-	now.names = slices.DeleteFunc(slices.Clone(tellingNames()), func(name string) bool { return !mayHave(dir, name) })
+	now.names = slices.DeleteFunc(slices.Clone(markerNames()), func(name string) bool { return !mayHave(dir, name) })
 	if filesystem, err := sys.FilesystemOf(dir); err == nil && filesystem.DatesFolders && !racy {
 		if f.seen == nil {
 			f.seen = map[string]seenFolder{}
@@ -57,8 +57,8 @@ func firstName(rel string) string {
 	return name
 }
 
-// tellingNames are those with which the path of a marker starts, and those of a vault and a checkout.
-var tellingNames = sync.OnceValue(func() []string {
+// markerNames are those with which the path of a marker starts, and those of a vault and a checkout.
+var markerNames = sync.OnceValue(func() []string {
 	names := []string{vaultMarker, checkoutMarker}
 	for _, g := range generators() {
 		for _, marker := range g.Markers {

@@ -106,7 +106,7 @@ func (n *Names) Of(row uint16) (key, path string) {
 	return n.paths[at.start:at.keyEnd], n.paths[at.start:at.end]
 }
 
-// Names returns those of a segment.
+// Names returns those of a segment. If the table TestsInUse, their slots are tested.
 func (t *Table) Names(s *Segment) *Names {
 	return Keep(&s.Memo, "", func() *Names {
 		n := &Names{InOrder: true, places: make([]struct{ start, keyEnd, end uint32 }, s.size)}
@@ -114,6 +114,9 @@ func (t *Table) Names(s *Segment) *Names {
 		var before string
 		for _, row := range t.Rows(s) {
 			slot, at := t.Slot(s.First+int(row)), &n.places[row]
+			if t.TestsInUse && !isSealed(slot) {
+				t.damaged.Store(true)
+			}
 			at.start = uint32(paths.Len())
 			paths.Write(t.Key(slot))
 			at.keyEnd = uint32(paths.Len())

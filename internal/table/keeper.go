@@ -38,7 +38,7 @@ func (h Hint) With(i int) Hint {
 }
 
 // Lend gives a table what was kept of the file's earlier states, until release is called. Once a
-// query has been answered it also tests each slot that it has not seen, and says in t.Soundness how that went.
+// query has been answered it also tests each slot that it has not seen; if one fails, the table has Damage.
 func (k *Keeper) Lend(t *Table, h Hint) (release func()) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
@@ -55,14 +55,14 @@ func (k *Keeper) Lend(t *Table, h Hint) (release func()) {
 	}
 	if k.asked {
 		s.Queries.CompareAndSwap(0, 1)
-		t.Soundness = Sound
-	}
-	if k.asked && s.sums == nil {
-		s.sums = t.testedSums()
-	}
-	if k.asked && s.sums == nil {
-		t.Soundness = Unsound
-		return func() {}
+		if s.sums == nil {
+			s.sums = t.testedSums()
+		}
+		if s.sums == nil {
+			t.damaged.Store(true)
+			return func() {}
+		}
+		t.Tested = true
 	}
 	k.kept, t.Kept = s, &s.Segments
 	s.readers++
@@ -73,13 +73,12 @@ func (k *Keeper) Lend(t *Table, h Hint) (release func()) {
 	}
 }
 
-// Doubt has the next Lend test every slot again.
-func (k *Keeper) Doubt() {
+// Forget drops what is kept, since it may have come from damaged bytes. The next Lend tests every slot again.
+func (k *Keeper) Forget() {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if k.kept != nil {
-		k.kept.sums = nil
-	}
+	k.asked = k.asked || k.kept != nil && k.kept.Queries.Load() > 0
+	k.kept = nil
 }
 
 func (t *Table) sumOf(i int) uint32 {

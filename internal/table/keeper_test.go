@@ -65,8 +65,8 @@ func TestOnlyTheSegmentsThatChangedAreWorkedOutAgain(t *testing.T) {
 		want := slices.Compact([]int{0, table.SegmentOf(700).First, table.SegmentOf(slotsInFile - 1).First})
 		table, made := f.ask(hint)
 		want[len(want)-1] = table.SegmentOf(slotsInFile).First
-		if diff := cmp.Diff(want, made); diff != "" || table.Soundness != Sound {
-			t.Errorf("with %s the soundness is %d, and the segments made differ:\n%s", name, table.Soundness, diff)
+		if diff := cmp.Diff(want, made); diff != "" || !table.Tested {
+			t.Errorf("with %s Tested is %t, and the segments made differ:\n%s", name, table.Tested, diff)
 		}
 	}
 }
@@ -85,9 +85,9 @@ func TestAKeeperTestsWhatItHasNotSeen(t *testing.T) {
 		t.Error("a sound table was taken for damaged")
 	}
 	f.Cells(f.Slot(900))[1] ^= 1
-	f.keeper.Doubt()
+	f.keeper.Forget()
 	if table, _ := f.ask(0); table.Damage() == nil {
-		t.Error("a doubt did not have the slots tested again")
+		t.Error("the slots were not tested again")
 	}
 }
 

@@ -90,7 +90,9 @@ func (s *Segments) changed(i int) {
 // Charge says that the segment is about to keep so many more bytes. If
 // there is no room for them, all the segments first forget what they keep.
 func (s *Segment) Charge(bytes int) {
+	const keepingIt = 512 // about what a result takes beside its content
 	all := s.owner
+	bytes += keepingIt
 	room := max(leastRoom, roomForASlot*all.size*len(all.all))
 	if all.bytes.Load()+int64(bytes) > int64(room) {
 		for _, each := range all.all {

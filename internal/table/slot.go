@@ -44,7 +44,7 @@ const (
 	keepsSuffix                   // its key is its whole path
 	// Addressed says that its naming gives it an address with no site, which spares most folders a look at each record.
 	Addressed
-	// Unread goes with Unlinked, if the cause is that its body is too large or not UTF-8.
+	// Unread goes with Unlinked, if the cause also kept some of its words from being counted.
 	Unread
 )
 

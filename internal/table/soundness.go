@@ -11,18 +11,6 @@ import (
 // ErrDamaged says that a slot or a record is not as it was written.
 var ErrDamaged = errors.New("its slots do not match their checksums")
 
-// Soundness is what is known of a table's checksums.
-type Soundness uint8
-
-// The kinds of soundness.
-const (
-	Untested Soundness = iota
-	// TestedInUse has each record tested as it is read. Damage then tells of any that failed.
-	TestedInUse
-	Sound
-	Unsound
-)
-
 // Intact reports whether a live slot and its record match their checksums.
 func (t *Table) Intact(slot []byte) bool {
 	return isSealed(slot) && t.isRecordOf(slot, t.untestedRecord(slot))
@@ -40,7 +28,7 @@ func (t *Table) isRecordOf(slot, record []byte) bool {
 // Record returns a slot's record, which may be empty. So is one that is found to be damaged.
 func (t *Table) Record(slot []byte) []byte {
 	record := t.untestedRecord(slot)
-	if t.Soundness == TestedInUse && !t.isRecordOf(slot, record) {
+	if t.TestsInUse && !t.isRecordOf(slot, record) {
 		t.damaged.Store(true)
 		return nil
 	}
@@ -49,7 +37,7 @@ func (t *Table) Record(slot []byte) []byte {
 
 // Damage returns ErrDamaged if any test so far has failed.
 func (t *Table) Damage() error {
-	if t.Soundness == Unsound || t.damaged.Load() {
+	if t.damaged.Load() {
 		return ErrDamaged
 	}
 	return nil
@@ -57,10 +45,10 @@ func (t *Table) Damage() error {
 
 // TestLast ends the testing in use with the slots that are yet to be read, and perhaps their records.
 func (t *Table) TestLast(ctx context.Context, slots []int, records bool) error {
-	if err := t.Damage(); err != nil || t.Soundness != TestedInUse {
+	if err := t.Damage(); err != nil || !t.TestsInUse {
 		return err
 	}
-	t.Soundness = Untested
+	t.TestsInUse = false
 	return t.Parallel(ctx, len(slots), LargestSegment, func(w *parallel.Work) error {
 		for i := range w.Items {
 			if slot := t.Slot(slots[i]); !isSealed(slot) || records && !t.isRecordOf(slot, t.untestedRecord(slot)) {

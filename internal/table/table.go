@@ -24,9 +24,12 @@ type Table struct {
 	// fault into an error. It is nil for slots in memory.
 	Guard func(func()) error
 	// Kept has what is worked out about the slots. It may outlive the Table.
-	Kept      *Segments
-	Soundness Soundness
-	damaged   atomic.Bool // a record failed its test in use
+	Kept *Segments
+	// Tested says that each slot and record has passed its checksum in this process, since it last changed.
+	Tested bool
+	// TestsInUse has each record tested as it is read. Damage then tells of any that failed.
+	TestsInUse bool
+	damaged    atomic.Bool
 }
 
 // New returns a table in memory with n dead slots.

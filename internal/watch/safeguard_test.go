@@ -156,7 +156,7 @@ func (h *hold) await(t *testing.T) {
 	}
 }
 
-func TestAWatcherOutwaitsItsOwnProcessesFirstQuery(t *testing.T) {
+func TestAWatcherWaitsForTheFirstQueryOfItsOwnProcess(t *testing.T) {
 	dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("n: 1")})
 	db, building := dbtest.Open(t, dir, mddb.Options{Lazy: true}), make(chan struct{})
 	dbtest.OnRead(t, func(string) {

@@ -256,7 +256,7 @@ func (w *Watcher) update(ctx context.Context) error {
 	return err
 }
 
-// lock outwaits this process's own work, such as the first query's building of the cache, however long that takes.
+// lock waits for this process's own work, such as the first query's building of the cache, however long that takes.
 func (w *Watcher) lock(ctx context.Context) (*cache.Writer, error) {
 	for {
 		busy := w.ix.Locks.BusyHere()

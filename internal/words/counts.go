@@ -2,8 +2,11 @@ package words
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
+
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 // Counts is what the cache holds of a document's words. It is their weighted number in four
@@ -13,25 +16,32 @@ type Counts []byte
 
 const lengthSize, termSize = 4, 4
 
-// MostCounted is where a count stops. A score has all but ceased to grow long before.
-const MostCounted = math.MaxUint8
+// mostCounted is where a count stops. A score has all but ceased to grow long before.
+const mostCounted = math.MaxUint8
+
+// mostDifferent bounds the memory that one body can take.
+const mostDifferent = 1_000_000
 
 var le = binary.LittleEndian
 
-// Count appends a document's Counts.
-func (s *Splitter) Count(b Counts, d *Document) Counts {
+// Count appends a document's Counts. The error is a *value.Fault, and says that some words were left out.
+func (s *Splitter) Count(b Counts, d *Document) (_ Counts, err error) {
 	// Clearing a map takes as long as its largest use needed.
 	const usual = 2048
 	if s.counts == nil || len(s.counts) > usual {
 		s.counts = map[Term]int{}
 	}
 	clear(s.counts)
-	length := 0
+	length, tooMany := 0, false
 	for p := range d.Passages {
 		s.Split(p.Text, func(w Word) {
 			weight := p.weight
 			if w.Start < p.headingEnd {
 				weight = inHeading
+			}
+			if len(s.counts) >= mostDifferent && p.InBody && s.counts[w.Term] == 0 {
+				tooMany = true
+				return
 			}
 			s.counts[w.Term] += weight
 			if w.Kind != Pair {
@@ -41,7 +51,7 @@ func (s *Splitter) Count(b Counts, d *Document) Counts {
 	}
 	entries := make([]uint64, 0, len(s.counts))
 	for term, count := range s.counts {
-		entries = append(entries, uint64(term)<<8|uint64(min(count, MostCounted)))
+		entries = append(entries, uint64(term)<<8|uint64(min(count, mostCounted)))
 	}
 	slices.Sort(entries)
 	b = le.AppendUint32(b, uint32(length))
@@ -51,7 +61,10 @@ func (s *Splitter) Count(b Counts, d *Document) Counts {
 	for _, entry := range entries {
 		b = append(b, byte(entry))
 	}
-	return b
+	if tooMany {
+		err = &value.Fault{Cause: fmt.Sprintf("its body has more than the limit of %d different words, and the later ones are not searched", mostDifferent)}
+	}
+	return b, err
 }
 
 // Length returns the weighted number of words.
