@@ -31,6 +31,7 @@ var parts = []part{
 	{"library", false, (*bench).library},
 	{"growth", false, (*bench).growth},
 	{"storage", true, (*bench).storage},
+	{"search", true, (*bench).search},
 	{"changes", true, (*bench).changes},
 	{"loop", true, (*bench).loop},
 	{"writes", true, (*bench).writes},
@@ -86,7 +87,7 @@ func parseFlags() (*bench, error) {
 	case b.chart != "" && (!hasChanges || !slices.Contains(b.shapes, tickets)):
 		return nil, errors.New("-chart needs the part changes and the shape tickets")
 	case b.public == "" && !slices.ContainsFunc(b.shapes, func(s *shape) bool { return len(b.partsFor(s)) > 0 }):
-		return nil, errors.New("nothing to run: storage, changes, loop and writes need the shape tickets")
+		return nil, errors.New("nothing to run: storage, search, changes, loop and writes need the shape tickets")
 	}
 	return b, nil
 }

@@ -17,13 +17,18 @@ type sqlite struct {
 	f *folder
 }
 
+func openSQLite(path string) *sql.DB {
+	// The exclusive lock spares each query its system calls.
+	db := must(sql.Open("sqlite3", path+"?_journal=OFF&_sync=OFF&_mutex=no&_locking=EXCLUSIVE"))
+	db.SetMaxOpenConns(1) // the pragmas and the transaction belong to a connection
+	must(db.Exec(`PRAGMA page_size = 16384; PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY`))
+	return db
+}
+
 // newSQLite loads a folder's fields, and then runs the scripts.
 func newSQLite(f *folder, name string, scripts ...string) sqlite {
-	// The exclusive lock spares each query its system calls.
-	db := must(sql.Open("sqlite3", filepath.Join(f.home, name+".sqlite")+"?_journal=OFF&_sync=OFF&_mutex=no&_locking=EXCLUSIVE"))
-	db.SetMaxOpenConns(1) // the pragmas and the transaction belong to a connection
-	must(db.Exec(`PRAGMA page_size = 16384; PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY;
-		BEGIN; CREATE TABLE texts (key TEXT, path TEXT, fields TEXT)`))
+	db := openSQLite(filepath.Join(f.home, name+".sqlite"))
+	must(db.Exec(`BEGIN; CREATE TABLE texts (key TEXT, path TEXT, fields TEXT)`))
 	insert := must(db.Prepare(`INSERT INTO texts VALUES (?, ?, ?)`))
 	for _, d := range f.documents {
 		must(insert.Exec(d.key, d.key+f.suffix, d.fields))

@@ -188,3 +188,18 @@ func ExampleDB_CheckWith() {
 	fmt.Println(found.Documents, len(found.Faults))
 	// Output: 2 0
 }
+
+func ExampleDB_Search() {
+	db, remove := sample(mddb.Options{})
+	defer remove()
+
+	found, err := db.Search(context.Background(), "scanning titles", mddb.Query{Where: mddb.Eq("status", "open"), Limit: 5})
+	if err != nil {
+		panic(err)
+	}
+	for _, hit := range found.Hits {
+		fmt.Printf("%s:%d: %s\n", hit.Path, hit.Line, hit.Snippet)
+	}
+	// Output:
+	// slow-search.md:10: Each keystroke scans every title. An index on the lower-cased title should do.
+}

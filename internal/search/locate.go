@@ -26,7 +26,7 @@ type locator struct {
 	starts   []int32 // of each word in the sequence
 }
 
-type occurrence struct{ term, start int }
+type occurrence struct{ stem, start int }
 
 // place is where in a passage a snippet's first word stands, and what the words that follow are worth.
 type place struct {
@@ -73,26 +73,26 @@ func (l *locator) bestIn(p words.Passage) place {
 	best, worth := place{Passage: p}, 0.0
 	l.sequence, l.starts = l.sequence[:0], l.starts[:0]
 	var window []occurrence
-	inWindow := map[int]int{} // by term
+	inWindow := map[int]int{} // by stem
 	l.splitter.Split(p.Text, func(w words.Word) {
 		if len(l.phrases) > 0 && w.Kind != words.Pair {
 			l.sequence, l.starts = appendToSequence(l.sequence, w), append(l.starts, int32(w.Start))
 		}
-		term, isSought := slices.BinarySearch(l.terms, w.Term)
+		stem, isSought := slices.BinarySearch(l.stems, w.Stem)
 		if !isSought {
 			return
 		}
-		window = append(window, occurrence{term, w.Start})
-		inWindow[term]++
-		if inWindow[term] == 1 {
-			worth += l.weights[term]
+		window = append(window, occurrence{stem, w.Start})
+		inWindow[stem]++
+		if inWindow[stem] == 1 {
+			worth += l.weights[stem]
 		}
 		// The window starts with no word that is too far back, or that it has again.
-		for first := window[0]; w.Start-first.start > windowSize || inWindow[first.term] > 1; first = window[0] {
+		for first := window[0]; w.Start-first.start > windowSize || inWindow[first.stem] > 1; first = window[0] {
 			window = window[1:]
-			inWindow[first.term]--
-			if inWindow[first.term] == 0 {
-				worth -= l.weights[first.term]
+			inWindow[first.stem]--
+			if inWindow[first.stem] == 0 {
+				worth -= l.weights[first.stem]
 			}
 		}
 		if worth > best.worth*(1+rounding) {
@@ -111,7 +111,7 @@ func (l *locator) bestIn(p words.Passage) place {
 // marks returns the ranges of the query's words in a snippet. Those that overlap are joined.
 func (l *locator) marks(snippet string) (marks [][2]int) {
 	l.splitter.Split(snippet, func(w words.Word) {
-		if _, isSought := slices.BinarySearch(l.terms, w.Term); !isSought {
+		if _, isSought := slices.BinarySearch(l.stems, w.Stem); !isSought {
 			return
 		}
 		if last := len(marks) - 1; last >= 0 && w.Start <= marks[last][1] {

@@ -25,18 +25,18 @@ const askingEmphasis = 0.1
 
 // Query is what is searched for.
 type Query struct {
-	terms  []words.Term // ascending
-	sought []sought     // by term
+	stems  []words.Stem // ascending
+	sought []sought     // by stem
 	// phrases are spelled as sequences: see appendToSequence.
 	phrases [][]byte
 }
 
-// sought is what the query says of one term.
+// sought is what the query says of one stem.
 type sought struct {
 	emphasis float64 // 1 for each time that it was typed, or less: see askingWords
 	required bool    // it is in a phrase
 	word     string  // as it was first typed, unless it is a pair of characters
-	order    int     // among the terms, as they were typed
+	order    int     // among the stems, as they were typed
 }
 
 // Parse reads any text but a blank one. Only quotes that come in pairs have a meaning.
@@ -45,7 +45,7 @@ func Parse(text string) (*Query, error) {
 		return nil, fmt.Errorf("%w: there is nothing to search for; give some words", query.ErrQuery)
 	}
 	var splitter words.Splitter
-	q, byTerm := new(Query), map[words.Term]sought{}
+	q, byStem := new(Query), map[words.Stem]sought{}
 	parts := strings.Split(strings.NewReplacer("“", `"`, "”", `"`).Replace(text), `"`)
 	for i, part := range parts {
 		var found []words.Word
@@ -57,16 +57,16 @@ func Parse(text string) (*Query, error) {
 			if isPaired(found, at) {
 				continue
 			}
-			s, known := byTerm[w.Term]
+			s, known := byStem[w.Stem]
 			if !known && w.Kind != words.Pair {
-				s.word, s.order = part[w.Start:w.End], len(byTerm)
+				s.word, s.order = part[w.Start:w.End], len(byStem)
 			}
 			emphasis := 1.0
 			if !isPhrase && slices.Contains(askingWords, strings.ToLower(part[w.Start:w.End])) {
 				emphasis = askingEmphasis
 			}
 			s.emphasis, s.required = s.emphasis+emphasis, s.required || isPhrase
-			byTerm[w.Term] = s
+			byStem[w.Stem] = s
 		}
 		if isPhrase {
 			q.phrases = append(q.phrases, phrase)
@@ -75,9 +75,9 @@ func Parse(text string) (*Query, error) {
 	if len(q.phrases) > mostPhrases {
 		return nil, fmt.Errorf("%w: the search has more than the limit of %d quoted phrases", query.ErrQuery, mostPhrases)
 	}
-	q.terms = slices.Sorted(maps.Keys(byTerm))
-	for _, term := range q.terms {
-		q.sought = append(q.sought, byTerm[term])
+	q.stems = slices.Sorted(maps.Keys(byStem))
+	for _, stem := range q.stems {
+		q.sought = append(q.sought, byStem[stem])
 	}
 	return q, nil
 }
@@ -94,5 +94,5 @@ func appendToSequence(sequence []byte, w words.Word) []byte {
 	if w.Kind == words.Pair {
 		return sequence
 	}
-	return binary.LittleEndian.AppendUint32(sequence, uint32(w.Term))
+	return binary.LittleEndian.AppendUint32(sequence, uint32(w.Stem))
 }

@@ -20,8 +20,8 @@ const k1, b = 1.2, 0.75
 type Ranking struct {
 	*Query
 	table      *table.Table
-	holders    []int     // by term, how many documents hold it
-	weights    []float64 // by term
+	holders    []int     // by stem, how many documents hold it
+	weights    []float64 // by stem
 	candidates []candidate
 	unread     []int    // the slots of the documents whose bodies were not read whole
 	unopened   []string // the path and the cause, for each of the best that could not be opened
@@ -32,18 +32,18 @@ type candidate struct {
 	score float64
 }
 
-// tally is what one segment holds of the query's terms.
+// tally is what one segment holds of the query's stems.
 type tally struct {
 	documents, length int
 	holders           []int
 	candidates        []holder
-	counts            []termCount
+	counts            []stemCount
 }
 
 // holder is a candidate before it is scored. Its counts end at that place in the tally's.
 type holder struct{ slot, length, end int32 }
 
-type termCount struct{ term, count int32 }
+type stemCount struct{ stem, count int32 }
 
 // Rank scores each valid document that holds any of the words, and all of those in phrases.
 func (q *Query) Rank(ctx context.Context, t *table.Table) (*Ranking, error) {
@@ -58,17 +58,17 @@ func (q *Query) Rank(ctx context.Context, t *table.Table) (*Ranking, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Ranking{Query: q, table: t, holders: make([]int, len(q.terms))}
+	r := &Ranking{Query: q, table: t, holders: make([]int, len(q.stems))}
 	documents, length, candidates := 0, 0, 0
 	for _, each := range tallies {
 		documents, length, candidates = documents+each.documents, length+each.length, candidates+len(each.candidates)
-		for term, n := range each.holders {
-			r.holders[term] += n
+		for stem, n := range each.holders {
+			r.holders[stem] += n
 		}
 	}
-	for term, n := range r.holders {
+	for stem, n := range r.holders {
 		rarity := math.Log(1 + (float64(documents-n)+0.5)/(float64(n)+0.5))
-		r.weights = append(r.weights, rarity*q.sought[term].emphasis)
+		r.weights = append(r.weights, rarity*q.sought[stem].emphasis)
 	}
 	r.candidates = make([]candidate, 0, candidates)
 	for i := range tallies {
@@ -79,7 +79,7 @@ func (q *Query) Rank(ctx context.Context, t *table.Table) (*Ranking, error) {
 }
 
 func (q *Query) tally(t *table.Table, s *table.Segment) tally {
-	found, row := tally{holders: make([]int, len(q.terms))}, t.NewRow()
+	found, row := tally{holders: make([]int, len(q.stems))}, t.NewRow()
 	required := 0
 	for _, s := range q.sought {
 		if s.required {
@@ -90,10 +90,10 @@ func (q *Query) tally(t *table.Table, s *table.Segment) tally {
 		row.MoveTo(s.First + int(number))
 		counts, start, lacking := row.Words(), len(found.counts), required
 		found.documents, found.length = found.documents+1, found.length+counts.Length()
-		counts.Common(q.terms, func(term, count int) {
-			found.holders[term]++
-			found.counts = append(found.counts, termCount{int32(term), int32(count)})
-			if q.sought[term].required {
+		counts.Common(q.stems, func(stem, count int) {
+			found.holders[stem]++
+			found.counts = append(found.counts, stemCount{int32(stem), int32(count)})
+			if q.sought[stem].required {
 				lacking--
 			}
 		})
@@ -111,7 +111,7 @@ func (r *Ranking) score(t *tally, meanLength float64) {
 	for _, c := range t.candidates {
 		score, saturation := 0.0, k1*(1-b+b*float64(c.length)/meanLength)
 		for _, held := range t.counts[start:c.end] {
-			score += r.weights[held.term] * float64(held.count) * (k1 + 1) / (float64(held.count) + saturation)
+			score += r.weights[held.stem] * float64(held.count) * (k1 + 1) / (float64(held.count) + saturation)
 		}
 		r.candidates, start = append(r.candidates, candidate{int(c.slot), score}), c.end
 	}
@@ -143,8 +143,8 @@ func (r *Ranking) compare(x, y candidate) int {
 // Warnings tell of words that had no say in the answer, and of bodies that were not searched whole.
 func (r *Ranking) Warnings() (warnings []query.Warning) {
 	var absent []sought
-	for term, s := range r.sought {
-		if r.holders[term] == 0 && s.word != "" && s.emphasis >= 1 {
+	for stem, s := range r.sought {
+		if r.holders[stem] == 0 && s.word != "" && s.emphasis >= 1 {
 			absent = append(absent, s)
 		}
 	}
@@ -154,9 +154,9 @@ func (r *Ranking) Warnings() (warnings []query.Warning) {
 		quoted = append(quoted, fmt.Sprintf("%.60q", s.word))
 	}
 	// For a lone word, the empty answer says as much.
-	if len(absent) > 0 && len(r.terms) > 1 {
+	if len(absent) > 0 && len(r.stems) > 1 {
 		warnings = append(warnings, query.Warning{Fact: "no document holds " + value.Some(quoted) + "; words are matched whole, but for their endings"})
-	} else if len(r.terms) == 0 {
+	} else if len(r.stems) == 0 {
 		warnings = append(warnings, query.Warning{Fact: `the search has no letter or digit; to find other characters, filter by file.body~"TEXT"`})
 	}
 	bodies, row := r.unopened, r.table.NewRow()

@@ -10,11 +10,11 @@ import (
 )
 
 // Counts is what the cache holds of a document's words. It is their weighted number in four
-// bytes; each different term in four, ascending; and each term's weighted count in one.
+// bytes; each different stem in four, ascending; and each stem's weighted count in one.
 // Whatever the bytes are, nothing here reads past them.
 type Counts []byte
 
-const lengthSize, termSize = 4, 4
+const lengthSize, stemSize = 4, 4
 
 // mostCounted is where a count stops. A score has all but ceased to grow long before.
 const mostCounted = math.MaxUint8
@@ -29,7 +29,7 @@ func (s *Splitter) Count(b Counts, d *Document) (_ Counts, err error) {
 	// Clearing a map takes as long as its largest use needed.
 	const usual = 2048
 	if s.counts == nil || len(s.counts) > usual {
-		s.counts = map[Term]int{}
+		s.counts = map[Stem]int{}
 	}
 	clear(s.counts)
 	length, tooMany := 0, false
@@ -39,19 +39,19 @@ func (s *Splitter) Count(b Counts, d *Document) (_ Counts, err error) {
 			if w.Start < p.headingEnd {
 				weight = inHeading
 			}
-			if len(s.counts) >= mostDifferent && p.InBody && s.counts[w.Term] == 0 {
+			if len(s.counts) >= mostDifferent && p.InBody && s.counts[w.Stem] == 0 {
 				tooMany = true
 				return
 			}
-			s.counts[w.Term] += weight
+			s.counts[w.Stem] += weight
 			if w.Kind != Pair {
 				length += weight
 			}
 		})
 	}
 	entries := make([]uint64, 0, len(s.counts))
-	for term, count := range s.counts {
-		entries = append(entries, uint64(term)<<8|uint64(min(count, mostCounted)))
+	for stem, count := range s.counts {
+		entries = append(entries, uint64(stem)<<8|uint64(min(count, mostCounted)))
 	}
 	slices.Sort(entries)
 	b = le.AppendUint32(b, uint32(length))
@@ -75,33 +75,33 @@ func (c Counts) Length() int {
 	return int(le.Uint32(c))
 }
 
-// Common gives found the place and the count of each of some terms, which ascend, that the document
+// Common gives found the place and the count of each of some stems, which ascend, that the document
 // holds. It searches the longer list for each item of the shorter.
-func (c Counts) Common(wanted []Term, found func(place, count int)) {
+func (c Counts) Common(wanted []Stem, found func(place, count int)) {
 	if len(c) < lengthSize {
 		return
 	}
-	n := (len(c) - lengthSize) / (termSize + 1)
-	terms, counts := c[lengthSize:], c[lengthSize+n*termSize:]
-	termAt := func(i int) Term { return Term(le.Uint32(terms[i*termSize:])) }
+	n := (len(c) - lengthSize) / (stemSize + 1)
+	stems, counts := c[lengthSize:], c[lengthSize+n*stemSize:]
+	stemAt := func(i int) Stem { return Stem(le.Uint32(stems[i*stemSize:])) }
 	if n < len(wanted) {
 		for i := range n {
-			if place, isWanted := slices.BinarySearch(wanted, termAt(i)); isWanted {
+			if place, isWanted := slices.BinarySearch(wanted, stemAt(i)); isWanted {
 				found(place, int(counts[i]))
 			}
 		}
 		return
 	}
-	for place, term := range wanted {
-		// Hashes are spread evenly, so a term lies near the place that its value gives.
-		i := int(uint64(term) * uint64(n) >> 32)
-		for i > 0 && termAt(i) > term {
+	for place, stem := range wanted {
+		// Hashes are spread evenly, so a stem lies near the place that its value gives.
+		i := int(uint64(stem) * uint64(n) >> 32)
+		for i > 0 && stemAt(i) > stem {
 			i--
 		}
-		for i < n-1 && termAt(i) < term {
+		for i < n-1 && stemAt(i) < stem {
 			i++
 		}
-		if termAt(i) == term {
+		if stemAt(i) == stem {
 			found(place, int(counts[i]))
 		}
 	}

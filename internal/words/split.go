@@ -14,7 +14,7 @@ import (
 // Word is one in a text.
 type Word struct {
 	Start, End int
-	Term       Term
+	Stem       Stem
 	Kind       Kind
 }
 
@@ -28,11 +28,11 @@ const (
 	Pair
 )
 
-// Splitter finds words, and remembers the terms of those that it has seen. The zero
+// Splitter finds words, and remembers the stems of those that it has seen. The zero
 // value is ready. It is not safe for concurrent use.
 type Splitter struct {
-	terms  map[string]Term
-	counts map[Term]int
+	stems  map[string]Stem
+	counts map[Stem]int
 }
 
 var isAlphanumeric = func() (is [256]bool) {
@@ -60,7 +60,7 @@ func (s *Splitter) Split(text string, found func(Word)) {
 			end++
 		}
 		if end == len(text) || text[end] < utf8.RuneSelf {
-			found(Word{at, end, s.termOf(text[at:end]), Whole})
+			found(Word{at, end, s.stemOf(text[at:end]), Whole})
 		} else {
 			for end < len(text) && (isAlphanumeric[text[end]] || text[end] >= utf8.RuneSelf || joinsDigits(text, end)) {
 				end++
@@ -79,9 +79,9 @@ func joinsDigits(text string, at int) bool {
 func (s *Splitter) splitAny(text string, from, to int, found func(Word)) {
 	var last Word // the Character before, if there is one
 	emit := func(start, end int, kind Kind) {
-		w := Word{start, end, s.termOf(text[start:end]), kind}
+		w := Word{start, end, s.stemOf(text[start:end]), kind}
 		if kind == Character && last.Kind == Character && last.End == start {
-			found(Word{last.Start, end, s.termOf(text[last.Start:end]), Pair})
+			found(Word{last.Start, end, s.stemOf(text[last.Start:end]), Pair})
 		}
 		found(w)
 		last = w

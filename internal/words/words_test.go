@@ -34,19 +34,19 @@ func TestSplit(t *testing.T) {
 	}
 }
 
-func TestTheFormsOfAWordHaveOneTerm(t *testing.T) {
+func TestTheFormsOfAWordHaveOneStem(t *testing.T) {
 	var s Splitter
-	seen := map[Term]string{}
+	seen := map[Stem]string{}
 	for _, forms := range []string{
 		"descale Descaling DESCALED descales", "cafe café cafe\u0301 CAFÉS ｃａｆｅ", "strasse Straße", "lodz Łódź", "istanbul İstanbul",
 		"οδός ΟΔΟΣ", "coop co\u00adop", "ガ カ\u3099 ｶﾞ", "カ", "한 \u1112\u1161\u11ab", "कि", "का",
 	} {
-		var terms []Term
-		s.Split(forms, func(w Word) { terms = append(terms, w.Term) })
-		if len(terms) != len(strings.Fields(forms)) || len(slices.Compact(terms)) != 1 || seen[terms[0]] != "" {
-			t.Errorf("%q has the terms %v, and %q has the first too", forms, terms, seen[terms[0]])
+		var stems []Stem
+		s.Split(forms, func(w Word) { stems = append(stems, w.Stem) })
+		if len(stems) != len(strings.Fields(forms)) || len(slices.Compact(stems)) != 1 || seen[stems[0]] != "" {
+			t.Errorf("%q has the stems %v, and %q has the first too", forms, stems, seen[stems[0]])
 		}
-		seen[terms[0]] = forms
+		seen[stems[0]] = forms
 	}
 }
 
@@ -75,12 +75,12 @@ func TestTheFastPathEqualsTheLibrary(t *testing.T) {
 func FuzzCounts(f *testing.F) {
 	f.Add([]byte("# Tea\n\nA café 喫茶店"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		Counts(data).Common([]Term{0, 1 << 31, 1<<32 - 1}, func(int, int) {})
+		Counts(data).Common([]Stem{0, 1 << 31, 1<<32 - 1}, func(int, int) {})
 		var s Splitter
 		counts, _ := s.Count(nil, &Document{Body: string(data), Fields: new(value.Value)})
 		s.Split(string(data), func(w Word) {
 			found := false
-			counts.Common([]Term{w.Term}, func(_, count int) { found = count > 0 })
+			counts.Common([]Stem{w.Stem}, func(_, count int) { found = count > 0 })
 			if !found {
 				t.Fatalf("%q was not counted", data[w.Start:w.End])
 			}
@@ -96,8 +96,8 @@ func TestTooManyDifferentWordsAreNamed(t *testing.T) {
 	var s Splitter
 	counts, err := s.Count(nil, &Document{Name: "tea", Fields: new(value.Value), Body: string(text)})
 	found := 0
-	counts.Common([]Term{s.termOf("tea")}, func(_, count int) { found = count })
-	if err == nil || found != inTitle || len(counts) != lengthSize+(mostDifferent+1)*(termSize+1) {
+	counts.Common([]Stem{s.stemOf("tea")}, func(_, count int) { found = count })
+	if err == nil || found != inTitle || len(counts) != lengthSize+(mostDifferent+1)*(stemSize+1) {
 		t.Errorf("the counts take %d bytes and have the name %d times; %v", len(counts), found, err)
 	}
 }

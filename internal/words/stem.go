@@ -12,8 +12,8 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
-// Term is the hash of a word's stem: all the forms of a word have one.
-type Term uint32
+// Stem is the hash of what all the forms of a word have in common.
+type Stem uint32
 
 const (
 	// A longer word is no English one, and is neither stemmed nor remembered.
@@ -21,22 +21,22 @@ const (
 	mostRemembered = 1 << 16
 )
 
-func (s *Splitter) termOf(word string) Term {
-	if term, known := s.terms[word]; known {
-		return term
+func (s *Splitter) stemOf(word string) Stem {
+	if stem, known := s.stems[word]; known {
+		return stem
 	}
-	term := Term(xxhash.Sum64String(Stem(word)))
-	if s.terms == nil || len(s.terms) == mostRemembered {
-		s.terms = map[string]Term{}
+	stem := Stem(xxhash.Sum64String(spellStem(word)))
+	if s.stems == nil || len(s.stems) == mostRemembered {
+		s.stems = map[string]Stem{}
 	}
 	if len(word) <= longestStemmed {
-		s.terms[strings.Clone(word)] = term
+		s.stems[strings.Clone(word)] = stem
 	}
-	return term
+	return stem
 }
 
-// Stem returns a word in lower case, with no accents and no English ending.
-func Stem(word string) string {
+// spellStem returns a word in lower case, with no accents and no English ending.
+func spellStem(word string) string {
 	word = plain(word)
 	if len(word) > longestStemmed || !value.IsASCII(word) {
 		return word
