@@ -8,6 +8,7 @@ import (
 	"github.com/mddb-go/mddb/internal/decode"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/tx"
+	"github.com/mddb-go/mddb/internal/view"
 )
 
 // Query asks for documents. The zero Query asks for all, with all their fields.
@@ -30,6 +31,9 @@ type Query struct {
 	// CountBy asks, in place of rows, for the Counts of a field's values. Each
 	// item of a list counts, and Offset and Limit apply to the counts.
 	CountBy string
+	// Formulas gives each of some names a formula, in the language of Obsidian's Bases. The query can
+	// then use formula.NAME as it does a field. In a formula, "this" is the row.
+	Formulas map[string]string
 	// Cached skips the sweep: the answer is as of the cache's last update.
 	Cached bool
 }
@@ -111,10 +115,17 @@ func (db *DB) ask(ctx context.Context, q Query, finish func(*answer, *cache.Snap
 	return a.result, nil
 }
 
-func (q *Query) bind(c *cache.Config) (*query.Plan, error) {
+func (q *Query) bind(c *cache.Config) (_ *query.Plan, err error) {
+	var computed *query.Computed
+	if len(q.Formulas) > 0 {
+		computed, err = view.Fields(c, q.Formulas)
+	}
+	if err != nil {
+		return nil, err
+	}
 	return tx.Bind(c, query.Request{
 		Where: q.Where.expr, Sort: q.Sort, Natural: q.Natural, Offset: q.Offset, Limit: q.Limit,
-		Fields: q.Fields, KeysOnly: q.KeysOnly, CountOnly: q.CountOnly, CountBy: q.CountBy,
+		Fields: q.Fields, KeysOnly: q.KeysOnly, CountOnly: q.CountOnly, CountBy: q.CountBy, Computed: computed,
 	})
 }
 

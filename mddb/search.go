@@ -3,7 +3,6 @@ package mddb
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/query"
@@ -93,12 +92,7 @@ func searchIn(ctx context.Context, c *cache.Config, s *cache.Snapshot, sought *s
 	if err != nil {
 		return nil, err
 	}
-	found := &Found{Hits: make([]Hit, len(hits)), Skipped: a.result.Skipped, Warnings: a.result.Warnings}
-	for _, w := range ranking.Warnings() {
-		if text := w.Spell(c.Speller); !slices.Contains(found.Warnings, text) {
-			found.Warnings = append(found.Warnings, text)
-		}
-	}
+	found := &Found{make([]Hit, len(hits)), a.result.Skipped, withWarnings(c, a.result.Warnings, ranking.Warnings())}
 	return found, a.Rows(func(place int, row query.Row) {
 		h := hits[place]
 		found.Hits[place] = Hit{Row(row), h.Score, h.Section, h.Line, h.Snippet, h.Marks}

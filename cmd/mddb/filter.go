@@ -12,7 +12,7 @@ import (
 	"github.com/mddb-go/mddb/mddb"
 )
 
-var formats = []string{"text", "paths", "json", "jsonl", "csv"}
+var formats = []string{"text", "paths", "json", "jsonl", "csv", "markdown"}
 
 type filterFlags struct {
 	query  mddb.Query
@@ -22,6 +22,7 @@ type filterFlags struct {
 
 func (a *app) filterCommand() *cobra.Command {
 	var f filterFlags
+	var formulas []string
 	cmd := &cobra.Command{
 		Use:        "filter [EXPR...]",
 		Short:      "List the documents that match",
@@ -32,10 +33,15 @@ func (a *app) filterCommand() *cobra.Command {
   mddb filter status=todo 'empty(owner)' 'all(needs, status=done)' --sort -priority --limit 1
   mddb filter 'file.links=Some note'
   mddb filter --count-by status
+  mddb filter --formula 'late=updated > due' formula.late=true
   mddb filter 'file.body~cache' -0 | xargs -0 wc -l`,
 		ValidArgsFunction: a.completeComparison,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			f.query.Where, err = mddb.ParseExpr(args...)
+			if err != nil {
+				return err
+			}
+			f.query.Formulas, err = mddb.ParseFormulas(formulas...)
 			if err != nil {
 				return err
 			}
@@ -73,7 +79,9 @@ func (a *app) filterCommand() *cobra.Command {
 	flags.IntVar(&f.query.Offset, "offset", 0, "skip the first `N` rows")
 	flags.BoolVar(&f.query.CountOnly, "count", false, "print the number of matches")
 	flags.StringVar(&f.query.CountBy, "count-by", "", "print how often each value of `FIELD` occurs")
+	flags.StringArrayVar(&formulas, "formula", nil, "with `NAME=TEXT`, work out the field formula.NAME; may be repeated (see 'mddb help formulas')")
 	a.addRowFlags(cmd, &f)
+	completeFlags(cmd, a.completeFormula, "formula")
 	completeFlags(cmd, a.completeFieldList, "count-by")
 	completeFlags(cmd, a.completeSort, "sort")
 	return cmd
@@ -81,12 +89,17 @@ func (a *app) filterCommand() *cobra.Command {
 
 // addRowFlags adds those that filter and search share.
 func (a *app) addRowFlags(cmd *cobra.Command, f *filterFlags) {
+	cmd.Flags().StringSliceVar(&f.query.Fields, "fields", nil, "print the fields `a,b` too")
+	completeFlags(cmd, a.completeFieldList, "fields")
+	a.addFormatFlags(cmd, f)
+}
+
+// addFormatFlags adds those that view has too.
+func (a *app) addFormatFlags(cmd *cobra.Command, f *filterFlags) {
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.query.Fields, "fields", nil, "print the fields `a,b` too")
 	flags.BoolVar(&f.query.Cached, "cached", false, "answer from the cache as it is, without looking for changes")
 	flags.StringVar(&f.format, "format", "", "print as `FORMAT`: "+strings.Join(formats, ", ")+" (default text)")
 	flags.BoolVarP(&f.null, "null", "0", false, "end each row with NUL; with no --format, print paths")
-	completeFlags(cmd, a.completeFieldList, "fields")
 	completeFlags(cmd, cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp), "format")
 }
 
@@ -118,11 +131,11 @@ func (f *filterFlags) validateFlags(json bool) error {
 			names[i] = strings.TrimSpace(names[i])
 		}
 	}
-	q.KeysOnly = f.format == "paths" || f.format == "text" && len(q.Fields) == 0
+	q.KeysOnly = f.format == "paths" || (f.format == "text" || f.format == "markdown") && len(q.Fields) == 0
 	return nil
 }
 
 // streams reports whether rows can be printed as they come. A table on a terminal must know them all.
 func (f *filterFlags) streams(q mddb.Query) bool {
-	return !q.CountOnly && q.CountBy == "" && f.format != "paths" && !f.null && (f.format != "text" || screen(os.Stdout).Width == 0)
+	return !q.CountOnly && q.CountBy == "" && f.format != "paths" && f.format != "markdown" && !f.null && (f.format != "text" || screen(os.Stdout).Width == 0)
 }

@@ -23,14 +23,24 @@ func (a *app) printResult(res *mddb.Result, f filterFlags) error {
 		return a.printCounts(res.Counts, f)
 	case f.format == "paths":
 		a.printPaths(res.Rows, f.null)
+	default:
+		a.printCells(append([]string{"key"}, q.Fields...), cells(res.Rows, q.Fields), f)
+	}
+	return nil
+}
+
+// printCells prints in the format text or markdown.
+func (a *app) printCells(heading []string, rows [][]string, f filterFlags) {
+	switch {
+	case f.format == "markdown":
+		render.MarkdownTable(a.out, heading, rows)
 	case f.null:
-		for _, row := range cells(res.Rows, q.Fields) {
+		for _, row := range rows {
 			fmt.Fprint(a.out, strings.Join(row, "\t"), "\x00")
 		}
 	default:
-		a.table(append([]string{"key"}, q.Fields...), cells(res.Rows, q.Fields))
+		a.table(heading, rows)
 	}
-	return nil
 }
 
 func cells(rows []mddb.Row, fields []string) [][]string {
@@ -87,7 +97,8 @@ func (a *app) printCounts(counts []mddb.Count, f filterFlags) error {
 		rows = append(rows, []string{c.Value, strconv.Itoa(c.Count)})
 	}
 	if f.format != "csv" {
-		a.table(rows[0], rows[1:])
+		f.null = false // counts end with a line end
+		a.printCells(rows[0], rows[1:], f)
 		return nil
 	}
 	for _, row := range rows {

@@ -88,7 +88,7 @@ or schema; 3 the system failed.`,
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.searchCommand(), a.getCommand(), a.checkCommand()}},
+		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.searchCommand(), a.viewCommand(), a.getCommand(), a.checkCommand()}},
 		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.moveCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
 		{"Follow and serve:", []*cobra.Command{a.mcpCommand(), a.watchCommand(), a.deriveCommand()}},
 		{"The cache:", []*cobra.Command{
@@ -102,7 +102,7 @@ or schema; 3 the system failed.`,
 			root.AddCommand(cmd)
 		}
 	}
-	root.AddCommand(a.versionCommand())
+	root.AddCommand(a.versionCommand(), a.formulasTopic())
 	addHelp(root)
 	return root
 }

@@ -18,7 +18,7 @@ func (a *app) mcpCommand() *cobra.Command {
 		Use:   "mcp",
 		Short: "Serve the folder to an agent over standard input and output",
 		Long: `Serve the folder by the Model Context Protocol, over standard input and output, with
-a watcher inside. The tools are describe, filter, search, get, check, create, update, move and delete.`,
+a watcher inside. The tools are describe, filter, search, view, get, check, create, update, move and delete.`,
 		Example: "  mddb -C ~/project/tasks mcp\n  mddb -C ~/notes mcp --read-only",
 		Args:    cobra.NoArgs,
 		PreRun:  func(*cobra.Command, []string) { a.options.Spell = mcp.Remedies(spellRemedy) },

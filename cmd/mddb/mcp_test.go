@@ -41,7 +41,7 @@ func TestMCPHints(t *testing.T) {
 		}
 		return found
 	}
-	want := map[string]string{"describe": "true false", "filter": "true false", "search": "true false", "get": "true false", "check": "true false"}
+	want := map[string]string{"describe": "true false", "filter": "true false", "search": "true false", "view": "true false", "get": "true false", "check": "true false"}
 	if diff := cmp.Diff(want, hints("--read-only")); diff != "" {
 		t.Error(diff)
 	}

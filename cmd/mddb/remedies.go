@@ -11,7 +11,7 @@ import (
 var remedyFlags = map[remedy.Remedy]string{
 	remedy.Force: "--force", remedy.Source: "--from", remedy.Natural: "--natural", remedy.CountBy: "--count-by",
 	remedy.Suffix: "--suffix", remedy.Exclude: "--exclude", remedy.Cache: "--cache",
-	remedy.Recover: "`mddb recover`",
+	remedy.This: "--this", remedy.Recover: "`mddb recover`",
 }
 
 func spellRemedy(name, value string) string {

@@ -67,7 +67,7 @@ func TestScenarios(t *testing.T) {
 	}
 }
 
-var scenarioFiles = []string{"writing", "finding", "asking", "linking", "agents", "guarding", "addresses", "searching"}
+var scenarioFiles = []string{"writing", "finding", "asking", "linking", "agents", "guarding", "addresses", "searching", "views"}
 
 func lay(t *testing.T, dir string, files map[string]json.RawMessage) {
 	for name, raw := range files {

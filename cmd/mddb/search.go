@@ -66,7 +66,7 @@ A folder's first search reads every document. Later ones read only what has chan
 }
 
 func (a *app) printHits(hits []mddb.Hit, f filterFlags) error {
-	terminal := screen(os.Stdout)
+	terminal, heading := screen(os.Stdout), append([]string{"key", "score", "section", "line", "snippet"}, f.query.Fields...)
 	switch {
 	case strings.HasPrefix(f.format, "json"):
 		printJSONItems(a.out, hits, f.format)
@@ -75,14 +75,9 @@ func (a *app) printHits(hits []mddb.Hit, f filterFlags) error {
 			a.printPaths([]mddb.Row{h.Row}, f.null)
 		}
 	case f.format == "csv":
-		heading := append([]string{"key", "score", "section", "line", "snippet"}, f.query.Fields...)
 		return csv.NewWriter(a.out).WriteAll(append([][]string{heading}, hitCells(hits, f.query.Fields, render.CSVCell)...))
-	case f.null:
-		for _, row := range hitCells(hits, f.query.Fields, render.Value) {
-			fmt.Fprint(a.out, strings.Join(row, "\t"), "\x00")
-		}
-	case terminal.Width == 0:
-		a.table(nil, hitCells(hits, f.query.Fields, render.Value))
+	case terminal.Width == 0 || f.null || f.format == "markdown":
+		a.printCells(heading, hitCells(hits, f.query.Fields, render.Value), f)
 	default:
 		for _, h := range hits {
 			a.printForPerson(terminal, h, f.query.Fields)

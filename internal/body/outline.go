@@ -140,6 +140,27 @@ func mayHaveTask(source []byte) bool {
 	return false
 }
 
+// Code lists where the content of each fenced block in some language lies, line by line.
+func (o *Outliner) Code(body []byte, language string) (blocks [][]Span, err error) {
+	source := withLF(body, &o.scratch)
+	root, err := o.parse(&o.extended, source)
+	if err != nil {
+		return nil, err
+	}
+	eachBlock(root, func(node ast.Node) {
+		code, isCode := node.(*ast.CodeBlock)
+		if !isCode || strings.TrimSpace(code.Info.Value(source)) != language {
+			return
+		}
+		var lines []Span
+		for _, line := range code.Value.Segments() {
+			lines = append(lines, Span{line.Start, line.Stop})
+		}
+		blocks = append(blocks, lines)
+	})
+	return blocks, nil
+}
+
 // SectionName returns a name by which Section finds the section of heading i or, if other headings
 // are just like that, the nearest one around it. It returns "" for the whole body.
 func SectionName(all []Heading, i int) string {

@@ -4,6 +4,7 @@ package folder
 
 import (
 	"fmt"
+	"path"
 	"path/filepath"
 	"strings"
 
@@ -54,6 +55,16 @@ func (s Scope) Abs(rel string) string { return filepath.Join(s.Root, rel) }
 // Ignores reports whether a file or folder is left out on its own account,
 // whatever holds for the folders above it.
 func (s Scope) Ignores(rel string) bool { return s.ruleAgainst(rel) != "" }
+
+// Hides reports whether a file or folder is left out, on its own account or that of a folder above it.
+func (s Scope) Hides(rel string) bool {
+	for ; rel != "." && rel != "/"; rel = path.Dir(rel) {
+		if s.Ignores(rel) {
+			return true
+		}
+	}
+	return false
+}
 
 // ruleAgainst says why a file or folder is left out, or returns "".
 func (s Scope) ruleAgainst(rel string) string {

@@ -21,18 +21,19 @@ func filterTool() tool {
 			"natural":  boolean("sort digits by value, t2 before t10, and ignore letter case"),
 			"limit":    integer(fmt.Sprintf("the most rows to return, %d by default; 0 gives only the total", defaultLimit)),
 			"offset":   integer("how many rows to skip, from 0 up; give next_offset to go on"),
+			"formulas": texts(`fields to work out, in the language of Obsidian's Bases: ["late=updated > due"] gives formula.late`),
 			"count_by": text("a field: return how often each of its values occurs, in place of rows"),
 		},
 	}
 }
 
 type filterArguments struct {
-	Where        string
-	Fields, Sort []string
-	Natural      bool
-	Limit        *int
-	Offset       int
-	CountBy      string `json:"count_by"`
+	Where                  string
+	Fields, Sort, Formulas []string
+	Natural                bool
+	Limit                  *int
+	Offset                 int
+	CountBy                string `json:"count_by"`
 }
 
 type page struct {
@@ -51,13 +52,17 @@ func (s *server) filter(ctx context.Context, in filterArguments) (*page, error) 
 	if err != nil {
 		return nil, err
 	}
+	formulas, err := mddb.ParseFormulas(in.Formulas...)
+	if err != nil {
+		return nil, err
+	}
 	limit := defaultLimit
 	if in.Limit != nil {
 		limit = min(*in.Limit, mostRows)
 	}
 	// One more than asked for shows whether there is another page.
 	res, err := s.db.Filter(ctx, mddb.Query{
-		Where: where, Fields: in.Fields, Sort: in.Sort, Natural: in.Natural, Offset: in.Offset, Limit: limit + 1, CountBy: in.CountBy,
+		Where: where, Fields: in.Fields, Sort: in.Sort, Natural: in.Natural, Offset: in.Offset, Limit: limit + 1, CountBy: in.CountBy, Formulas: formulas,
 	})
 	if err != nil {
 		return nil, err

@@ -18,6 +18,8 @@ func Remedies(command remedy.Speller) remedy.Speller {
 			return `"force": true`
 		case remedy.Source:
 			return `create's "source"`
+		case remedy.This:
+			return `"this"`
 		case remedy.Natural:
 			return `"natural": true`
 		case remedy.CountBy:

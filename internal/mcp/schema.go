@@ -7,7 +7,7 @@ import (
 
 // property is the JSON Schema of an argument, a result, or a part of either.
 type property struct {
-	Type        string              `json:"type"`
+	Type        string              `json:"type,omitempty"`
 	Description string              `json:"description,omitempty"`
 	Items       *property           `json:"items,omitempty"`
 	Properties  map[string]property `json:"properties,omitzero"`
@@ -57,6 +57,8 @@ func schemaOf(t reflect.Type) property {
 		return property{Type: "number"}
 	case reflect.Bool:
 		return boolean("")
+	case reflect.Interface:
+		return property{}
 	case reflect.Map:
 		return object("")
 	case reflect.Slice:

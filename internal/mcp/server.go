@@ -30,6 +30,7 @@ func New(db *mddb.DB, version string, readOnly bool) *sdk.Server {
 	add(tools, describeTool(), s.describe)
 	add(tools, filterTool(), s.filter)
 	add(tools, searchTool(), s.search)
+	add(tools, viewTool(), s.view)
 	add(tools, getTool(), s.get)
 	add(tools, checkTool(), s.check)
 	if readOnly {

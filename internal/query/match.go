@@ -128,6 +128,7 @@ func (w *worker) passes(t *test, s subject) bool {
 	}
 	w.tested = t.term.value(w, s)
 	if !t.followsLinks {
+		w.noteUncompared(t, s.row.Number)
 		return t.holds(&w.tested)
 	}
 	return w.tested.Any(func(item *value.Value) bool {

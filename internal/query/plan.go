@@ -30,6 +30,8 @@ type Request struct {
 	Now time.Time
 	// ID is the field by which a reference finds a document.
 	ID string
+	// Computed may be nil.
+	Computed *Computed
 }
 
 // Plan is a request that has been checked against a schema. It runs on one table at a time.
@@ -49,6 +51,8 @@ type Plan struct {
 	// These list each node and each term once, after those that it is made of.
 	nodes []*node
 	terms []*term
+
+	computedFrom []string // the fields of the header that the computed ones read
 
 	patterns    int               // their size so far
 	onDocuments map[*Expr]binding // the conditions of any and all
@@ -117,6 +121,11 @@ func Bind(r Request, root *rules.Field) (p *Plan, err error) {
 	}
 	if r.CountBy != "" {
 		p.countBy, err = p.bindNamed(r.CountBy)
+	}
+	if r.Computed != nil {
+		var needs Needs
+		needs, p.computedFrom = r.Computed.Needs()
+		p.NeedsLinks = p.NeedsLinks || needs.NeedsLinks
 	}
 	return p, err
 }

@@ -17,23 +17,23 @@ type Shown struct {
 	Fields value.Value
 }
 
-// Show makes some slots the answer's page. It reads at once what their rows show of bodies, so
-// that the warnings know of any that cannot be read, and no row that is handed on needs a file.
+// Show makes some slots the answer's page. It reads at once what their rows show of bodies and formulas, so
+// that the warnings know of any that fail, and no row that is handed on needs a file.
 func (a *Answer) Show(slots []int) error {
 	a.Slots = slots
 	r := a.run
-	if r.KeysOnly || !slices.ContainsFunc(r.shown, (*term).readsBody) {
+	if r.KeysOnly || !slices.ContainsFunc(r.shown, (*term).isCostly) {
 		return nil
 	}
-	r.fromBodies = make(map[int][]value.Value, len(slots))
+	r.costly = make(map[int][]value.Value, len(slots))
 	for _, slot := range slots {
-		r.fromBodies[slot] = make([]value.Value, len(r.shown))
+		r.costly[slot] = make([]value.Value, len(r.shown))
 	}
 	return r.each(len(slots), 16, func(w *worker, place int) {
 		w.row.MoveTo(slots[place])
 		for i, f := range r.shown {
-			if f.readsBody() {
-				r.fromBodies[slots[place]][i] = f.value(w, subject{row: w.row})
+			if f.isCostly() {
+				r.costly[slots[place]][i] = f.value(w, subject{row: w.row})
 			}
 		}
 	})
@@ -50,8 +50,8 @@ func (w *worker) show(slot int, s *Shown) {
 		s.Fields.Kind, s.Fields.Items = value.Map, s.Fields.Items[:0]
 		for i, f := range w.shown {
 			var v value.Value
-			if f.readsBody() {
-				v = w.fromBodies[slot][i]
+			if f.isCostly() {
+				v = w.costly[slot][i]
 			} else {
 				v = f.value(w, subject{row: w.row})
 			}

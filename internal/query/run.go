@@ -38,20 +38,21 @@ type Answer struct {
 // run is a plan at work on one table.
 type run struct {
 	*Plan
-	ctx        context.Context
-	source     Source
-	table      *table.Table
-	graph      func() *graph.Graph
-	references func() *link.References
-	files      func() link.Files
-	inCells    []*table.Path // the paths that are tested and have cells of their own
-	parts      []*part
+	ctx         context.Context
+	source      Source
+	table       *table.Table
+	graph       func() *graph.Graph
+	references  func() *link.References
+	files       func() link.Files
+	newComputer func() Computer
+	inCells     []*table.Path // the paths that are tested and have cells of their own
+	parts       []*part
 	// reused says that the table has been asked before, and so is likely to be again. The
 	// run then works out, and keeps, more than it needs itself: see indexes.go and sort_kept.go.
 	reused bool
 
-	// fromBodies has, by slot, the shown fields that come of bodies. They are absent for other fields.
-	fromBodies map[int][]value.Value
+	// costly has, by slot, the values of the shown fields that are costly.
+	costly map[int][]value.Value
 
 	mu     sync.Mutex
 	trails trail // of the workers that have finished
@@ -71,6 +72,7 @@ type trail struct {
 	followed   map[int]bool // slots
 	unresolved map[reference]bool
 	unread     map[string]bool // bodies, each with the cause
+	failed     map[int]string  // by slot, why a computed field failed
 }
 
 // reference is one that a document's field holds.
@@ -79,7 +81,9 @@ type reference struct {
 	field, text string
 }
 
-func newTrail() trail { return trail{map[int]bool{}, map[reference]bool{}, map[string]bool{}} }
+func newTrail() trail {
+	return trail{map[int]bool{}, map[reference]bool{}, map[string]bool{}, map[int]string{}}
+}
 
 // worker is one goroutine's share of a run.
 type worker struct {
@@ -95,6 +99,7 @@ type worker struct {
 
 	outliner        body.Outliner
 	headings, tasks outline // of the last document whose were needed
+	computer        Computer
 	readBody        func(slot int) (text, file []byte, err error)
 	closeBodies     func()
 }
@@ -163,6 +168,9 @@ func (r *run) prepare() error {
 	r.graph = sync.OnceValue(func() *graph.Graph { return graph.Of(r.table, r.ID, r.source.Around.Site) })
 	r.files = sync.OnceValue(func() link.Files { return r.source.Around.Files(r.graph().Names) })
 	r.references = sync.OnceValue(func() *link.References { return r.graph().References() })
+	if r.Computed != nil {
+		r.newComputer = r.Computed.Start(r.ctx, r.source)
+	}
 	for _, f := range r.terms {
 		if f.prepare == nil {
 			continue
@@ -200,22 +208,35 @@ func (r *run) each(n, chunk int, work func(w *worker, i int)) error {
 	return runAll(r.ctx, n, chunk, r.table.Guarded(func(share *parallel.Work) error {
 		w := &worker{run: r, visits: map[visit]bool{}, trail: newTrail(), closeBodies: func() {}}
 		w.row = w.rowAt(0)
-		defer func() { w.closeBodies() }()
+		defer w.finish()
 		for i := range share.Items {
 			work(w, i)
 			if w.err != nil {
 				return w.err
 			}
 		}
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		maps.Copy(r.trails.unresolved, w.trail.unresolved)
-		maps.Copy(r.trails.unread, w.trail.unread)
-		for v := range w.visits {
-			r.trails.followed[v.slot] = true
-		}
 		return nil
 	}))
+}
+
+// finish releases what the worker holds, and adds its trail to the run's.
+func (w *worker) finish() {
+	w.closeBodies()
+	if w.computer.Release != nil {
+		for _, unread := range w.computer.Release() {
+			w.trail.unread[unread] = true
+		}
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	maps.Copy(w.trails.unresolved, w.trail.unresolved)
+	maps.Copy(w.trails.unread, w.trail.unread)
+	for slot, failure := range w.trail.failed {
+		w.trails.noteFailure(slot, failure)
+	}
+	for v := range w.visits {
+		w.trails.followed[v.slot] = true
+	}
 }
 
 // eachPart gives a worker each part in turn. One that names no rows is asked about all its valid ones.

@@ -37,6 +37,13 @@ type sortKey struct {
 	class class
 }
 
+func (f sorter) valueToSort(w *worker, s subject) value.Value {
+	if f.sortValue != nil {
+		return f.sortValue(w, s)
+	}
+	return f.value(w, s)
+}
+
 // sortKey orders a list by its first item, and has no order for a map. The key may share its text with v.
 func (f sorter) sortKey(v *value.Value) sortKey {
 	for v.Kind == value.List && len(v.Items) > 0 {
@@ -279,7 +286,7 @@ func (w *worker) sortedRows(order []sorter, rows []uint16) []sortedRow {
 			}
 			key := &byGroup[group]
 			if key.class == unknown {
-				w.tested = f.value(w, w.at(row))
+				w.tested = f.valueToSort(w, w.at(row))
 				*key = f.sortKey(&w.tested)
 				key.text = strings.Clone(key.text)
 			}

@@ -18,6 +18,8 @@ type term struct {
 	// prepare, if not nil, is called for each table before any value is asked for.
 	prepare func(r *run) error
 	value   func(w *worker, s subject) value.Value
+	// sortValue, if not nil, gives what to sort by in place of the value.
+	sortValue func(w *worker, s subject) value.Value
 	Needs
 	cost int
 
@@ -33,8 +35,9 @@ type term struct {
 	normalize    func(literal string) string    // for text; may be nil
 	equals       func(item, wanted string) bool // for text; nil for the usual rule
 	hasLocalDays bool                           // its times fall on days of the local calendar
-	listsTasks   bool                           // so that any and all read its items' members
-	searchOnly   bool                           // it is too large to be shown, or compared whole
+	isComputed   bool
+	listsTasks   bool // so that any and all read its items' members
+	searchOnly   bool // it is too large to be shown, or compared whole
 
 	header    *headerPath   // if the term is a field of the header
 	groupedBy *headerPath   // if one such field, or the tags, alone decide the value
@@ -102,6 +105,9 @@ func (p *Plan) termOfKind(t Term, in scope) (*term, error) {
 			return b.bind(), nil
 		}
 	}
+	if computed, err := p.computedTerm(t.Name); computed != nil || err != nil {
+		return computed, err
+	}
 	if member, below := strings.CutPrefix(value.Fold(t.Name), tasksName+"."); below {
 		return taskMemberTerm(member, false)
 	} else if in.ofTask {
@@ -129,7 +135,8 @@ func (f *term) innermost() *term {
 	return f
 }
 
-func (f *term) readsBody() bool { return f.cost == costOfBody }
+// isCostly reports whether a term's value may come of a file, or fail.
+func (f *term) isCostly() bool { return f.cost == costOfBody }
 
 // rank returns a value's place in the term's enum, or -1.
 func (f *term) rank(v *value.Value) int {

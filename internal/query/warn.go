@@ -89,6 +89,7 @@ func (a *Answer) Warnings(s Scrutiny) ([]Warning, error) {
 		v.checkNames()
 		v.checkOrder()
 		v.checkTrail()
+		v.checkComputed()
 	}
 	return v.warnings, v.err
 }

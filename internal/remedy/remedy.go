@@ -13,6 +13,7 @@ const (
 	Source  Remedy = "SetSource"
 	Natural Remedy = "Query.Natural"
 	CountBy Remedy = "Query.CountBy"
+	This    Remedy = "ViewQuery.This"
 	Suffix  Remedy = "Options.Suffix"
 	Exclude Remedy = "Options.Exclude"
 	Cache   Remedy = "Options.Cache"

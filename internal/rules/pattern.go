@@ -46,14 +46,32 @@ func newPattern(source string, room int) (*pattern, error) {
 		return nil, errPatternSize
 	}
 	if p.linear == nil {
-		p.backtracking, err = regexp2.Compile(source, regexp2.ECMAScript|regexp2.Unicode)
+		p.backtracking, err = compileRespelled(source, regexp2.None)
 		if err != nil {
-			cause, _, _ := strings.Cut(strings.TrimPrefix(err.Error(), "error parsing regexp: "), " in `")
-			return nil, errors.New("is not a regular expression: " + cause)
+			return nil, err
 		}
 		p.backtracking.MatchTimeout = patternTime
 	}
 	return p, nil
+}
+
+// CompileECMA compiles a regular expression of ECMA-262, unless it could fill memory. It is
+// matched by backtracking, so the caller must set a timeout. The error ends a sentence about it.
+func CompileECMA(source string, options regexp2.RegexOptions) (*regexp2.Regexp, error) {
+	source = respellProperties(source)
+	if max(len(source), unrolledSize(source)) > maxPatternSize {
+		return nil, errPatternSize
+	}
+	return compileRespelled(source, options)
+}
+
+func compileRespelled(source string, options regexp2.RegexOptions) (*regexp2.Regexp, error) {
+	compiled, err := regexp2.Compile(source, regexp2.ECMAScript|regexp2.Unicode|options)
+	if err != nil {
+		cause, _, _ := strings.Cut(strings.TrimPrefix(err.Error(), "error parsing regexp: "), " in `")
+		return nil, errors.New("is not a regular expression: " + cause)
+	}
+	return compiled, nil
 }
 
 func compiledSize(re *syntax.Regexp) int {

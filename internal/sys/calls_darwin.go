@@ -42,3 +42,10 @@ func Ctime(info fs.FileInfo) int64 { return Native(info).Ctimespec.Nano() }
 
 // LargeBuffer is make([]byte, size): macOS has no huge pages to ask for.
 func LargeBuffer(size int) []byte { return make([]byte, size) }
+
+// BirthTime returns when a file was made, in Unix nanoseconds, if its filesystem knows.
+func BirthTime(path string) (nanos int64, known bool) {
+	var st unix.Stat_t
+	err := unix.Stat(path, &st)
+	return st.Btim.Nano(), err == nil && st.Btim.Sec > 0
+}

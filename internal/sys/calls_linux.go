@@ -56,3 +56,10 @@ func LargeBuffer(size int) []byte {
 	_ = unix.Madvise(b[start:start+size/hugePage*hugePage], unix.MADV_HUGEPAGE) // it is only advice
 	return b[start : start+size : start+size]
 }
+
+// BirthTime returns when a file was made, in Unix nanoseconds, if its filesystem knows.
+func BirthTime(path string) (nanos int64, known bool) {
+	var st unix.Statx_t
+	err := retry(func() error { return unix.Statx(unix.AT_FDCWD, path, 0, unix.STATX_BTIME, &st) })
+	return st.Btime.Sec*1e9 + int64(st.Btime.Nsec), err == nil && st.Mask&unix.STATX_BTIME != 0
+}

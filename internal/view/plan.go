@@ -1,0 +1,244 @@
+package view
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/mddb-go/mddb/internal/formula"
+	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// Plan is a view that has been compiled.
+type Plan struct {
+	View
+	Columns []Column
+	// Warnings tell of what in the base was not understood.
+	Warnings []string
+
+	set       *formula.Set
+	filter    filter
+	sort      []sorter
+	group     *sorter
+	limit     int // 0 for none
+	summaries []summary
+}
+
+// Column is a property that a view shows. A note's own has no "note." before its name.
+type Column struct {
+	Name, DisplayName string
+	value             *formula.Formula
+}
+
+type filter func(e *formula.Evaluator) bool
+
+type sorter struct {
+	value      *formula.Formula
+	descending bool
+}
+
+type summary struct {
+	Column
+	name    string
+	formula *formula.Formula
+}
+
+// Compile reads a view's settings and its base's. It passes over the keys that it does not know.
+func (v View) Compile() (*Plan, error) {
+	b, sources := v.base, map[string]formula.Source{}
+	for name, text := range members(member(b.top, "formulas")) {
+		source, err := b.source(text, formulaPrefix+name)
+		if err != nil {
+			return nil, err
+		}
+		sources[name] = source
+	}
+	p := &Plan{View: v, set: formula.NewSet(sources)}
+	p.set.Lenient = true
+	for _, step := range []func() error{p.compileFilters, p.compileOrder, p.compileColumns, p.compileSummaries} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	for _, undefined := range p.set.Undefined {
+		p.warn(undefined + "; it is taken for null")
+	}
+	return p, nil
+}
+
+// Needs returns what a query must be given, so that it prepares the table for the view and warns as it would.
+func (p *Plan) Needs() *query.Computed { return needsOf(p.set) }
+
+// NeedsThis reports whether any of its formulas has "this".
+func (p *Plan) NeedsThis() bool { return p.set.NeedsThis }
+
+func (p *Plan) warn(warning string) {
+	if !slices.Contains(p.Warnings, warning) {
+		p.Warnings = append(p.Warnings, warning)
+	}
+}
+
+func (p *Plan) compileFilters() (err error) {
+	both := []*yaml.Node{member(p.base.top, "filters"), member(p.settings, "filters")}
+	p.filter, err = p.joined("and", slices.DeleteFunc(both, func(n *yaml.Node) bool { return n == nil }))
+	return err
+}
+
+// joined compiles filters of which all must hold, or any, or none. With no filters, each holds.
+func (p *Plan) joined(word string, nodes []*yaml.Node) (filter, error) {
+	filters := make([]filter, len(nodes))
+	for i, n := range nodes {
+		var err error
+		filters[i], err = p.compileFilter(n)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return func(e *formula.Evaluator) bool {
+		decided := slices.ContainsFunc(filters, func(f filter) bool { return f(e) == (word != "and") })
+		return len(filters) == 0 || decided == (word == "or")
+	}, nil
+}
+
+func (p *Plan) compileFilter(n *yaml.Node) (filter, error) {
+	if n.Kind != yaml.MappingNode {
+		source, err := p.base.source(n, "the filter")
+		if err != nil || strings.TrimSpace(source.Text) == "" {
+			return func(*formula.Evaluator) bool { return true }, err
+		}
+		f, err := p.set.Compile(source)
+		if err != nil {
+			return nil, refusal(err)
+		}
+		return func(e *formula.Evaluator) bool { return new(e.Evaluate(f)).IsTruthy() }, nil
+	}
+	var filters []filter
+	for word, operand := range members(n) {
+		if word != "and" && word != "or" && word != "not" {
+			p.warn(fmt.Sprintf(`%s: %q is none of and, or and not, so that filter is passed over; if it is a formula, put quotes around it`, p.base.place(operand), word))
+			continue
+		}
+		items, err := p.base.list(n, word)
+		if err != nil {
+			items = []*yaml.Node{operand}
+		}
+		f, err := p.joined(word, items)
+		if err != nil {
+			return nil, err
+		}
+		filters = append(filters, f)
+	}
+	return func(e *formula.Evaluator) bool {
+		return !slices.ContainsFunc(filters, func(f filter) bool { return !f(e) })
+	}, nil
+}
+
+func (p *Plan) compileOrder() error {
+	items, err := p.base.list(p.settings, "sort")
+	for i := 0; i < len(items) && err == nil; i++ {
+		var s *sorter
+		s, err = p.compileSorter(items[i])
+		if s != nil {
+			p.sort = append(p.sort, *s)
+		}
+	}
+	if group := member(p.settings, "groupBy"); group != nil && err == nil {
+		p.group, err = p.compileSorter(group)
+	}
+	if limit := member(p.settings, "limit"); limit != nil && err == nil {
+		p.limit, err = strconv.Atoi(limit.Value)
+		if err != nil || p.limit < 0 {
+			return p.base.refuse(limit, "the limit must be a whole number, not %q", limit.Value)
+		}
+	}
+	return err
+}
+
+// compileSorter takes a property's name alone too.
+func (p *Plan) compileSorter(n *yaml.Node) (*sorter, error) {
+	name, direction := cmp.Or(textAt(n, "property"), textAt(n, "column"), n.Value), strings.ToUpper(textAt(n, "direction"))
+	switch {
+	case name == "":
+		p.warn(p.base.place(n) + ": this names no property, so it is passed over")
+		return nil, nil
+	case direction != "" && direction != "ASC" && direction != "DESC":
+		return nil, p.base.refuse(n, "the direction must be ASC or DESC, not %q", textAt(n, "direction"))
+	}
+	f, err := p.set.Property(p.base.place(n)+": "+name, name)
+	if err != nil {
+		return nil, refusal(err)
+	}
+	return &sorter{f, direction == "DESC"}, nil
+}
+
+func (p *Plan) compileColumns() error {
+	items, err := p.base.list(p.settings, "order")
+	if len(items) == 0 {
+		items = []*yaml.Node{{Kind: yaml.ScalarNode, Value: "file.name"}}
+	}
+	for i := 0; i < len(items) && err == nil; i++ {
+		var c Column
+		c, err = p.compileColumn(items[i], items[i].Value)
+		if !slices.ContainsFunc(p.Columns, func(earlier Column) bool { return earlier.Name == c.Name }) {
+			p.Columns = append(p.Columns, c)
+		}
+	}
+	return err
+}
+
+func (p *Plan) compileColumn(n *yaml.Node, name string) (c Column, err error) {
+	if name == "" {
+		return c, p.base.refuse(n, "a column is the name of a property, such as price or formula.worth")
+	}
+	properties := member(p.base.top, "properties")
+	c.Name = strings.TrimPrefix(name, "note.")
+	c.DisplayName = cmp.Or(textAt(member(properties, c.Name), "displayName"), textAt(member(properties, "note."+c.Name), "displayName"), c.Name)
+	c.value, err = p.orNull(p.set.Property(p.base.place(n)+": "+name, name))
+	return c, err
+}
+
+// orNull turns the lack of a function, which a plugin may add, into a warning.
+func (p *Plan) orNull(f *formula.Formula, err error) (*formula.Formula, error) {
+	if wrong, ok := errors.AsType[*formula.Error](err); ok && wrong.IsUnknown {
+		p.warn(wrong.Error() + "; a plugin may add it, but here it gives null")
+		return p.set.Compile(formula.Source{Text: "null"})
+	} else if err != nil {
+		return nil, refusal(err)
+	}
+	return f, nil
+}
+
+func (p *Plan) compileSummaries() error {
+	for property, n := range members(member(p.settings, "summaries")) {
+		column, err := p.compileColumn(n, property)
+		source := formula.Source{Place: p.base.place(n) + ": the summary " + n.Value}
+		known := formula.Summaries()
+		for name, text := range known {
+			if strings.EqualFold(name, n.Value) {
+				source.Text = text
+			}
+		}
+		if own := member(member(p.base.top, "summaries"), n.Value); own != nil && err == nil {
+			source, err = p.base.source(own, "the summary "+n.Value)
+		}
+		if err != nil {
+			return err
+		} else if source.Text == "" {
+			p.warn(fmt.Sprintf("%s is neither built in nor defined, so it gives null%s", source.Place, value.Hint(n.Value, slices.Sorted(maps.Keys(known)))))
+			source.Text = "null"
+		}
+		f, err := p.orNull(p.set.CompileSummary(source))
+		if err != nil {
+			return err
+		}
+		p.summaries = append(p.summaries, summary{column, n.Value, f})
+	}
+	return nil
+}
