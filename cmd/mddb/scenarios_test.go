@@ -120,7 +120,11 @@ func (s *step) check(t *testing.T, dir string) {
 		want(slices.Equal(keys, *s.Keys), "keys")
 	}
 	if s.Rows != nil {
-		rows := decodeJSON[[]mddb.Row](t, stdout.String())
+		printed := stdout.String()
+		if s.Run[0] == "view" {
+			printed = string(decodeJSON[map[string]json.RawMessage](t, printed)["rows"])
+		}
+		rows := decodeJSON[[]mddb.Row](t, printed)
 		want(len(rows) == len(s.Rows), "number of rows")
 		for _, row := range rows {
 			want(s.Rows[row.Key] != nil && cmp.Equal(row.Fields, decodeJSON[map[string]any](t, string(s.Rows[row.Key]))), "row "+row.Key)

@@ -162,9 +162,10 @@ func (o *Outliner) Code(body []byte, language string) (blocks [][]Span, err erro
 }
 
 // SectionName returns a name by which Section finds the section of heading i or, if other headings
-// are just like that, the nearest one around it. It returns "" for the whole body.
+// are just like that or it is very long, the nearest one around it. It returns "" for the whole body.
 func SectionName(all []Heading, i int) string {
-	const deepest = 6
+	// A longer title is as a rule a paragraph above a ---, and no use as a name.
+	const deepest, longestName = 6, 200
 	for level := deepest + 1; i >= 0; i-- {
 		h := all[i]
 		if h.Level >= level {
@@ -172,7 +173,7 @@ func SectionName(all []Heading, i int) string {
 		}
 		level = h.Level
 		for _, name := range []string{h.Title, strings.Repeat("#", h.Level) + " " + h.Title} {
-			if found, err := findHeading(all, name); err == nil && found == i && h.Title != "" {
+			if found, err := findHeading(all, name); err == nil && found == i && h.Title != "" && len(name) <= longestName {
 				return name
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"unicode/utf8"
 	"unsafe"
 
@@ -48,8 +49,8 @@ type Document struct {
 	Naming   site.Naming
 	Unlinked []value.Fault
 
-	words  words.Counts // if the Config needs them, and it is valid
-	unread bool         // Unlinked says why its body was not read whole
+	words  words.Counts  // if the Config needs them, and it is valid
+	unread []value.Fault // why some of its words were not counted
 
 	// parsed is the header if it could be read, whether or not it is valid. A move mends the links of both kinds.
 	parsed     value.Value
@@ -118,7 +119,7 @@ func (r *documentReader) countWords(d *Document, path string) {
 	counts, err := r.splitter.Count(r.counts[:0], &searched)
 	d.words, r.counts = counts, counts
 	if fault, ok := errors.AsType[*value.Fault](cmp.Or(bodyErr, err)); ok {
-		d.Unlinked, d.unread = []value.Fault{{Cause: fault.Cause}}, true
+		d.unread = []value.Fault{{Cause: fault.Cause}}
 	}
 }
 
@@ -197,8 +198,8 @@ func fill(t *table.Table, i int, path string, d *Document, m sys.Moment) {
 	} else if len(d.Unlinked) > 0 {
 		e.Flags, content.Faults = e.Flags|table.Unlinked, d.Unlinked
 	}
-	if d.unread {
-		e.Flags |= table.Unread
+	if len(d.unread) > 0 {
+		e.Flags, content.Faults = e.Flags|table.Unread, slices.Concat(content.Faults, d.unread)
 	}
 	// What one user cannot read, the next may.
 	if d.unreadable {

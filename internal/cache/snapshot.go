@@ -35,11 +35,8 @@ func (s *Snapshot) Faults() ([]value.Fault, error) {
 		return faults, nil
 	}
 	row := s.NewRow()
-	for _, i := range s.Faulty() {
+	for _, i := range s.Flagged(table.Invalid) {
 		slot := s.Slot(i)
-		if s.Flags(slot)&table.Invalid == 0 {
-			continue
-		}
 		// Only a sweep has just tried for itself. What another user could not read, this one perhaps can.
 		if s.Flags(slot)&table.Unreadable != 0 && s.reader != nil && !s.reader.swept && sys.CanRead(s.c.Abs(s.Path(slot))) == nil {
 			return nil, errMoved

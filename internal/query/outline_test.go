@@ -58,8 +58,13 @@ func TestTasksAndHeadings(t *testing.T) {
 		for where, want := range map[string]string{
 			"any(file.tasks, done=false and section=Beds)": "plan", "any(file.tasks, done=true and text=sow)": "", "all(file.tasks, done=true)": "none",
 			"any(file.tasks, section=null and line<5)": "plan", "any(file.tasks, status=? and file.name=plan)": "", "file.tasks.text~DEEP": "plan",
+			"has file.tasks": "plan", "file.headings=null": "none", "has file.tasks.text": "plan", `file.headings="## Later"`: "plan",
 		} {
 			dbtest.WantKeys(t, db, where, want)
+		}
+		for _, where := range []string{"file.tasks~dig", "file.tasks=dig", "any(file.tasks, status=open)", "any(file.tasks, file.tasks.done=true)"} {
+			_, err := db.Filter(t.Context(), mddb.Query{Where: dbtest.Expr(t, where)})
+			dbtest.WantError(t, where, err, mddb.ErrQuery)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -205,11 +206,9 @@ func (p *Plan) bind(e *Expr, in scope) (*node, error) {
 
 // nodeOn returns a node that reads a term, and holds or not where its field is absent.
 func nodeOn(op Op, f *term, in scope, holdsIfAbsent bool) *node {
-	n := &node{op: op, negated: in.negated}
-	if h := f.innermost().header; h != nil {
-		n.undeclared, h.absenceWidens = h.undeclared, holdsIfAbsent != in.negated
-	}
-	return n
+	f = f.innermost()
+	f.absenceWidens = holdsIfAbsent != in.negated
+	return &node{op: op, negated: in.negated, undeclared: f.header != nil && f.header.undeclared}
 }
 
 func (p *Plan) bindQuantifier(e *Expr, in scope) (n *node, err error) {
@@ -277,6 +276,8 @@ func (p *Plan) bindTest(e *Expr, in scope) (*node, error) {
 	}
 	if f.searchOnly && e.Op != Contains && e.Op != Matches {
 		return nil, f.notWhole()
+	} else if f.isOutline && e.Op == Has {
+		return p.bindTest(new(comparison(Term{Name: "len", Of: &e.Term}, Gt, false, Literal{Text: "0"})), in)
 	}
 	t := &test{op: e.Op, term: f, zone: p.Now.Location(), negated: in.negated}
 	for _, l := range e.Literals {
@@ -288,6 +289,9 @@ func (p *Plan) bindTest(e *Expr, in scope) (*node, error) {
 			t.pattern, err = p.compilePattern(f, value.NFC(l.Text))
 		default:
 			o, err = p.operand(f, e.Op, l)
+		}
+		if f.refuseTest != nil {
+			err = cmp.Or(f.refuseTest(e.Op, l), err)
 		}
 		if err != nil {
 			return nil, err

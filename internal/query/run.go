@@ -72,6 +72,7 @@ type trail struct {
 	followed   map[int]bool // slots
 	unresolved map[reference]bool
 	unread     map[string]bool // bodies, each with the cause
+	unknown    map[int]bool    // the slots of those that gave no value at all
 	failed     map[int]string  // by slot, why a computed field failed
 }
 
@@ -82,7 +83,7 @@ type reference struct {
 }
 
 func newTrail() trail {
-	return trail{map[int]bool{}, map[reference]bool{}, map[string]bool{}, map[int]string{}}
+	return trail{map[int]bool{}, map[reference]bool{}, map[string]bool{}, map[int]bool{}, map[int]string{}}
 }
 
 // worker is one goroutine's share of a run.
@@ -231,6 +232,7 @@ func (w *worker) finish() {
 	defer w.mu.Unlock()
 	maps.Copy(w.trails.unresolved, w.trail.unresolved)
 	maps.Copy(w.trails.unread, w.trail.unread)
+	maps.Copy(w.trails.unknown, w.trail.unknown)
 	for slot, failure := range w.trail.failed {
 		w.trails.noteFailure(slot, failure)
 	}

@@ -36,8 +36,13 @@ type term struct {
 	equals       func(item, wanted string) bool // for text; nil for the usual rule
 	hasLocalDays bool                           // its times fall on days of the local calendar
 	isComputed   bool
-	listsTasks   bool // so that any and all read its items' members
-	searchOnly   bool // it is too large to be shown, or compared whole
+	// absenceWidens says that a document without the term's value is the likelier to match.
+	absenceWidens bool
+	// refuseTest, if not nil, says why a test of the term cannot be as it was meant, or returns nil.
+	refuseTest func(op Op, l Literal) error
+	isOutline  bool // it lists parts of the body, so a document "has" it only if it is not empty
+	listsTasks bool // so that any and all read its items' members
+	searchOnly bool // it is too large to be shown, or compared whole
 
 	header    *headerPath   // if the term is a field of the header
 	groupedBy *headerPath   // if one such field, or the tags, alone decide the value
@@ -108,7 +113,9 @@ func (p *Plan) termOfKind(t Term, in scope) (*term, error) {
 	if computed, err := p.computedTerm(t.Name); computed != nil || err != nil {
 		return computed, err
 	}
-	if member, below := strings.CutPrefix(value.Fold(t.Name), tasksName+"."); below {
+	if member, below := strings.CutPrefix(value.Fold(t.Name), tasksName+"."); below && in.ofTask {
+		return nil, refuse("inside any or all of %s, write %s and not %s", tasksName, member, t.Name)
+	} else if below {
 		return taskMemberTerm(member, false)
 	} else if in.ofTask {
 		return taskMemberTerm(t.Name, true)

@@ -16,6 +16,7 @@ func bodyTerm() *term {
 func (w *worker) body(s subject) value.Value {
 	text, _, ok := w.read(s)
 	if !ok {
+		w.trail.unknown[s.row.Number] = true
 		return value.Value{}
 	}
 	return textOf(unsafe.String(unsafe.SliceData(text), len(text)))

@@ -19,8 +19,6 @@ type headerPath struct {
 	holdsTags bool // file.tags splits its values at blanks
 	// undeclared says that the schema only allows the field, so some document must have it.
 	undeclared bool
-	// absenceWidens says that a document without the field is the likelier to match.
-	absenceWidens bool
 }
 
 func headerTerm(name string, in scope) (*term, error) {

@@ -3,6 +3,8 @@ package query
 import (
 	"slices"
 	"strconv"
+	"strings"
+	"unicode/utf8"
 	"unsafe"
 
 	"github.com/mddb-go/mddb/internal/body"
@@ -35,24 +37,41 @@ func (o *outline) of(w *worker, s subject, items func(text, file []byte) ([]valu
 			o.list = value.Value{Kind: value.List, Items: found}
 		}
 	}
+	if o.list.Kind == value.Absent {
+		w.trail.unknown[o.slot] = true
+	}
 	return o.list
 }
 
 func headingsTerm() *term {
-	return &term{Needs: Needs{NeedsFolder: true}, cost: costOfBody, isText: true, value: func(w *worker, s subject) value.Value {
-		return w.headings.of(w, s, func(text, _ []byte) (titles []value.Value, err error) {
-			headings, err := w.outliner.Headings(text)
-			for _, h := range headings {
-				titles = append(titles, textOf(h.Title))
-			}
-			return titles, err
-		})
-	}}
+	return &term{
+		Needs: Needs{NeedsFolder: true}, cost: costOfBody, isText: true, isOutline: true, normalize: withoutLevel,
+		value: func(w *worker, s subject) value.Value { return w.headings.of(w, s, w.findHeadings) },
+	}
+}
+
+// withoutLevel takes "## Steps", as a section may be named, for "Steps".
+func withoutLevel(name string) string {
+	if title, found := strings.CutPrefix(strings.TrimLeft(name, "#"), " "); found && name[0] == '#' {
+		return title
+	}
+	return name
+}
+
+func (w *worker) findHeadings(text, _ []byte) (titles []value.Value, err error) {
+	headings, err := w.outliner.Headings(text)
+	for _, h := range headings {
+		titles = append(titles, textOf(h.Title))
+	}
+	return titles, err
 }
 
 func tasksTerm() *term {
 	return &term{
-		Needs: Needs{NeedsFolder: true}, cost: costOfBody, listsTasks: true, declared: &rules.Field{Type: rules.Object},
+		Needs: Needs{NeedsFolder: true}, cost: costOfBody, listsTasks: true, isOutline: true,
+		refuseTest: func(Op, Literal) error {
+			return refuse("%s lists maps, so test a field of them, as in file.tasks.text~draft or any(file.tasks, done=false)", tasksName)
+		},
 		value: func(w *worker, s subject) value.Value { return w.tasks.of(w, s, w.findTasks) },
 	}
 }
@@ -87,12 +106,14 @@ func taskMemberTerm(name string, ofItem bool) (*term, error) {
 	if !slices.Contains(taskMembers, member) {
 		return nil, refuse("a task has no field %q, only text, done, status, line and section%s", name, value.Hint(name, taskMembers))
 	}
-	f := &term{Needs: Needs{NeedsFolder: true}, cost: costOfBody}
+	f := &term{Needs: Needs{NeedsFolder: true}, cost: costOfBody, isOutline: !ofItem}
 	switch member {
 	case "done":
 		f.declared, f.wants = rules.BooleanField(), "true or false"
 	case "line":
 		f.declared, f.wants = &rules.Field{Type: rules.Integer}, "the number of a line"
+	case "status":
+		f.isText, f.refuseTest = true, refuseLongStatus
 	default:
 		f.isText = true
 	}
@@ -111,4 +132,11 @@ func taskMemberTerm(name string, ofItem bool) (*term, error) {
 		return members
 	}
 	return f, nil
+}
+
+func refuseLongStatus(op Op, l Literal) error {
+	if op == Matches || utf8.RuneCountInString(l.Text) == 1 {
+		return nil
+	}
+	return refuse(`a task's status is the one character in its checkbox, such as " " or x, and not %q; done=false asks for the open ones`, l.Text)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/remedy"
+	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -129,9 +130,10 @@ func (v *review) checkTrail() {
 			v.warn(Warning{}, "%v", &fault)
 		}
 		row := v.table.NewRow()
-		for _, i := range slices.DeleteFunc(v.table.Faulty(), func(i int) bool { return !v.table.Valid(i) }) {
+		for _, i := range v.table.Flagged(table.Unlinked) {
 			row.MoveTo(i)
-			for _, f := range row.Faults() {
+			faults := row.Faults()
+			for _, f := range faults[:min(1, len(faults))] {
 				unread[f.Path+": "+f.Cause] = true
 			}
 		}
@@ -145,8 +147,27 @@ func (v *review) checkTrail() {
 	}
 	if len(unread) > 0 {
 		w := Unread(slices.Collect(maps.Keys(unread)))
+		if v.takesInUnknownBody() {
+			w.Kind, w.Widens = Doubt, true
+		}
 		v.warn(w, "%s", w.Fact)
 	}
+}
+
+// takesInUnknownBody reports whether a document may match only because a body was not read, and so seemed to hold nothing.
+func (v *review) takesInUnknownBody() bool {
+	if v.total == 0 || !slices.ContainsFunc(v.terms, func(f *term) bool { return f.isCostly() && f.absenceWidens }) {
+		return false
+	}
+	for slot := range v.trail.unknown {
+		matchesIn := func(p *part) bool {
+			return p.Segment == v.table.SegmentOf(slot) && slices.Contains(p.matches, uint16(slot-p.First))
+		}
+		if v.trail.followed[slot] || slices.ContainsFunc(v.parts, matchesIn) {
+			return true
+		}
+	}
+	return false
 }
 
 // Unread returns the warning for some bodies, each given as its path and the cause.

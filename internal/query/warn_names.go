@@ -88,7 +88,7 @@ func (v *review) termAt(path string, like *term) *term {
 
 // unknownField returns the warning for a field that is not among some names, and the end of its message.
 func unknownField(f *term, names []string) (w Warning, hint string) {
-	w = Warning{Kind: Slip, Field: f.name, Widens: f.header.absenceWidens}
+	w = Warning{Kind: Slip, Field: f.name, Widens: f.absenceWidens}
 	hint = value.Hint(f.name, slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !value.OneSlip(name, f.name) }))
 	if hint == "" {
 		hint = suggest(f.name, names, ".")

@@ -59,6 +59,7 @@ func (l *locator) locate(d *words.Document, file []byte) Hit {
 	}
 	hit := Hit{Line: max(best.Line, 1), Snippet: snippet(best.Text, best.at)}
 	if !best.InBody {
+		hit.Line = lineInHeader(file, hit.Line, best.Text[best.at:])
 		hit.Snippet = tidy(best.Field[:min(len(best.Field), contextSize)]) + ": " + hit.Snippet
 	} else if hit.Snippet != "" {
 		lines := body.Lines{Text: d.Body, First: header.BodyLine(file)}
@@ -66,6 +67,21 @@ func (l *locator) locate(d *words.Document, file []byte) Hit {
 	}
 	hit.Marks = l.marks(hit.Snippet)
 	return hit
+}
+
+// lineInHeader returns the line on which a part of a value starts, given that of the whole, which may have several.
+func lineInHeader(file []byte, first int, part string) int {
+	word := part[:strings.IndexAny(part+" ", blanks)]
+	number, end := 0, header.BodyLine(file)
+	for line := range bytes.Lines(file) {
+		number++
+		if number >= end {
+			break
+		} else if number >= first && bytes.Contains(line, []byte(word)) {
+			return number
+		}
+	}
+	return first
 }
 
 // bestIn returns the first place with a phrase or, failing that, the one where the weightiest different words lie together.

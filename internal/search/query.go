@@ -29,14 +29,19 @@ type Query struct {
 	sought []sought     // by stem
 	// phrases are spelled as sequences: see appendToSequence.
 	phrases [][]byte
+	typed   []typedWord // in order
 }
 
 // sought is what the query says of one stem.
 type sought struct {
 	emphasis float64 // 1 for each time that it was typed, or less: see askingWords
 	required bool    // it is in a phrase
-	word     string  // as it was first typed, unless it is a pair of characters
-	order    int     // among the stems, as they were typed
+}
+
+// typedWord is a word as it was typed, or a run of characters that has a stem for each pair in it.
+type typedWord struct {
+	text  string
+	stems []words.Stem
 }
 
 // Parse reads any text but a blank one. Only quotes that come in pairs have a meaning.
@@ -51,16 +56,14 @@ func Parse(text string) (*Query, error) {
 		var found []words.Word
 		splitter.Split(part, func(w words.Word) { found = append(found, w) })
 		isPhrase := i%2 == 1 && i < len(parts)-1 && len(found) > 0
+		q.typed = append(q.typed, typedWords(part, found)...)
 		var phrase []byte
 		for at, w := range found {
 			phrase = appendToSequence(phrase, w)
 			if isPaired(found, at) {
 				continue
 			}
-			s, known := byStem[w.Stem]
-			if !known && w.Kind != words.Pair {
-				s.word, s.order = part[w.Start:w.End], len(byStem)
-			}
+			s := byStem[w.Stem]
 			emphasis := 1.0
 			if !isPhrase && slices.Contains(askingWords, strings.ToLower(part[w.Start:w.End])) {
 				emphasis = askingEmphasis
@@ -80,6 +83,22 @@ func Parse(text string) (*Query, error) {
 		q.sought = append(q.sought, byStem[stem])
 	}
 	return q, nil
+}
+
+func typedWords(text string, found []words.Word) (all []typedWord) {
+	start, end := 0, 0 // of the last
+	for at, w := range found {
+		if isPaired(found, at) {
+			continue
+		}
+		// Each pair of a run overlaps the one before.
+		if w.Start >= end {
+			start, all = w.Start, append(all, typedWord{})
+		}
+		last := &all[len(all)-1]
+		end, last.text, last.stems = w.End, text[start:w.End], append(last.stems, w.Stem)
+	}
+	return all
 }
 
 // isPaired reports whether a word is a character that a pair stands for. Alone it would be found nearly everywhere.

@@ -11,6 +11,7 @@ import (
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/table"
 	"github.com/mddb-go/mddb/internal/value"
+	"github.com/mddb-go/mddb/internal/words"
 )
 
 // These are BM25's usual constants: how soon repeats of a word cease to count, and how much a long document is discounted.
@@ -74,7 +75,7 @@ func (q *Query) Rank(ctx context.Context, t *table.Table) (*Ranking, error) {
 	for i := range tallies {
 		r.score(&tallies[i], float64(max(length, 1))/float64(documents))
 	}
-	r.unread = slices.DeleteFunc(t.Faulty(), func(i int) bool { return t.Flags(t.Slot(i))&table.Unread == 0 })
+	r.unread = t.Flagged(table.Unread)
 	return r, nil
 }
 
@@ -142,27 +143,27 @@ func (r *Ranking) compare(x, y candidate) int {
 
 // Warnings tell of words that had no say in the answer, and of bodies that were not searched whole.
 func (r *Ranking) Warnings() (warnings []query.Warning) {
-	var absent []sought
-	for stem, s := range r.sought {
-		if r.holders[stem] == 0 && s.word != "" && s.emphasis >= 1 {
-			absent = append(absent, s)
+	var absent []string
+	told := map[words.Stem]bool{}
+	for _, word := range r.typed {
+		isHeld := func(stem words.Stem) bool {
+			at, _ := slices.BinarySearch(r.stems, stem)
+			return r.holders[at] > 0 || r.sought[at].emphasis < 1
+		}
+		if !told[word.stems[0]] && !slices.ContainsFunc(word.stems, isHeld) {
+			absent, told[word.stems[0]] = append(absent, fmt.Sprintf("%.60q", word.text)), true
 		}
 	}
-	slices.SortFunc(absent, func(x, y sought) int { return x.order - y.order })
-	var quoted []string
-	for _, s := range absent {
-		quoted = append(quoted, fmt.Sprintf("%.60q", s.word))
-	}
-	// For a lone word, the empty answer says as much.
-	if len(absent) > 0 && len(r.stems) > 1 {
-		warnings = append(warnings, query.Warning{Fact: "no document holds " + value.Some(quoted) + "; words are matched whole, but for their endings"})
+	if len(absent) > 0 {
+		warnings = append(warnings, query.Warning{Fact: "no document holds " + value.Some(absent) + "; to find a part of a word, filter by file.body~TEXT"})
 	} else if len(r.stems) == 0 {
 		warnings = append(warnings, query.Warning{Fact: `the search has no letter or digit; to find other characters, filter by file.body~"TEXT"`})
 	}
 	bodies, row := r.unopened, r.table.NewRow()
 	for _, slot := range r.unread {
 		row.MoveTo(slot)
-		for _, f := range row.Faults() {
+		faults := row.Faults()
+		for _, f := range faults[max(len(faults)-1, 0):] {
 			bodies = append(bodies, f.Path+": "+f.Cause)
 		}
 	}

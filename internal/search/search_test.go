@@ -55,6 +55,27 @@ func TestAHitSaysWhereToLook(t *testing.T) {
 	}
 }
 
+func TestAHitInALongValueOrUnderALongHeading(t *testing.T) {
+	t.Parallel()
+	page := dbtest.Headed("about: >", "  one", "  two gnu") + "# Top\n\n" + strings.Repeat("word ", 50) + "\n---\nA yak in 東\n京.\n"
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"a.md": page}), mddb.Options{})
+	for words, want := range map[string]string{"gnu": "4 ", "yak": "10 Top", `"東京"`: "10 Top"} {
+		h := search(t, db, words, mddb.Query{}).Hits[0]
+		dbtest.WantEqual(t, words, fmt.Sprint(h.Line, " ", h.Section), want)
+	}
+}
+
+func TestTooManyWordsAreNoFaultOfLinks(t *testing.T) {
+	t.Parallel()
+	var many []byte
+	for i := range 1_000_100 {
+		many = fmt.Appendf(many, "%d ", i)
+	}
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"many.md": string(many)}), mddb.Options{})
+	dbtest.WantEqual(t, "the warnings of the search", len(search(t, db, "7", mddb.Query{}).Warnings), 1)
+	dbtest.WantEqual(t, "the warnings about links", len(dbtest.Filter(t, db, mddb.Query{Fields: []string{"file.backlinks"}}).Warnings), 0)
+}
+
 func TestWhatCountsMore(t *testing.T) {
 	t.Parallel()
 	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{
@@ -71,9 +92,10 @@ func TestWarnings(t *testing.T) {
 	db := dbtest.Open(t, dir, mddb.Options{})
 	for _, c := range []struct{ words, where, keys, says string }{
 		{"lock", "", "a huge latin", "2 bodies were not read whole, such as huge.md: its body is not read, since the file is larger than the limit of 16 MiB"},
-		{"zebra", "file.key=latin", "", "1 body was not read whole, such as latin.md: its body is not UTF-8"},
+		{"lock", "file.key=latin", "latin", "1 body was not read whole, such as latin.md: its body is not UTF-8"},
 		{"lock", "s=open", "a", ""},
-		{"zebra", "s=open", "", ""},
+		{"zebra", "s=open", "", `no document holds "zebra";`},
+		{"lock 大阪城 zebra zebras", "s=open", "a", `no document holds "大阪城", "zebra";`},
 		{"why lock timout", "s=open", "a", `no document holds "timout";`},
 		{"*", "s=open", "", "the search has no letter or digit"},
 		{"lock", "s=Open", "", "s=Open: 1 document has a value that is nearly that"},

@@ -129,13 +129,13 @@ func (t *Table) Valid(i int) bool {
 	return Live(slot) && t.Flags(slot)&Invalid == 0
 }
 
-// Faulty returns the slots of the documents that are Invalid or Unlinked.
-func (t *Table) Faulty() (all []int) {
+// Flagged returns the slots of the documents that have one flag: Invalid, Unlinked or Unread.
+func (t *Table) Flagged(flag Flags) (all []int) {
 	type faultySlots []int
 	for _, s := range t.Segments() {
 		all = append(all, Keep(&s.Memo, "", func() (slots faultySlots) {
 			for i := s.First; i < s.First+s.size; i++ {
-				if slot := t.Slot(i); Live(slot) && t.Flags(slot)&(Invalid|Unlinked) != 0 {
+				if slot := t.Slot(i); Live(slot) && t.Flags(slot)&(Invalid|Unlinked|Unread) != 0 {
 					slots = append(slots, i)
 				}
 			}
@@ -143,5 +143,5 @@ func (t *Table) Faulty() (all []int) {
 			return slots
 		})...)
 	}
-	return all
+	return slices.DeleteFunc(all, func(i int) bool { return t.Flags(t.Slot(i))&flag == 0 })
 }

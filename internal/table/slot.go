@@ -40,11 +40,11 @@ const (
 	Invalid     Flags = 1 << iota // it has faults, and its cells are empty
 	Racy                          // every sweep reads it again until it has settled
 	Unreadable                    // its fault is not its own: whoever tried could not read it
-	Unlinked                      // it is valid, and its fault is why its body's links are not known
+	Unlinked                      // it is valid, and its first fault is why its body's links are not known
 	keepsSuffix                   // its key is its whole path
 	// Addressed says that its naming gives it an address with no site, which spares most folders a look at each record.
 	Addressed
-	// Unread goes with Unlinked, if the cause also kept some of its words from being counted.
+	// Unread says that it is valid, and its last fault is why some of its words were not counted.
 	Unread
 )
 

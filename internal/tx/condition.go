@@ -11,6 +11,7 @@ import (
 	"github.com/mddb-go/mddb/internal/commit"
 	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/sys"
+	"github.com/mddb-go/mddb/internal/table"
 )
 
 // Bind checks a request against the settings, and works out anew what today and now are.
@@ -173,7 +174,7 @@ func (c *call) requireNone(condition query.Expr) error {
 		} else if a.Total > 0 {
 			return fmt.Errorf("%w: %s matches %s", ErrCondition, s.Key(s.Slot(a.Slots[0])), condition)
 		}
-		if slots := slices.DeleteFunc(s.Faulty(), s.Valid); len(slots) > 0 {
+		if slots := s.Flagged(table.Invalid); len(slots) > 0 {
 			invalid = s.Path(s.Slot(slices.MinFunc(slots, s.CompareKeys)))
 		} else if len(s.Strays) > 0 {
 			invalid = s.Strays[0].Path

@@ -3,9 +3,12 @@ package tx_test
 import (
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/mddb-go/mddb/internal/body"
 	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/mddb"
 )
@@ -42,6 +45,25 @@ func TestADoubtThatWidensAWriteStopsIt(t *testing.T) {
 			}
 			tx.Abort()
 		}
+	}
+}
+
+func TestABodyThatWasNotReadIsNotTakenForAnEmptyOne(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{"huge.md": dbtest.Headed("n: 1") + "- [ ] zebra\n", "small.md": dbtest.Headed("n: 2", "next: huge")})
+	dbtest.Must(t, os.Truncate(filepath.Join(dir, "huge.md"), body.MaxFile+1))
+	db := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}})
+	for where, stops := range map[string]bool{
+		"all(file.tasks, done=true)": true, "not any(file.tasks, done=false)": true, "empty(file.tasks)": true, "not has file.headings": true,
+		"not file.body~zebra": true, "any(next, not file.body~zebra)": true,
+		"file.body~zebra": false, "not empty(file.tasks)": false, "n=2 and not file.body~zebra": false,
+	} {
+		tx := dbtest.Begin(t, db)
+		_, err := tx.DeleteWhere(t.Context(), dbtest.Expr(t, where), mddb.Expr{})
+		if errors.Is(err, mddb.ErrQuery) != stops || !stops && err != nil {
+			t.Errorf("%s: %v", where, err)
+		}
+		tx.Abort()
 	}
 }
 

@@ -62,7 +62,7 @@ func (s *Splitter) Split(text string, found func(Word)) {
 		if end == len(text) || text[end] < utf8.RuneSelf {
 			found(Word{at, end, s.stemOf(text[at:end]), Whole})
 		} else {
-			for end < len(text) && (isAlphanumeric[text[end]] || text[end] >= utf8.RuneSelf || joinsDigits(text, end)) {
+			for end < len(text) && (isAlphanumeric[text[end]] || text[end] >= utf8.RuneSelf || joinsDigits(text, end) || text[end] == '\n' || text[end] == '\r') {
 				end++
 			}
 			s.splitAny(text, at, end, found)
@@ -80,8 +80,13 @@ func (s *Splitter) splitAny(text string, from, to int, found func(Word)) {
 	var last Word // the Character before, if there is one
 	emit := func(start, end int, kind Kind) {
 		w := Word{start, end, s.stemOf(text[start:end]), kind}
-		if kind == Character && last.Kind == Character && last.End == start {
+		// Such a script is wrapped anywhere, so a pair reaches over the end of a line.
+		switch between := text[last.End:start]; {
+		case kind != Character || last.Kind != Character:
+		case between == "":
 			found(Word{last.Start, end, s.stemOf(text[last.Start:end]), Pair})
+		case between == "\n" || between == "\r\n":
+			found(Word{last.Start, end, s.stemOf(text[last.Start:last.End] + text[start:end]), Pair})
 		}
 		found(w)
 		last = w

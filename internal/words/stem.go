@@ -38,6 +38,11 @@ func (s *Splitter) stemOf(word string) Stem {
 // spellStem returns a word in lower case, with no accents and no English ending.
 func spellStem(word string) string {
 	word = plain(word)
+	// So v1.2 is 1.2, and 1,000 is 1000. A point or a comma only ever stands between digits.
+	if strings.ContainsAny(word, ".,") && len(word) > 1 && isDigit(word[1]) && word[0] == 'v' {
+		word = word[1:]
+	}
+	word = strings.ReplaceAll(word, ",", "")
 	if len(word) > longestStemmed || !value.IsASCII(word) {
 		return word
 	}

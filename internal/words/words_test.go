@@ -24,6 +24,7 @@ func TestSplit(t *testing.T) {
 		"3.14 v1.2.3 1,000 a.1 2. 2031-07-01":  "3.14 v1.2.3 1,000 a 1 2 2031 07 01",
 		"l’eau—café… nai\u0308ve co\u00adop 🙂": "l eau café nai\u0308ve co\u00adop",
 		"喫茶店、茶 tea茶":                           "喫 喫茶 茶 茶店 店 茶 tea 茶",
+		"東\n京\n\n都":                            "東 東\n京 京 都",
 		"コーヒー":                                 "コ コー ー ーヒ ヒ ヒー ー",
 		"हिंदी भाषा":                           "हिंदी भाषा",
 		"caf\xe9 au\xfflait":                   "caf au lait",
@@ -39,7 +40,7 @@ func TestTheFormsOfAWordHaveOneStem(t *testing.T) {
 	seen := map[Stem]string{}
 	for _, forms := range []string{
 		"descale Descaling DESCALED descales", "cafe café cafe\u0301 CAFÉS ｃａｆｅ", "strasse Straße", "lodz Łódź", "istanbul İstanbul",
-		"οδός ΟΔΟΣ", "coop co\u00adop", "ガ カ\u3099 ｶﾞ", "カ", "한 \u1112\u1161\u11ab", "कि", "का",
+		"οδός ΟΔΟΣ", "coop co\u00adop", "ガ カ\u3099 ｶﾞ", "カ", "한 \u1112\u1161\u11ab", "कि", "का", "1.2 v1.2 V1.2", "v1", "1", "1,000 1000",
 	} {
 		var stems []Stem
 		s.Split(forms, func(w Word) { stems = append(stems, w.Stem) })
