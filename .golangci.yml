@@ -41,6 +41,16 @@ linters:
           deny:
             - {pkg: github.com/mddb-go/mddb/internal/query, desc: storage knows nothing of queries}
             - {pkg: github.com/mddb-go/mddb/internal/tx, desc: storage knows nothing of transactions}
+        formulas:
+          files: ["**/internal/formula/*.go"]
+          deny:
+            - {pkg: github.com/mddb-go/mddb/internal/folder, desc: a formula asks only through Files}
+            - {pkg: github.com/mddb-go/mddb/internal/table, desc: a formula asks only through Files}
+            - {pkg: github.com/mddb-go/mddb/internal/cache, desc: a formula asks only through Files}
+            - {pkg: github.com/mddb-go/mddb/internal/graph, desc: a formula asks only through Files}
+            - {pkg: github.com/mddb-go/mddb/internal/commit, desc: a formula asks only through Files}
+            - {pkg: github.com/mddb-go/mddb/internal/query, desc: a formula asks only through Files}
+            - {pkg: github.com/mddb-go/mddb/internal/tx, desc: a formula asks only through Files}
     errcheck:
       # A failed message to a terminal has nowhere to be reported, and buffered
       # writers return their error from Flush.

@@ -203,3 +203,20 @@ func ExampleDB_Search() {
 	// Output:
 	// slow-search.md:10: Each keystroke scans every title. An index on the lower-cased title should do.
 }
+
+func ExampleDB_View() {
+	db, remove := sample(mddb.Options{})
+	defer remove()
+
+	shown, err := db.View(context.Background(), mddb.ViewQuery{File: "Work.base", View: "Urgent"})
+	if err != nil {
+		panic(err)
+	}
+	for _, row := range shown.Rows {
+		fmt.Println(row.Key, row.Fields["formula.month"])
+	}
+	// Output:
+	// login-timeout Jan 2025
+	// csv-export Jan 2025
+	// slow-search Feb 2025
+}

@@ -13,9 +13,9 @@ func formatDate(t time.Time, format string) string {
 	const longestToken = len("SSSSSSSSS")
 	var b strings.Builder
 	for format != "" {
-		if end := strings.IndexAny(format[1:], "[]") + 1; format[0] == '[' && format[end] == ']' {
-			b.WriteString(format[1:end])
-			format = format[end+1:]
+		if literal, rest, found := cutBrackets(format); found {
+			b.WriteString(literal)
+			format = rest
 			continue
 		}
 		rest, escaped := strings.CutPrefix(format, `\`)
@@ -31,6 +31,16 @@ func formatDate(t time.Time, format string) string {
 		format = rest[size:]
 	}
 	return b.String()
+}
+
+// cutBrackets reads from a [ to the last ] before any other [.
+func cutBrackets(format string) (literal, rest string, found bool) {
+	if format[0] != '[' {
+		return "", "", false
+	}
+	inside, _, _ := strings.Cut(format[1:], "[")
+	end := strings.LastIndexByte(inside, ']')
+	return inside[:max(end, 0)], format[end+2:], end >= 0
 }
 
 var dateTokens func() map[string]func(time.Time) string

@@ -15,6 +15,9 @@ type Computed struct {
 	Bind func(name string) (field int, err error)
 	// Needs is asked once all are bound. It also lists the fields of the header that they read.
 	Needs func() (Needs, []string)
+	// IsSaved says that the formulas were written earlier, and may well name a field that no document has
+	// yet. Such a field is then warned of only if it is one slip from another.
+	IsSaved bool
 	// Start is called for each table. What it returns is called for each goroutine.
 	Start func(context.Context, Source) func() Computer
 }
@@ -92,8 +95,7 @@ func (v *review) checkComputed() {
 		if v.table.Live == v.table.Invalid || !v.maySeek() || v.someDocumentHas(f) {
 			continue
 		}
-		// A saved view may well name a field that no note has yet, so only a likely slip is told of.
-		if w, hint := unknownField(f, v.namesOfFields()); w.Kind == Slip || hint != "" && isNear(value.Fold(name), value.Nearest(name, v.namesOfFields())) {
+		if w, hint := unknownField(f, v.namesOfFields()); w.Kind == Slip || !v.Computed.IsSaved {
 			v.warn(w, "no document has a field %q%s", name, hint)
 		}
 	}

@@ -1,10 +1,15 @@
 package render
 
 import (
+	"bytes"
 	"encoding/json"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/yuin/goldmark/v2/extension"
+	"github.com/yuin/goldmark/v2/parser"
+	"github.com/yuin/goldmark/v2/renderer/html"
 )
 
 func TestTableFitsTheTerminal(t *testing.T) {
@@ -56,6 +61,21 @@ func TestAPassageIsWrappedAndMarked(t *testing.T) {
 		screen.Passage(&got, "a tea/tea \x1b pot", [][2]int{{2, 5}, {6, 9}, {12, 15}})
 		if got.String() != want {
 			t.Errorf("%+v: %q, not %q", screen, &got, want)
+		}
+	}
+}
+
+// goldmark is the judge: it must find each value in a cell of its own.
+func TestAValueCannotBreakAMarkdownTable(t *testing.T) {
+	for cell, want := range map[string]string{"a|b": "a|b", `a\|b`: `a\|b`, `a\`: `a\`, "a\r\nb\n": "a<br>b", "`a|b`": "<code>a|b</code>", "": ""} {
+		var table, page bytes.Buffer
+		MarkdownTable(&table, []string{"x", "y"}, [][]string{{cell, "end"}})
+		root := parser.New(parser.WithExtensions(extension.TableParser)).Parse(table.Bytes())
+		if err := html.New(html.WithUnsafe(), html.WithExtensions(extension.TableHTMLRenderer)).Render(&page, table.Bytes(), root); err != nil {
+			t.Fatal(err)
+		}
+		if !strings.Contains(page.String(), "<td>"+want+"</td>\n<td>end</td>") {
+			t.Errorf("%q gives\n%s%s", cell, &table, &page)
 		}
 	}
 }

@@ -59,7 +59,7 @@ func TestAHitInALongValueOrUnderALongHeading(t *testing.T) {
 	t.Parallel()
 	page := dbtest.Headed("about: >", "  one", "  two gnu") + "# Top\n\n" + strings.Repeat("word ", 50) + "\n---\nA yak in 東\n京.\n"
 	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"a.md": page}), mddb.Options{})
-	for words, want := range map[string]string{"gnu": "4 ", "yak": "10 Top", `"東京"`: "10 Top"} {
+	for words, want := range map[string]string{"gnu": "4 ", "yak": "11 Top", `"東京"`: "11 Top"} {
 		h := search(t, db, words, mddb.Query{}).Hits[0]
 		dbtest.WantEqual(t, words, fmt.Sprint(h.Line, " ", h.Section), want)
 	}

@@ -34,7 +34,7 @@ func Fields(c *cache.Config, formulas map[string]string) (*query.Computed, error
 	}
 	used, now := formula.NewSet(sources), sys.Now()
 	var bound []*formula.Formula
-	computed := needsOf(used)
+	computed := &query.Computed{Needs: func() (query.Needs, []string) { return query.Needs{NeedsLinks: used.NeedsLinks}, used.Fields }}
 	computed.Bind = func(field string) (int, error) {
 		name, isFormula := strings.CutPrefix(field, formulaPrefix)
 		if !isFormula {
@@ -50,15 +50,6 @@ func Fields(c *cache.Config, formulas map[string]string) (*query.Computed, error
 		return computers(ctx, c, s, now, bound)
 	}
 	return computed, nil
-}
-
-// needsOf returns what binds no field, and needs what a set's formulas do.
-func needsOf(set *formula.Set) *query.Computed {
-	return &query.Computed{
-		Bind:  func(string) (int, error) { return -1, nil },
-		Needs: func() (query.Needs, []string) { return query.Needs{NeedsLinks: set.NeedsLinks}, set.Fields },
-		Start: func(context.Context, query.Source) func() query.Computer { return nil },
-	}
 }
 
 func computers(ctx context.Context, c *cache.Config, s query.Source, now time.Time, bound []*formula.Formula) func() query.Computer {

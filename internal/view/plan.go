@@ -2,6 +2,7 @@ package view
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -25,6 +26,7 @@ type Plan struct {
 
 	set       *formula.Set
 	filter    filter
+	filtered  []string // the fields of the header that the filter reads
 	sort      []sorter
 	group     *sorter
 	limit     int // 0 for none
@@ -74,7 +76,15 @@ func (v View) Compile() (*Plan, error) {
 }
 
 // Needs returns what a query must be given, so that it prepares the table for the view and warns as it would.
-func (p *Plan) Needs() *query.Computed { return needsOf(p.set) }
+// Only the filters' fields are worth a warning: an empty column speaks for itself.
+func (p *Plan) Needs() *query.Computed {
+	return &query.Computed{
+		IsSaved: true,
+		Bind:    func(string) (int, error) { return -1, nil },
+		Needs:   func() (query.Needs, []string) { return query.Needs{NeedsLinks: p.set.NeedsLinks}, p.filtered },
+		Start:   func(context.Context, query.Source) func() query.Computer { return nil },
+	}
+}
 
 // NeedsThis reports whether any of its formulas has "this".
 func (p *Plan) NeedsThis() bool { return p.set.NeedsThis }
@@ -88,6 +98,7 @@ func (p *Plan) warn(warning string) {
 func (p *Plan) compileFilters() (err error) {
 	both := []*yaml.Node{member(p.base.top, "filters"), member(p.settings, "filters")}
 	p.filter, err = p.joined("and", slices.DeleteFunc(both, func(n *yaml.Node) bool { return n == nil }))
+	p.filtered = slices.Clone(p.set.Fields)
 	return err
 }
 
