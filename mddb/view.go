@@ -2,12 +2,10 @@ package mddb
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/query"
-	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/tx"
 	"github.com/mddb-go/mddb/internal/view"
 )
@@ -69,9 +67,6 @@ func (db *DB) View(ctx context.Context, q ViewQuery) (*ViewResult, error) {
 	saved, err := chosen.Compile()
 	if err != nil {
 		return nil, err
-	}
-	if saved.NeedsThis() && thisPath == "" {
-		saved.Warnings = append(saved.Warnings, fmt.Sprintf(`"this" is null, since the base lies in no file of the folder; use %s to name one`, c.Spell(remedy.This, "")))
 	}
 	plan, err := tx.Bind(c, query.Request{CountOnly: true, Computed: saved.Needs()})
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -46,6 +47,9 @@ func viewsIn(ctx context.Context, c *cache.Config, scope folder.Scope, path stri
 	if !isBase && !scope.Holds(path) {
 		return nil, nil
 	}
+	if isBehindLink(scope, path) {
+		return nil, fmt.Errorf("%w: %s is a symbolic link or lies behind one, and those are not followed", ErrInvalidKey, path)
+	}
 	text, err := sys.ReadStart(scope.Abs(path), body.MaxFile+1)
 	switch {
 	case err != nil:
@@ -62,6 +66,15 @@ func viewsIn(ctx context.Context, c *cache.Config, scope folder.Scope, path stri
 		}
 		return viewsIn(ctx, c, scope, base)
 	})
+}
+
+func isBehindLink(scope folder.Scope, path string) bool {
+	for ; path != "."; path = filepath.Dir(path) {
+		if _, err := os.Readlink(scope.Abs(path)); err == nil {
+			return true
+		}
+	}
+	return false
 }
 
 // findFile returns the path of a file under the folder, by a key, a path, a reference or a name.

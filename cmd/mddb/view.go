@@ -35,9 +35,10 @@ See 'mddb help formulas' for the language.`,
 				return err
 			}
 			q.File, q.View, q.Cached, a.options.WorkDir = args[0], strings.Join(args[1:], ""), f.query.Cached, "."
-			if q.File == "" {
+			switch q.File {
+			case "":
 				return usage("FILE is empty")
-			} else if q.File == "-" {
+			case "-":
 				const mostRead = 2 << 20 // the library refuses less
 				q.File = ""
 				q.Source, err = io.ReadAll(io.LimitReader(os.Stdin, mostRead))
@@ -92,16 +93,16 @@ func (a *app) completeView(_ *cobra.Command, args []string, typed string) ([]str
 }
 
 func (a *app) printView(shown *mddb.ViewResult, f filterFlags) error {
-	switch {
-	case f.format == "json":
+	switch f.format {
+	case "json":
 		return render.JSON(a.out, shown)
-	case f.format == "jsonl":
+	case "jsonl":
 		printJSONItems(a.out, shown.Rows, f.format)
-	case f.format == "paths":
+	case "paths":
 		for _, row := range shown.Rows {
 			a.printPaths([]mddb.Row{row.Row}, f.null)
 		}
-	case f.format == "csv":
+	case "csv":
 		heading, rows := viewCells(shown, render.CSVCell, false)
 		return csv.NewWriter(a.out).WriteAll(append([][]string{heading}, rows...))
 	default:

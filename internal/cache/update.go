@@ -22,13 +22,14 @@ type pending struct {
 func (ix *Index) plan(ctx context.Context, c *Config, current func(*Config) (source, error), m sys.Moment, e extent) (*pending, error) {
 	p, err := ix.sweep(ctx, c, current, m, e)
 	var held table.Extras
-	if u, ok := errors.AsType[*unusable](err); ok {
+	switch u, isUnusable := errors.AsType[*unusable](err); {
+	case isUnusable:
 		p, held = &pending{delta: &delta{Report: u.report(), moment: m}}, u.extras
-	} else if err != nil {
+	case err != nil:
 		return nil, err
-	} else if !p.reread {
+	case !p.reread:
 		return p, c.Refuse(p.faults)
-	} else {
+	default:
 		held = p.puts.Extras
 	}
 	p.built, err = ix.build(ctx, c.Needing(held), m)

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/link"
@@ -15,6 +16,8 @@ const (
 	maxSteps    = 4_000_000
 	maxSize     = 16 << 20
 	bytesInStep = 16
+	// A query keeps its results, so what they have beyond usualSize each may come to maxExcess in all.
+	usualSize, maxExcess = 16 << 10, 64 << 20
 )
 
 // NoFile stands where the number of a file would, if there is none.
@@ -59,14 +62,17 @@ type Evaluator struct {
 	Now time.Time
 	// This is the file that "this" stands for.
 	This int
+	// Excess is shared by the evaluators of one query. It counts towards maxExcess.
+	Excess *atomic.Int64
 	// Failure is the first since the last MoveTo. A formula that fails gives null.
 	Failure *Error
 
-	row     int
-	values  Value // for a summary
-	steps   int   // that are left
-	failure *Error
-	draws   uint64 // of random numbers
+	row      int
+	values   Value         // for a summary
+	steps    int           // that are left for the row
+	matching time.Duration // how long its regular expressions have taken
+	failure  *Error
+	draws    uint64 // of random numbers
 
 	item, index, acc Value // of the innermost map, filter or reduce
 	arguments        []Value
@@ -75,14 +81,19 @@ type Evaluator struct {
 
 // MoveTo makes a file the row.
 func (e *Evaluator) MoveTo(file int) {
-	e.row, e.Failure = file, nil
+	e.row, e.steps, e.matching, e.Failure = file, maxSteps, 0, nil
 	clear(e.results)
 }
 
 // Evaluate returns a formula's value for the row.
 func (e *Evaluator) Evaluate(f *Formula) Value {
-	e.steps = maxSteps
-	return e.run(f)
+	result := e.run(f)
+	if excess := result.size() - usualSize; excess > 0 && e.Excess.Add(int64(excess)) > maxExcess {
+		cause := fmt.Sprintf("its large values come to more than the limit of %d MiB for all rows", maxExcess>>20)
+		e.Failure = &Error{Place: f.place, Column: 1, Cause: cause, IsLimit: true}
+		return Value{}
+	}
+	return result
 }
 
 // Summarize returns the value of a summary, which may take longer the more values there are.

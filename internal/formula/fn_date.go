@@ -117,8 +117,8 @@ func (e *Evaluator) dateArithmetic(sign string, date, other Value) (result Value
 	}
 	// Months and days keep the time of day. A day that the month lacks becomes its last.
 	t := e.timeOf(date)
-	month := t.Month() + time.Month(math.Round(float64(other.months)))
-	day := min(t.Day(), time.Date(t.Year(), month+1, 0, 0, 0, 0, 0, time.UTC).Day()) + int(math.Round(float64(other.days)))
+	month := t.Month() + time.Month(other.months)
+	day := min(t.Day(), time.Date(t.Year(), month+1, 0, 0, 0, 0, 0, time.UTC).Day()) + int(other.days)
 	if other.months != 0 || other.days != 0 {
 		t = time.Date(t.Year(), month, day, t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), t.Location())
 	}

@@ -38,8 +38,11 @@ func (v *Value) milliseconds() float64 {
 	return v.number + float64(v.days)*day + float64(v.months)*month
 }
 
+// scaled keeps months and days whole, and turns the rest of them into milliseconds.
 func (v *Value) scaled(by float64) Value {
-	return Value{Kind: Duration, months: v.months * float32(by), days: v.days * float32(by), number: v.number * by}
+	months, partOfMonth := math.Modf(float64(v.months) * by)
+	days, partOfDay := math.Modf(float64(v.days) * by)
+	return Value{Kind: Duration, months: float32(months), days: float32(days), number: v.number*by + partOfMonth*month + partOfDay*day}
 }
 
 func (v *Value) plus(other Value) Value {
@@ -48,6 +51,11 @@ func (v *Value) plus(other Value) Value {
 
 // resemblesDuration reports whether a text that is added to a date was meant as one.
 func resemblesDuration(text string) bool { return digitsAt(strings.TrimLeft(text, "+-"), 0) > 0 }
+
+func isDuration(text string) bool {
+	_, ok := parseDuration(text)
+	return ok
+}
 
 // parseDuration reads one or more of the likes of "3d" and "-1.5 hours".
 func parseDuration(text string) (total Value, ok bool) {

@@ -36,21 +36,21 @@ func listFunctions() []row {
 		}},
 		{"sort()", "in order, as a view sorts", sortList},
 		{"unique()", "with no item twice", unique},
-		{"sum()", "the sum of its numbers; here and below, other items are passed over", statistic(0, sum)},
-		{"mean()", "their mean, or null if there is none", statistic(1, mean)},
-		{"median()", "their median", statistic(1, func(numbers []float64) float64 {
+		{"sum()", "the sum of its numbers, or else of its durations; here and below, other items are passed over", sumOf},
+		{"mean()", "their mean, or null if there is none", statistic(mean)},
+		{"median()", "their median", statistic(func(numbers []float64) float64 {
 			slices.Sort(numbers)
 			return (numbers[(len(numbers)-1)/2] + numbers[len(numbers)/2]) / 2
 		})},
-		{"stddev()", "their standard deviation, as of a whole population", statistic(1, func(numbers []float64) float64 {
+		{"stddev()", "their standard deviation, as of a whole population", statistic(func(numbers []float64) float64 {
 			middle := mean(numbers)
 			for i, n := range numbers {
 				numbers[i] = (n - middle) * (n - middle)
 			}
 			return math.Sqrt(mean(numbers))
 		})},
-		{"min()", "the least of them", statistic(1, slices.Min[[]float64])},
-		{"max()", "the greatest", statistic(1, slices.Max[[]float64])},
+		{"min()", "the least of them", statistic(slices.Min[[]float64])},
+		{"max()", "the greatest", statistic(slices.Max[[]float64])},
 		{"earliest()", "the first of its dates", func(e *Evaluator, v Value, _ []Value) Value { return e.extreme(ofKind(Date, v), -1) }},
 		{"latest()", "the last", func(e *Evaluator, v Value, _ []Value) Value { return e.extreme(ofKind(Date, v), 1) }},
 	}
@@ -139,18 +139,28 @@ func ofKind(kind Kind, list Value) []Value {
 	return slices.DeleteFunc(flatten(nil, list.items), func(item Value) bool { return item.Kind != kind })
 }
 
-// statistic returns a function of a list's numbers, which gives null if there are fewer than so many.
-func statistic(fewest int, of func(numbers []float64) float64) func(*Evaluator, Value, []Value) Value {
+// statistic returns a function of a list's numbers or, if it has none, of its durations. With neither it gives null.
+func statistic(of func(numbers []float64) float64) func(*Evaluator, Value, []Value) Value {
 	return func(_ *Evaluator, v Value, _ []Value) Value {
-		var numbers []float64
-		for _, item := range ofKind(Number, v) {
-			numbers = append(numbers, item.number)
+		for _, kind := range []Kind{Number, Duration} {
+			var numbers []float64
+			for _, item := range ofKind(kind, v) {
+				numbers = append(numbers, item.milliseconds()) // which for a number is itself
+			}
+			if len(numbers) > 0 {
+				return Value{Kind: kind, number: of(numbers)}
+			}
 		}
-		if len(numbers) < fewest {
-			return Value{}
-		}
-		return numberOf(of(numbers))
+		return Value{}
 	}
+}
+
+// sumOf gives 0 for a list that holds nothing.
+func sumOf(e *Evaluator, v Value, _ []Value) Value {
+	if !slices.ContainsFunc(flatten(nil, v.items), func(item Value) bool { return !item.isEmpty() }) {
+		return numberOf(0)
+	}
+	return statistic(sum)(e, v, nil)
 }
 
 func sum(numbers []float64) (total float64) {

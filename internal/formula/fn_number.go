@@ -15,6 +15,9 @@ func numberFunctions() []row {
 		{"floor()", "rounded down", changes(math.Floor)},
 		{"round(digits?)", "rounded to the nearest, with so many decimals; a half goes up", func(e *Evaluator, v Value, args []Value) Value {
 			scale := math.Pow10(e.wholeIn(args, 0, 0))
+			if math.IsInf(v.number*scale, 0) || math.IsInf(scale, 0) {
+				return v
+			}
 			return numberOf(round(v.number*scale) / scale)
 		}},
 		{"toFixed(digits?)", "its text, with so many decimals", toFixed},

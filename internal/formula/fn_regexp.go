@@ -11,12 +11,14 @@ import (
 	"github.com/mddb-go/mddb/internal/rules"
 )
 
-// patternTime is how long one call may spend on a regular expression, which backtracks as JavaScript's do.
+// patternTime is how long a row may spend on regular expressions, which backtrack as JavaScript's do.
 const patternTime = time.Second
 
 type pattern struct {
 	*regexp2.Regexp
 	isGlobal bool
+	// groups has the library's name for each, in the order of their parentheses. Its own numbers put the named ones last.
+	groups []string
 }
 
 func regexpFunctions() []row {
@@ -46,11 +48,40 @@ func compilePattern(source, flags string) (*pattern, error) {
 		return nil, err
 	}
 	compiled.MatchTimeout = patternTime
-	return &pattern{compiled, strings.Contains(flags, "g")}, nil
+	return &pattern{compiled, strings.Contains(flags, "g"), groupsIn(source)}, nil
+}
+
+func groupsIn(source string) (names []string) {
+	unnamed, inClass := 0, false
+	for i := 0; i < len(source); i++ {
+		switch c, rest := source[i], source[i+1:]; {
+		case c == '\\':
+			i++
+		case c == '[' || c == ']':
+			inClass = c == '['
+		case c != '(' || inClass || strings.HasPrefix(rest, "?<=") || strings.HasPrefix(rest, "?<!"):
+		case strings.HasPrefix(rest, "?<"):
+			name, _, _ := strings.Cut(rest[len("?<"):], ">")
+			names = append(names, name)
+		case !strings.HasPrefix(rest, "?"):
+			unnamed++
+			names = append(names, strconv.Itoa(unnamed))
+		}
+	}
+	return names
+}
+
+// groupIn returns what a group has matched, or "" if there is none with that name.
+func groupIn(m *regexp2.Match, name string) string {
+	if group := m.GroupByName(name); group != nil {
+		return group.String()
+	}
+	return ""
 }
 
 func (e *Evaluator) eachMatch(text []rune, p *pattern, visit func(*regexp2.Match) bool) {
-	began := time.Now()
+	began := time.Now().Add(-e.matching)
+	defer func() { e.matching = time.Since(began) }()
 	m, err := p.FindRunesMatch(text)
 	for m != nil && time.Since(began) < patternTime {
 		if !e.spend(0) || !visit(m) {
@@ -58,8 +89,8 @@ func (e *Evaluator) eachMatch(text []rune, p *pattern, visit func(*regexp2.Match
 		}
 		m, err = p.FindNextMatch(m)
 	}
-	if m != nil || err != nil {
-		e.passLimit("its regular expression takes longer than the limit of %v", patternTime)
+	if m != nil || err != nil || time.Since(began) >= patternTime {
+		e.passLimit("its regular expressions take longer than the limit of %v", patternTime)
 	}
 }
 
@@ -71,8 +102,8 @@ func (e *Evaluator) splitByPattern(whole string, p *pattern, add func(part strin
 			return true
 		}
 		more = add(string(text[start:m.Index]))
-		for _, group := range m.Groups()[1:] {
-			more = more && add(group.String())
+		for _, name := range p.groups {
+			more = more && add(groupIn(m, name))
 		}
 		start = m.Index + m.Length
 		return more
@@ -89,7 +120,7 @@ func (e *Evaluator) replaceByPattern(whole string, p *pattern, replacement strin
 		b.WriteString(string(text[start:m.Index]))
 		for rest := replacement; rest != "" && e.spend(0) && e.mayMake(float64(b.Len())); {
 			var piece string
-			piece, rest = nextPiece(rest, text, m)
+			piece, rest = p.nextPiece(rest, text, m)
 			b.WriteString(piece)
 		}
 		start = m.Index + m.Length
@@ -99,9 +130,11 @@ func (e *Evaluator) replaceByPattern(whole string, p *pattern, replacement strin
 }
 
 // nextPiece returns what the start of a replacement stands for, and the rest.
-func nextPiece(replacement string, text []rune, m *regexp2.Match) (piece, rest string) {
-	if plain := strings.IndexByte(replacement+"$", '$'); plain > 0 || len(replacement) == 1 {
-		return replacement[:max(plain, 1)], replacement[max(plain, 1):]
+func (p *pattern) nextPiece(replacement string, text []rune, m *regexp2.Match) (piece, rest string) {
+	if plain, _, _ := strings.Cut(replacement, "$"); plain != "" {
+		return plain, replacement[len(plain):]
+	} else if replacement == "$" {
+		return "$", ""
 	}
 	switch rest = replacement[2:]; replacement[1] {
 	case '$':
@@ -113,13 +146,14 @@ func nextPiece(replacement string, text []rune, m *regexp2.Match) (piece, rest s
 	case '\'':
 		return string(text[m.Index+m.Length:]), rest
 	case '<':
-		if name, after, closed := strings.Cut(rest, ">"); closed && m.GroupByName(name) != nil {
-			return m.GroupByName(name).String(), after
+		const longestName = 100
+		if name, _, closed := strings.Cut(rest[:min(len(rest), longestName)], ">"); closed && m.GroupByName(name) != nil {
+			return groupIn(m, name), rest[len(name)+1:]
 		}
 	}
-	for end := min(digitsAt(replacement, 1), len("$99")); end > 1; end-- {
-		if n, _ := strconv.Atoi(replacement[1:end]); n > 0 && m.GroupByNumber(n) != nil {
-			return m.GroupByNumber(n).String(), replacement[end:]
+	for end := digitsAt(replacement[:min(len(replacement), len("$99"))], 1); end > 1; end-- {
+		if n, _ := strconv.Atoi(replacement[1:end]); n > 0 && n <= len(p.groups) {
+			return groupIn(m, p.groups[n-1]), replacement[end:]
 		}
 	}
 	return "$", replacement[1:]

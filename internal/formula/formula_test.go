@@ -3,6 +3,7 @@ package formula
 import (
 	"errors"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -20,7 +21,7 @@ func evaluate(t *testing.T, text string) string {
 	if err != nil {
 		t.Skip(err)
 	}
-	e := &Evaluator{Now: time.Date(2031, 3, 28, 14, 5, 9, 0, berlin), This: NoFile}
+	e := &Evaluator{Now: time.Date(2031, 3, 28, 14, 5, 9, 0, berlin), This: NoFile, Excess: new(atomic.Int64)}
 	e.MoveTo(NoFile)
 	exported := e.Export(e.Evaluate(f))
 	if e.Failure != nil {
@@ -46,6 +47,9 @@ var results = map[string]string{
 	`["tea".contains("T"), "tea".containsAll("t", "a"), "tea".containsAny("x", "y"), "tea".startsWith("te"), "tea".endsWith("a")]`: `[false,true,false,true,true]`,
 	`["a,b,c".split(",", 2), "a1b".split(/(\d)/), "ab".split(""), '\u00e9\n']`:                                                     `[["a","b"],["a","1","b"],["a","b"],"é\n"]`,
 	`["a-a".replace("a", "b"), "a-a".replace(/a/, "b"), "a-A".replace(/a/gi, "$&$$"), "x y".replace(/(\w) (?<z>\w)/, "$<z> $1")]`:  `["b-b","b-a","a$-A$","y x"]`,
+	`["ab".replace(/(?<x>a)[(]?(?:)(b)/, "$1-$2$3$"), "a".replace(/a/, "$$".repeat(500000)).length]`:                               `["a-b$3$",500000]`,
+	`[[duration("1d"), duration("2d")].sum().days, ["1"].sum(), [null].sum(), 5.round(400), absent + "2 cups"]`:                    `[3,null,0,5,"null2 cups"]`,
+	`[today() + duration("1d") * 0.5, (duration("1d") * 0.1).minutes]`:                                                             `["2031-03-28T12:00:00",144]`,
 	`[/^b$/m.matches("a\nb"), /(?<=a)b/.matches("cb"), /[/]/.matches("/")]`:                                                        `[true,false,true]`,
 
 	`[3, 1, 2].map(value * index).filter(value > 0).reduce(acc + value, 10)`: `15`, `[1, 2].map([10].map(value + index)[0] + value)`: `[11,12]`,
@@ -85,7 +89,8 @@ func TestWhatIsWrongIsNamedWithItsPlace(t *testing.T) {
 
 		strings.Repeat("(", 101) + "1": "f, column 101: it is nested deeper than the limit", strings.Repeat("1+", 40_000) + "1": "f, column 1: it is longer than the limit",
 		`"ab".repeat(1e9)`:                                                      "f, column 6: it makes a value larger than the limit",
-		`/(a+)+$/.matches("a".repeat(60) + "b")`:                                "f, column 10: its regular expression takes longer than the limit",
+		`/(a+)+$/.matches("a".repeat(60) + "b")`:                                "f, column 10: its regular expressions take longer than the limit",
+		`"x".repeat(50000).split("").map(/(a+)+b/.matches("a".repeat(16)))`:     "its regular expressions take longer than the limit",
 		`"a".repeat(200).split("").reduce([acc], 0)`:                            "f, column 34: it nests lists deeper than the limit",
 		`"a".repeat(90).split("").reduce([acc, acc], 0)`:                        "f, column 33: it ",
 		strings.Repeat(nested+".map(", 9) + "1" + strings.Repeat(").length", 9): "it takes more than the limit of 4000000 steps",
@@ -128,7 +133,7 @@ func FuzzParse(f *testing.F) {
 			}
 			return
 		}
-		e := &Evaluator{Files: noFiles{}, Now: time.Unix(0, 0), This: NoFile}
+		e := &Evaluator{Files: noFiles{}, Now: time.Unix(0, 0), This: NoFile, Excess: new(atomic.Int64)}
 		e.MoveTo(NoFile)
 		result := e.Evaluate(compiled)
 		e.Export(result)

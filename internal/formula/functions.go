@@ -52,14 +52,14 @@ func (f *Function) takes(arguments int) bool {
 // overloads are the functions of one name, by what they belong to.
 type overloads [anyKind + 1]*Function
 
-// of returns the one for a value, or nil. A link and the like are also text, and a duration is also its milliseconds.
+// of returns the one for a value, or nil. A link, a header's date and the like are also text, and a duration is also its milliseconds.
 func (o *overloads) of(v Value) (*Function, Value) {
 	switch f := cmp.Or(o[v.Kind], o[anyKind]); {
 	case f != nil:
 		return f, v
 	case v.Kind == Duration && o[Number] != nil:
 		return o[Number], numberOf(v.milliseconds())
-	case v.Kind == Link || v.Kind >= HTML:
+	case v.Kind == Link || v.Kind >= HTML || v.Kind == Date && v.text != "":
 		return o[Text], v
 	}
 	return nil, v

@@ -30,7 +30,7 @@ func (e *Evaluator) operate(sign string, a, b Value) Value {
 	switch {
 	case sign == "+" && a.Kind == List && b.Kind == List:
 		return ListOf(slices.Concat(a.items, b.items))
-	case a.Kind == Null && b.Kind == Text && resemblesDuration(b.text):
+	case a.Kind == Null && b.Kind == Text && isDuration(b.text):
 		return Value{} // a date that is absent
 	case sign == "+" && (a.isText() || b.isText()):
 		return textOf(e.spell(a) + e.spell(b))

@@ -242,7 +242,7 @@ func (p *parser) word(name string, at int) expression {
 		}
 		name, at = field, fieldAt
 	}
-	if !slices.Contains(p.set.Fields, name) {
+	if len(p.set.Fields) < mostListed && !slices.Contains(p.set.Fields, name) {
 		p.set.Fields = append(p.set.Fields, name)
 	}
 	place := p.positionOf(at)

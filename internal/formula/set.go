@@ -17,6 +17,7 @@ type Source struct{ Place, Text string }
 // Formula is one that has been compiled.
 type Formula struct {
 	evaluate expression
+	place    string
 	seed     uint64 // of its random numbers
 }
 
@@ -37,6 +38,9 @@ type Set struct {
 	compiled map[string]*Formula
 	open     []string // the names that are being compiled, the outermost first
 }
+
+// mostListed bounds Undefined and Fields, which serve only for warnings.
+const mostListed = 100
 
 // NewSet returns a set with some named formulas.
 func NewSet(named map[string]Source) *Set {
@@ -80,7 +84,7 @@ func (s *Set) compile(src Source, variables []string) (f *Formula, err error) {
 
 func (s *Set) parse(src Source, variables []string) *Formula {
 	p := &parser{set: s, Source: src, variables: variables}
-	return &Formula{p.whole(), xxhash.Sum64String(src.Place)}
+	return &Formula{p.whole(), src.Place, xxhash.Sum64String(src.Place)}
 }
 
 // named returns the formula that a parser has met the name of.
@@ -96,6 +100,8 @@ func (s *Set) named(p *parser, at int, name string) *Formula {
 		s.open = append(s.open, name)
 		s.compiled[name] = s.parse(src, nil)
 		s.open = s.open[:len(s.open)-1]
+	case s.Lenient && len(s.Undefined) == mostListed:
+		s.compiled[name] = &Formula{evaluate: constant(Value{})}
 	default:
 		cause := fmt.Sprintf("there is no formula %q%s", name, value.Hint(name, slices.Sorted(maps.Keys(s.sources))))
 		if !s.Lenient {

@@ -51,7 +51,7 @@ type Value struct {
 	// number is a number, 0 or 1, the milliseconds of a date or a duration, the size of a list or an
 	// object, the number of a file, or that of the file from which a link starts.
 	number float64
-	// text is a text, a link's target, a file's path, or how a header spells a number.
+	// text is a text, a link's target, a file's path, or how a header spells a number or a date.
 	text string
 	// items are a list's, an object's names and values by turns, or a link's label.
 	items   []Value
@@ -128,7 +128,9 @@ func (e *Evaluator) fromHeader(v *value.Value, file int, holdsTags bool) Value {
 		return Value{Kind: Number, number: n, text: v.Text}
 	case value.Text:
 		if d, ok := value.ParseDate(v.Text); ok {
-			return e.dateFrom(d)
+			date := e.dateFrom(d)
+			date.text = v.Text
+			return date
 		} else if link, ok := wikilink(v.Text, file); ok {
 			return link
 		}
@@ -187,10 +189,18 @@ func (e *Evaluator) Export(v Value) value.Value {
 	return value.Value{Kind: value.Text, Text: e.spell(v)}
 }
 
-// ForOrder returns what Export has made of a value, unless that would not sort as the value does.
-func (v *Value) ForOrder(exported value.Value) value.Value {
-	if length := v.milliseconds(); v.Kind == Duration && !math.IsNaN(length) && !math.IsInf(length, 0) {
-		return value.Value{Kind: value.Number, Text: spellNumber(length)}
+// Exact returns what Export has made of a value, but with what it takes to compare that: a time's offset, or a duration's milliseconds.
+func (e *Evaluator) Exact(v Value, exported value.Value) value.Value {
+	switch {
+	case v.Kind == Duration:
+		return e.Export(numberOf(v.milliseconds()))
+	case v.Kind == Date && v.timed:
+		exported.Text = e.timeOf(v).Format(time.RFC3339Nano)
+	case v.Kind == List:
+		exported.Items = slices.Clone(exported.Items)
+		for i, item := range v.items {
+			exported.Items[i] = e.Exact(item, exported.Items[i])
+		}
 	}
 	return exported
 }

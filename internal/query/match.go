@@ -81,6 +81,9 @@ func (w *worker) someItemDecides(n *node, s subject) bool {
 		switch {
 		case isBlank(item):
 			return false
+		case item.Kind == value.Map && n.list.compute != nil:
+			w.trail.noteFailure(s.row.Number, "any and all do not look into the maps that "+n.list.name+" gives; test those in the formula, as with filter(value.a == 1)")
+			return n.op == All
 		case item.Kind == value.Map:
 			return (n.onMap != nil && w.match(n.onMap, subject{s.row, item, s.depth})) == (n.op == Any)
 		case n.onDocument == nil:
@@ -126,9 +129,8 @@ func (w *worker) passes(t *test, s subject) bool {
 			return found || w.linksToOther(s.row, &o)
 		})
 	}
-	w.tested = t.term.value(w, s)
+	w.tested = w.valueToTest(t, s)
 	if !t.followsLinks {
-		w.noteUncompared(t, s.row.Number)
 		return t.holds(&w.tested)
 	}
 	return w.tested.Any(func(item *value.Value) bool {

@@ -38,8 +38,8 @@ type sortKey struct {
 }
 
 func (f sorter) valueToSort(w *worker, s subject) value.Value {
-	if f.sortValue != nil {
-		return f.sortValue(w, s)
+	if f.compute != nil {
+		return f.compute(w, s).Exact
 	}
 	return f.value(w, s)
 }

@@ -18,8 +18,8 @@ type term struct {
 	// prepare, if not nil, is called for each table before any value is asked for.
 	prepare func(r *run) error
 	value   func(w *worker, s subject) value.Value
-	// sortValue, if not nil, gives what to sort by in place of the value.
-	sortValue func(w *worker, s subject) value.Value
+	// compute is nil unless the term is a computed one. It gives more than the value.
+	compute func(w *worker, s subject) Outcome
 	Needs
 	cost int
 
@@ -35,7 +35,6 @@ type term struct {
 	normalize    func(literal string) string    // for text; may be nil
 	equals       func(item, wanted string) bool // for text; nil for the usual rule
 	hasLocalDays bool                           // its times fall on days of the local calendar
-	isComputed   bool
 	// absenceWidens says that a document without the term's value is the likelier to match.
 	absenceWidens bool
 	// refuseTest, if not nil, says why a test of the term cannot be as it was meant, or returns nil.

@@ -24,11 +24,19 @@ type Computed struct {
 
 // Computer works out fields for one goroutine.
 type Computer struct {
-	// Compute also gives the value by which to sort. If it fails on that document alone,
-	// the value is null and failure says why. An error ends the run.
-	Compute func(slot, field int) (shown, sorted value.Value, failure string, err error)
+	// Compute returns an error only to end the run.
+	Compute func(slot, field int) (Outcome, error)
 	// Release returns the bodies that were not read whole, each as its path and the cause.
 	Release func() (unread []string)
+}
+
+// Outcome is a computed field of one document.
+type Outcome struct {
+	// Exact is Shown, but with an offset on each time, and with milliseconds for a duration.
+	Shown, Exact value.Value
+	IsDuration   bool
+	// Failure says why the value is null, if it could not be worked out.
+	Failure string
 }
 
 // computedTerm returns nil if the name is none of the computed ones.
@@ -40,27 +48,19 @@ func (p *Plan) computedTerm(name string) (*term, error) {
 	if field < 0 || err != nil {
 		return nil, err
 	}
-	compute := func(w *worker, s subject) (shown, sorted value.Value) {
+	compute := func(w *worker, s subject) (o Outcome) {
 		if w.computer.Compute == nil {
 			w.computer = w.newComputer()
 		}
 		if w.err == nil {
-			var failure string
-			shown, sorted, failure, w.err = w.computer.Compute(s.row.Number, field)
-			w.trail.noteFailure(s.row.Number, failure)
+			o, w.err = w.computer.Compute(s.row.Number, field)
+			w.trail.noteFailure(s.row.Number, o.Failure)
 		}
-		return shown, sorted
+		return o
 	}
 	return &term{
-		Needs: Needs{NeedsFolder: true}, cost: costOfBody, isComputed: true,
-		value: func(w *worker, s subject) value.Value {
-			shown, _ := compute(w, s)
-			return shown
-		},
-		sortValue: func(w *worker, s subject) value.Value {
-			_, sorted := compute(w, s)
-			return sorted
-		},
+		Needs: Needs{NeedsFolder: true}, cost: costOfBody, compute: compute,
+		value: func(w *worker, s subject) value.Value { return compute(w, s).Shown },
 	}, nil
 }
 
@@ -71,16 +71,29 @@ func (t *trail) noteFailure(slot int, failure string) {
 	}
 }
 
-// noteUncompared counts as a failure a computed value that an order cannot be held against, as text cannot against a number.
-func (w *worker) noteUncompared(t *test, slot int) {
-	if !t.term.isComputed || !t.orders() {
-		return
+// valueToTest counts it as a failure if an order cannot be held against a computed value, as a number cannot against text.
+func (w *worker) valueToTest(t *test, s subject) value.Value {
+	if t.term.compute == nil {
+		return t.term.value(w, s)
 	}
-	for item := range w.tested.Leaves {
-		if _, alike := t.order(item); !alike && !isBlank(item) {
-			w.trail.noteFailure(slot, fmt.Sprintf("%s gives %s, which cannot be compared with %s", t.term.name, exampleOf(item), t.operands[0].literal))
+	o, name := t.term.compute(w, s), t.term.name
+	if o.IsDuration && t.orders() {
+		w.trail.noteFailure(s.row.Number, name+" gives a duration, which a condition cannot compare; have it give a number, as with .days")
+		return value.Value{}
+	}
+	// A time with no offset is held against the one that is shown.
+	hasOffset := func(o operand) bool { return o.isDate && !o.date.BareDay && !o.date.Zoneless }
+	if slices.ContainsFunc(t.operands, hasOffset) {
+		o.Shown = o.Exact
+	}
+	for item := range o.Shown.Leaves {
+		if !t.orders() || isBlank(item) {
+			continue
+		} else if _, alike := t.order(item); !alike {
+			w.trail.noteFailure(s.row.Number, fmt.Sprintf("%s gives %s, which cannot be compared with %s", name, exampleOf(item), t.operands[0].literal))
 		}
 	}
+	return o.Shown
 }
 
 // checkComputed tells of the documents on which a formula failed, and of a field that one names by a slip.
@@ -95,7 +108,8 @@ func (v *review) checkComputed() {
 		if v.table.Live == v.table.Invalid || !v.maySeek() || v.someDocumentHas(f) {
 			continue
 		}
-		if w, hint := unknownField(f, v.namesOfFields()); w.Kind == Slip || !v.Computed.IsSaved {
+		// A formula takes an absent field for null by design, so the warning needs a further reason.
+		if w, hint := unknownField(f, v.namesOfFields()); w.Kind == Slip || !v.Computed.IsSaved && (hint != "" || v.total == 0) {
 			v.warn(w, "no document has a field %q%s", name, hint)
 		}
 	}

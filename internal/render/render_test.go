@@ -70,8 +70,8 @@ func TestAValueCannotBreakAMarkdownTable(t *testing.T) {
 	for cell, want := range map[string]string{"a|b": "a|b", `a\|b`: `a\|b`, `a\`: `a\`, "a\r\nb\n": "a<br>b", "`a|b`": "<code>a|b</code>", "": ""} {
 		var table, page bytes.Buffer
 		MarkdownTable(&table, []string{"x", "y"}, [][]string{{cell, "end"}})
-		root := parser.New(parser.WithExtensions(extension.TableParser)).Parse(table.Bytes())
-		if err := html.New(html.WithUnsafe(), html.WithExtensions(extension.TableHTMLRenderer)).Render(&page, table.Bytes(), root); err != nil {
+		root := parser.New(parser.WithExtensions(extension.NewTableParser())).Parse(table.Bytes())
+		if err := html.New(html.WithUnsafe(), html.WithExtensions(extension.NewTableHTMLRenderer())).Render(&page, table.Bytes(), root); err != nil {
 			t.Fatal(err)
 		}
 		if !strings.Contains(page.String(), "<td>"+want+"</td>\n<td>end</td>") {

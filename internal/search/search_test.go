@@ -33,6 +33,7 @@ func TestAHitSaysWhereToLook(t *testing.T) {
 	t.Parallel()
 	const page = "---\ntitle: Tea\nsummary: Leaves in water\n---\nAn opening.\n\n# Green\n\n## Notes\n\nA sencha.\n\n# Black\n\n## Notes\n\nAn assam.\n\n" +
 		"### Green\n\nA darjeeling.\n\nOolong\n======\n\n```\n# Not a heading\n```\nA formosa, of which one sentence is long enough to be cut before the word tieguanyin.\n"
+	_, text, _ := strings.Cut(page, "water\n---\n")
 	for _, eol := range []string{"\n", "\r\n", "\r"} {
 		db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"brews/index.md": strings.ReplaceAll(page, "\n", eol)}), mddb.Options{})
 		for words, want := range map[string]string{
@@ -49,7 +50,7 @@ func TestAHitSaysWhereToLook(t *testing.T) {
 			if got := fmt.Sprintf("%d|%s|%s", h.Line, h.Section, h.Snippet); !strings.HasPrefix(got, want) {
 				t.Errorf("%s with %q gives %s, not %s", words, eol, got, want)
 			}
-			_, err := body.Section(page[strings.Index(page, "An opening"):], h.Section)
+			_, err := body.Section(text, h.Section)
 			dbtest.Must(t, err)
 		}
 	}
@@ -111,7 +112,7 @@ func TestWarnings(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	t.Parallel()
 	db := dbtest.Open(t, t.TempDir(), mddb.Options{})
-	for words, q := range map[string]mddb.Query{" \n": {}, strings.Repeat(`"a b" `, 33): {}, "a": {Sort: []string{"s"}}, "b": {CountOnly: true}, "c": {Limit: -1}} {
+	for words, q := range map[string]mddb.Query{"\t\n\t": {}, strings.Repeat(`"a b" `, 33): {}, "a": {Sort: []string{"s"}}, "b": {CountOnly: true}, "c": {Limit: -1}} {
 		_, err := db.Search(t.Context(), words, q)
 		dbtest.WantError(t, words, err, mddb.ErrQuery)
 	}

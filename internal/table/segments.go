@@ -7,9 +7,11 @@ import (
 	"sync/atomic"
 )
 
-// Below the least size of a segment, its work is over before a second core has woken. The
-// largest bounds what one change has a query do again.
-const leastSegment, LargestSegment = 256, 4096
+// Below leastSegment, a segment's work is over before a second core has woken.
+const leastSegment = 256
+
+// LargestSegment bounds what one change has a query do again.
+const LargestSegment = 4096
 
 // A table's segments keep at most so many bytes for each slot, or leastRoom in all if that is more.
 const roomForASlot, leastRoom = 1 << 10, 64 << 20

@@ -3,8 +3,10 @@
 package view
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 
@@ -13,8 +15,10 @@ import (
 	"github.com/mddb-go/mddb/internal/formula"
 )
 
-// These bound a base: its bytes, and its parts once its aliases are followed.
-const MaxSize, mostParts = 1 << 20, 100_000
+// These bound a base: its bytes, also once its aliases are followed, and each list or map that is read of it.
+const maxSize, mostItems = 1 << 20, 1000
+
+const nullTag, mergeTag = "!!null", "!!merge"
 
 // View is a saved one, not yet compiled.
 type View struct {
@@ -29,23 +33,33 @@ type base struct {
 	path      string
 	firstLine int // of the file, on which it starts
 	top       *yaml.Node
+	lines     [][]rune
 }
 
 // Parse returns the views of a base, which starts on some line of a file. A base with none has one, as in Obsidian.
 func Parse(path string, firstLine int, text []byte) ([]View, error) {
 	b := &base{path: path, firstLine: firstLine, top: &yaml.Node{Kind: yaml.MappingNode}}
-	if len(text) > MaxSize {
-		return nil, refusal(fmt.Errorf("%s is larger than the limit of %d MiB", path, MaxSize>>20))
+	if len(text) > maxSize {
+		return nil, refusal(fmt.Errorf("%s is larger than the limit of %d MiB", path, maxSize>>20))
 	}
-	var document yaml.Node
-	if err := yaml.Unmarshal(text, &document); err != nil {
-		return nil, b.badYAML(err)
+	for line := range strings.Lines(strings.TrimPrefix(string(text), "\uFEFF")) {
+		b.lines = append(b.lines, []rune(line))
+	}
+	var document, second yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	for _, each := range []*yaml.Node{&document, &second} {
+		if err := decoder.Decode(each); err != nil && !errors.Is(err, io.EOF) {
+			return nil, b.badYAML(err)
+		}
+	}
+	if len(second.Content) > 0 && second.Content[0].Tag != nullTag {
+		return nil, b.refuse(&second, "a base is one YAML document, and here a second starts")
 	}
 	if len(document.Content) > 0 {
 		b.top = document.Content[0]
 	}
-	if room := mostParts; !fits(b.top, &room) {
-		return nil, b.refuse(b.top, "with its aliases, it has more than the limit of %d parts", mostParts)
+	if err := b.check(b.top, new(maxSize)); err != nil {
+		return nil, err
 	} else if b.top.Kind != yaml.MappingNode {
 		return nil, b.refuse(b.top, "a base is a map with the likes of filters, formulas and views")
 	}
@@ -63,18 +77,26 @@ func Parse(path string, firstLine int, text []byte) ([]View, error) {
 	return views, err
 }
 
-// fits also ends on an alias that lies inside its own anchor.
-func fits(n *yaml.Node, room *int) bool {
-	*room--
-	if *room < 0 || n.Alias != nil && !fits(n.Alias, room) {
-		return false
+// check refuses a key that a map has twice, and aliases that take more than some room, as one inside its own anchor does.
+func (b *base) check(n *yaml.Node, room *int) error {
+	n = resolved(n)
+	*room -= 1 + len(n.Value)
+	if *room < 0 {
+		return b.refuse(n, "with its aliases, it is larger than the limit of %d MiB", maxSize>>20)
 	}
-	for _, part := range n.Content {
-		if !fits(part, room) {
-			return false
+	keys := map[string]bool{}
+	for i, part := range n.Content {
+		if n.Kind == yaml.MappingNode && i%2 == 0 && part.Kind == yaml.ScalarNode {
+			if keys[part.Value] {
+				return b.refuse(part, "the key %q is there twice", part.Value)
+			}
+			keys[part.Value] = true
+		}
+		if err := b.check(part, room); err != nil {
+			return err
 		}
 	}
-	return true
+	return nil
 }
 
 func (b *base) badYAML(err error) error {
@@ -102,25 +124,54 @@ func resolved(n *yaml.Node) *yaml.Node {
 	return n
 }
 
-// members yields those of a map, but none that is null. Anything but a map has none.
-func members(n *yaml.Node) func(yield func(string, *yaml.Node) bool) {
-	return func(yield func(string, *yaml.Node) bool) {
-		for i := 1; n != nil && n.Kind == yaml.MappingNode && i < len(n.Content); i += 2 {
-			if member := resolved(n.Content[i]); member.Tag != "!!null" && !yield(n.Content[i-1].Value, member) {
-				return
+// pair is a member of a map.
+type pair struct {
+	key   string
+	value *yaml.Node
+}
+
+// members lists those of a map, with any that it merges by <<, but none that is null. Anything but a map has none.
+func members(n *yaml.Node) (all []pair) {
+	maps, seen := []*yaml.Node{n}, map[string]bool{}
+	for ; len(maps) > 0; maps = maps[1:] {
+		for i := 1; maps[0] != nil && maps[0].Kind == yaml.MappingNode && i < len(maps[0].Content); i += 2 {
+			key, member := maps[0].Content[i-1], resolved(maps[0].Content[i])
+			switch {
+			case key.Tag == mergeTag && member.Kind == yaml.SequenceNode:
+				for _, merged := range member.Content {
+					maps = append(maps, resolved(merged))
+				}
+			case key.Tag == mergeTag:
+				maps = append(maps, member)
+			case !seen[key.Value] && member.Tag != nullTag:
+				all = append(all, pair{key.Value, member})
 			}
+			seen[key.Value] = true
 		}
 	}
+	return all
 }
 
 // member returns nil if there is none.
-func member(n *yaml.Node, name string) (found *yaml.Node) {
-	for key, m := range members(n) {
-		if key == name {
-			found = m
+func member(n *yaml.Node, name string) *yaml.Node {
+	for _, m := range members(n) {
+		if m.key == name {
+			return m.value
 		}
 	}
-	return found
+	return nil
+}
+
+// membersAt returns those of a member that must be a map if it is there.
+func (b *base) membersAt(n *yaml.Node, name string) ([]pair, error) {
+	m := member(n, name)
+	all := members(m)
+	if m != nil && m.Kind != yaml.MappingNode && (m.Value != "" || len(m.Content) > 0) {
+		return nil, b.refuse(m, "%s must be a map, with a name and a colon before each item", name)
+	} else if len(all) > mostItems {
+		return nil, b.refuse(m, "%s has more than the limit of %d items", name, mostItems)
+	}
+	return all, nil
 }
 
 func textAt(n *yaml.Node, name string) string {
@@ -137,22 +188,35 @@ func (b *base) list(n *yaml.Node, name string) (items []*yaml.Node, err error) {
 		return nil, nil
 	} else if list.Kind != yaml.SequenceNode {
 		return nil, b.refuse(list, "%s must be a list, with a - before each item", name)
+	} else if len(list.Content) > mostItems {
+		return nil, b.refuse(list, "%s has more than the limit of %d items", name, mostItems)
 	}
 	for _, item := range list.Content {
-		if item := resolved(item); item.Tag != "!!null" {
+		if item := resolved(item); item.Tag != nullTag {
 			items = append(items, item)
 		}
 	}
 	return items, nil
 }
 
-// source returns the formula that a node holds. What YAML has taken for something else is spelled so as to be refused with a hint.
+// source returns the formula that a node holds. It refuses one that YAML has taken for something else.
 func (b *base) source(n *yaml.Node, what string) (formula.Source, error) {
 	switch {
 	case n.Kind != yaml.ScalarNode:
 		return formula.Source{}, b.refuse(n, "%s is read as a YAML list or map; put quotes around it", what)
-	case strings.HasPrefix(n.Tag, "!") && !strings.HasPrefix(n.Tag, "!!"):
+	case n.Style&yaml.TaggedStyle != 0 || b.firstCharacter(n) == '!':
 		return formula.Source{}, b.refuse(n, "%s starts with !, which YAML takes for a tag; put quotes around it", what)
 	}
 	return formula.Source{Place: b.place(n) + ": " + what, Text: n.Value}, nil
+}
+
+// firstCharacter looks at the text, since the YAML library drops a lone ! without a trace.
+func (b *base) firstCharacter(n *yaml.Node) rune {
+	if n.Line < 1 || n.Line > len(b.lines) {
+		return 0
+	}
+	if line := b.lines[n.Line-1]; n.Column >= 1 && n.Column <= len(line) {
+		return line[n.Column-1]
+	}
+	return 0
 }

@@ -70,11 +70,15 @@ func only(views []View, name string) ([]View, error) {
 
 // Names returns what each view is called. One with no name, or with that of an earlier one, goes by its place, from 1.
 func Names(views []View) (names []string) {
+	taken := map[string]bool{}
 	for i, v := range views {
-		if v.Name == "" || slices.Contains(names, v.Name) {
+		if v.Name == "" || taken[v.Name] {
 			v.Name = strconv.Itoa(i + 1)
 		}
-		names = append(names, v.Name)
+		for taken[v.Name] {
+			v.Name += "."
+		}
+		names, taken[v.Name] = append(names, v.Name), true
 	}
 	return names
 }

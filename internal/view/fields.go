@@ -56,15 +56,16 @@ func computers(ctx context.Context, c *cache.Config, s query.Source, now time.Ti
 	v := newVault(ctx, c, s, now)
 	return func() query.Computer {
 		e, files := v.newEvaluator()
-		return query.Computer{Release: files.release, Compute: func(slot, field int) (shown, sorted value.Value, failure string, err error) {
+		return query.Computer{Release: files.release, Compute: func(slot, field int) (query.Outcome, error) {
 			e.MoveTo(slot)
 			e.This = slot
 			result := e.Evaluate(bound[field])
+			o := query.Outcome{Shown: e.Export(result), IsDuration: result.Kind == formula.Duration}
+			o.Exact = e.Exact(result, o.Shown)
 			if e.Failure != nil {
-				failure = e.Failure.Error()
+				o.Failure = e.Failure.Error()
 			}
-			shown = e.Export(result)
-			return shown, result.ForOrder(shown), failure, files.trouble(e, slot)
+			return o, files.trouble(e, slot)
 		}}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mddb-go/mddb/internal/cache"
@@ -28,6 +29,7 @@ type vault struct {
 	ctx    context.Context
 	config *cache.Config
 	now    time.Time
+	excess atomic.Int64
 
 	graph func() *graph.Graph
 	links func() link.Files
@@ -106,7 +108,7 @@ type files struct {
 func (v *vault) newEvaluator() (*formula.Evaluator, *files) {
 	f := &files{vault: v, row: v.NewRow(), places: map[string]*table.Path{}, closeBodies: func() {}}
 	f.row.KeepStrings()
-	return &formula.Evaluator{Files: f, Now: v.now, This: formula.NoFile}, f
+	return &formula.Evaluator{Files: f, Now: v.now, Excess: &v.excess, This: formula.NoFile}, f
 }
 
 // release returns the bodies that were not read whole.

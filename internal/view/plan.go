@@ -24,13 +24,14 @@ type Plan struct {
 	// Warnings tell of what in the base was not understood.
 	Warnings []string
 
-	set       *formula.Set
-	filter    filter
-	filtered  []string // the fields of the header that the filter reads
-	sort      []sorter
-	group     *sorter
-	limit     int // 0 for none
-	summaries []summary
+	set          *formula.Set
+	displayNames map[string]string
+	filter       filter
+	filtered     []string // the fields of the header that the filter reads
+	sort         []sorter
+	group        *sorter
+	limit        int // 0 for none
+	summaries    []summary
 }
 
 // Column is a property that a view shows. A note's own has no "note." before its name.
@@ -38,8 +39,6 @@ type Column struct {
 	Name, DisplayName string
 	value             *formula.Formula
 }
-
-type filter func(e *formula.Evaluator) bool
 
 type sorter struct {
 	value      *formula.Formula
@@ -55,14 +54,17 @@ type summary struct {
 // Compile reads a view's settings and its base's. It passes over the keys that it does not know.
 func (v View) Compile() (*Plan, error) {
 	b, sources := v.base, map[string]formula.Source{}
-	for name, text := range members(member(b.top, "formulas")) {
-		source, err := b.source(text, formulaPrefix+name)
-		if err != nil {
-			return nil, err
-		}
-		sources[name] = source
+	formulas, err := b.membersAt(b.top, "formulas")
+	for i := 0; i < len(formulas) && err == nil; i++ {
+		sources[formulas[i].key], err = b.source(formulas[i].value, formulaPrefix+formulas[i].key)
 	}
-	p := &Plan{View: v, set: formula.NewSet(sources)}
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{View: v, set: formula.NewSet(sources), displayNames: map[string]string{}}
+	for _, m := range members(member(b.top, "properties")) {
+		p.displayNames[m.key] = textAt(m.value, "displayName")
+	}
 	p.set.Lenient = true
 	for _, step := range []func() error{p.compileFilters, p.compileOrder, p.compileColumns, p.compileSummaries} {
 		if err := step(); err != nil {
@@ -86,69 +88,11 @@ func (p *Plan) Needs() *query.Computed {
 	}
 }
 
-// NeedsThis reports whether any of its formulas has "this".
-func (p *Plan) NeedsThis() bool { return p.set.NeedsThis }
-
 func (p *Plan) warn(warning string) {
-	if !slices.Contains(p.Warnings, warning) {
+	const most = 12
+	if len(p.Warnings) < most && !slices.Contains(p.Warnings, warning) {
 		p.Warnings = append(p.Warnings, warning)
 	}
-}
-
-func (p *Plan) compileFilters() (err error) {
-	both := []*yaml.Node{member(p.base.top, "filters"), member(p.settings, "filters")}
-	p.filter, err = p.joined("and", slices.DeleteFunc(both, func(n *yaml.Node) bool { return n == nil }))
-	p.filtered = slices.Clone(p.set.Fields)
-	return err
-}
-
-// joined compiles filters of which all must hold, or any, or none. With no filters, each holds.
-func (p *Plan) joined(word string, nodes []*yaml.Node) (filter, error) {
-	filters := make([]filter, len(nodes))
-	for i, n := range nodes {
-		var err error
-		filters[i], err = p.compileFilter(n)
-		if err != nil {
-			return nil, err
-		}
-	}
-	return func(e *formula.Evaluator) bool {
-		decided := slices.ContainsFunc(filters, func(f filter) bool { return f(e) == (word != "and") })
-		return len(filters) == 0 || decided == (word == "or")
-	}, nil
-}
-
-func (p *Plan) compileFilter(n *yaml.Node) (filter, error) {
-	if n.Kind != yaml.MappingNode {
-		source, err := p.base.source(n, "the filter")
-		if err != nil || strings.TrimSpace(source.Text) == "" {
-			return func(*formula.Evaluator) bool { return true }, err
-		}
-		f, err := p.set.Compile(source)
-		if err != nil {
-			return nil, refusal(err)
-		}
-		return func(e *formula.Evaluator) bool { return new(e.Evaluate(f)).IsTruthy() }, nil
-	}
-	var filters []filter
-	for word, operand := range members(n) {
-		if word != "and" && word != "or" && word != "not" {
-			p.warn(fmt.Sprintf(`%s: %q is none of and, or and not, so that filter is passed over; if it is a formula, put quotes around it`, p.base.place(operand), word))
-			continue
-		}
-		items, err := p.base.list(n, word)
-		if err != nil {
-			items = []*yaml.Node{operand}
-		}
-		f, err := p.joined(word, items)
-		if err != nil {
-			return nil, err
-		}
-		filters = append(filters, f)
-	}
-	return func(e *formula.Evaluator) bool {
-		return !slices.ContainsFunc(filters, func(f filter) bool { return !f(e) })
-	}, nil
 }
 
 func (p *Plan) compileOrder() error {
@@ -208,9 +152,8 @@ func (p *Plan) compileColumn(n *yaml.Node, name string) (c Column, err error) {
 	if name == "" {
 		return c, p.base.refuse(n, "a column is the name of a property, such as price or formula.worth")
 	}
-	properties := member(p.base.top, "properties")
 	c.Name = strings.TrimPrefix(name, "note.")
-	c.DisplayName = cmp.Or(textAt(member(properties, c.Name), "displayName"), textAt(member(properties, "note."+c.Name), "displayName"), c.Name)
+	c.DisplayName = cmp.Or(p.displayNames[c.Name], p.displayNames["note."+c.Name], c.Name)
 	c.value, err = p.orNull(p.set.Property(p.base.place(n)+": "+name, name))
 	return c, err
 }
@@ -227,8 +170,10 @@ func (p *Plan) orNull(f *formula.Formula, err error) (*formula.Formula, error) {
 }
 
 func (p *Plan) compileSummaries() error {
-	for property, n := range members(member(p.settings, "summaries")) {
-		column, err := p.compileColumn(n, property)
+	asked, err := p.base.membersAt(p.settings, "summaries")
+	for _, m := range asked {
+		n := m.value
+		column, err := p.compileColumn(n, m.key)
 		source := formula.Source{Place: p.base.place(n) + ": the summary " + n.Value}
 		known := formula.Summaries()
 		for name, text := range known {
@@ -251,5 +196,5 @@ func (p *Plan) compileSummaries() error {
 		}
 		p.summaries = append(p.summaries, summary{column, n.Value, f})
 	}
-	return nil
+	return err
 }

@@ -3,6 +3,7 @@ package view
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/mddb-go/mddb/internal/formula"
 	"github.com/mddb-go/mddb/internal/parallel"
 	"github.com/mddb-go/mddb/internal/query"
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -59,7 +61,7 @@ type match struct {
 // Run evaluates the view. thisPath is that of the file which "this" stands for, or "".
 func (p *Plan) Run(ctx context.Context, c *cache.Config, s query.Source, thisPath string) (*Result, error) {
 	r := &run{Plan: p, vault: newVault(ctx, c, s, sys.Now()), this: formula.NoFile, failed: map[int]string{}}
-	if p.NeedsThis() && thisPath != "" {
+	if p.set.NeedsThis && thisPath != "" {
 		r.this = r.find(thisPath)
 	}
 	matches, err := r.matches()
@@ -74,6 +76,10 @@ func (p *Plan) Run(ctx context.Context, c *cache.Config, s query.Source, thisPat
 	result, err := r.show(matches)
 	if err != nil {
 		return nil, err
+	}
+	if p.set.NeedsThis && (r.this == formula.NoFile || r.this >= 0 && !r.Valid(r.this)) {
+		fact := `"this" stands for nothing, since it is no valid document nor any other file of the folder`
+		result.Warnings = append(result.Warnings, query.Warning{Fact: fact, Remedy: remedy.This, Purpose: "name one"})
 	}
 	if len(r.failed) > 0 {
 		first := slices.MinFunc(slices.Collect(maps.Keys(r.failed)), r.compareKeys)
@@ -187,7 +193,8 @@ func (r *run) keyOf(file int) string {
 func (r *run) show(matches []match) (*Result, error) {
 	type groupedRow struct {
 		Row
-		key formula.SortKey
+		key      formula.SortKey
+		spelling string
 	}
 	rows, summarized := make([]groupedRow, len(matches)), make([][]formula.Value, len(r.summaries))
 	for i := range summarized {
@@ -205,6 +212,10 @@ func (r *run) show(matches []match) (*Result, error) {
 		if r.group != nil {
 			group := e.Evaluate(r.group.value)
 			row.Group, row.key = e.Export(group), e.SortKey(group)
+			if row.key == (formula.SortKey{}) {
+				row.Group = value.Value{Kind: value.Null} // whatever is empty makes one group
+			}
+			row.spelling = fmt.Sprintf("%q", row.Group.Go())
 		}
 	})
 	if err != nil {
@@ -214,7 +225,7 @@ func (r *run) show(matches []match) (*Result, error) {
 	if result.Grouped {
 		// Groups that sort alike, such as Tea and tea, are still kept apart.
 		slices.SortStableFunc(rows, func(a, b groupedRow) int {
-			return cmp.Or(a.key.Compare(b.key, r.group.descending), strings.Compare(a.Group.Text, b.Group.Text))
+			return cmp.Or(a.key.Compare(b.key, r.group.descending), strings.Compare(a.spelling, b.spelling))
 		})
 	}
 	for i, row := range rows {

@@ -72,7 +72,10 @@ func TestViews(t *testing.T) {
 		{books + "{order: [formula.twice], sort: [{property: formula.twice, direction: DESC}]}", "Books/Dune 24; Books/Emma 10; Books/Atlas null", "a formula fails on 1 document, such as Books/Atlas: the base:2: formula.twice, column 7"},
 		{books + "{order: [formula.far], limit: 1}", "Books/Atlas null", `the base:2: formula.far, column 7: there is no function "km"`},
 		{books + "{order: [shelfs], filters: pirce > 1}", "", `no document has a field "pirce"; did you mean "price"?`},
-		{books + "{filters: kind == this && kind}", "", `"this" is null`},
+		{books + "{filters: kind == this && kind}", "", `"this" stands for nothing`},
+		{"x: &x {limit: 1, order: [kind]}\n" + books + "{<<: *x, order: [price], filters: {and: , or: [price == 5, kind]}}", "Books/Dune 12", ""},
+		{"formulas: {g: 'if(price == 12, [\"a\"], if(shelf, [\"A\"], if(file.size > 1, \"\")))'}\nviews: [{order: [x], groupBy: formula.g}]",
+			`Books/Atlas null in ["A"]; Books/Emma null in ["A"]; Books/Dune null in ["a"]; Books.base null in null; Novel null in null; cover.png null in null`, ""},
 	} {
 		rows, res := shown(t, db, mddb.ViewQuery{Source: []byte(c.base)})
 		if rows != c.rows || len(res.Warnings) != min(len(c.warning), 1) || !strings.HasPrefix(strings.Join(res.Warnings, ""), c.warning) {
@@ -86,7 +89,8 @@ func TestViews(t *testing.T) {
 
 func TestWhereAViewIsFound(t *testing.T) {
 	t.Parallel()
-	db := dbtest.Open(t, dbtest.Folder(t, library), mddb.Options{})
+	dir := dbtest.Folder(t, library)
+	db := dbtest.Open(t, dir, mddb.Options{})
 	const novels = `Books/Dune "Dune"; Books/Emma "Emma"`
 	for _, c := range []struct {
 		q    mddb.ViewQuery
@@ -105,6 +109,9 @@ func TestWhereAViewIsFound(t *testing.T) {
 	dbtest.WantEqual(t, "the names", names, []string{"Of this kind", "2"})
 	_, err = db.View(t.Context(), mddb.ViewQuery{File: "None.base"})
 	dbtest.WantError(t, "a base that is not there", err, mddb.ErrNotFound)
+	dbtest.Must(t, os.Symlink(dbtest.Folder(t, library), filepath.Join(dir, "outside")))
+	_, err = db.View(t.Context(), mddb.ViewQuery{File: "outside/Books.base"})
+	dbtest.WantError(t, "a base behind a link", err, mddb.ErrInvalidKey)
 	_, err = db.View(t.Context(), mddb.ViewQuery{File: "Dune"})
 	dbtest.WantError(t, "a note with no view", err, mddb.ErrQuery)
 }
@@ -121,8 +128,12 @@ func TestABadBaseIsRefusedWithItsPlace(t *testing.T) {
 		"views:\n- name: a\n  filters: a: b": "bad.base:3: this is not YAML", "- a": "bad.base:1: a base is a map", "views: table": "bad.base:1: views must be a list",
 		"filters:\n  and:\n  - !price": "bad.base:3: the filter starts with !", "\nfilters: price >": "bad.base:2: the filter, column 8",
 		"filters: price.km()": `there is no function "km"`, "views: [{limit: few}]": "the limit must be a whole number",
-		"formulas: {a: formula.a}\nviews: [{order: [formula.a]}]": "in a circle: a, a", laughs: "more than the limit of 100000 parts",
-		"filters: &a {and: [*a]}": "bad.base:1: ", "filters: shelf.repeat(1e8)": "bad.base:1: the filter, column 7: it makes a value larger than the limit of 16 MiB, on Books/Atlas.md",
+		"formulas: {a: formula.a}\nviews: [{order: [formula.a]}]": "in a circle: a, a", laughs: "with its aliases, it is larger than the limit",
+		"filters: {and: [! price]}": "starts with !", "filters: !!price": "starts with !", "filters:\n  or:\n  - price:": `bad.base:3: "price" is none of and`,
+		"filters:\n  AND: [price]": `"AND" is none of`, "filters: a\nfilters: b": `bad.base:2: the key "filters" is there twice`, "a: b\n---\nfilters: a": "here a second starts",
+		"views: [{order: [" + strings.Repeat("a, ", 1001) + "]}]":            "order has more than the limit of 1000 items",
+		"formulas: {a: '\"a\".repeat(15e6)'}\nviews: [{order: [formula.a]}]": "its large values come to more than the limit of 64 MiB for all rows",
+		"filters: &a {and: [*a]}":                                            "bad.base:1: ", "filters: shelf.repeat(1e8)": "bad.base:1: the filter, column 7: it makes a value larger than the limit of 16 MiB, on Books/Atlas.md",
 	} {
 		dbtest.Must(t, os.WriteFile(filepath.Join(dir, "bad.base"), []byte(base), 0o666))
 		_, err := db.View(t.Context(), mddb.ViewQuery{File: "bad.base"})
