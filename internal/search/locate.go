@@ -46,7 +46,8 @@ func (l *locator) locate(d *words.Document, file []byte) Hit {
 		if !p.InBody {
 			here.worth /= 2
 		}
-		if here.worth > best.worth*(1+rounding) {
+		// The name, which comes last, is no place to look if there is any other.
+		if isName := !p.InBody && p.Field == ""; here.worth > best.worth*(1+rounding) && (!isName || best.worth == 0) {
 			best = here
 		}
 	}
@@ -54,7 +55,7 @@ func (l *locator) locate(d *words.Document, file []byte) Hit {
 		return Hit{}
 	}
 	if !best.InBody && best.Field == "" {
-		// The name fits best, so the snippet is the start of the body.
+		// Only the name fits, so the snippet is the start of the body.
 		best = place{Passage: words.Passage{Text: d.Body, InBody: true, Heading: -1}, at: len(d.Body) - len(strings.TrimLeft(d.Body, blanks))}
 	}
 	hit := Hit{Line: max(best.Line, 1), Snippet: snippet(best.Text, best.at)}
