@@ -184,11 +184,12 @@ func textAt(n *yaml.Node, name string) string {
 // list returns the items of a member that must be a list if it is there.
 func (b *base) list(n *yaml.Node, name string) (items []*yaml.Node, err error) {
 	list := member(n, name)
-	if list == nil {
+	switch {
+	case list == nil:
 		return nil, nil
-	} else if list.Kind != yaml.SequenceNode {
+	case list.Kind != yaml.SequenceNode:
 		return nil, b.refuse(list, "%s must be a list, with a - before each item", name)
-	} else if len(list.Content) > mostItems {
+	case len(list.Content) > mostItems:
 		return nil, b.refuse(list, "%s has more than the limit of %d items", name, mostItems)
 	}
 	for _, item := range list.Content {
