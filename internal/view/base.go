@@ -15,8 +15,8 @@ import (
 	"github.com/mddb-go/mddb/internal/formula"
 )
 
-// These bound a base: its bytes, also once its aliases are followed, and each list or map that is read of it.
-const maxSize, mostItems = 1 << 20, 1000
+// These bound a base: its bytes and its depth, also once its aliases are followed, and each list or map that is read of it.
+const maxSize, maxDepth, mostItems = 1 << 20, 100, 1000
 
 const nullTag, mergeTag = "!!null", "!!merge"
 
@@ -55,10 +55,10 @@ func Parse(path string, firstLine int, text []byte) ([]View, error) {
 	if len(second.Content) > 0 && second.Content[0].Tag != nullTag {
 		return nil, b.refuse(&second, "a base is one YAML document, and here a second starts")
 	}
-	if len(document.Content) > 0 {
+	if len(document.Content) > 0 && document.Content[0].Tag != nullTag {
 		b.top = document.Content[0]
 	}
-	if err := b.check(b.top, new(maxSize)); err != nil {
+	if err := b.check(b.top, 0, new(maxSize)); err != nil {
 		return nil, err
 	} else if b.top.Kind != yaml.MappingNode {
 		return nil, b.refuse(b.top, "a base is a map with the likes of filters, formulas and views")
@@ -77,12 +77,14 @@ func Parse(path string, firstLine int, text []byte) ([]View, error) {
 	return views, err
 }
 
-// check refuses a key that a map has twice, and aliases that take more than some room, as one inside its own anchor does.
-func (b *base) check(n *yaml.Node, room *int) error {
+// check refuses a key that a map has twice, and aliases that take more than some room or lie inside their own anchors.
+func (b *base) check(n *yaml.Node, depth int, room *int) error {
 	n = resolved(n)
 	*room -= 1 + len(n.Value)
 	if *room < 0 {
 		return b.refuse(n, "with its aliases, it is larger than the limit of %d MiB", maxSize>>20)
+	} else if depth > maxDepth {
+		return b.refuse(n, "with its aliases, it is nested deeper than the limit of %d levels", maxDepth)
 	}
 	keys := map[string]bool{}
 	for i, part := range n.Content {
@@ -92,7 +94,7 @@ func (b *base) check(n *yaml.Node, room *int) error {
 			}
 			keys[part.Value] = true
 		}
-		if err := b.check(part, room); err != nil {
+		if err := b.check(part, depth+1, room); err != nil {
 			return err
 		}
 	}
