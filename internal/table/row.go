@@ -104,7 +104,7 @@ func listOf(record []byte, n int) encoded {
 
 func (r *Row) list(n int) []value.Value { return r.decoder.decode(listOf(r.ownRecord(), n)).Items }
 
-// Faults returns why the document is invalid or, if it is valid, why its body's links are not known.
+// Faults returns why the document is invalid or, if it is valid, why its body's links or words are not all known.
 func (r *Row) Faults() (faults []value.Fault) {
 	for parts := range slices.Chunk(r.list(faultList), 3) {
 		if len(parts) == 3 {

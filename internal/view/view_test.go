@@ -133,7 +133,7 @@ func TestABadBaseIsRefusedWithItsPlace(t *testing.T) {
 		"filters:\n  AND: [price]": `"AND" is none of`, "filters: a\nfilters: b": `bad.base:2: the key "filters" is there twice`, "a: b\n---\nfilters: a": "here a second starts",
 		"views: [{order: [" + strings.Repeat("a, ", 1001) + "]}]":            "order has more than the limit of 1000 items",
 		"formulas: {a: '\"a\".repeat(15e6)'}\nviews: [{order: [formula.a]}]": "its large values come to more than the limit of 64 MiB for all rows",
-		"filters: &a {and: [*a]}":                                            "bad.base:1: ", "filters: shelf.repeat(1e8)": "bad.base:1: the filter, column 7: it makes a value larger than the limit of 16 MiB, on Books/Atlas.md",
+		"filters: &a {and: [*a]}":                                            "bad.base:1: with its aliases, it is nested deeper", "filters: shelf.repeat(1e8)": "bad.base:1: the filter, column 7: it makes a value larger than the limit of 16 MiB, on Books/Atlas.md",
 	} {
 		dbtest.Must(t, os.WriteFile(filepath.Join(dir, "bad.base"), []byte(base), 0o666))
 		_, err := db.View(t.Context(), mddb.ViewQuery{File: "bad.base"})
