@@ -61,21 +61,27 @@ func falseBlank(src source) error {
 	return nil
 }
 
-// yamlError recovers the line from a message of the library, which has no error type.
-func yamlError(src source, err error) error {
-	problem, line := strings.TrimPrefix(err.Error(), "yaml: "), src.line
-	if rest, ok := strings.CutPrefix(problem, "line "); ok {
-		var number string
-		number, problem, _ = strings.Cut(rest, ": ")
-		n, _ := strconv.Atoi(number)
-		line += n - 1
-		// Its scanner counts lines from 1, and its parser from 0.
-		for _, expected := range []string{"key", "node content", "'-'", "','", "<document start>"} {
-			if strings.HasPrefix(problem, "did not find expected "+expected) {
-				line++
-			}
+// YAMLProblem recovers the line, from 1, and the rest from a message of the library, which has no error type.
+func YAMLProblem(err error) (line int, problem string) {
+	problem = strings.TrimPrefix(err.Error(), "yaml: ")
+	rest, hasLine := strings.CutPrefix(problem, "line ")
+	if !hasLine {
+		return 1, problem
+	}
+	number, problem, _ := strings.Cut(rest, ": ")
+	line, _ = strconv.Atoi(number)
+	// Its scanner counts lines from 1, and its parser from 0.
+	for _, expected := range []string{"key", "node content", "'-'", "','", "<document start>"} {
+		if strings.HasPrefix(problem, "did not find expected "+expected) {
+			line++
 		}
 	}
+	return line, problem
+}
+
+func yamlError(src source, err error) error {
+	line, problem := YAMLProblem(err)
+	line += src.line - 1
 	advice := "check the indentation and the colon after each name, and put text with punctuation in quotes"
 	switch {
 	case strings.HasPrefix(problem, "exceeded max depth"):

@@ -7,12 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/mddb-go/mddb/internal/formula"
+	"github.com/mddb-go/mddb/internal/header"
 )
 
 // These bound a base: its bytes and its depth, also once its aliases are followed, and each list or map that is read of it.
@@ -102,12 +102,7 @@ func (b *base) check(n *yaml.Node, depth int, room *int) error {
 }
 
 func (b *base) badYAML(err error) error {
-	line, cause := 1, strings.TrimPrefix(err.Error(), "yaml: ")
-	if number, rest, found := strings.Cut(strings.TrimPrefix(cause, "line "), ": "); found {
-		if n, err := strconv.Atoi(number); err == nil {
-			line, cause = n, rest
-		}
-	}
+	line, cause := header.YAMLProblem(err)
 	return b.refuse(&yaml.Node{Line: line}, `this is not YAML: %s. A formula that holds ": " or " #", or starts with a sign or a quote, needs quotes around it`, cause)
 }
 
@@ -184,8 +179,12 @@ func textAt(n *yaml.Node, name string) string {
 }
 
 // list returns the items of a member that must be a list if it is there.
-func (b *base) list(n *yaml.Node, name string) (items []*yaml.Node, err error) {
-	list := member(n, name)
+func (b *base) list(n *yaml.Node, name string) ([]*yaml.Node, error) {
+	return b.itemsOf(member(n, name), name)
+}
+
+// itemsOf is list for a member that has been found, or is nil.
+func (b *base) itemsOf(list *yaml.Node, name string) (items []*yaml.Node, err error) {
 	switch {
 	case list == nil:
 		return nil, nil

@@ -59,10 +59,12 @@ func (p *Plan) compileFilterMap(n *yaml.Node) (filter, error) {
 			p.warn(fmt.Sprintf("%s: %.40q is none of and, or and not, so it is passed over", p.base.place(m.value), m.key))
 			continue
 		}
-		items, err := p.base.list(n, m.key)
-		if m.value.Kind != yaml.SequenceNode {
-			items = []*yaml.Node{m.value}
-		} else if err != nil {
+		list := m.value
+		if list.Kind != yaml.SequenceNode {
+			list = &yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{m.value}} // a lone filter needs no list
+		}
+		items, err := p.base.itemsOf(list, m.key)
+		if err != nil {
 			return nil, err
 		}
 		f, err := p.joined(m.key, items)

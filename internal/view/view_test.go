@@ -125,7 +125,8 @@ func TestABadBaseIsRefusedWithItsPlace(t *testing.T) {
 		laughs += fmt.Sprintf("a%d: &a%d [*a%d, *a%d]\n", i+1, i+1, i, i)
 	}
 	for base, want := range map[string]string{
-		"views:\n- name: a\n  filters: a: b": "bad.base:3: this is not YAML", "- a": "bad.base:1: a base is a map", "views: table": "bad.base:1: views must be a list",
+		"filters: a\nviews:\n  - order: [x\n": "bad.base:3: this is not YAML",
+		"views:\n- name: a\n  filters: a: b":  "bad.base:3: this is not YAML", "- a": "bad.base:1: a base is a map", "views: table": "bad.base:1: views must be a list",
 		"filters:\n  and:\n  - !price": "bad.base:3: the filter starts with !", "\nfilters: price >": "bad.base:2: the filter, column 8",
 		"filters: price.km()": `there is no function "km"`, "views: [{limit: few}]": "the limit must be a whole number",
 		"formulas: {a: formula.a}\nviews: [{order: [formula.a]}]": "in a circle: a, a", laughs: "with its aliases, it is larger than the limit",
