@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -47,8 +46,10 @@ func viewsIn(ctx context.Context, c *cache.Config, scope folder.Scope, path stri
 	if !isBase && !scope.Holds(path) {
 		return nil, nil
 	}
-	if isBehindLink(scope, path) {
-		return nil, fmt.Errorf("%w: %s is a symbolic link or lies behind one, and those are not followed", ErrInvalidKey, path)
+	if cause, err := folder.Obstacle(scope.Root, path); err != nil {
+		return nil, err
+	} else if cause != "" {
+		return nil, fmt.Errorf("%w: %s", ErrInvalidKey, cause)
 	}
 	text, err := sys.ReadStart(scope.Abs(path), body.MaxFile+1)
 	switch {
@@ -66,15 +67,6 @@ func viewsIn(ctx context.Context, c *cache.Config, scope folder.Scope, path stri
 		}
 		return viewsIn(ctx, c, scope, base)
 	})
-}
-
-func isBehindLink(scope folder.Scope, path string) bool {
-	for ; path != "."; path = filepath.Dir(path) {
-		if _, err := os.Readlink(scope.Abs(path)); err == nil {
-			return true
-		}
-	}
-	return false
 }
 
 // findFile returns the path of a file under the folder, by a key, a path, a reference or a name.

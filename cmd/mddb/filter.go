@@ -57,8 +57,7 @@ func (a *app) filterCommand() *cobra.Command {
 				if f.streams(q) {
 					res, err := db.Print(ctx, a.out, q, mddb.Format(f.format))
 					if res != nil {
-						_ = a.out.Flush() // so that warnings come last, where they are seen; the final Flush reports the error
-						a.warnOf(res.Skipped, res.Warnings...)
+						a.warnAfterRows(res.Skipped, res.Warnings...)
 					}
 					return err
 				}

@@ -61,6 +61,12 @@ func (a *app) warnOf(skipped mddb.Faults, warnings ...string) {
 	}
 }
 
+// warnAfterRows is warnOf for an answer that has been printed, so that the warnings come last, where they are seen.
+func (a *app) warnAfterRows(skipped mddb.Faults, warnings ...string) {
+	_ = a.out.Flush() // the final Flush reports the error
+	a.warnOf(skipped, warnings...)
+}
+
 // byPath groups faults, which come in order, by document.
 func byPath(faults mddb.Faults) (groups []mddb.Faults) {
 	for i, f := range faults {

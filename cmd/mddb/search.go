@@ -50,8 +50,7 @@ A folder's first search reads every document. Later ones read only what has chan
 					return err
 				}
 				err = a.printHits(found.Hits, f)
-				_ = a.out.Flush() // so that warnings come last, where they are seen; the final Flush reports the error
-				a.warnOf(found.Skipped, found.Warnings...)
+				a.warnAfterRows(found.Skipped, found.Warnings...)
 				return err
 			})
 		},

@@ -55,8 +55,7 @@ See 'mddb help formulas' for the language.`,
 					return err
 				}
 				err = a.printView(shown, f)
-				_ = a.out.Flush() // so that warnings come last, where they are seen; the final Flush reports the error
-				a.warnOf(shown.Skipped, shown.Warnings...)
+				a.warnAfterRows(shown.Skipped, shown.Warnings...)
 				return err
 			})
 		},

@@ -2,7 +2,6 @@ package cache_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/mddb-go/mddb/internal/dbtest"
 	"github.com/mddb-go/mddb/internal/sharedtest"
-	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -193,16 +191,6 @@ func TestACachedQueryTestsEachRecordThatItUses(t *testing.T) {
 	}
 }
 
-func overwriteInCache(t *testing.T, dir, old, now string) {
-	t.Helper()
-	_, err := sys.ReadClock(t.Context(), dir+"/.locks/clock", sys.CoarsestTick)
-	dbtest.Must(t, err)
-	f, err := os.OpenFile(dir+"/.cache", os.O_WRONLY, 0)
-	dbtest.Must(t, err)
-	_, err = f.WriteAt([]byte(now), int64(strings.Index(dbtest.Read(t, dir, ".cache"), old)))
-	dbtest.Must(t, errors.Join(err, f.Close()))
-}
-
 // The damage follows a commit, so the DB cannot tell by the file's times that another program has written it.
 func TestALongLivedDBGivesNoDamagedRow(t *testing.T) {
 	t.Parallel()
@@ -213,7 +201,7 @@ func TestALongLivedDBGivesNoDamagedRow(t *testing.T) {
 			dbtest.Filter(t, db, q)
 		}
 		dbtest.Commit(t, db, func(tx *mddb.Tx) error { return tx.Update("a", mddb.Set("s", "new")) })
-		overwriteInCache(t, dir, spoilt, "!")
+		dbtest.OverwriteInCache(t, dir, spoilt, "!")
 		want := dbtest.Cold(t, dir, mddb.Options{}, q)
 		q.Cached = true
 		dbtest.WantEqual(t, "with a damaged "+spoilt, dbtest.Filter(t, db, q), want)
@@ -224,8 +212,8 @@ func TestAColumnOfDamagedCellsDoesNotOutliveTheirRepair(t *testing.T) {
 	t.Parallel()
 	dir := dbtest.Folder(t, map[string]string{"a.md": dbtest.Headed("s: one"), "b.md": dbtest.Headed("s: two")})
 	db := dbtest.Open(t, dir, mddb.Options{})
-	overwriteInCache(t, dir, "one", "two")
+	dbtest.OverwriteInCache(t, dir, "one", "two")
 	dbtest.Filter(t, db, mddb.Query{Where: mddb.Eq("s", "six"), Cached: true, CountOnly: true})
-	overwriteInCache(t, dir, "two", "one")
+	dbtest.OverwriteInCache(t, dir, "two", "one")
 	dbtest.WantKeys(t, db, "s=two", "b")
 }

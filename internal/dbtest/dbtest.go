@@ -253,3 +253,14 @@ func UnlessHung(t *testing.T) context.Context {
 	t.Cleanup(cancel)
 	return ctx
 }
+
+// OverwriteInCache damages the first occurrence of a text in a folder's cache, once the clock has moved on.
+func OverwriteInCache(t *testing.T, dir, old, now string) {
+	t.Helper()
+	_, err := sys.ReadClock(t.Context(), dir+"/.locks/clock", sys.CoarsestTick)
+	Must(t, err)
+	f, err := os.OpenFile(dir+"/.cache", os.O_WRONLY, 0)
+	Must(t, err)
+	_, err = f.WriteAt([]byte(now), int64(strings.Index(Read(t, dir, ".cache"), old)))
+	Must(t, errors.Join(err, f.Close()))
+}

@@ -215,10 +215,8 @@ func (s Scope) pathFault(rel string) string {
 	case path.Clean(key) != key || !filepath.IsLocal(key) || key == ".":
 		return `it holds "..", "." or an empty name`
 	}
-	for ; rel != "."; rel = path.Dir(rel) {
-		if s.Ignores(rel) {
-			return rel + " is hidden or excluded"
-		}
+	if part := s.ignoredPart(rel); part != "" {
+		return part + " is hidden or excluded"
 	}
 	return ""
 }

@@ -57,13 +57,16 @@ func (s Scope) Abs(rel string) string { return filepath.Join(s.Root, rel) }
 func (s Scope) Ignores(rel string) bool { return s.ruleAgainst(rel) != "" }
 
 // Hides reports whether a file or folder is left out, on its own account or that of a folder above it.
-func (s Scope) Hides(rel string) bool {
+func (s Scope) Hides(rel string) bool { return s.ignoredPart(rel) != "" }
+
+// ignoredPart returns the path itself or the nearest folder above it that is left out, or "".
+func (s Scope) ignoredPart(rel string) string {
 	for ; rel != "." && rel != "/"; rel = path.Dir(rel) {
 		if s.Ignores(rel) {
-			return true
+			return rel
 		}
 	}
-	return false
+	return ""
 }
 
 // ruleAgainst says why a file or folder is left out, or returns "".

@@ -88,7 +88,11 @@ func (e *Evaluator) MoveTo(file int) {
 // Evaluate returns a formula's value for the row.
 func (e *Evaluator) Evaluate(f *Formula) Value {
 	result := e.run(f)
-	if excess := result.size() - usualSize; excess > 0 && e.Excess.Add(int64(excess)) > maxExcess {
+	if result.size() <= usualSize {
+		return result
+	}
+	excess := e.Excess.Add(int64(result.size() - usualSize))
+	if excess > maxExcess {
 		cause := fmt.Sprintf("its large values come to more than the limit of %d MiB for all rows", maxExcess>>20)
 		e.Failure = &Error{Place: f.place, Column: 1, Cause: cause, IsLimit: true}
 		return Value{}

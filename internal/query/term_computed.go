@@ -86,10 +86,11 @@ func (w *worker) valueToTest(t *test, s subject) value.Value {
 	if slices.ContainsFunc(t.operands, hasOffset) {
 		o.Shown = o.Exact
 	}
+	if !t.orders() {
+		return o.Shown
+	}
 	for item := range o.Shown.Leaves {
-		if !t.orders() || isBlank(item) {
-			continue
-		} else if _, alike := t.order(item); !alike {
+		if _, alike := t.order(item); !alike && !isBlank(item) {
 			w.trail.noteFailure(s.row.Number, fmt.Sprintf("%s gives %s, which cannot be compared with %s", name, exampleOf(item), t.operands[0].literal))
 		}
 	}

@@ -47,14 +47,14 @@ func (l *locator) locate(d *words.Document, file []byte) Hit {
 			here.worth /= 2
 		}
 		// The name, which comes last, is no place to look if there is any other.
-		if isName := !p.InBody && p.Field == ""; here.worth > best.worth*(1+rounding) && (!isName || best.worth == 0) {
+		if here.worth > best.worth*(1+rounding) && (!p.IsName() || best.worth == 0) {
 			best = here
 		}
 	}
 	if best.worth == 0 || len(lacking) > 0 {
 		return Hit{}
 	}
-	if !best.InBody && best.Field == "" {
+	if best.IsName() {
 		// Only the name fits, so the snippet is the start of the body.
 		best = place{Passage: words.Passage{Text: d.Body, InBody: true, Heading: -1}, at: len(d.Body) - len(strings.TrimLeft(d.Body, blanks))}
 	}

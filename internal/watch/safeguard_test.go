@@ -2,11 +2,9 @@ package watch_test
 
 import (
 	"context"
-	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -185,12 +183,8 @@ func TestDamageBesideAWatcherIsFoundAlthoughTheMtimeIsPutBack(t *testing.T) {
 		dbtest.WantKeys(t, db, "state=open", "a")
 		dbtest.WantKeys(t, db, "state=open", "a")
 		stamp := time.Unix(0, dbtest.Mtime(t, dir, ".cache"))
-		_, err := sys.ReadClock(t.Context(), dir+"/.locks/clock", sys.CoarsestTick)
-		dbtest.Must(t, err)
-		f, err := os.OpenFile(dir+"/.cache", os.O_WRONLY, 0)
-		dbtest.Must(t, err)
-		_, err = f.WriteAt([]byte("shut"), int64(strings.Index(dbtest.Read(t, dir, ".cache"), "open")))
-		dbtest.Must(t, errors.Join(err, f.Close(), os.Chtimes(dir+"/.cache", stamp, stamp)))
+		dbtest.OverwriteInCache(t, dir, "open", "shut")
+		dbtest.Must(t, os.Chtimes(dir+"/.cache", stamp, stamp))
 		got := dbtest.Filter(t, db, mddb.Query{Cached: cached})
 		dbtest.WantEqual(t, "the fields", got.Rows[0].Fields, map[string]any{"state": "open"})
 	}

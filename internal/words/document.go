@@ -51,6 +51,9 @@ type Passage struct {
 	headingEnd int // in Text
 }
 
+// IsName reports whether the passage is the document's name.
+func (p Passage) IsName() bool { return !p.InBody && p.Field == "" }
+
 // Passages yields the body's passages, then the header's, and the name last.
 func (d *Document) Passages(yield func(Passage) bool) {
 	p := Passage{InBody: true, Heading: -1, weight: inText}
