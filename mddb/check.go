@@ -11,7 +11,6 @@ import (
 
 	"github.com/mddb-go/mddb/internal/cache"
 	"github.com/mddb-go/mddb/internal/folder"
-	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/sys"
 	"github.com/mddb-go/mddb/internal/value"
@@ -217,21 +216,11 @@ func (k *checker) list(ctx context.Context, scope folder.Scope) (*folder.Listing
 
 func (k *checker) document(path string, d *cache.Document) {
 	k.add(&k.faults, path, d.Faults...)
-	k.add(&k.warnings, path, slices.Concat(d.Warnings, header.Lint(d.Source))...)
-	if folder.IsConflictCopy(path) {
-		k.warn(path, "a sync tool made this copy in a conflict, and it counts as a document; merge it and remove it")
-	}
+	k.add(&k.warnings, path, d.Doubts(path)...)
 }
 
 func (k *checker) findings(documents int) *Findings {
-	faults := k.broken
-	for _, fault := range k.faults {
-		if k.config.Tolerates(fault.Path) {
-			fault.Cause += " (skipped, as the schema's skipInvalid says)"
-			k.warnings = append(k.warnings, fault)
-		} else {
-			faults = append(faults, fault)
-		}
-	}
+	faults, excused := k.config.Excuse(k.faults)
+	faults, k.warnings = append(k.broken, faults...), append(k.warnings, excused...)
 	return &Findings{documents, publicFaults(value.SortFaults(faults)), publicFaults(value.SortFaults(k.warnings)), publicFaults(value.SortFaults(k.leftOut)), k.site, k.links}
 }

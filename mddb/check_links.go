@@ -3,8 +3,6 @@ package mddb
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -14,7 +12,6 @@ import (
 	"github.com/mddb-go/mddb/internal/graph"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/site"
-	"github.com/mddb-go/mddb/internal/value"
 )
 
 // LinkCounts counts the links within a folder or its site. Those to other sites are in neither count.
@@ -49,7 +46,9 @@ func (db *DB) checkLinks(ctx context.Context, k *checker, around *graph.Surround
 	k.warnings = append(k.warnings, around.Site().Faults...)
 	err = db.ix.ReadEach(ctx, c.WithBodies(), pathsOf(names, wanted), func(place int, d *cache.Document) {
 		i := wanted[place]
-		for _, l := range k.locate(paths[i], d) {
+		located, doubts := d.Locate()
+		k.add(&k.warnings, paths[i], doubts...)
+		for _, l := range located {
 			v := files.Judge(i, l.Link)
 			k.mu.Lock()
 			if v.Standing == link.Sound && v.Document >= 0 && l.Anchor != "" {
@@ -66,22 +65,13 @@ func (db *DB) checkLinks(ctx context.Context, k *checker, around *graph.Surround
 	targets := slices.Collect(maps.Keys(into))
 	err = db.ix.ReadEach(ctx, c.WithBodies(), pathsOf(names, targets), func(place int, d *cache.Document) {
 		i := targets[place]
-		anchors, isKnown := anchorsOf(d)
-		var included []int
-		for _, target := range anchors.Includes {
-			included = append(included, names.Resolve(i, link.Link{Target: target, Kind: body.Ref}))
-		}
-		// An included text is read if it is a document, but not what that includes in turn.
-		isKnown = isKnown && !slices.Contains(included, -1)
-		if isKnown && included != nil {
-			err := c.WithBodies().ReadInOrder(ctx, pathsOf(names, included), len(included), func(_ string, d *cache.Document) {
-				more, isRead := anchorsOf(d)
-				anchors.Add(more)
-				isKnown = isKnown && isRead && more.Includes == nil
-			})
-			isKnown = isKnown && err == nil
-		}
-		ids := around.Site().IDsOf(anchors)
+		ids, isKnown := names.IDs(i, func(doc int) (anchors body.Anchors, isRead bool) {
+			if doc == i {
+				return d.Anchors()
+			}
+			err := c.WithBodies().ReadInOrder(ctx, []string{paths[doc]}, 1, func(_ string, included *cache.Document) { anchors, isRead = included.Anchors() })
+			return anchors, isRead && err == nil
+		})
 		k.mu.Lock()
 		defer k.mu.Unlock()
 		for _, l := range into[i] {
@@ -91,33 +81,11 @@ func (db *DB) checkLinks(ctx context.Context, k *checker, around *graph.Surround
 	return cmp.Or(err, around.Err())
 }
 
-func anchorsOf(d *cache.Document) (_ body.Anchors, isRead bool) {
-	text, bodyErr := d.Body()
-	anchors, err := body.FindAnchors(text)
-	return anchors, bodyErr == nil && err == nil
-}
-
 func pathsOf(names *link.Names, numbers []int) (paths []string) {
 	for _, i := range numbers {
 		paths = append(paths, names.Path(i))
 	}
 	return paths
-}
-
-// locate returns a document's links, and warns if there may be more.
-func (k *checker) locate(path string, d *cache.Document) (located []link.Located) {
-	if len(d.Faults) > 0 {
-		return nil
-	}
-	text, bodyErr := d.Body()
-	var err error
-	if text != nil {
-		located, err = link.Locate(d.Source)
-	}
-	if fault, ok := errors.AsType[*value.Fault](cmp.Or(err, bodyErr)); ok {
-		k.add(&k.warnings, path, *fault)
-	}
-	return located
 }
 
 // count takes the verdict on one link. The caller holds the mutex.
@@ -129,13 +97,9 @@ func (k *checker) count(path string, l link.Located, v link.Verdict) {
 		k.links.Unchecked++
 		return
 	case link.Broken:
-		k.broken = append(k.broken, value.Fault{Path: path, Line: l.Line, Cause: fmt.Sprintf("the link to %q %s", l.Target, v.Cause)})
+		k.broken = append(k.broken, v.Fault(path, l))
 	case link.Doubtful:
-		written := l.Target
-		if l.Anchor != "" {
-			written += "#" + l.Anchor
-		}
-		k.warnings = append(k.warnings, value.Fault{Path: path, Line: l.Line, Cause: fmt.Sprintf("the link to %q %s", written, v.Cause)})
+		k.warnings = append(k.warnings, v.Fault(path, l))
 	}
 	k.links.Checked++
 }

@@ -129,8 +129,6 @@ type fieldSample struct {
 	types, tally    query.Tally
 }
 
-var kindNames = map[value.Kind]string{value.Bool: "boolean", value.Number: "number", value.Text: "text", value.List: "list", value.Map: "map"}
-
 func (s *fieldSample) add(v *value.Value, document int) {
 	if !v.Present() {
 		return
@@ -138,7 +136,7 @@ func (s *fieldSample) add(v *value.Value, document int) {
 	if s.last != document {
 		s.documents, s.last = s.documents+1, document
 	}
-	kind := kindNames[v.Kind]
+	kind := v.Kind.Name()
 	if _, isDate := value.ReadDate(v.Text); isDate {
 		kind = "date"
 	}
@@ -222,15 +220,10 @@ func twinsAmong(counts []query.Count) (twins [][]string) {
 	return twins
 }
 
-var typeNames = map[rules.Type]string{
-	rules.Boolean: "boolean", rules.Integer: "number", rules.Number: "number", rules.String: "text",
-	rules.Date: "date", rules.DateTime: "date", rules.Array: "list", rules.Object: "map",
-}
-
 func (f *FieldDescription) declare(d *rules.Field) {
 	f.Required, f.Description = d.Required, d.Description
-	if name, ok := typeNames[d.Type]; ok {
-		f.Types = []string{name}
+	if d.Type != rules.Any {
+		f.Types = []string{d.Type.Name()}
 	}
 	d = d.Innermost()
 	for _, v := range d.Enum {

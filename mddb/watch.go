@@ -20,10 +20,11 @@ type Event struct {
 
 // Watcher keeps a folder's cache current, and reports its changes.
 type Watcher struct {
-	queue  *watch.Queue
-	cancel context.CancelFunc
-	done   chan struct{}
-	err    error // set before done is closed
+	queue   *watch.Queue
+	stirred <-chan struct{}
+	cancel  context.CancelFunc
+	done    chan struct{}
+	err     error // set before done is closed
 }
 
 // Watch starts a watcher, which lives until the context ends or it or the DB is
@@ -52,7 +53,7 @@ func (db *DB) Watch(ctx context.Context, where Expr) (*Watcher, error) {
 		end(err)
 		return nil, public(err)
 	}
-	w.queue = running.Queue
+	w.queue, w.stirred = running.Queue, running.Stirred
 	go func() { end(running.Run(ctx)) }()
 	return w, nil
 }

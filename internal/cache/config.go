@@ -193,6 +193,19 @@ func (c *Config) GuessesSuffix() bool { return len(c.Suffixes.List) == 0 }
 // Tolerates reports whether the schema names a path as one that may be invalid.
 func (c *Config) Tolerates(path string) bool { return slices.Contains(c.tolerated, path) }
 
+// Excuse sets apart the faults of the paths that the schema tolerates, which are only warned of.
+func (c *Config) Excuse(all []value.Fault) (faults, excused []value.Fault) {
+	for _, fault := range all {
+		if c.Tolerates(fault.Path) {
+			fault.Cause += " (skipped, as the schema's skipInvalid says)"
+			excused = append(excused, fault)
+		} else {
+			faults = append(faults, fault)
+		}
+	}
+	return faults, excused
+}
+
 // Refuse returns the error with which faults stop a strict caller, or nil.
 func (c *Config) Refuse(faults []value.Fault) error {
 	if c.strict && slices.ContainsFunc(faults, func(f value.Fault) bool { return !c.Tolerates(f.Path) && !IsLeased(f) }) {
@@ -280,4 +293,17 @@ func (c *Config) CacheID() uint64 { return xxhash.Sum64String(cmp.Or(c.LocalCach
 func (c *Config) Surroundings(ctx context.Context, suffixes folder.Suffixes, renamed map[string]string) *graph.Surroundings {
 	findSite := func() *site.Site { return c.sites.Find(c.Root, c.siteName) }
 	return graph.Around(ctx, c.With(suffixes), findSite, c.ignoredLinks, renamed)
+}
+
+// classes are the fields whose words sort documents into kinds. In `status: done`, done is not the document done.md.
+var classes = []string{"status", "state", "stage", "type", "kind", "priority", "layout", "tags", "tag"}
+
+// Classifies reports whether a field is one of classes, or has an enum.
+func (c *Config) Classifies(field string) bool {
+	if c.Declared != nil {
+		if declared, _, found := c.Declared.Find(field); found && len(declared.Enum) > 0 {
+			return true
+		}
+	}
+	return slices.Contains(classes, strings.ToLower(field))
 }

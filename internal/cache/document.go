@@ -68,6 +68,46 @@ func (d *Document) Err(path string) error {
 	return value.Faults(value.InFile(path, d.Faults...))
 }
 
+// Doubts returns all that a check warns of in the document at a path, its links aside.
+func (d *Document) Doubts(path string) []value.Fault {
+	doubts := slices.Concat(d.Warnings, header.Lint(d.Source))
+	if folder.IsConflictCopy(path) {
+		doubts = append(doubts, value.Fault{Cause: "a sync tool made this copy in a conflict, and it counts as a document; merge it and remove it"})
+	}
+	return value.InFile(path, doubts...)
+}
+
+// Parsed returns the header, whether or not it is valid, or nil if it cannot be read.
+func (d *Document) Parsed() *value.Value {
+	if !d.isParsed {
+		return nil
+	}
+	return &d.parsed
+}
+
+// Locate returns the links that a check judges, and why there may be more. It gives none beside faults, so read the document with no schema.
+func (d *Document) Locate() (located []link.Located, doubts []value.Fault) {
+	if len(d.Faults) > 0 {
+		return nil, nil
+	}
+	text, bodyErr := d.Body()
+	var err error
+	if text != nil {
+		located, err = link.Locate(d.Source)
+	}
+	if fault, ok := errors.AsType[*value.Fault](cmp.Or(err, bodyErr)); ok {
+		doubts = append(doubts, *fault)
+	}
+	return located, doubts
+}
+
+// Anchors returns those of the body, and whether all of it could be read.
+func (d *Document) Anchors() (_ body.Anchors, isRead bool) {
+	text, bodyErr := d.Body()
+	anchors, err := body.FindAnchors(text)
+	return anchors, bodyErr == nil && err == nil
+}
+
 // Parse reads a document that is in memory.
 func (c *Config) Parse(data []byte) (Document, error) {
 	d, err := c.interpret(new(header.Parser).Parse(data, true))

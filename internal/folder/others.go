@@ -19,8 +19,8 @@ func IsHidden(name string) bool { return strings.HasPrefix(name, ".") || name ==
 
 // Others lists all that is no document in the folder, and in some more that are given by their paths
 // from it. A hidden folder and one that cannot be listed stand for themselves.
-// So does an empty one, with a final slash.
-func (s Scope) Others(ctx context.Context, more []string) (paths []string, err error) {
+// So does an empty one, with a final slash. It calls enter before it lists each folder.
+func (s Scope) Others(ctx context.Context, more []string, enter func(dir string)) (paths []string, err error) {
 	listed := map[string]bool{}
 	for next := append([]string{"."}, more...); len(next) > 0 && ctx.Err() == nil; {
 		dir := next[0]
@@ -30,6 +30,7 @@ func (s Scope) Others(ctx context.Context, more []string) (paths []string, err e
 			continue
 		}
 		listed[s.Abs(dir)] = true
+		enter(dir)
 		isEmpty, holdsDocuments := true, dir == "." || s.Allows(dir+"/a"+s.Suffixes.First())
 		err := sys.List(s.Abs(dir)+"/.", func(name string, kind fs.FileMode) {
 			isEmpty = false

@@ -27,18 +27,19 @@ type Surroundings struct {
 	renamed map[string]string
 	mu      sync.Mutex
 	err     error
+	listed  map[string]sys.Stat // each folder that Others has listed, as it was just before
 }
 
 // Around returns a folder's surroundings. ignored is its setting "ignoreLinks".
 func Around(ctx context.Context, scope folder.Scope, findSite func() *site.Site, ignored []string, renamed map[string]string) *Surroundings {
-	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed}
+	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed, listed: map[string]sys.Stat{}}
 	s.Site = sync.OnceValue(findSite)
 	s.Others = sync.OnceValue(func() *link.Names { return link.NewOthers(s.Site(), s.list(ctx), s.NamingOf) })
 	return s
 }
 
 func (s *Surroundings) list(ctx context.Context) []string {
-	paths, err := s.scope.Others(ctx, s.Site().Beyond())
+	paths, err := s.scope.Others(ctx, s.Site().Beyond(), s.note)
 	if err != nil {
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -51,6 +52,22 @@ func (s *Surroundings) list(ctx context.Context) []string {
 		}
 	}
 	return paths
+}
+
+func (s *Surroundings) note(dir string) {
+	s.listed[dir], _ = sys.StatPath(s.scope.Abs(dir), true) // it is zero for a folder that is not there
+}
+
+// Stands reports whether Others, which was first called after a moment, would list the same files now.
+func (s *Surroundings) Stands(before sys.Moment) bool {
+	filesystem, _ := sys.FilesystemOf(s.scope.Root) // nothing is known of one that cannot be asked
+	for dir, was := range s.listed {
+		now, _ := sys.StatPath(s.scope.Abs(dir), true)
+		if folder.FingerprintOf(&now) != folder.FingerprintOf(&was) || folder.Racy(&was, before) {
+			return false
+		}
+	}
+	return filesystem.DatesFolders && s.Err() == nil
 }
 
 // NamingOf reads the naming of a page that is no document, by the path that it has on disk or is to have.

@@ -69,6 +69,9 @@ func (n *Names) namesOf(doc int) iter.Seq[string] {
 	}
 }
 
+// SetSite replaces the site with one that is the Same, and so serves each file where it did.
+func (n *Names) SetSite(s *site.Site) { n.site = s }
+
 // Key returns a document's key, or "" if there is none of that number.
 func (n *Names) Key(doc int) string {
 	if doc >= len(n.keys) {

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"fmt"
 	"path"
 	"regexp"
 	"strings"
@@ -30,6 +31,15 @@ type Verdict struct {
 	Standing
 	Cause    string // completes "the link to X", if it is doubtful or broken
 	Document int    // the one that it leads to, or -1
+}
+
+// Fault spells the verdict on a link that is doubtful or broken, in the document at a path.
+func (v Verdict) Fault(path string, l Located) value.Fault {
+	written := l.Target
+	if v.Standing == Doubtful && l.Anchor != "" {
+		written += "#" + l.Anchor
+	}
+	return value.Fault{Path: path, Line: l.Line, Cause: fmt.Sprintf("the link to %q %s", written, v.Cause)}
 }
 
 // IsBroken is Judge for a caller who asks no more than that, and so seldom needs the other files.
@@ -186,6 +196,24 @@ func (f Files) mustServe(from origin, written string) bool {
 	section := strings.TrimPrefix(path.Clean(address), s.Prefixes()[0]+"/")
 	isSection := s.Sections && !strings.Contains(section, "/") && f.Exists(s.InFolder(path.Join(s.Mounts[0].Dir, section)))
 	return !isSection && !s.MayGenerate(address)
+}
+
+// IDs returns the anchors that lead somewhere in a document, and whether those are all known.
+// An included text is read if it is a document, but not what that includes in turn.
+func (n *Names) IDs(doc int, anchorsOf func(doc int) (_ body.Anchors, isRead bool)) (_ site.IDs, areAllKnown bool) {
+	own, areAllKnown := anchorsOf(doc)
+	var all body.Anchors
+	all.Add(own)
+	for i := 0; i < len(own.Includes) && areAllKnown; i++ {
+		included := n.Resolve(doc, Link{own.Includes[i], body.Ref})
+		areAllKnown = included != none
+		if areAllKnown {
+			more, isRead := anchorsOf(included)
+			all.Add(more)
+			areAllKnown = isRead && more.Includes == nil
+		}
+	}
+	return n.site.IDsOf(all), areAllKnown
 }
 
 // JudgeAnchor is Judge for a sound link into a document with these ids. Unless those are all known, it finds no fault.

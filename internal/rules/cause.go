@@ -7,6 +7,12 @@ import (
 	"github.com/mddb-go/mddb/internal/value"
 )
 
+// These start the causes of the faults that are about a field's name, and not its value.
+const (
+	MissingCause = "this required field is missing"
+	UnknownCause = "the schema allows no such field"
+)
+
 // show spells a value for a message: on one line, and cut short if long.
 func show(v *value.Value) string {
 	const longest = 80

@@ -219,7 +219,7 @@ func (c *checker) checkMap(n *node, v *value.Value) {
 	for _, name := range n.required {
 		if exactMember(v, name) == nil {
 			before := len(c.faults)
-			c.fail(v, func() string { return "this required field is missing" })
+			c.fail(v, func() string { return MissingCause })
 			c.under(name, before)
 		}
 	}
@@ -242,7 +242,7 @@ func (c *checker) checkMap(n *node, v *value.Value) {
 		switch {
 		case covered || n.additional == nil:
 		case n.additional.kinds == 0:
-			c.fail(m, func() string { return "the schema allows no such field" + hintOrList(m.Name, n.names.list) })
+			c.fail(m, func() string { return UnknownCause + hintOrList(m.Name, n.names.list) })
 		default:
 			c.check(n.additional, m)
 		}

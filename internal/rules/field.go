@@ -22,6 +22,11 @@ const (
 	Object
 )
 
+// Name returns a user's word for the type, which is empty for Any.
+func (t Type) Name() string {
+	return [...]string{Boolean: "boolean", Integer: "number", Number: "number", String: "text", Date: "date", DateTime: "date", Array: "list", Object: "map"}[t]
+}
+
 // Field is all that a schema declares about one place in a header. It must not
 // be changed.
 //

@@ -144,7 +144,7 @@ func (c *call) planMove(s *cache.Snapshot, m *move) error {
 			slots, m.affected = append(slots, i), append(m.affected, affected{i, relink, s.Valid(i)})
 		}
 		row.Fields().Paths(func(field string, v *value.Value) {
-			if !c.classifies(field) && trial.Breaks(i, v) {
+			if !c.Config.Classifies(field) && trial.Breaks(i, v) {
 				m.broken = append(m.broken, field+" in "+s.Path(s.Slot(i)))
 			}
 		})
@@ -167,19 +167,6 @@ func (m *move) mentioners(s *cache.Snapshot, trial *graph.Move) (slots []int) {
 	}
 	slices.Sort(slots)
 	return slices.DeleteFunc(slices.Compact(slots), func(i int) bool { return !table.Live(s.Slot(i)) })
-}
-
-// classes are the fields whose words sort documents into kinds. In `status: done`, done is not the document done.md.
-var classes = []string{"status", "state", "stage", "type", "kind", "priority", "layout", "tags", "tag"}
-
-// classifies reports whether a field is one of classes, or has an enum.
-func (c *call) classifies(field string) bool {
-	if c.Config.Declared != nil {
-		if declared, _, found := c.Config.Declared.Find(field); found && len(declared.Enum) > 0 {
-			return true
-		}
-	}
-	return slices.Contains(classes, strings.ToLower(field))
 }
 
 // findArrivals lists the documents that move, and refuses any new path that is taken or could be no document's.

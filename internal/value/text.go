@@ -108,9 +108,20 @@ func sameLetters(a, b string) bool {
 // Hint returns the end of a message that offers the nearest candidate, or "".
 func Hint(name string, candidates []string) string {
 	if nearest := Nearest(name, candidates); nearest != "" {
-		return `; did you mean "` + nearest + `"?`
+		return hintStart + nearest + hintEnd
 	}
 	return ""
+}
+
+const hintStart, hintEnd = `; did you mean "`, `"?`
+
+// Hinted returns what the Hint in a message offers, or "".
+func Hinted(message string) string {
+	start, end := strings.LastIndex(message, hintStart), strings.LastIndex(message, hintEnd)
+	if start < 0 || end < start+len(hintStart) {
+		return ""
+	}
+	return message[start+len(hintStart) : end]
 }
 
 // OneSlip reports whether two names differ only by two letters that are swapped, or

@@ -39,6 +39,11 @@ const (
 	Plain // an unquoted YAML scalar that has no type yet
 )
 
+// Name returns a user's word for the kind of a value that is present and typed.
+func (k Kind) Name() string {
+	return [...]string{Bool: "boolean", Number: "number", Text: "text", List: "list", Map: "map", Plain: ""}[k]
+}
+
 // Value is one node of a header. The zero Value is absent.
 type Value struct {
 	Kind  Kind

@@ -48,6 +48,7 @@ var errNoWatches = errors.New("cannot watch the folder")
 // or gone. The sweep that follows covers what happened in between.
 func (w *Watcher) watchAfresh(ctx context.Context) error {
 	w.all = true
+	w.stir()
 	if w.polling {
 		w.rewatch = false
 		return nil
@@ -209,10 +210,12 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 	case !n.folders[filepath.Dir(path)] || scope.Ignores(rel):
 		return nothing
 	case kind.IsDir():
+		w.stir()
 		w.newFolders, w.all = append(w.newFolders, rel), true
 	case kind&fs.ModeSymlink != 0:
 		w.all = true // only a listing notes a link
 	case !scope.Suffixes.Match(rel):
+		w.stir()
 		return nothing
 	case len(rel) > folder.MaxKey, filepath.Base(rel) == scope.Suffixes.First():
 		w.all = true // only a listing can tell of a key that has no slot

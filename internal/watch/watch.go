@@ -34,6 +34,8 @@ type Watcher struct {
 	ix     *cache.Index
 	config *cache.Config
 	Queue  *Queue
+	// Stirred receives after what may change a check's findings and is in no event: another file, or the settings.
+	Stirred chan struct{}
 	reporter
 
 	notifier    notifier // zero while polling
@@ -55,7 +57,7 @@ type Watcher struct {
 // Start sets up the watches and brings the cache up to date, so that every
 // change after it returns is reported. The caller then calls Run.
 func Start(ctx context.Context, ix *cache.Index, where query.Expr) (*Watcher, error) {
-	w := &Watcher{ix: ix, Queue: newQueue(), reporter: reporter{where: where}, dirty: map[string]bool{}, all: true, rewatch: true}
+	w := &Watcher{ix: ix, Queue: newQueue(), Stirred: make(chan struct{}, 1), reporter: reporter{where: where}, dirty: map[string]bool{}, all: true, rewatch: true}
 	c, err := ix.Config()
 	if err == nil {
 		_, err = w.bind(c)
@@ -79,6 +81,13 @@ func (w *Watcher) stop() {
 func (w *Watcher) resign() {
 	w.post.Release()
 	w.post = nil
+}
+
+func (w *Watcher) stir() {
+	select {
+	case w.Stirred <- struct{}{}:
+	default:
+	}
 }
 
 func (w *Watcher) behind() bool { return w.all || w.rewatch || len(w.dirty) > 0 || w.timeHasMoved() }
@@ -168,6 +177,7 @@ func (w *Watcher) noteReleases() {
 func (w *Watcher) warnOnce(err error) {
 	if err.Error() != w.trouble {
 		w.trouble = err.Error()
+		w.stir()
 		w.ix.Warn("the watch goes on, but: " + w.trouble)
 	}
 }
@@ -192,6 +202,9 @@ func (w *Watcher) round(ctx context.Context) error {
 	updateErr := w.update(ctx)
 	switch {
 	case updateErr == nil:
+		if w.trouble != "" {
+			w.stir()
+		}
 		w.trouble = ""
 		w.answer()
 	case ctx.Err() != nil:

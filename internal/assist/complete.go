@@ -1,0 +1,217 @@
+package assist
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/header"
+	"github.com/mddb-go/mddb/internal/link"
+	"github.com/mddb-go/mddb/internal/rules"
+	"github.com/mddb-go/mddb/internal/value"
+)
+
+// The kinds of completion.
+const (
+	FieldKind    = "field"
+	ValueKind    = "value"
+	DocumentKind = "document"
+	HeadingKind  = "heading"
+	TagKind      = "tag"
+)
+
+// Complete returns what may be typed at an offset, the likeliest first.
+func (e Editor) Complete(ctx context.Context, path string, at int) (all []Suggestion, err error) {
+	err = e.ask(ctx, path, func(q *question) {
+		t, beside, inHeader := header.TokenAt(q.text, at)
+		if start, isLink := q.wikilinkAt(at); isLink && (!inHeader || t.IsValue && t.Start < start) {
+			all = q.completeWikilink(start, at, t)
+		} else if inHeader {
+			all = append(q.completeName(t, beside), q.completeValue(t, beside)...)
+		} else {
+			all = q.completeTag(at)
+		}
+		for i := range all {
+			all[i].keepCloser(at)
+		}
+	})
+	return all, err
+}
+
+// keepCloser leaves the quotes and brackets that follow an offset where they are. Some editors replace only what is before the cursor.
+func (s *Suggestion) keepCloser(at int) {
+	for s.End > at && len(s.With) > 1 && s.Text[s.End-1] == s.With[len(s.With)-1] && strings.ContainsAny(s.With[len(s.With)-1:], `"']`) {
+		s.End, s.With = s.End-1, s.With[:len(s.With)-1]
+	}
+}
+
+// completeName offers the fields that the map lacks: the required, then the commonest.
+func (q *question) completeName(t header.Token, present []string) []Suggestion {
+	if !t.IsName {
+		return nil
+	}
+	list := newShortlist(t.Text)
+	offer := func(c candidate) {
+		if !slices.ContainsFunc(present, func(name string) bool { return value.SameName(name, c.label) }) {
+			list.offer(c)
+			present = append(present, c.label)
+		}
+	}
+	parent := q.declared(t.Within)
+	if parent != nil {
+		for i, f := range parent.Innermost().Members {
+			used := q.field(strings.TrimPrefix(t.Within+"."+f.Name, "."))
+			c := candidate{label: f.Name, detail: typeOf(f, used), count: used.documents.count, order: i}
+			if f.Required {
+				c.need = 1
+			}
+			offer(c)
+		}
+	}
+	for _, f := range q.members(t.Within) {
+		path := strings.TrimPrefix(t.Within+"."+f.name, ".")
+		if f == q.field(path) && (q.config.Declared == nil || q.config.Declared.Allows(path)) {
+			offer(candidate{label: f.name, detail: typeOf(nil, f), count: f.documents.count})
+		}
+	}
+	return list.suggest(q.passage(t.Start, t.End), FieldKind, func(c *candidate) string { return t.SpellName(c.label) })
+}
+
+// completeValue offers the values that the schema allows, or else tags, references or the values in use.
+func (q *question) completeValue(t header.Token, present []string) []Suggestion {
+	if !t.IsValue || t.IsName && !t.IsItem {
+		return nil
+	}
+	w, used, isList := word{Token: t}, q.field(t.Within), q.isList(t.Within)
+	if parts := q.parts(t); parts != nil && (isList || holdsTags(t.Within)) {
+		w = parts[len(parts)-1]
+		for _, earlier := range parts[:len(parts)-1] {
+			present = append(present, earlier.Text)
+		}
+	}
+	var allowed []value.Value
+	if f := q.declared(t.Within); f != nil {
+		allowed = choices(f.Innermost())
+	}
+	if allowed == nil && used.isMostly(value.Bool) {
+		allowed = choices(&rules.Field{Type: rules.Boolean})
+	}
+	list, kind := newShortlist(w.Text), ValueKind
+	spell := func(c *candidate) value.Value { return value.Value{Kind: c.kind, Text: c.label} }
+	switch {
+	case len(allowed) > 0:
+		for i, v := range allowed {
+			list.offer(candidate{label: v.Text, kind: v.Kind, count: used.countOf(v.Text), order: i})
+		}
+	case value.SameName(t.Within, q.idField), value.SameName(t.Within, "title"): // another document's is no use
+	case holdsTags(t.Within):
+		kind = TagKind
+		list.offerValues(q.tags)
+	case q.refers(t.Within) && (len(used.values) > 0 || w.Text != ""):
+		kind, spell = DocumentKind, q.offerReferences(list, used)
+	case used.repeats():
+		list.offerValues(used)
+	}
+	return list.suggest(q.passage(w.Start, w.End), kind, func(c *candidate) string {
+		v := spell(c)
+		if slices.Contains(present, v.Text) {
+			return ""
+		} else if isList && !w.IsItem && !w.isPart {
+			v = value.Value{Kind: value.List, Items: []value.Value{v}}
+		}
+		return w.spell(v)
+	})
+}
+
+// completeTag offers tags after a # in the body. At the start of a line it waits for a letter, since that # may start a heading.
+func (q *question) completeTag(at int) []Suggestion {
+	lineStart, _ := lineAround(q.text, at)
+	start := lineStart + strings.LastIndexByte(q.text[lineStart:at], '#') + 1
+	if start == lineStart || strings.Trim(q.text[lineStart:at], "# \t") == "" {
+		return nil
+	}
+	// The scanner of bodies is the judge of whether a tag may stand here.
+	source := readable(q.text[:at] + "x" + q.text[at:])
+	bodyStart, _, _ := header.Split(source)
+	_, tags, _ := new(body.Scanner).Scan(source[bodyStart:]) // a body past its limits has none
+	i := slices.IndexFunc(tags, func(tag body.Found) bool { return bodyStart+tag.Span().Start == start && bodyStart+tag.Span().End > at })
+	if i < 0 {
+		return nil
+	}
+	list := newShortlist(q.text[start:at])
+	list.offerValues(q.tags)
+	return list.suggest(q.passage(start, bodyStart+tags[i].Span().End-1), TagKind, func(c *candidate) string { return c.label })
+}
+
+// wikilinkAt returns where the target starts of a wikilink that is being typed at an offset.
+func (q *question) wikilinkAt(at int) (start int, found bool) {
+	lineStart, _ := lineAround(q.text, at)
+	open := strings.LastIndex(q.text[lineStart:at], "[[")
+	start = lineStart + open + len("[[")
+	if open < 0 || strings.ContainsAny(q.text[start:at], "]|") {
+		return 0, false
+	}
+	// A link that was closed here would be found, unless this is code.
+	located, _ := link.Locate(readable(q.text[:at] + "x]]" + q.text[at:]))
+	return start, slices.ContainsFunc(located, func(l link.Located) bool { return l.Kind == body.Wiki && start <= l.Start && l.Start <= at })
+}
+
+// completeWikilink offers documents or, after a #, the headings of one. t is the header's token that holds the link, or zero.
+func (q *question) completeWikilink(start, at int, t header.Token) []Suggestion {
+	target, anchor, hasAnchor := strings.Cut(q.text[start:at], "#")
+	list, kind, from := newShortlist(target), DocumentKind, start
+	nameOf := func(c *candidate) string { return q.linkName(c.doc) }
+	if hasAnchor {
+		list, kind, from = newShortlist(anchor), HeadingKind, at-len(anchor)
+		nameOf = func(c *candidate) string { return c.label }
+		q.offerHeadings(list, target)
+	} else {
+		q.offerDocuments(list, func(doc int) candidate { return candidate{label: q.baseName(doc)} })
+	}
+	// In a link that is closed, the rest of the old name goes too.
+	_, lineEnd := lineAround(q.text, at)
+	end, closer := at, "]]"
+	if rest, _, isClosed := strings.Cut(q.text[at:lineEnd], "]]"); isClosed && !strings.ContainsAny(rest, "[]") {
+		end, closer = at+strings.IndexAny(rest+"|", `|#\`), ""
+	}
+	if t.Unclosed {
+		closer += string(t.Quote)
+	}
+	isBare := t.IsValue && t.Quote == "" && t.Start < start && end <= t.End
+	all := list.suggest(q.passage(from, end), kind, func(c *candidate) string {
+		name := nameOf(c)
+		if name == "" {
+			return ""
+		}
+		c.label = name
+		return t.Quote.Escape(name) + closer
+	})
+	// A plain value may need quotes once it holds the link.
+	for i := 0; i < len(all) && isBare; i++ {
+		whole := q.text[t.Start:from] + all[i].With + q.text[end:t.End]
+		if spelled := t.Spell(textValue(whole)); spelled != whole {
+			all[i].Passage, all[i].With = q.passage(t.Start, t.End), spelled
+		}
+	}
+	return all
+}
+
+func (q *question) offerHeadings(list *shortlist, target string) {
+	doc := q.files.Judge(q.self, link.Link{Target: strings.TrimSpace(target)}).Document
+	if doc < 0 {
+		return
+	}
+	anchors, _ := parse(q.config.Schemaless(), string(readable(q.textOf(q.Path(doc))))).Anchors()
+	blocks := slices.DeleteFunc(anchors.IDs, func(id string) bool { return !strings.HasPrefix(id, "^") })
+	// A link cannot hold these marks, and a heading is found without them.
+	for i, heading := range anchors.Headings {
+		anchors.Headings[i] = strings.Join(strings.FieldsFunc(heading, func(r rune) bool { return strings.ContainsRune(`#|^[]\ `, r) }), " ")
+	}
+	all := slices.Concat(anchors.Headings, blocks)
+	for i, label := range all {
+		if label != "" && slices.Index(all, label) == i {
+			list.offer(candidate{label: label, order: i})
+		}
+	}
+}
