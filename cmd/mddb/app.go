@@ -58,9 +58,11 @@ func (a *app) addFlags(root *cobra.Command) {
 }
 
 // open opens the folder without touching its cache.
-func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
+func (a *app) open(ctx context.Context) (*mddb.DB, error) { return a.openAt(ctx, a.dir, a.warn) }
+
+func (a *app) openAt(ctx context.Context, dir string, warn func(string)) (db *mddb.DB, err error) {
 	o := a.options
-	o.Lazy, o.Warn = true, a.warn
+	o.Lazy, o.Warn = true, warn
 	if a.schema != "" {
 		o.Schema, err = schema.Load(a.schema)
 		if errors.Is(err, fs.ErrNotExist) {
@@ -78,7 +80,7 @@ func (a *app) open(ctx context.Context) (db *mddb.DB, err error) {
 	if a.progress != nil {
 		o.Progress = a.progress.Show
 	}
-	return mddb.Open(ctx, a.dir, o)
+	return mddb.Open(ctx, dir, o)
 }
 
 // with runs a command's work on the open folder, with a context that a signal ends.
@@ -102,7 +104,7 @@ func (a *app) with(work func(ctx context.Context, db *mddb.DB) error) error {
 	if err != nil {
 		return err
 	}
-	a.hideNewCache = a.cacheHider()
+	a.hideNewCache = cacheHider(a.dir, a.warn)
 	defer a.hideNewCache()
 	return cmp.Or(work(ctx, db), db.Close())
 }

@@ -15,8 +15,8 @@ import (
 const cacheName = ".cache"
 
 // cacheHider returns a function that keeps the cache out of git's sight, once, if it has been made since this call.
-func (a *app) cacheHider() func() {
-	cache, err := sys.RealPath(filepath.Join(a.dir, cacheName))
+func cacheHider(dir string, warn func(string)) func() {
+	cache, err := sys.RealPath(filepath.Join(dir, cacheName))
 	if err != nil || isCache(cache) {
 		return func() {}
 	}
@@ -25,7 +25,7 @@ func (a *app) cacheHider() func() {
 			return
 		}
 		if file, pattern := excludeFor(cache); file != "" && appendLine(file, pattern) == nil {
-			a.warn(fmt.Sprintf("added %s to %s, so that git does not list the cache", pattern, file))
+			warn(fmt.Sprintf("added %s to %s, so that git does not list the cache", pattern, file))
 		}
 	})
 }

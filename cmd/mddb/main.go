@@ -90,7 +90,7 @@ or schema; 3 the system failed.`,
 	}{
 		{"Read:", []*cobra.Command{a.describeCommand(), a.filterCommand(), a.searchCommand(), a.viewCommand(), a.getCommand(), a.checkCommand()}},
 		{"Write:", []*cobra.Command{a.createCommand(), a.setCommand(), a.moveCommand(), a.deleteCommand(), a.applyCommand(), a.initCommand(), a.recoverCommand()}},
-		{"Follow and serve:", []*cobra.Command{a.mcpCommand(), a.watchCommand(), a.deriveCommand()}},
+		{"Follow and serve:", []*cobra.Command{a.mcpCommand(), a.lspCommand(), a.watchCommand(), a.deriveCommand()}},
 		{"The cache:", []*cobra.Command{
 			a.statusCommand(), a.refreshCommand(), a.rebuildCommand(), a.invalidateCommand(),
 			a.statsCommand(), a.inspectCommand(), a.verifyCommand(), a.gcCommand(),

@@ -1,0 +1,119 @@
+package lsp
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// buffer is a file that is open in the editor.
+type buffer struct {
+	uri     string // as the editor spells it
+	file    string // its absolute path, or "" if it has none
+	text    string
+	version *int
+
+	isStale   bool
+	published []diagnostic // for this version; nil if none have been
+}
+
+// bufferOf returns nil if the file is not open.
+func (s *server) bufferOf(uri string) *buffer {
+	file := pathOf(uri)
+	for _, b := range s.buffers {
+		if b.uri == uri || b.file == file && file != "" {
+			return b
+		}
+	}
+	return nil
+}
+
+func (s *server) drop(b *buffer) {
+	s.buffers = slices.DeleteFunc(s.buffers, func(other *buffer) bool { return other == b })
+	s.stir()
+}
+
+func (s *server) didOpen(params documentParams) {
+	d := params.TextDocument
+	s.drop(s.bufferOf(d.URI))
+	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: pathOf(d.URI), text: d.Text, version: d.Version, isStale: true})
+}
+
+func (s *server) didChange(params documentParams) {
+	b := s.bufferOf(params.TextDocument.URI)
+	if b == nil {
+		return
+	}
+	for _, change := range params.ContentChanges {
+		start, end := 0, len(b.text)
+		if change.Range != nil {
+			l := linesOf(b.text, s.inUTF8)
+			start, end = l.offset(change.Range.Start), l.offset(change.Range.End)
+		}
+		b.text = b.text[:start] + change.Text + b.text[max(start, end):]
+	}
+	b.version, b.isStale, b.published = params.TextDocument.Version, true, nil
+	s.drop(b)
+	s.buffers = append(s.buffers, b)
+}
+
+func (s *server) didClose(params documentParams) {
+	if b := s.bufferOf(params.TextDocument.URI); b != nil {
+		s.drop(b)
+		s.publish(publishDiagnosticsParams{URI: b.uri, Diagnostics: []diagnostic{}})
+	}
+}
+
+// diagnoseOne diagnoses the stale buffer that was changed last, and reports whether there was one.
+func (s *server) diagnoseOne() bool {
+	for _, b := range slices.Backward(s.buffers) {
+		if !b.isStale {
+			continue
+		}
+		b.isStale = false
+		all := []diagnostic{}
+		err := safely(func() error {
+			q := s.questionAbout(s.ctx, b)
+			for _, d := range q.diagnose() {
+				all = append(all, q.diagnosticOf(d))
+			}
+			return nil
+		})
+		if err != nil {
+			s.log(err.Error())
+		} else if b.published == nil || !slices.Equal(all, b.published) {
+			b.published = all
+			s.publish(publishDiagnosticsParams{b.uri, b.version, all})
+		}
+		return true
+	}
+	return false
+}
+
+func (s *server) publish(params publishDiagnosticsParams) {
+	_ = s.conn.Notify(s.ctx, "textDocument/publishDiagnostics", params) // a client that cannot be written to soon ends the input too
+}
+
+// diagnose says so if the folder cannot be used, and then gives the faults that the buffer has by itself.
+func (q *question) diagnose() []mddb.Diagnostic {
+	var all []mddb.Diagnostic
+	err := q.trouble
+	if err == nil {
+		all, err = q.Diagnose(q.ctx, q.path)
+	}
+	if err == nil || errors.Is(err, context.Canceled) {
+		return all
+	}
+	q.retry.Reset(retryEvery)                                        // no watcher may be there to say when it has been mended
+	all, _ = mddb.Editor{Buffers: q.Buffers}.Diagnose(q.ctx, q.path) // with no folder, nothing can fail
+	firstLine := mddb.Passage{End: q.lines.offset(position{Character: len(q.buffer.text)})}
+	return slices.Insert(all, 0, mddb.Diagnostic{Passage: firstLine, Kind: "folder", Message: "no schema or link is checked: " + err.Error()})
+}
+
+var severities = map[string]int{"fault": severityError, "folder": severityError, "warning": severityWarning, "slip": severityWarning, "left-out": severityHint}
+
+func (q *question) diagnosticOf(d mddb.Diagnostic) diagnostic {
+	return diagnostic{q.lines.rangeOf(d.Start, d.End), severities[d.Kind], d.Kind, "mddb", d.Message}
+}

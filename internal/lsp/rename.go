@@ -1,0 +1,57 @@
+package lsp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mddb-go/mddb/mddb"
+)
+
+// willRenameFiles answers with the edits that keep links whole. The editor renames the files whatever
+// the answer is, so each link that may break is shown to the person, and so is any failure.
+func (s *server) willRenameFiles(ctx context.Context, params renameFilesParams) (*workspaceEdit, error) {
+	moves := map[string][][2]string{} // by folder
+	for _, f := range params.Files {
+		from := s.homeOf(pathOf(f.OldURI))
+		to, staysInside := under(from.dir, pathOf(f.NewURI))
+		switch {
+		case from.isAlone:
+		case staysInside:
+			moves[from.dir] = append(moves[from.dir], [2]string{from.path, to})
+		default:
+			s.show(severityWarning, fmt.Sprintf("%s leaves the folder %s, so no link to it or in it was changed", from.path, from.dir))
+		}
+	}
+	var edits []textDocumentEdit
+	for _, dir := range slices.Sorted(maps.Keys(moves)) {
+		e, openErr := s.editorAt(home{dir: dir})
+		changes, warnings, err := e.Move(ctx, moves[dir]...)
+		if errors.Is(err, context.Canceled) {
+			return nil, err
+		} else if err := cmp.Or(openErr, err); err != nil {
+			s.show(severityError, "no link was changed: "+err.Error())
+		} else if len(warnings) > 0 {
+			s.show(severityWarning, strings.Join(warnings, "\n"))
+		}
+		edits = append(edits, s.editsOf(dir, changes)...)
+	}
+	return s.workspaceEditOf(edits...), nil
+}
+
+// editsOf gathers changes, which come in the order of their paths, by document.
+func (s *server) editsOf(dir string, changes []mddb.Suggestion) (edits []textDocumentEdit) {
+	var in *lines
+	for i, c := range changes {
+		if i == 0 || c.Path != changes[i-1].Path {
+			in, edits = linesOf(c.Text, s.inUTF8), append(edits, textDocumentEdit{TextDocument: s.documentAt(dir, c.Path)})
+		}
+		last := &edits[len(edits)-1]
+		last.Edits = append(last.Edits, textEdit{in.rangeOf(c.Start, c.End), c.With})
+	}
+	return edits
+}
