@@ -18,23 +18,24 @@ import (
 // leastSize is the size below which ripgrep may find nothing, and so fail.
 const leastSize = 300
 
-// part is one job that is done on each folder, or on the tickets alone.
+// part is one job that is done on each folder, or on that of one shape.
 type part struct {
-	name        string
-	ticketsOnly bool
-	run         func(*bench, *folder)
+	name string
+	only *shape
+	run  func(*bench, *folder)
 }
 
 // Those that edit documents come last, since the right answers are worked out once.
 var parts = []part{
-	{"commands", false, (*bench).commands},
-	{"library", false, (*bench).library},
-	{"growth", false, (*bench).growth},
-	{"storage", true, (*bench).storage},
-	{"search", true, (*bench).search},
-	{"changes", true, (*bench).changes},
-	{"loop", true, (*bench).loop},
-	{"writes", true, (*bench).writes},
+	{"commands", nil, (*bench).commands},
+	{"library", nil, (*bench).library},
+	{"growth", nil, (*bench).growth},
+	{"storage", tickets, (*bench).storage},
+	{"search", tickets, (*bench).search},
+	{"changes", tickets, (*bench).changes},
+	{"loop", tickets, (*bench).loop},
+	{"editor", links, (*bench).editor},
+	{"writes", tickets, (*bench).writes},
 }
 
 // bench is one run's settings, and what it has gathered for its summaries.
@@ -87,7 +88,7 @@ func parseFlags() (*bench, error) {
 	case b.chart != "" && (!hasChanges || !slices.Contains(b.shapes, tickets)):
 		return nil, errors.New("-chart needs the part changes and the shape tickets")
 	case b.public == "" && !slices.ContainsFunc(b.shapes, func(s *shape) bool { return len(b.partsFor(s)) > 0 }):
-		return nil, errors.New("nothing to run: storage, search, changes, loop and writes need the shape tickets")
+		return nil, errors.New("nothing to run: storage, search, changes, loop and writes need the shape tickets, and editor the shape links")
 	}
 	return b, nil
 }
@@ -112,7 +113,7 @@ func choiceFlag[T any](flagName string, chosen *[]T, name func(T) string) {
 }
 
 func (b *bench) partsFor(s *shape) []part {
-	return slices.DeleteFunc(slices.Clone(b.parts), func(p part) bool { return p.ticketsOnly && s != tickets })
+	return slices.DeleteFunc(slices.Clone(b.parts), func(p part) bool { return p.only != nil && s != p.only })
 }
 
 func (b *bench) run() {
