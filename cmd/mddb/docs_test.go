@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"flag"
 	"io"
 	"os"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/creack/pty"
 	"github.com/google/go-cmp/cmp"
+	"github.com/modelcontextprotocol/go-sdk/mcp"
 
 	"github.com/mddb-go/mddb/internal/dbtest"
 )
@@ -30,7 +32,7 @@ func blocks(t *testing.T, page, language string) (code []string) {
 // sampleCheckout returns a folder with a copy of the samples, and the copy of the tasks.
 func sampleCheckout(t *testing.T) (root, tasks string) {
 	root = t.TempDir()
-	for _, sample := range []string{"tasks", "notes"} {
+	for _, sample := range []string{"tasks", "notes", "site"} {
 		stopOn(t, os.CopyFS(filepath.Join(root, sample), os.DirFS(checkout+"/testdata/"+sample)))
 	}
 	return root, filepath.Join(root, "tasks")
@@ -45,10 +47,17 @@ func pages(t *testing.T) []string {
 	return slices.Concat(user, internal, []string{checkout + "/README.md"})
 }
 
+// readersEnvironment keeps the developer's git settings and repository out of the examples that run git.
+func readersEnvironment() []string {
+	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "GIT_") })
+	return append(env, "NO_COLOR=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1",
+		"GIT_AUTHOR_NAME=test", "GIT_COMMITTER_NAME=test", "EMAIL=test@example.org")
+}
+
 // onTerminal returns what a shell command shows on a terminal.
 func onTerminal(t *testing.T, dir, script string) string {
 	cmd := exec.Command("sh", "-c", script)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "NO_COLOR=1")
+	cmd.Dir, cmd.Env = dir, readersEnvironment()
 	terminal, err := pty.StartWithSize(cmd, &pty.Winsize{Cols: 100, Rows: 40})
 	if err != nil {
 		t.Fatal(err)
@@ -60,34 +69,66 @@ func onTerminal(t *testing.T, dir, script string) string {
 	return strings.ReplaceAll(withoutBars, "\r\n", "\n")
 }
 
-// Each console block is a transcript, made in a fresh copy of the sample.
 var updateDocs = flag.Bool("update-docs", false, "write what the commands in the docs print into the docs")
 
-// Each console block is a transcript, which starts in a fresh copy of the sample tasks.
-func TestTheTranscriptsInTheDocsAreTrue(t *testing.T) {
-	found := 0
-	for _, page := range pages(t) {
-		for _, want := range blocks(t, page, "console") {
-			found++
-			_, dir := sampleCheckout(t)
-			var got strings.Builder
-			for line := range strings.Lines(want) {
-				if to, ok := strings.CutPrefix(line, "$ cd "); ok {
-					dir = filepath.Join(dir, strings.TrimSpace(to))
-					got.WriteString(line)
-				} else if script, ok := strings.CutPrefix(line, "$ "); ok {
-					got.WriteString(line + onTerminal(t, dir, script))
-				}
-			}
-			if *updateDocs {
-				stopOn(t, os.WriteFile(page, []byte(strings.Replace(readFile(t, page), want+"```", got.String()+"```", 1)), 0o666))
-			} else if diff := cmp.Diff(want, got.String()); diff != "" {
-				t.Errorf("%s (-says +does):\n%s", page, diff)
-			}
+// commandsOf returns a transcript's commands, each with the here-document that it opens.
+func commandsOf(transcript string) (commands []string) {
+	for _, m := range regexp.MustCompile(`(?m)^\$ (.*<<'EOF'\n(?:.*\n)*?EOF\n|.*\n)`).FindAllStringSubmatch(transcript, -1) {
+		commands = append(commands, m[1])
+	}
+	return commands
+}
+
+// replay runs a transcript's commands in a fresh copy of the sample tasks, and returns the transcript that they make.
+func replay(t *testing.T, transcript string) string {
+	_, dir := sampleCheckout(t)
+	var got strings.Builder
+	for _, command := range commandsOf(transcript) {
+		got.WriteString("$ " + command)
+		if to, ok := strings.CutPrefix(command, "cd "); ok {
+			dir = filepath.Join(dir, strings.TrimSpace(to))
+		} else {
+			got.WriteString(onTerminal(t, dir, command))
 		}
 	}
-	if found == 0 {
-		t.Error("no transcript was found")
+	return got.String()
+}
+
+// replayCalls is replay for an agent's calls, each a line of the form `> tool {arguments}`.
+func replayCalls(t *testing.T, transcript string) string {
+	_, dir := sampleCheckout(t)
+	session := serve(t, dir)
+	var got strings.Builder
+	for _, m := range regexp.MustCompile(`(?m)^> (\w+) (.*)\n`).FindAllStringSubmatch(transcript, -1) {
+		result, err := session.CallTool(t.Context(), &mcp.CallToolParams{Name: m[1], Arguments: json.RawMessage(m[2])})
+		stopOn(t, err)
+		got.WriteString(m[0] + result.Content[0].(*mcp.TextContent).Text + "\n")
+	}
+	return got.String()
+}
+
+// Each console or mcp block is a transcript. Each page is a subtest, so that it can be run or updated alone.
+func TestTheTranscriptsInTheDocsAreTrue(t *testing.T) {
+	for language, run := range map[string]func(*testing.T, string) string{"console": replay, "mcp": replayCalls} {
+		fenced := func(code string) string { return "```" + language + "\n" + code + "```" }
+		found := 0
+		for _, page := range pages(t) {
+			transcripts := blocks(t, page, language)
+			found += len(transcripts)
+			t.Run(strings.ReplaceAll(strings.TrimPrefix(page, checkout+"/"), "/", "-")+"-"+language, func(t *testing.T) {
+				for _, want := range transcripts {
+					got := run(t, want)
+					if *updateDocs {
+						stopOn(t, os.WriteFile(page, []byte(strings.Replace(readFile(t, page), fenced(want), fenced(got), 1)), 0o666))
+					} else if diff := cmp.Diff(want, got); diff != "" {
+						t.Errorf("%s (-says +does):\n%s", page, diff)
+					}
+				}
+			})
+		}
+		if found == 0 {
+			t.Errorf("no %s transcript was found", language)
+		}
 	}
 }
 
@@ -131,6 +172,36 @@ func TestThePollingScript(t *testing.T) {
 		}
 		if err := exec.Command("sh", "-c", script, "fresh", dir).Run(); (err == nil) != step.fresh {
 			t.Errorf("after %s the script gave %v", step.do, err)
+		}
+	}
+}
+
+func TestTheCIStepInTheDocs(t *testing.T) {
+	_, script, found := strings.Cut(blocks(t, checkout+"/docs/site-guide.md", "yaml")[0], "run: ")
+	if !found {
+		t.Fatal("the step runs nothing")
+	}
+	for _, c := range []struct {
+		change string
+		passes bool
+	}{
+		{"true", true},
+		{"mddb -C content init && mddb -C content move guide/install start/", true},
+		{"rm content/guide/timers.md", false},
+		{"rm static/img/logo.svg", false},
+		{"mddb -C content init && echo '{\"weight\": \"first\"}' > content/new.md", false},
+	} {
+		root, _ := sampleCheckout(t)
+		run := func(script string) ([]byte, error) {
+			cmd := exec.Command("sh", "-ec", script)
+			cmd.Dir = filepath.Join(root, "site")
+			return cmd.CombinedOutput()
+		}
+		if out, err := run(c.change); err != nil {
+			t.Fatalf("%s: %v: %s", c.change, err, out)
+		}
+		if out, err := run(script); (err == nil) != c.passes {
+			t.Errorf("after %s the step gave %v: %s", c.change, err, out)
 		}
 	}
 }
