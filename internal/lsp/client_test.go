@@ -58,7 +58,7 @@ func connect(t *testing.T) *client {
 	}()
 	t.Cleanup(func() {
 		_ = clientOut.Close()
-		for range c.ended { //nolint:revive // it only waits for the server to end
+		for range c.ended { // it only waits for the server to end
 		}
 	})
 	return c
