@@ -64,6 +64,8 @@ func TestComplete(t *testing.T) {
 			"---\nweight: ‸\ndraft: [\n---\n":       "weight: 3",
 			"---\ndraft: ‸\n---\n":                  "draft: true|draft: false",
 			"---\ntags: ‸\n---\n":                   "tags: [bug]|tags: [later]|tags: [ui]",
+			"---\ntags: b‸\n---\n":                  "tags: bug",
+			"+++\ntags = 'b‸'\n+++\n":               "tags = ['bug']",
 			"---\ntags: [ui, b‸\n---\n":             "tags: [ui, bug",
 			"---\ntags: [ui, ‸]\n---\n":             "tags: [ui, bug]|tags: [ui, later]",
 			"---\ntags: ui l‸\n---\n":               "tags: ui later",
@@ -73,7 +75,7 @@ func TestComplete(t *testing.T) {
 			"---\nneeds: [login‸]\n---\n":           "needs: [T-1]",
 			"---\nid: ‸\n---\n":                     "",
 			"---\ntitle: ‸\n---\n":                  "",
-			"---\nparent: T-‸\n---\n":               "parent: T-1|parent: T-2",
+			"---\nparent: exp‸\n---\n":              "parent: T-2",
 			"---\nup: ava‸\n---\n":                  `up: "[[t3]]"`,
 			"---\nup: [[exp‸\n---\n":                `up: "[[t2]]"`,
 			"---\nup: \"[[exp‸\n---\n":              `up: "[[t2]]"`,
@@ -113,6 +115,20 @@ func TestComplete(t *testing.T) {
 			}
 			dbtest.WantEqual(t, fmt.Sprintf("%q", text), strings.Join(lines, "|"), want)
 		}
+	}
+}
+
+func TestAFieldWithManyStaleReferencesStillHoldsReferences(t *testing.T) {
+	files := map[string]string{"a.md": dbtest.Headed("id: 1")}
+	for i, parent := range []string{"a", "gone", "lost", "gone"} {
+		files[fmt.Sprintf("x%d.md", i)] = dbtest.Headed("parent: "+parent, fmt.Sprint("rank: ", i))
+	}
+	db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{})
+	for text, want := range map[string]string{"---\nparent: ‸a\n---\n": "a.md<>", "---\nrank: ‸1\n---\n": ""} {
+		e, at := typing(db, text)
+		places, err := e.Definition(t.Context(), "new.md", at)
+		dbtest.Must(t, err)
+		dbtest.WantEqual(t, text, spellPlaces(places), want)
 	}
 }
 

@@ -21,6 +21,9 @@ const (
 	TagKind      = "tag"
 )
 
+// leastForNewField is how much must be typed in a field that no other document has before it is taken for a reference.
+const leastForNewField = 3
+
 // Complete returns what may be typed at an offset, the likeliest first.
 func (e Editor) Complete(ctx context.Context, path string, at int) (all []Suggestion, err error) {
 	err = e.ask(ctx, path, func(q *question) {
@@ -98,7 +101,7 @@ func (q *question) completeValue(t header.Token, present []string) []Suggestion 
 		allowed = choices(&rules.Field{Type: rules.Boolean})
 	}
 	list, kind := newShortlist(w.Text), ValueKind
-	spell := func(c *candidate) value.Value { return value.Value{Kind: c.kind, Text: c.label} }
+	valueOf := func(c *candidate) value.Value { return value.Value{Kind: c.kind, Text: c.label} }
 	switch {
 	case len(allowed) > 0:
 		for i, v := range allowed {
@@ -108,16 +111,18 @@ func (q *question) completeValue(t header.Token, present []string) []Suggestion 
 	case holdsTags(t.Within):
 		kind = TagKind
 		list.offerValues(q.tags)
-	case q.refers(t.Within) && (len(used.values) > 0 || w.Text != ""):
-		kind, spell = DocumentKind, q.offerReferences(list, used)
+	case q.refers(t.Within) && (len(used.values) > 0 || len(w.Text) >= leastForNewField):
+		kind, valueOf = DocumentKind, q.offerReferences(list, used)
 	case used.repeats():
 		list.offerValues(used)
 	}
+	// A plain value that has been begun is finished as it is, since it reads as a list of one.
+	needsBrackets := isList && !t.IsItem && (t.Text == "" || !t.IsPlain())
 	return list.suggest(q.passage(w.Start, w.End), kind, func(c *candidate) string {
-		v := spell(c)
+		v := valueOf(c)
 		if slices.Contains(present, v.Text) {
 			return ""
-		} else if isList && !w.IsItem && !w.isPart {
+		} else if needsBrackets {
 			v = value.Value{Kind: value.List, Items: []value.Value{v}}
 		}
 		return w.spell(v)

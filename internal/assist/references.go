@@ -11,50 +11,65 @@ import (
 
 // This file says which fields hold references, and how to name a document in one.
 
-// refers reports whether a field's values are taken for references. They are unless, in the other documents,
-// most of them are no wikilinks, and lead nowhere or to their own document, as ids, titles and most numbers do.
+// refers reports whether a field's values are taken for references. In the other documents a fifth of
+// the different values must be, since old folders have many that are stale. A number fits an id by chance, so half of those must.
 func (q *question) refers(path string) bool {
 	if q.config.Classifies(path) || value.SameName(path, q.idField) {
 		return false
 	}
 	balance := 0
 	for _, u := range q.field(path).values {
-		leads := strings.HasPrefix(u.text, "[[")
-		if !leads {
-			q.Each(-1, u.text, func(_ string, to int) { leads = leads || to >= 0 && !slices.Contains(q.documents[to].uses, u) })
-		}
-		if leads {
-			balance += u.count
-		} else {
-			balance -= u.count
+		switch {
+		case !q.isReference(u):
+			balance--
+		case u.kind == value.Number:
+			balance++
+		default:
+			balance += 4
 		}
 	}
 	return balance >= 0
 }
 
-// offerReferences offers the documents as values of a field: as wikilinks if most of its values are. It returns how to spell one.
-func (q *question) offerReferences(list *shortlist, f *field) (spell func(*candidate) value.Value) {
-	wikilinks := 0
-	for text := range f.values {
-		if strings.HasPrefix(text, "[[") {
-			wikilinks++
+// isReference reports whether a value is a wikilink or leads to a document that does not have it, as a title leads to its own.
+func (q *question) isReference(u *use) (is bool) {
+	if strings.HasPrefix(u.text, "[[") {
+		return true
+	}
+	q.Each(-1, u.text, func(_ string, to int) { is = is || to >= 0 && !slices.Contains(q.documents[to].uses, u) })
+	return is
+}
+
+// offerReferences offers the documents, as wikilinks if most of a field's values are, and those of its values
+// that are no references. It returns the function that gives a candidate's value.
+func (q *question) offerReferences(list *shortlist, f *field) (valueOf func(*candidate) value.Value) {
+	wikilinks := map[string]int{} // by target, the documents that have one
+	for _, u := range f.values {
+		if target, isLink := strings.CutPrefix(u.text, "[["); isLink {
+			wikilinks[strings.TrimSuffix(target, "]]")] = u.count
+		} else if !q.isReference(u) {
+			list.offer(candidate{label: u.text, kind: u.kind, count: u.count, doc: -1})
 		}
 	}
-	if 2*wikilinks > len(f.values) {
-		q.offerDocuments(list, func(doc int) candidate {
-			return candidate{label: q.baseName(doc), count: f.countOf("[[" + q.baseName(doc) + "]]")}
-		})
-		return func(c *candidate) value.Value { return textValue("[[" + cmp.Or(q.linkName(c.doc), c.label) + "]]") }
-	}
+	asLinks := 2*len(wikilinks) > len(f.values)
 	q.offerDocuments(list, func(doc int) candidate {
+		if asLinks {
+			return candidate{label: q.baseName(doc), count: wikilinks[q.baseName(doc)]}
+		}
 		name := cmp.Or(q.documents[doc].id.Text, q.baseName(doc))
 		return candidate{label: name, count: f.countOf(name)}
 	})
 	return func(c *candidate) value.Value {
-		if to, _ := q.Find(q.self, c.label); to != c.doc {
+		to, _ := q.Find(q.self, c.label)
+		switch {
+		case c.doc < 0:
+			return value.Value{Kind: c.kind, Text: c.label}
+		case asLinks:
+			return textValue("[[" + cmp.Or(q.linkName(c.doc), c.label) + "]]")
+		case to != c.doc:
 			c.label = q.Key(c.doc) // another document has that id or name too
-		} else if id := q.documents[c.doc].id; id.Text == c.label {
-			return id
+		case q.documents[to].id.Present():
+			return q.documents[to].id
 		}
 		return textValue(c.label)
 	}

@@ -32,7 +32,7 @@ func (q *question) slips(tokens []header.Token) (all []Diagnostic) {
 				meant = q.commonNameLike(w, tokens)
 			}
 			if meant.count > 0 {
-				message := fmt.Sprintf("%s: %d other documents have %q%s", w.Field(), meant.count, meant.text, value.Hint(meant.text, []string{meant.text}))
+				message := fmt.Sprintf("%s: did you mean %q, as in %d other documents?", w.Field(), meant.text, meant.count)
 				all = append(all, Diagnostic{q.passage(w.Start, w.End), message, Slip, q.change(w, meant.text)})
 			}
 		}

@@ -33,7 +33,7 @@ func (q *question) parts(t header.Token) (parts []word) {
 	if holdsTags(t.Within) {
 		separators = ", "
 	}
-	if !t.IsValue || t.IsItem || t.Quote != "" || !strings.ContainsAny(t.Text, separators) {
+	if !t.IsValue || t.IsItem || !t.IsPlain() || !strings.ContainsAny(t.Text, separators) {
 		return nil
 	}
 	for at := 0; at <= len(t.Text); {

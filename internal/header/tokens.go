@@ -65,6 +65,9 @@ func (t *Token) SpellName(name string) string {
 	return spelled + ": "
 }
 
+// IsPlain reports whether it is YAML with no quotes, whose type a schema may still decide.
+func (t *Token) IsPlain() bool { return t.syntax == yamlSyntax && t.Quote == "" }
+
 func (t *Token) quoteByte() byte {
 	if t.Quote == "" {
 		return 0
