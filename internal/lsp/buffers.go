@@ -1,6 +1,7 @@
 package lsp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -14,9 +15,47 @@ type buffer struct {
 	file    string // its absolute path, or "" if it has none
 	text    string
 	version *int
+	// recent has the last changes in the order of their versions, and earlier the text before them.
+	recent  []documentParams
+	earlier string
 
 	isStale   bool
 	published []diagnostic // for this version; nil if none have been
+}
+
+// change applies a change in the order of its version. The protocol promises that order, but in a burst
+// of keys Helix 25.01 does not keep it, and a fix that was worked out from the wrong text would do harm.
+func (b *buffer) change(params documentParams, inUTF8 bool) {
+	const mostRecent = 32
+	at := len(b.recent)
+	for at > 0 && versionOf(b.recent[at-1]) > versionOf(params) {
+		at--
+	}
+	b.recent = slices.Insert(b.recent, at, params)
+	if at == len(b.recent)-1 {
+		b.text, b.version = changed(b.text, inUTF8, params), params.TextDocument.Version
+	} else {
+		b.text = changed(b.earlier, inUTF8, b.recent...)
+	}
+	if len(b.recent) > mostRecent {
+		b.earlier, b.recent = changed(b.earlier, inUTF8, b.recent[0]), b.recent[1:]
+	}
+}
+
+func versionOf(params documentParams) int { return *cmp.Or(params.TextDocument.Version, new(int)) }
+
+func changed(text string, inUTF8 bool, all ...documentParams) string {
+	for _, params := range all {
+		for _, change := range params.ContentChanges {
+			start, end := 0, len(text)
+			if change.Range != nil {
+				l := linesOf(text, inUTF8)
+				start, end = l.offset(change.Range.Start), l.offset(change.Range.End)
+			}
+			text = text[:start] + change.Text + text[max(start, end):]
+		}
+	}
+	return text
 }
 
 // bufferOf returns nil if the file is not open.
@@ -38,7 +77,7 @@ func (s *server) drop(b *buffer) {
 func (s *server) didOpen(params documentParams) {
 	d := params.TextDocument
 	s.drop(s.bufferOf(d.URI))
-	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: pathOf(d.URI), text: d.Text, version: d.Version, isStale: true})
+	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: pathOf(d.URI), text: d.Text, earlier: d.Text, version: d.Version, isStale: true})
 }
 
 func (s *server) didChange(params documentParams) {
@@ -46,15 +85,8 @@ func (s *server) didChange(params documentParams) {
 	if b == nil {
 		return
 	}
-	for _, change := range params.ContentChanges {
-		start, end := 0, len(b.text)
-		if change.Range != nil {
-			l := linesOf(b.text, s.inUTF8)
-			start, end = l.offset(change.Range.Start), l.offset(change.Range.End)
-		}
-		b.text = b.text[:start] + change.Text + b.text[max(start, end):]
-	}
-	b.version, b.isStale, b.published = params.TextDocument.Version, true, nil
+	b.change(params, s.inUTF8)
+	b.isStale, b.published = true, nil
 	s.drop(b)
 	s.buffers = append(s.buffers, b)
 }

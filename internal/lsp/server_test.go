@@ -86,6 +86,20 @@ func TestColumnsAndNames(t *testing.T) {
 	}
 }
 
+func TestChangesThatComeOutOfOrder(t *testing.T) {
+	dir := t.TempDir()
+	c := start(t, "{}", dir)
+	uri, name := c.open(dir, "a.md", "[[]]"), strings.Repeat("abcdefghij", 5)
+	for sent := range len(name) {
+		i := sent/5*5 + 4 - sent%5 // each five come backwards
+		c.notify("textDocument/didChange", `{"textDocument": {"uri": %q, "version": %d}, "contentChanges": [{"range": %s, "text": %q}]}`,
+			uri, 2*i+1, quoted(textRange{position{0, 2 + i}, position{0, 2 + i}}), name[i:i+1])
+	}
+	c.diagnosed(uri, "the whole name", func(p publishDiagnosticsParams) bool {
+		return *p.Version == 2*len(name)-1 && strings.Contains(quoted(p), name)
+	})
+}
+
 func TestEachFileHasItsFolder(t *testing.T) {
 	first := dbtest.Folder(t, map[string]string{"a.md": "", "tasks/mddb.schema.json": needsTitle, "tasks/b.md": ""})
 	second, outside := dbtest.Folder(t, map[string]string{"c.md": ""}), dbtest.Folder(t, map[string]string{"d.md": "", "held/mddb.schema.json": needsTitle})
