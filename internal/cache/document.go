@@ -202,7 +202,7 @@ func (d *Document) Body() ([]byte, error) {
 		text, err := header.Body(d.Source)
 		return []byte(text), err
 	case !utf8.Valid(d.Source[start:]):
-		return d.Source[start:], &value.Fault{Cause: "its body is not UTF-8, so only its ASCII is read rightly; save it as UTF-8"}
+		return d.Source[start:], &value.Fault{Cause: value.BodyNotUTF8}
 	}
 	return d.Source[start:], nil
 }

@@ -18,6 +18,7 @@ type documentList struct {
 	unresolved     map[int][]string
 	// reachesOthers says that it equals a file that is no document if the row links to that.
 	reachesOthers bool
+	isBackward    bool // it lists those that lead to a document
 }
 
 var needsLinks = Needs{NeedsLinks: true, NeedsFolder: true}
@@ -72,7 +73,7 @@ func (p *Plan) referrersTerm(field Term) (*term, error) {
 
 // documentsTerm lists the keys of the documents to which each leads or, if backward, of those that lead to it.
 func documentsTerm(needs Needs, backward bool, relationOf func(*run) (*graph.Relation, error)) *term {
-	list := new(documentList)
+	list := &documentList{isBackward: backward}
 	f := &term{Needs: needs, cost: costOfRow, isText: true, list: list}
 	f.prepare = func(r *run) error {
 		relation, err := relationOf(r)

@@ -125,6 +125,7 @@ func (v *review) checkTrail() {
 			}
 		}
 	}
+	var unlinked []int
 	if v.NeedsLinks {
 		for _, fault := range v.source.Around.Site().Faults {
 			v.warn(Warning{}, "%v", &fault)
@@ -135,6 +136,9 @@ func (v *review) checkTrail() {
 			faults := row.Faults()
 			for _, f := range faults[:min(1, len(faults))] {
 				unread[f.Path+": "+f.Cause] = true
+				if f.Cause != value.BodyNotUTF8 {
+					unlinked = append(unlinked, i)
+				}
 			}
 		}
 	}
@@ -147,7 +151,7 @@ func (v *review) checkTrail() {
 	}
 	if len(unread) > 0 {
 		w := Unread(slices.Collect(maps.Keys(unread)))
-		if v.takesInUnknownBody() {
+		if v.takesInUnknownBody(unlinked) {
 			w.Kind, w.Widens = Doubt, true
 		}
 		v.warn(w, "%s", w.Fact)
@@ -155,19 +159,24 @@ func (v *review) checkTrail() {
 }
 
 // takesInUnknownBody reports whether a document may match only because a body was not read, and so seemed to hold nothing.
-func (v *review) takesInUnknownBody() bool {
-	if v.total == 0 || !slices.ContainsFunc(v.terms, func(f *term) bool { return f.isCostly() && f.absenceWidens }) {
-		return false
-	}
-	for slot := range v.trail.unknown {
-		matchesIn := func(p *part) bool {
+// unlinked has the slots whose links and tags are not known.
+func (v *review) takesInUnknownBody(unlinked []int) bool {
+	isTakenIn := func(slot int) bool {
+		return v.trail.followed[slot] || slices.ContainsFunc(v.parts, func(p *part) bool {
 			return p.Segment == v.table.SegmentOf(slot) && slices.Contains(p.matches, uint16(slot-p.First))
-		}
-		if v.trail.followed[slot] || slices.ContainsFunc(v.parts, matchesIn) {
-			return true
-		}
+		})
 	}
-	return false
+	return v.total > 0 && slices.ContainsFunc(v.terms, func(f *term) bool {
+		switch {
+		case !f.absenceWidens:
+			return false
+		case !f.NeedsLinks:
+			return f.isCostly() && slices.ContainsFunc(slices.Collect(maps.Keys(v.trail.unknown)), isTakenIn)
+		case f.list != nil && f.list.isBackward: // such a body may link to any document
+			return len(unlinked) > 0
+		}
+		return slices.ContainsFunc(unlinked, isTakenIn)
+	})
 }
 
 // Unread returns the warning for some bodies, each given as its path and the cause.

@@ -56,6 +56,8 @@ func TestABodyThatWasNotReadIsNotTakenForAnEmptyOne(t *testing.T) {
 	for where, stops := range map[string]bool{
 		"all(file.tasks, done=true)": true, "not any(file.tasks, done=false)": true, "empty(file.tasks)": true, "not has file.headings": true,
 		"not file.body~zebra": true, "any(next, not file.body~zebra)": true,
+		"file.tags!=keep": true, "empty(file.links)": true, "not file.links=small": true, "len(file.broken)=0": true, "n=2 and empty(file.backlinks)": true,
+		"n=2 and file.tags!=keep": false, "file.tags=keep": false, "n=3 and empty(file.backlinks)": false,
 		"file.body~zebra": false, "not empty(file.tasks)": false, "n=2 and not file.body~zebra": false,
 	} {
 		tx := dbtest.Begin(t, db)

@@ -33,6 +33,9 @@ func (f *Fault) Error() string {
 const SecondEncoding = "the body is not UTF-8, and this change would put a second encoding into the file; " +
 	"save the file as UTF-8 first (from Latin-1, with iconv -f latin1 -t utf-8), or keep to ASCII"
 
+// BodyNotUTF8 is the cause of the one fault beside which a body is still read.
+const BodyNotUTF8 = "its body is not UTF-8, so letters such as é are misread; save it as UTF-8"
+
 // AddsUTF8 reports whether after has UTF-8 characters beyond ASCII, and before has none.
 func AddsUTF8(before, after string) bool {
 	return !IsASCII(strings.ToValidUTF8(after, "")) && IsASCII(strings.ToValidUTF8(before, ""))
