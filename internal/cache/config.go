@@ -47,13 +47,15 @@ type Config struct {
 	siteName     string   // as the settings give it
 	ignoredLinks []string // globs
 
-	layout    *table.Layout // of the declared fields
-	strict    bool
-	tolerated []string     // the paths that may be invalid although strict
-	displaced bool         // another tool's folder has the cache's usual name
-	extras    table.Extras // that the caller needs
-	bodies    bool         // and whole files
-	offDisk   bool         // the caller must not write the cache
+	isSuffixGiven     bool          // by the caller
+	layout            *table.Layout // of the declared fields
+	strict            bool
+	tolerated         []string     // the paths that may be invalid although strict
+	displaced         bool         // another tool's folder has the cache's usual name
+	extras            table.Extras // that the caller needs
+	bodies            bool         // and whole files
+	schemaLacksSuffix bool
+	offDisk           bool // the caller must not write the cache
 }
 
 func settingsError(format string, args ...any) error {
@@ -108,7 +110,7 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	if schema != nil {
 		declared, schemaHash = schema.Settings(), schema.Hash()
 		if len(declared.Suffixes) == 0 {
-			declared.Suffixes = folder.Own.List
+			declared.Suffixes, c.schemaLacksSuffix = folder.Own.List, true
 		}
 		c.strict, c.tolerated = !ix.SkipInvalid && !declared.SkipInvalid, declared.SkipPaths
 		if len(schema.Root().Members) > 0 {
@@ -118,7 +120,8 @@ func (ix *Index) newConfig(schema *rules.Schema) (*Config, error) {
 	c.siteName, c.ignoredLinks = declared.Site, declared.IgnoreLinks
 	c.Scope = folder.Scope{Root: ix.Root, Exclude: ix.Exclude}
 	c.Suffixes.List, c.ID = ix.Suffixes, cmp.Or(declared.ID, "id")
-	if len(ix.Suffixes) == 0 {
+	c.isSuffixGiven = len(ix.Suffixes) > 0
+	if !c.isSuffixGiven {
 		c.Suffixes.List = declared.Suffixes
 	}
 	if len(c.Exclude) == 0 {
@@ -283,7 +286,7 @@ func (c *Config) under(annex *table.Annex) *Config {
 
 // Walk returns how to list the folder under these suffixes.
 func (c *Config) Walk(suffixes folder.Suffixes, m sys.Moment) folder.Walk {
-	return folder.Walk{Moment: m, CountsHidden: c.GuessesSuffix() && suffixes.Equal(folder.Own)}
+	return folder.Walk{Moment: m, CountsHidden: (c.GuessesSuffix() || c.schemaLacksSuffix) && suffixes.Equal(folder.Own)}
 }
 
 // CacheID stands for the cache's path, in the names of locks.

@@ -214,6 +214,8 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 		w.newFolders, w.all = append(w.newFolders, rel), true
 	case kind&fs.ModeSymlink != 0:
 		w.all = true // only a listing notes a link
+	case !scope.Suffixes.Match(rel) && folder.Markdown.Match(rel) && !e.Has(fsnotify.Write) && w.config.Walk(scope.Suffixes, sys.Moment{}).CountsHidden:
+		w.all = true // only a listing counts what the suffix hides
 	case !scope.Suffixes.Match(rel):
 		w.stir()
 		return nothing

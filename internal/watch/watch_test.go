@@ -88,3 +88,17 @@ func TestWatchEndsWithItsFolder(t *testing.T) {
 	_, err = w.Next(t.Context())
 	dbtest.WantError(t, "Next", err, os.ErrNotExist)
 }
+
+func TestASchemaWithNoSuffixSaysWhatItHides(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{"mddb.schema.json": "{}", "a.mddb.md": "", "README.md": "", "b.md": ""})
+	db := dbtest.Open(t, dir, mddb.Options{})
+	dbtest.Watch(t, db, "")
+	dbtest.WantEqual(t, "the warnings beside as many documents", len(dbtest.Filter(t, db, mddb.Query{}).Warnings), 0)
+	dbtest.Write(t, dir, "c.md", "")
+	want := []string{`the schema sets no suffix, so only .mddb.md files count, which hides 2 markdown files, such as b.md; set "suffix" under "x-mddb" to ".md" to take those in, or to ".mddb.md" to leave them out`}
+	dbtest.WantEqual(t, "the warnings", dbtest.Filter(t, db, mddb.Query{}).Warnings, want)
+	dbtest.WantEqual(t, "the warnings with no cache", dbtest.Cold(t, dir, mddb.Options{}, mddb.Query{}).Warnings, want)
+	given := dbtest.Open(t, dir, mddb.Options{Suffix: ".mddb.md"})
+	dbtest.WantEqual(t, "the warnings of a caller who chose", len(dbtest.Filter(t, given, mddb.Query{}).Warnings), 0)
+}
