@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os/exec"
 	"strings"
@@ -27,6 +28,16 @@ func serve(t *testing.T, dir string, flags ...string) *mcp.ClientSession {
 		}
 	})
 	return session
+}
+
+func TestMCPsListOfToolsIsSmall(t *testing.T) {
+	list, err := serve(t, t.TempDir()).ListTools(t.Context(), nil)
+	stopOn(t, err)
+	text, err := json.Marshal(list)
+	stopOn(t, err)
+	if len(text) >= 16_000 {
+		t.Errorf("the list takes %d bytes of every agent's context", len(text))
+	}
 }
 
 func TestMCPHints(t *testing.T) {

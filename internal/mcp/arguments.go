@@ -17,7 +17,7 @@ import (
 // largestInteger stands for any greater one, so that sums of two cannot overflow.
 const largestInteger = 1 << 29
 
-var keyArgument = text(`the document's path under the folder, less the suffix, such as "tasks/t1"`)
+var keyArgument = text(`its path, less the suffix, such as tasks/t1`)
 
 // arguments are those of one call. They stay JSON, which keeps fields in order and numbers exact.
 type arguments map[string]json.RawMessage

@@ -45,10 +45,11 @@ func (t tool) inputSchema() property {
 
 // schemaOf describes how a result's type is encoded. Objects are left open, since they
 // may gain members. No list may be null, so a result holds no nil slice without omitempty.
-func schemaOf(t reflect.Type) property {
+// Only the top names its required members, since every agent must read the whole list of tools.
+func schemaOf(t reflect.Type, isTop bool) property {
 	switch t.Kind() {
 	case reflect.Pointer:
-		return schemaOf(t.Elem())
+		return schemaOf(t.Elem(), isTop)
 	case reflect.String:
 		return text("")
 	case reflect.Int:
@@ -60,9 +61,9 @@ func schemaOf(t reflect.Type) property {
 	case reflect.Interface:
 		return property{}
 	case reflect.Map:
-		return object("")
+		return property{Type: "object"}
 	case reflect.Slice:
-		return property{Type: "array", Items: new(schemaOf(t.Elem()))}
+		return property{Type: "array", Items: new(schemaOf(t.Elem(), false))}
 	}
 	p := property{Type: "object", Properties: map[string]property{}}
 	for _, field := range reflect.VisibleFields(t) {
@@ -70,8 +71,8 @@ func schemaOf(t reflect.Type) property {
 		if name == "" || name == "-" {
 			continue
 		}
-		p.Properties[name] = schemaOf(field.Type)
-		if options == "" {
+		p.Properties[name] = schemaOf(field.Type, false)
+		if options == "" && isTop {
 			p.Required = append(p.Required, name)
 		}
 	}

@@ -77,7 +77,7 @@ func add[In, Out any](s *sdk.Server, t tool, handle func(context.Context, In) (O
 		return encode(out)
 	}
 	s.AddTool(&sdk.Tool{
-		Name: t.name, Description: t.description, InputSchema: t.inputSchema(), OutputSchema: schemaOf(reflect.TypeFor[Out]()),
+		Name: t.name, Description: t.description, InputSchema: t.inputSchema(), OutputSchema: schemaOf(reflect.TypeFor[Out](), true),
 		Annotations: &sdk.ToolAnnotations{ReadOnlyHint: t.effect == reads, DestructiveHint: new(t.effect == destroys), OpenWorldHint: new(false)},
 	}, func(ctx context.Context, req *sdk.CallToolRequest) (*sdk.CallToolResult, error) {
 		result, err := call(ctx, req.Params.Arguments)

@@ -11,7 +11,7 @@ import (
 )
 
 func writeTools() []tool {
-	condition := text(`a condition, tested just before writing, such as: empty(owner); if it is false nothing is written`)
+	condition := text(`a condition, such as empty(owner); if it is false nothing is written`)
 	rev := text("the rev that get gave; if the file has changed since, nothing is written")
 	force := boolean("go ahead with what was refused as a likely mistake")
 	return []tool{{
