@@ -30,6 +30,7 @@ linters:
           list-mode: lax
           files: ["**/cmd/mddb/*.go", "!$test"]
           allow:
+            - github.com/mddb-go/mddb/internal/formula # for its list of functions
             - github.com/mddb-go/mddb/internal/lsp
             - github.com/mddb-go/mddb/internal/mcp
             - github.com/mddb-go/mddb/internal/remedy

@@ -175,7 +175,7 @@ func (k *checker) blameSuffix(scope folder.Scope) {
 
 // list finds the documents, and all that can be said of the folder without reading them.
 func (k *checker) list(ctx context.Context, scope folder.Scope) (*folder.Listing, error) {
-	const notRead = "a link or a special file, which is not read"
+	const notRead = "it is a symbolic link or a special file, so it is not read"
 	walk := k.config.Walk(scope.Suffixes, sys.Moment{})
 	walk.Omit = func(rel, rule string) {
 		if rule == "" {
@@ -206,7 +206,7 @@ func (k *checker) list(ctx context.Context, scope folder.Scope) (*folder.Listing
 		if f.Checkout {
 			cause = "it is a checkout of its own"
 		}
-		k.warn(f.Path, fmt.Sprintf("%s, and it counts for %s; if that is not meant, exclude %s", cause, value.Counted(f.Documents, "document", "documents"), f.Glob()))
+		k.warn(f.Path, fmt.Sprintf("%s, yet mddb reads %s there; if you do not want that, exclude %s", cause, value.Counted(f.Documents, "document", "documents"), f.Glob()))
 	}
 	if k.config.Schema != nil {
 		k.warnings = append(k.warnings, k.config.Schema.Warnings()...)

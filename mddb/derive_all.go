@@ -96,7 +96,7 @@ func (db *DB) prepareBatch(ctx context.Context, b *Batch, fn func(context.Contex
 		case path == "" || err == nil && !info.Mode().IsRegular():
 			return d, fmt.Errorf("%w: the dependency %q is not a regular file; name each file that is read", ErrSettings, path)
 		case errors.Is(err, fs.ErrNotExist):
-			db.ix.Warn(fmt.Sprintf("there is no file %s; the results will hold until there is", path))
+			db.ix.Warn(fmt.Sprintf("there is no file %s; the results are kept until it is created", path))
 		case err != nil:
 			return d, err
 		}

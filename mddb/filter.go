@@ -31,9 +31,9 @@ type Query struct {
 	// CountBy asks, in place of rows, for the Counts of a field's values. Each
 	// item of a list counts, and Offset and Limit apply to the counts.
 	CountBy string
-	// Formulas gives each of some names a formula, in the language of Obsidian's Bases. The query can
-	// then use formula.NAME as it does a field. In a formula, "this" is the row.
-	Formulas map[string]string
+	// Formulas are definitions such as "worth=price * count", in the language of Obsidian's Bases. The
+	// query can then use formula.worth as it does a field. In a formula, "this" is the row.
+	Formulas []string
 	// Cached skips the sweep: the answer is as of the cache's last update.
 	Cached bool
 }
@@ -117,8 +117,9 @@ func (db *DB) ask(ctx context.Context, q Query, finish func(*answer, *cache.Snap
 
 func (q *Query) bind(c *cache.Config) (_ *query.Plan, err error) {
 	var computed *query.Computed
-	if len(q.Formulas) > 0 {
-		computed, err = view.Fields(c, q.Formulas)
+	formulas, err := formulasByName(q.Formulas)
+	if len(formulas) > 0 {
+		computed, err = view.Fields(c, formulas)
 	}
 	if err != nil {
 		return nil, err

@@ -97,6 +97,10 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 	for _, notice := range notices {
 		db.ix.Warn(notice)
 	}
+	site := c.Surroundings(ctx, scope.Suffixes, nil).Site()
+	if address, _ := site.Addresses(cache.SchemaName, nil); site.IsSite() && address != "" {
+		db.ix.Warn(fmt.Sprintf("%s may publish %s with the pages; to keep it private, exclude it in the site's settings", site.Name, cache.SchemaName))
+	}
 	exclude := slices.Clone(scope.Exclude)
 	for _, foreign := range scope.Foreigners(l.Paths) {
 		exclude, setup.Excluded = append(exclude, foreign.Glob()), append(setup.Excluded, foreign.Path)

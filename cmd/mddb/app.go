@@ -43,7 +43,7 @@ func (a *app) addFlags(root *cobra.Command) {
 	f := root.PersistentFlags()
 	f.StringVarP(&a.dir, "directory", "C", ".", "use the folder `DIR`")
 	f.StringVar(&a.schema, "schema", "", "use the JSON Schema in `FILE`, not the folder's mddb.schema.json")
-	f.StringArrayVar(&a.options.Suffixes, "suffix", nil, "documents' names end in `S`; may be repeated (default: .mddb.md if there is a schema or such a file, else any markdown suffix)")
+	f.StringArrayVar(&a.options.Suffixes, "suffix", nil, "take only the files whose names end in `S`; may be repeated. By default that is the schema's \"suffix\"; or .mddb.md, if there is a schema or such a file; or else any markdown suffix")
 	f.StringArrayVar(&a.options.Exclude, "exclude", nil, "leave out files and folders that match `GLOB`; may be repeated")
 	f.StringVar(&a.options.Cache, "cache", "", "keep the index in `FILE`, not the folder's .cache")
 	f.BoolVar(&a.options.SkipInvalid, "skip-invalid", false, "report documents that break the schema, and go on without them")

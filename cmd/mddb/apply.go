@@ -25,9 +25,9 @@ func (a *app) applyCommand() *cobra.Command {
   {"op": "delete", "key": "t2"}
   {"op": "move", "key": "t3", "to": "archive/"}
 
-Each operation is one line, and sees the ones before it. The flags of create and set
-are members too: rev, unless, rename, append, section, replace, with, force, and
-source for --from.`,
+Write each operation on one line. It sees the result of those before it. An operation may
+also have the members rev, unless, rename, append, section, replace, with and force, which
+do what those flags of create and set do, and source, which does what --from does.`,
 		Example: "  mddb apply --dry-run < changes.jsonl",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {

@@ -16,9 +16,11 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check [KEY | PATH]...",
 		Short: "List every fault and warning; exit 1 if a document is invalid",
-		Long: `Read every document, or those that are named or lie in a folder that is, and list each
-fault and warning as path:line: field: cause. Exit 1 if there is a fault, or if the
-suffix leaves nothing to check; warnings alone exit 0, but for --strict.`,
+		Long: `Check every document, or only the documents and folders that you name. Each fault and
+warning is listed as path:line: field: cause.
+
+The exit code is 1 if there is a fault, or if the suffix hides every markdown file.
+Warnings alone give 0, unless you add --strict.`,
 		SuggestFor:        []string{"lint", "validate"},
 		Example:           "  mddb check\n  mddb check tasks/t1.md archive\n  mddb check --links --strict\n  mddb check --left-out",
 		ValidArgsFunction: a.completeKey,

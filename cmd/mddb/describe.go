@@ -17,7 +17,7 @@ func (a *app) describeCommand() *cobra.Command {
 		Use:   "describe",
 		Short: "List the fields that there are to ask about",
 		Long: `For each field, nested ones too, list its kinds, how many documents have it, and its
-common values or its range. Point out mixed kinds, and near twins such as open and Open.`,
+common values or its range. Point out mixed kinds, and values that nearly match, such as open and Open.`,
 		SuggestFor: []string{"fields", "schema", "info"},
 		Example:    "  mddb describe\n  mddb describe --json",
 		Args:       cobra.NoArgs,

@@ -22,7 +22,6 @@ type filterFlags struct {
 
 func (a *app) filterCommand() *cobra.Command {
 	var f filterFlags
-	var formulas []string
 	cmd := &cobra.Command{
 		Use:        "filter [EXPR...]",
 		Short:      "List the documents that match",
@@ -38,10 +37,6 @@ func (a *app) filterCommand() *cobra.Command {
 		ValidArgsFunction: a.completeComparison,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			f.query.Where, err = mddb.ParseExpr(args...)
-			if err != nil {
-				return err
-			}
-			f.query.Formulas, err = mddb.ParseFormulas(formulas...)
 			if err != nil {
 				return err
 			}
@@ -72,13 +67,13 @@ func (a *app) filterCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.query.Sort, "sort", nil, "sort by the fields `a,-b`; a - descends")
+	flags.StringSliceVar(&f.query.Sort, "sort", nil, "sort by the fields `a,-b`; a - before a field reverses its order")
 	flags.BoolVar(&f.query.Natural, "natural", false, "sort digits by value, and ignore letter case")
 	flags.IntVar(&f.query.Limit, "limit", 0, "print at most `N` rows")
 	flags.IntVar(&f.query.Offset, "offset", 0, "skip the first `N` rows")
 	flags.BoolVar(&f.query.CountOnly, "count", false, "print the number of matches")
 	flags.StringVar(&f.query.CountBy, "count-by", "", "print how often each value of `FIELD` occurs")
-	flags.StringArrayVar(&formulas, "formula", nil, "with `NAME=TEXT`, work out the field formula.NAME; may be repeated (see 'mddb help formulas')")
+	flags.StringArrayVar(&f.query.Formulas, "formula", nil, "with `NAME=TEXT`, work out the field formula.NAME; may be repeated (see 'mddb help formulas')")
 	a.addRowFlags(cmd, &f)
 	completeFlags(cmd, a.completeFormula, "formula")
 	completeFlags(cmd, a.completeFieldList, "count-by")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mddb-go/mddb/internal/formula"
 	"github.com/mddb-go/mddb/mddb"
 )
 
@@ -33,9 +34,9 @@ Formulas are those of Obsidian's Bases.
   due + "1M"  now() - "2 weeks"      y M w d h m s; one date less another is a duration
 `)
 	on := "none yet"
-	for _, f := range mddb.Functions() {
-		if f.On != on {
-			on = f.On
+	for _, f := range formula.Functions() {
+		if f.On() != on {
+			on = f.On()
 			fmt.Fprintf(w, "\n%s:\n", cmp.Or(on, "global"))
 		}
 		fmt.Fprintf(w, "  %-24s %s\n", f.Signature, f.Does)
@@ -50,8 +51,8 @@ func (a *app) completeFormula(_ *cobra.Command, _ []string, typed string) ([]str
 	before := typed[:strings.LastIndexAny(typed, " .,([=!<>&|+-*/%")+1]
 	isMember := strings.HasSuffix(before, ".")
 	return a.suggest(typed, func(ctx context.Context, db *mddb.DB) (all []string) {
-		for _, f := range mddb.Functions() {
-			if isMember == (f.On != "") && (!strings.HasSuffix(before, "file.") || f.On == "file") {
+		for _, f := range formula.Functions() {
+			if isMember == (f.On() != "") && (!strings.HasSuffix(before, "file.") || f.On() == "file") {
 				all = append(all, before+strings.SplitAfter(f.Signature, "(")[0])
 			}
 		}

@@ -19,8 +19,8 @@ func (a *app) gcCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "gc",
 		Short: "Reclaim space",
-		Long: `Compact the cache's dead slots, and remove temporary files of ours that a crash
-left. Remove derived results that are damaged or whose document has changed or
+		Long: `Free the room that deleted documents take in the cache, and remove the temporary files
+that a crash of mddb has left. Remove derived results that are damaged or whose document has changed or
 gone, and then, with --max-size, the least recently used.`,
 		Example: "  mddb gc --dry-run\n  mddb gc --max-size 500M",
 		Args:    cobra.NoArgs,

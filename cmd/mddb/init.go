@@ -15,8 +15,8 @@ func (a *app) initCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init",
 		Short: "Write a schema that the present documents pass",
-		Long: `Write a mddb.schema.json that the present documents pass, never over one that is
-there. In a git checkout, also add our own files to .gitignore. A schema is
+		Long: `Write a mddb.schema.json that the present documents pass. If there is one already, exit 1.
+In a git checkout, also add mddb's own files to .gitignore. A schema is
 optional: it gives fields types, and has documents checked.`,
 		Example: "  mddb init\n  mddb init --exclude templates",
 		Args:    cobra.NoArgs,

@@ -17,9 +17,10 @@ import (
 
 func (a *app) inspectCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:               "inspect KEY",
-		Short:             "Show one slot beside its file",
-		Long:              "Decode one document's slot as it is, and show it beside the file's present state. Write nothing.",
+		Use:   "inspect KEY",
+		Short: "Show what the cache holds of one document",
+		Long: `Show what the cache holds of one document, beside what its file holds now. The cache is
+not brought up to date first, and nothing is written.`,
 		Example:           "  mddb inspect tasks/t1",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeKey,

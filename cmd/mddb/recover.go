@@ -15,7 +15,7 @@ import (
 func (a *app) recoverCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "recover",
-		Short: "End a commit that a crash left and that cannot be completed",
+		Short: "Get past a write that a crash left and that cannot be completed",
 		Long: `Every command completes a commit that a crash cut short. If one of its documents can
 no longer be written, this completes the rest, keeps the commit's version of that
 one as NAME.recovered, and lets the folder be used again. Nothing is lost.`,

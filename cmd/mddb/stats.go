@@ -14,10 +14,10 @@ import (
 func (a *app) statsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "stats",
-		Short: "Describe the cache, and how well each field fits its cell",
-		Long: `Bring the cache up to date and describe it. A value that is too wide for its cell
-spills into the document's record, which is a little slower to search;
-"x-mddb-width" in a schema widens a cell.`,
+		Short: "Describe the cache, and how well each field fits in it",
+		Long: `Bring the cache up to date and describe it. Each field has a fixed room in the cache, which
+is called its cell. A longer value spills out of it, and is a little slower to search.
+To widen a field's cell, give it an "x-mddb-width" in the schema.`,
 		Example: "  mddb stats",
 		Args:    cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {

@@ -14,9 +14,9 @@ func (a *app) verifyCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "verify",
 		Short: "Check the cache against every document; exit 1 if they differ",
-		Long: `Check the cache's header, buckets and checksums, and hold every slot against a
-fresh read of its document. Check each derived result. Write nothing;
-"mddb rebuild" mends the cache, and "mddb gc" removes damaged results.`,
+		Long: `Check that the cache is not damaged, and that it agrees with a fresh read of every
+document. Check each derived result too. Nothing is written: "mddb rebuild" mends
+the cache, and "mddb gc" removes damaged results.`,
 		Example: "  mddb verify",
 		Args:    cobra.NoArgs,
 		RunE: a.runWith(func(ctx context.Context, db *mddb.DB) error {

@@ -19,8 +19,8 @@ func (a *app) watchCommand() *cobra.Command {
 		Long: `Keep the cache current until interrupted, and print each change as key and reason.
 With an expression, print only documents that match or have just stopped matching.
 
-On Linux, while this runs, queries on the folder skip their look at every file
-and are still fresh.`,
+On Linux, while this runs, queries on the folder need not look at every file,
+so they are faster, and just as fresh.`,
 		Example:           "  mddb watch\n  mddb watch status=open --json",
 		ValidArgsFunction: a.completeComparison,
 		RunE: func(_ *cobra.Command, args []string) error {

@@ -125,7 +125,7 @@ func (s *Snapshot) Pin() error {
 func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []string, err error) {
 	notices, err = s.c.Notices(ctx, s.Suffixes, s.Folders, s.Live)
 	if links := s.c.With(s.Suffixes).Escapes(s.Folders); len(links) > 0 {
-		notices = append(notices, fmt.Sprintf("%s to documents that are not read, since links are not followed: %s; query them where they are, or use %s to leave the links out",
+		notices = append(notices, fmt.Sprintf("%s to documents that are not read, since symbolic links are not followed: %s; query them where they are, or use %s to leave the links out",
 			value.Counted(len(links), "link leads", "links lead"), value.Some(links), s.c.Spell(remedy.Exclude, "")))
 	}
 	if evicted := s.c.Evicted(s.Folders); len(evicted) > 0 {
@@ -136,7 +136,7 @@ func (s *Snapshot) Notices(ctx context.Context, unknownField bool) (notices []st
 		return notices, err
 	}
 	if hidden := s.c.HiddenFolders(); len(hidden) > 0 {
-		notices = append(notices, fmt.Sprintf("hidden folders are not read, and there is markdown in %s; to query one, give it as the folder", value.Some(hidden)))
+		notices = append(notices, fmt.Sprintf("hidden folders are not read, and there is markdown in %s; to query one of them, open it as the top folder", value.Some(hidden)))
 	}
 	return notices, err
 }

@@ -58,7 +58,7 @@ func (b *batch) putBack(i int) (err error) {
 	if restored || err != nil && !errors.Is(err, fs.ErrExist) && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	b.notes = append(b.notes, e.Path+" was changed by another program while a commit to it was being taken back, and is as that program left it")
+	b.notes = append(b.notes, e.Path+" was changed by another program while a commit to it was being taken back, and keeps that program's change")
 	note, err := b.rescue(e, map[fileID]int{})
 	if note != "" {
 		b.notes = append(b.notes, note)

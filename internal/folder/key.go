@@ -235,7 +235,7 @@ func Obstacle(root, rel string) (cause string, err error) {
 		case err != nil:
 			return "", err
 		case info.Mode()&fs.ModeSymlink != 0:
-			return walked + " is a link, and links are not followed", nil
+			return walked + " is a symbolic link, and those are not followed", nil
 		case walked != rel && !info.IsDir():
 			return walked + " is not a folder", nil
 		case walked == rel && !info.Mode().IsRegular():

@@ -105,7 +105,7 @@ func checkNames(members []value.Value, path []string) error {
 }
 
 func givenTwice(first, second int, path []string) error {
-	return errorAt(second, strings.Join(path, "."), "the key is given twice, first on line %d; remove one of the two", first)
+	return errorAt(second, strings.Join(path, "."), "the field is given twice, first on line %d; remove one of the two", first)
 }
 
 // fewItems is how many it is faster to search one by one than to put in a map.

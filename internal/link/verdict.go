@@ -129,7 +129,7 @@ func (f Files) addressLeniency(found lead) string {
 	}
 	ending := endingOf(own) + endingOf(found.address)
 	if ending == "/.html" || ending == ".html/" || found.start != "" && !s.AddsBase {
-		return "is not quite the address " + own
+		return "does not match the page's exact address, " + own
 	}
 	return ""
 }

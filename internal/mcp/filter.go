@@ -52,17 +52,13 @@ func (s *server) filter(ctx context.Context, in filterArguments) (*page, error) 
 	if err != nil {
 		return nil, err
 	}
-	formulas, err := mddb.ParseFormulas(in.Formulas...)
-	if err != nil {
-		return nil, err
-	}
 	limit := defaultLimit
 	if in.Limit != nil {
 		limit = min(*in.Limit, mostRows)
 	}
 	// One more than asked for shows whether there is another page.
 	res, err := s.db.Filter(ctx, mddb.Query{
-		Where: where, Fields: in.Fields, Sort: in.Sort, Natural: in.Natural, Offset: in.Offset, Limit: limit + 1, CountBy: in.CountBy, Formulas: formulas,
+		Where: where, Fields: in.Fields, Sort: in.Sort, Natural: in.Natural, Offset: in.Offset, Limit: limit + 1, CountBy: in.CountBy, Formulas: in.Formulas,
 	})
 	if err != nil {
 		return nil, err

@@ -58,7 +58,7 @@ func headerTerm(name string, in scope) (*term, error) {
 
 func notDeclared(name string, root *rules.Field) string {
 	if strings.HasPrefix(name, "file.") {
-		return fmt.Sprintf("%q is not declared, nor one of %s", name, strings.Join(Builtins(), ", "))
+		return fmt.Sprintf("%q is neither a field of the schema nor one of %s", name, strings.Join(Builtins(), ", "))
 	}
 	return fmt.Sprintf("the schema declares no field %q%s", name, value.Hint(name, append(DeclaredPaths(root), Builtins()...)))
 }

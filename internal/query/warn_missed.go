@@ -256,7 +256,7 @@ func (v *review) warnOfMisses(m *misses) {
 		if len(t.operands) == 1 {
 			w.Field, w.Value = t.term.name, &o.text
 		}
-		v.warn(w, "%s that is nearly that, such as %s; to take those for the same, ask %s", fact, exampleOf(&m.example), v.widerTest(m))
+		v.warn(w, "%s that nearly matches, such as %s; to treat those as equal, ask %s", fact, exampleOf(&m.example), v.widerTest(m))
 		return
 	}
 	var advice string
@@ -270,7 +270,7 @@ func (v *review) warnOfMisses(m *misses) {
 	default:
 		w.Remedy, w.Argument, w.Purpose = remedy.CountBy, t.term.header.path, "list the values"
 	}
-	v.warn(w, "%s that cannot be compared with that, such as %s%s", fact, exampleOf(&m.example), advice)
+	v.warn(w, "%s of another kind, which cannot be compared, such as %s%s", fact, exampleOf(&m.example), advice)
 }
 
 // widerTest spells a test that would miss none of the near misses.

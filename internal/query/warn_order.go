@@ -93,6 +93,6 @@ func (v *review) checkLength(t *test) {
 	isList := func(each *value.Value) bool { return each.Kind == value.List }
 	if t.holds(new(numberOf(0))) == t.holds(new(numberOf(1))) &&
 		!v.someValue(t.term.of, "is a list", isList) && v.someValue(t.term.of, "is present", (*value.Value).Present) {
-		v.warn(Warning{}, "%s: no document has a list there, and any other value counts as 1, whatever its length or its commas", t.term.name)
+		v.warn(Warning{}, "%s: no document has a list in that field; len counts a list's items, and gives 1 for any text, however long", t.term.name)
 	}
 }

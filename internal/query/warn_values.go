@@ -28,7 +28,7 @@ func (v *review) checkOperands(t *test, hasMisses bool) {
 		case v.ExpectsNone, hasMisses, f.list != nil, t.op == Contains, t.op == Matches:
 		case f.isText && !f.NeedsFolder && isRelativeDate(o.literal):
 			day, _ := value.RelativeDate(o.literal.Text, v.Now)
-			v.warn(Warning{Kind: Doubt, Widens: t.negated}, "%s is text, so %s is a word to it; write %s for the day, or put the word in quotes", f.name, o.literal.Text, day)
+			v.warn(Warning{Kind: Doubt, Widens: t.negated}, "%s is text, so %s is taken for a word and not a date; write %s for the day, or put the word in quotes", f.name, o.literal.Text, day)
 		case t.op != Eq, o.isLink, o.isDate, o.isPeriod, o.boolean != "":
 		// A name is sought row by row, so only if it left the answer empty or may have widened it.
 		case t.mayMiss(), f.isText && (v.total == 0 || t.negated):

@@ -99,7 +99,7 @@ func TestWarnings(t *testing.T) {
 		{"lock 大阪城 zebra zebras", "s=open", "a", `no document holds "大阪城", "zebra";`},
 		{"why lock timout", "s=open", "a", `no document holds "timout";`},
 		{"*", "s=open", "", "the search has no letter or digit"},
-		{"lock", "s=Open", "", "s=Open: 1 document has a value that is nearly that"},
+		{"lock", "s=Open", "", "s=Open: 1 document has a value that nearly matches"},
 	} {
 		found := search(t, db, c.words, mddb.Query{Where: dbtest.Expr(t, c.where)})
 		keys, said := slices.Sorted(strings.FieldsSeq(keysOf(found))), strings.Join(found.Warnings, "\n")

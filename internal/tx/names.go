@@ -104,7 +104,7 @@ func (tx *Tx) put(d commit.Document) {
 			return
 		}
 		if _, err := os.Lstat(filepath.Join(dir, cache.SchemaName)); err == nil {
-			tx.warn(fmt.Sprintf("%s is not in use, so this write is not held to it; to have it be, make %s the folder", filepath.Join(dir, cache.SchemaName), dir))
+			tx.warn(fmt.Sprintf("this write is not checked against %s; to have it checked, open %s as the top folder", filepath.Join(dir, cache.SchemaName), dir))
 		}
 	}
 }

@@ -56,7 +56,7 @@ func (c *call) chooseOthers(name, newName string, notDocument error) (*move, err
 		}
 	}
 	if m.From == "" && strings.HasSuffix(name, "/") {
-		return nil, fmt.Errorf("%w %q: nor is there such a folder", folder.ErrNotFound, name)
+		return nil, fmt.Errorf("%w %q: there is no folder of that name either", folder.ErrNotFound, name)
 	} else if m.From == "" {
 		return nil, notDocument
 	}

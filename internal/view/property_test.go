@@ -58,7 +58,7 @@ func TestAViewEqualsTheSameFilterWarmAndCold(t *testing.T) {
 		base := fmt.Sprintf("filters: %q\nformulas: {f: %q}\nviews: [{order: [formula.f], limit: %d, sort: [{property: formula.f, direction: %s}]}]",
 			test, number, limit, []string{"ASC", "DESC"}[direction])
 		q := mddb.Query{
-			Where: dbtest.Expr(t, "formula.test=true"), Formulas: map[string]string{"test": test, "f": number},
+			Where: dbtest.Expr(t, "formula.test=true"), Formulas: []string{"test=" + test, "f=" + number},
 			Fields: []string{"formula.f"}, Sort: []string{"-formula.f"[1-direction:]}, Limit: limit,
 		}
 		want, res := shown(t, warm, mddb.ViewQuery{Source: []byte(base)})

@@ -55,7 +55,7 @@ func TestWhatAFormulaKnowsOfFiles(t *testing.T) {
 	} {
 		// Each starts with no cache, so that it must ask for all that it needs.
 		db := dbtest.Open(t, dbtest.Folder(t, library), mddb.Options{})
-		res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, "price=12"), Formulas: map[string]string{"f": text}, Fields: []string{"formula.f"}})
+		res := dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, "price=12"), Formulas: []string{"f=" + text}, Fields: []string{"formula.f"}})
 		dbtest.WantEqual(t, text, fmt.Sprint(render.Compact(res.Rows[0].Fields["formula.f"]), res.Warnings), want+"[]")
 	}
 }
