@@ -26,7 +26,7 @@ const (
 // ListAll walks the whole folder, and chooses the suffixes if its content decides them.
 func (c *Config) ListAll(ctx context.Context, m sys.Moment) (folder.Scope, *folder.Listing, error) {
 	scope := c.Widest()
-	l, err := scope.List(ctx, folder.Walk{Moment: m})
+	l, err := scope.List(ctx, c.Walk(scope.Suffixes, m))
 	if err == nil && c.GuessesSuffix() && slices.ContainsFunc(l.Paths, folder.Own.Match) {
 		scope = c.With(folder.Own)
 		l, err = scope.List(ctx, c.Walk(folder.Own, m))
