@@ -120,7 +120,7 @@ func (e Editor) places(ctx context.Context, path string, offset int, find func(a
 
 // Move returns the changes to links that [Tx.Move] would make, and its warnings, for an editor that is about to
 // rename files or folders itself. Each move is a path under the folder and its new one. The changes go by the old paths.
-// It holds the writer lock until it returns.
+// A move that would be refused changes nothing, and gets a warning. It holds the writer lock until it returns.
 func (e Editor) Move(ctx context.Context, moves ...[2]string) (changes []Suggestion, warnings []string, err error) {
 	if e.DB == nil || e.Alone {
 		return nil, nil, nil
@@ -130,11 +130,11 @@ func (e Editor) Move(ctx context.Context, moves ...[2]string) (changes []Suggest
 		return nil, nil, err
 	}
 	defer tx.Abort()
-	found, err := e.inner().Move(ctx, tx.tx, moves)
+	found, refusals, err := e.inner().Move(ctx, tx.tx, moves)
 	if err != nil {
 		return nil, nil, public(err)
 	}
-	return publicSuggestions(found), tx.Warnings(), nil
+	return publicSuggestions(found), append(refusals, tx.Warnings()...), nil
 }
 
 // Watch runs a watcher as [DB.Watch] does, until that stops, and calls changed whenever the buffers may need to be diagnosed

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -36,6 +37,11 @@ workspace. A folder that is given with -C counts as a workspace too.`,
 			}
 			ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, sys.Terminate)
 			defer stop()
+			// Work on a very odd buffer does not outlast a signal for long.
+			defer context.AfterFunc(ctx, func() {
+				time.Sleep(graceAfterSignal)
+				os.Exit(exitInterrupted)
+			})()
 			err := lsp.Serve(ctx, os.Stdin, os.Stdout, o)
 			if errors.Is(err, lsp.ErrNoShutdown) {
 				return errNo

@@ -50,7 +50,7 @@ type question struct {
 	self       int             // the buffer's number among the documents
 	snapshot   *cache.Snapshot // nil if the buffer stands alone
 	files      link.Files
-	isLeftOut  bool // the folder does not count the buffer as a document
+	leftOutOf  *folder.Scope // the folder, if that does not count the buffer as a document
 }
 
 // ask lends answer a question about the buffer at a path, perhaps more than once.
@@ -67,7 +67,7 @@ func (e Editor) ask(ctx context.Context, path string, answer func(*question)) er
 		return err
 	}
 	if !counts(c.Widest(), path) {
-		answer(e.leftOut(path))
+		answer(e.leftOut(c.Widest(), path))
 		return nil
 	} else if e.Alone {
 		answer(e.alone(c, path))
@@ -75,7 +75,7 @@ func (e Editor) ask(ctx context.Context, path string, answer func(*question)) er
 	}
 	return e.Index.Read(ctx, c.Lenient().Linked(true), false, func(s *cache.Snapshot) error {
 		if !c.With(s.Suffixes).Allows(path) {
-			answer(e.leftOut(path))
+			answer(e.leftOut(c.With(s.Suffixes), path))
 			return nil
 		}
 		around := s.Surroundings(ctx)
@@ -107,9 +107,9 @@ func (e Editor) alone(c *cache.Config, path string) *question {
 	return q
 }
 
-func (e Editor) leftOut(path string) *question {
+func (e Editor) leftOut(scope folder.Scope, path string) *question {
 	q := e.alone(new(cache.Config), path)
-	q.isLeftOut = true
+	q.leftOutOf = &scope
 	return q
 }
 

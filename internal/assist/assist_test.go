@@ -86,6 +86,8 @@ func TestComplete(t *testing.T) {
 			"+++\ntags = [\n  'l‸',\n]\n+++\n":      "  'later',",
 			"+++\nsizes = [[‸\n+++\n":               "",
 			"{\n\"status\": \"o‸\"\n}\n":            `"status": "open"`,
+			"+++\nup = [[Exp‸\n+++\n":               "",
+			"See [[exp‸] too":                       "See [[t2]] too",
 			"See [[été‸":                            "See [[t 4]]",
 			"---\na: [\n---\nSee [[old/‸x|it]].":    "See [[t 4|it]].|See [[t3|it]].",
 			"[[t1#‸]]":                              "[[t1#Cause]]|[[t1#What next? Soon]]|[[t1#^why]]",
@@ -205,6 +207,7 @@ func TestDiagnose(t *testing.T) {
 			"---\ntitle: x\nstatus: open\ntags:\n- bgu\n---\n":    "fault <bgu> -> - bug",
 			"---\ntitle: x\nstatus: open\nwieght: 1\n---\n":       "fault <wieght> -> weight: 1",
 			"+++\ntitle = 'x'\n+++\n":                             `fault <+++> -> status = "done" -> status = "open" -> status = "in review: late"`,
+			"---\ntitle: x\nstatus: open\nstauts: x\n---\n":       "fault <stauts>",
 			"---\nstatus: open\n---\n":                            `fault <---> -> title: ""`,
 		},
 	} {
@@ -275,9 +278,10 @@ func TestAnswersFollowBuffersAndFiles(t *testing.T) {
 
 func TestAFileThatIsNoDocumentHasOnlyItsOwnFaults(t *testing.T) {
 	_, db := open(t, tasksSchema)
-	e := mddb.Editor{DB: db, Buffers: map[string]string{".hidden/a.md": "---\nodd: 1\n---\n[[gone]]", "b.markdown": "---\na: 1\na: 2\n---\n", ".c.md": "Text"}}
+	e := mddb.Editor{DB: db, Buffers: map[string]string{".hidden/a.md": "---\nodd: 1\n---\n[[gone]]", "b.markdown": "---\na: 1\na: 2\n---\n", ".c.md": "Text", "d.mdx": "Text"}}
 	dbtest.WantEqual(t, "a hidden file", diagnosed(t, e, ".hidden/a.md"), "left-out <--->")
-	dbtest.WantEqual(t, "another suffix", diagnosed(t, e, "b.markdown"), "fault <a: 2>")
+	dbtest.WantEqual(t, "another suffix", diagnosed(t, e, "b.markdown"), "left-out <---> fault <a: 2>")
+	dbtest.WantEqual(t, "another suffix, and no header", diagnosed(t, e, "d.mdx"), "left-out <Text>")
 	dbtest.WantEqual(t, "no header", diagnosed(t, e, ".c.md"), "")
 }
 

@@ -28,7 +28,7 @@ const leastForNewField = 3
 func (e Editor) Complete(ctx context.Context, path string, at int) (all []Suggestion, err error) {
 	err = e.ask(ctx, path, func(q *question) {
 		t, beside, inHeader := header.TokenAt(q.text, at)
-		if start, isLink := q.wikilinkAt(at); isLink && (!inHeader || t.IsValue && t.Start < start) {
+		if start, isLink := q.wikilinkAt(at); isLink && !q.opensList(start) {
 			all = q.completeWikilink(start, at, t)
 		} else if inHeader {
 			all = append(q.completeName(t, beside), q.completeValue(t, beside)...)
@@ -58,7 +58,6 @@ func (q *question) completeName(t header.Token, present []string) []Suggestion {
 	offer := func(c candidate) {
 		if !slices.ContainsFunc(present, func(name string) bool { return value.SameName(name, c.label) }) {
 			list.offer(c)
-			present = append(present, c.label)
 		}
 	}
 	parent := q.declared(t.Within)
@@ -74,7 +73,8 @@ func (q *question) completeName(t header.Token, present []string) []Suggestion {
 	}
 	for _, f := range q.members(t.Within) {
 		path := strings.TrimPrefix(t.Within+"."+f.name, ".")
-		if f == q.field(path) && (q.config.Declared == nil || q.config.Declared.Allows(path)) {
+		isOffered := parent != nil && parent.Innermost().Member(f.name) != nil
+		if f.documents.count > 0 && f == q.field(path) && !isOffered && (q.config.Declared == nil || q.config.Declared.Allows(path)) {
 			offer(candidate{label: f.name, detail: typeOf(nil, f), count: f.documents.count})
 		}
 	}
@@ -107,7 +107,7 @@ func (q *question) completeValue(t header.Token, present []string) []Suggestion 
 		for i, v := range allowed {
 			list.offer(candidate{label: v.Text, kind: v.Kind, count: used.countOf(v.Text), order: i})
 		}
-	case value.SameName(t.Within, q.idField), value.SameName(t.Within, "title"): // another document's is no use
+	case q.isOwn(t.Within): // another document's is no use
 	case holdsTags(t.Within):
 		kind = TagKind
 		list.offerValues(q.tags)
@@ -162,6 +162,11 @@ func (q *question) wikilinkAt(at int) (start int, found bool) {
 	return start, slices.ContainsFunc(located, func(l link.Located) bool { return l.Kind == body.Wiki && start <= l.Start && l.Start <= at })
 }
 
+// opensList reports whether the [[ that ends at an offset is that of a header's list in a list, or of a TOML table.
+func (q *question) opensList(start int) bool {
+	return slices.ContainsFunc(header.Tokens(q.text[:start]+"x"+q.text[start:]), func(t header.Token) bool { return t.Start == start && !t.IsPlain() })
+}
+
 // completeWikilink offers documents or, after a #, the headings of one. t is the header's token that holds the link, or zero.
 func (q *question) completeWikilink(start, at int, t header.Token) []Suggestion {
 	target, anchor, hasAnchor := strings.Cut(q.text[start:at], "#")
@@ -179,6 +184,9 @@ func (q *question) completeWikilink(start, at int, t header.Token) []Suggestion 
 	end, closer := at, "]]"
 	if rest, _, isClosed := strings.Cut(q.text[at:lineEnd], "]]"); isClosed && !strings.ContainsAny(rest, "[]") {
 		end, closer = at+strings.IndexAny(rest+"|", `|#\`), ""
+	}
+	if closer != "" && !t.IsItem && strings.HasPrefix(q.text[at:], "]") {
+		end++
 	}
 	if t.Unclosed {
 		closer += string(t.Quote)

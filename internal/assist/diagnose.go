@@ -2,6 +2,7 @@ package assist
 
 import (
 	"context"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,6 +10,8 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/mddb-go/mddb/internal/body"
+	"github.com/mddb-go/mddb/internal/cache"
+	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/header"
 	"github.com/mddb-go/mddb/internal/link"
 	"github.com/mddb-go/mddb/internal/rules"
@@ -44,13 +47,24 @@ func (e Editor) Diagnose(ctx context.Context, path string) (all []Diagnostic, er
 		if q.config.Declared == nil {
 			all = append(all, q.slips(tokens)...)
 		}
-		if q.isLeftOut && len(d.Fields.Items) > 0 {
-			const cause = "this file is not a document of its folder, so no schema or link is checked; `mddb check --json` names the rule that leaves it out"
-			all = append(all, q.place(LeftOut, nil, []value.Fault{{Line: 1, Cause: cause}})...)
+		if cause := q.whyLeftOut(d); cause != "" {
+			all = append(q.place(LeftOut, nil, []value.Fault{{Line: 1, Cause: "this file is no document of its folder, so no schema or link is checked; " + cause}}), all...)
 		}
 	})
 	slices.SortStableFunc(all, func(a, b Diagnostic) int { return a.Start - b.Start })
 	return all, err
+}
+
+// whyLeftOut returns "" unless the buffer is no document and was probably meant for one.
+func (q *question) whyLeftOut(d *cache.Document) string {
+	switch scope := q.leftOutOf; {
+	case scope == nil:
+	case folder.Markdown.Match(q.path) && !scope.Suffixes.Match(q.path) && !scope.Hides(q.path) && !folder.IsReadme(path.Base(q.path)):
+		return "its suffix is not " + strings.Join(scope.Suffixes.List, " or ")
+	case len(d.Fields.Items) > 0:
+		return "`mddb check --left-out` says why"
+	}
+	return ""
 }
 
 func messageOf(f value.Fault) string {
@@ -62,12 +76,17 @@ func messageOf(f value.Fault) string {
 
 // place gives each fault its passage and its fixes.
 func (q *question) place(kind string, tokens []header.Token, faults []value.Fault) (all []Diagnostic) {
+	if len(faults) == 0 {
+		return nil
+	}
+	source := []byte(q.text)
+	root, _ := header.Places(source) // in a header that cannot be read, a fault has its whole line
 	for _, f := range faults {
-		span := header.FaultSpan([]byte(q.text), f)
+		span := root.FaultSpan(source, f)
 		d := Diagnostic{Passage: q.passage(span.Start, span.End), Message: messageOf(f), Kind: kind}
 		if t, found := q.tokenAtFault(tokens, f, span.Start); found {
 			d.Start, d.End = t.Start, t.End
-			d.Fixes = q.change(t, value.Hinted(f.Cause))
+			d.Fixes = q.change(t, value.Hinted(f.Cause), tokens)
 		}
 		if strings.HasPrefix(f.Cause, rules.MissingCause) {
 			d.Fixes = q.additions(f.Field)

@@ -14,12 +14,12 @@ import (
 )
 
 // change returns the fix that puts what was meant in a word's place, if there is one.
-func (q *question) change(w word, meant string) []Suggestion {
+func (q *question) change(w word, meant string, all []header.Token) []Suggestion {
 	spelled := w.SpellName(meant)
 	if w.IsValue {
 		spelled = w.spell(textValue(meant))
 	}
-	if meant == "" || spelled == "" {
+	if meant == "" || spelled == "" || !w.IsValue && w.standsBeside(meant, all) {
 		return nil
 	}
 	return []Suggestion{{Passage: q.passage(w.Start, w.End), With: spelled, Label: fmt.Sprintf("Change to %q", meant)}}

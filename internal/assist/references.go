@@ -14,7 +14,7 @@ import (
 // refers reports whether a field's values are taken for references. In the other documents a fifth of
 // the different values must be, since old folders have many that are stale. A number fits an id by chance, so half of those must.
 func (q *question) refers(path string) bool {
-	if q.config.Classifies(path) || value.SameName(path, q.idField) {
+	if q.config.Classifies(path) || q.isOwn(path) {
 		return false
 	}
 	balance := 0

@@ -3,7 +3,6 @@ package assist
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -33,7 +32,7 @@ func (q *question) slips(tokens []header.Token) (all []Diagnostic) {
 			}
 			if meant.count > 0 {
 				message := fmt.Sprintf("%s: did you mean %q, as in %d other documents?", w.Field(), meant.text, meant.count)
-				all = append(all, Diagnostic{q.passage(w.Start, w.End), message, Slip, q.change(w, meant.text)})
+				all = append(all, Diagnostic{q.passage(w.Start, w.End), message, Slip, q.change(w, meant.text, tokens)})
 			}
 		}
 	}
@@ -53,8 +52,7 @@ func commoner(a, b use) use {
 func (q *question) commonNameLike(w word, tokens []header.Token) (meant use) {
 	own := q.field(w.Field()).documents.count
 	for _, f := range q.members(w.Within) {
-		isThere := func(t header.Token) bool { return !t.IsValue && t.Within == w.Within && value.SameName(t.Text, f.name) }
-		if isCommonBeside(f.documents.count, own) && isSlip(w.Text, f.name) && !slices.ContainsFunc(tokens, isThere) {
+		if isCommonBeside(f.documents.count, own) && isSlip(w.Text, f.name) && !w.standsBeside(f.name, tokens) {
 			meant = commoner(meant, use{text: f.name, count: f.documents.count})
 		}
 	}
@@ -65,7 +63,7 @@ func (q *question) commonNameLike(w word, tokens []header.Token) (meant use) {
 func (q *question) commonValueLike(w word) (meant use) {
 	f := q.field(w.Within)
 	own, loose := f.countOf(w.Text), query.LooseKey(w.Text)
-	if !w.IsValue || !isCommonBeside(f.documents.count, own) || strings.Contains(w.Text, "[[") {
+	if !w.IsValue || q.isOwn(w.Within) || !isCommonBeside(f.documents.count, own) || strings.Contains(w.Text, "[[") {
 		return use{}
 	}
 	for _, u := range f.values {
@@ -76,13 +74,14 @@ func (q *question) commonValueLike(w word) (meant use) {
 	return meant
 }
 
-// isSlip reports whether one letter is out of place, or is wrong in a long word. Short words, plurals and
-// numbered ones are often that near to others: date and data, tag and tags, v1 and v2.
+// isSlip reports whether one letter is out of place, or is wrong in a long word. Short words,
+// other endings and numbered words are often that near: date and data, tag and tags, publisher and published, v1 and v2.
 func isSlip(written, common string) bool {
 	const longWord = 6
 	length := utf8.RuneCountInString(common)
 	if strings.ContainsAny(written+common, "0123456789") || value.SameName(written, common) || length < len("abcd") {
 		return false
 	}
-	return value.OneSlip(written, common) || length >= longWord && length == utf8.RuneCountInString(written) && value.Within(1, value.Fold(written), common)
+	endsAlike := written != "" && strings.HasSuffix(common, written[len(written)-1:])
+	return value.OneSlip(written, common) || length >= longWord && length == utf8.RuneCountInString(written) && endsAlike && value.Within(1, value.Fold(written), common)
 }

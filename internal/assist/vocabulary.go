@@ -15,8 +15,10 @@ const longestValue = 200
 // vocabulary counts the fields, values and tags that documents use.
 type vocabulary struct {
 	fields map[string]*field // by dotted path
-	tags   *field
-	turn   int // the number of the document that is being counted
+	// These have the same fields, by their folded paths and by those of the fields that hold them.
+	spellings, inside map[string][]*field
+	tags              *field
+	turn              int // the number of the document that is being counted
 }
 
 // field is how documents use one.
@@ -38,7 +40,7 @@ type use struct {
 }
 
 func newVocabulary() vocabulary {
-	return vocabulary{fields: map[string]*field{}, tags: &field{values: map[string]*use{}}}
+	return vocabulary{fields: map[string]*field{}, spellings: map[string][]*field{}, inside: map[string][]*field{}, tags: &field{values: map[string]*use{}}}
 }
 
 // count takes in a document, and returns what to give to forget.
@@ -68,6 +70,8 @@ func (v *vocabulary) count(fields, tags *value.Value) (uses []*use) {
 			nameAt := len(path) - len(member.Name)
 			f = &field{within: path[:max(nameAt-1, 0)], name: path[nameAt:], values: map[string]*use{}}
 			v.fields[path] = f
+			v.spellings[value.Fold(path)] = append(v.spellings[value.Fold(path)], f)
+			v.inside[value.Fold(f.within)] = append(v.inside[value.Fold(f.within)], f)
 		}
 		add(&f.documents)
 		if member.Kind < value.Plain {
@@ -91,23 +95,16 @@ func (v *vocabulary) forget(uses []*use) {
 // field returns the commonest spelling of a dotted path, which has no uses if no document has it.
 func (v *vocabulary) field(path string) *field {
 	best := new(field)
-	for other, f := range v.fields {
-		if value.SameName(other, path) && cmp.Or(f.documents.count-best.documents.count, strings.Compare(f.name, best.name)) > 0 {
+	for _, f := range v.spellings[value.Fold(path)] {
+		if cmp.Or(f.documents.count-best.documents.count, strings.Compare(f.name, best.name)) > 0 {
 			best = f
 		}
 	}
 	return best
 }
 
-// members yields the fields that documents have directly inside another, or at the top.
-func (v *vocabulary) members(within string) (all []*field) {
-	for _, f := range v.fields {
-		if f.documents.count > 0 && value.SameName(f.within, within) {
-			all = append(all, f)
-		}
-	}
-	return all
-}
+// members returns the fields that documents have, or have had, directly inside another or at the top.
+func (v *vocabulary) members(within string) []*field { return v.inside[value.Fold(within)] }
 
 // isMostly reports whether more than half of the documents that give the field a value give it one of a kind.
 func (f *field) isMostly(kind value.Kind) bool {

@@ -19,6 +19,11 @@ func holdsTags(field string) bool {
 	return slices.ContainsFunc(value.TagFields, func(name string) bool { return value.SameName(name, field) })
 }
 
+// isOwn reports whether a field names its document, so that each has its own value.
+func (q *question) isOwn(field string) bool {
+	return value.SameName(field, q.idField) || value.SameName(field, "title")
+}
+
 // isList reports whether a field is declared to be a list or, if it is not declared, is mostly one.
 func (q *question) isList(field string) bool {
 	if f := q.declared(field); f != nil && f.Type != rules.Any {
@@ -56,3 +61,10 @@ func (w *word) spell(v value.Value) string {
 }
 
 func textValue(text string) value.Value { return value.Value{Kind: value.Text, Text: text} }
+
+// standsBeside reports whether the word's map has a field of some name.
+func (w *word) standsBeside(name string, all []header.Token) bool {
+	return slices.ContainsFunc(all, func(t header.Token) bool {
+		return !t.IsValue && t.Within == w.Within && t.Item == w.Item && value.SameName(t.Text, name)
+	})
+}

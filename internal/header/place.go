@@ -164,11 +164,11 @@ func (q Quote) next(s string) (r rune, size int) {
 	return r, cmp.Or(size, len(`\uD800`)) // JSON allows half of a surrogate pair
 }
 
-// FaultSpan returns the bytes of a whole document that a fault is about: the value
-// of its field, the name if that value is empty or leaves the name's line, or else its line.
-func FaultSpan(doc []byte, fault value.Fault) Span {
-	if root, err := Places(doc); err == nil && fault.Field != "" {
-		switch p := root.find(fault.Field, fault.Line); {
+// FaultSpan returns the bytes of a whole document, whose place p is, that a fault is about: the value
+// of its field, the name if that value is empty or leaves the name's line, or else its line. p may be zero.
+func (p *Place) FaultSpan(doc []byte, fault value.Fault) Span {
+	if fault.Field != "" {
+		switch p := p.find(fault.Field, fault.Line); {
 		case p == nil:
 		case p.Name != Span{} && (p.Start == p.End || bytes.ContainsAny(doc[min(p.Name.End, p.Start):max(p.Name.End, p.End)], "\r\n")):
 			return p.Name

@@ -54,7 +54,7 @@ func checkPlaces(t *testing.T, doc string) (words int) {
 		t.Fatalf("%q: Places gives %v, and Parse %v", doc, err, parseErr)
 	}
 	root.each(func(p *Place) {
-		if span := FaultSpan([]byte(doc), value.Fault{Line: int(p.Value.Line), Field: p.Value.Name}); span.Start > span.End || span.End > len(doc) {
+		if span := faultSpan([]byte(doc), value.Fault{Line: int(p.Value.Line), Field: p.Value.Name}); span.Start > span.End || span.End > len(doc) {
 			t.Fatalf("%q: a fault has the range %v", doc, span)
 		}
 		at := 0
@@ -90,6 +90,11 @@ func FuzzPlaces(f *testing.F) {
 	f.Fuzz(func(t *testing.T, doc string) { checkPlaces(t, doc) })
 }
 
+func faultSpan(doc []byte, fault value.Fault) Span {
+	root, _ := Places(doc)
+	return root.FaultSpan(doc, fault)
+}
+
 func TestFaultSpan(t *testing.T) {
 	const doc = "---\ns: 'é' # c\nnone:\nm:\n  a.b: [1]\nl:\n  - x\n  - k: y\n---\n  Text 😀 \n"
 	for _, c := range []struct {
@@ -100,13 +105,13 @@ func TestFaultSpan(t *testing.T) {
 		{1, "missing", "---"}, {2, "", "s: 'é' # c"}, {10, "", "Text 😀"}, {99, "", ""},
 	} {
 		for name, save := range savings {
-			if got := cut(save(doc), FaultSpan([]byte(save(doc)), value.Fault{Line: c.line, Field: c.field})); got != c.want {
+			if got := cut(save(doc), faultSpan([]byte(save(doc)), value.Fault{Line: c.line, Field: c.field})); got != c.want {
 				t.Errorf("line %d, %q, in %s: got %q, want %q", c.line, c.field, name, got, c.want)
 			}
 		}
 	}
 	const unread = "---\na: 1\na: 2\n---\n"
-	if got := cut(unread, FaultSpan([]byte(unread), value.Fault{Line: 3, Field: "a"})); got != "a: 2" {
+	if got := cut(unread, faultSpan([]byte(unread), value.Fault{Line: 3, Field: "a"})); got != "a: 2" {
 		t.Errorf("in a header that does not read: got %q", got)
 	}
 }

@@ -92,12 +92,15 @@ func (z *tokenizer) closeAbove() {
 		}
 	}
 	z.closeWhile(func(o *opening) bool {
-		holdsDash := o.mark == ':' && o.indent == indent && z.isDash() && !o.hasValue
+		holdsDash := o.mark == ':' && o.indent == indent && z.isDash()
 		return z.syntax != yamlSyntax || o.inFlow || o.indent >= indent && !holdsDash
 	})
 	z.open[0].hasValue = false
 	if z.top().hasValue {
 		z.at = z.lineEnd
+		if last := len(z.tokens) - 1; last >= 0 && z.tokens[last].IsValue {
+			z.tokens[last].isPartial = true
+		}
 	}
 }
 
@@ -186,6 +189,7 @@ func (z *tokenizer) token() {
 	after := skipBlanks(z.text[:max(z.lineEnd, t.End)], t.End)
 	t.Within, t.Item, t.hasSign = top.field, top.item, mayName && z.isSign(after)
 	t.IsName, t.IsItem = mayName, top.mark == '-' || top.mark == '['
+	t.isPartial = top.mark == '[' && z.open[len(z.open)-2].mark == '['
 	// In YAML a value may stand on a line of its own.
 	t.IsValue = !mayName || !t.hasSign && z.syntax == yamlSyntax && (top.mark == '-' || top.mark == ':')
 	if t.hasSign {

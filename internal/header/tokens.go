@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mddb-go/mddb/internal/value"
 )
@@ -23,11 +24,12 @@ type Token struct {
 	// Item tells the maps of one list apart. Names with the same Item and Within are in one map.
 	Item int
 
-	Quote    Quote
-	Unclosed bool // the quote is
-	syntax   syntax
-	inFlow   bool
-	hasSign  bool // a name is followed by its colon or equals sign, or needs none
+	Quote     Quote
+	Unclosed  bool // the quote is
+	syntax    syntax
+	inFlow    bool
+	isPartial bool // more of its value stands below it, or it is in a list in a list, so nothing can take its place
+	hasSign   bool // a name is followed by its colon or equals sign, or needs none
 }
 
 // Field returns the dotted path of the field that a token names, or is the value of.
@@ -45,8 +47,11 @@ func joinNames(within, name string) string {
 	return within + "." + name
 }
 
-// Spell returns what to write in the token's place for a value. It keeps the token's quote where it can.
+// Spell returns what to write in the token's place for a value. It keeps the token's quote where it can, and has a day be a date in TOML.
 func (t *Token) Spell(v value.Value) string {
+	if _, err := time.Parse(time.DateOnly, v.Text); err == nil && t.syntax == tomlSyntax && t.Quote == "" {
+		return v.Text
+	}
 	return (&writer{syntax: t.syntax}).inline(v, t.quoteByte(), t.inFlow)
 }
 
@@ -93,7 +98,11 @@ func TokenAt(doc string, at int) (t Token, beside []string, found bool) {
 	}
 	all := tokenize(d.syntax, doc[:at]+"x"+doc[at:lines.End], lines.Start, at)
 	i := slices.IndexFunc(all, func(t Token) bool { return t.Start <= at && at < t.End })
-	if i < 0 {
+	// Nothing can be typed into an indentation, or right before a comment.
+	lineStart := strings.LastIndexAny(doc[:at], "\r\n") + 1
+	next := skipBlanks(doc, at)
+	isInIndent := skipBlanks(doc, lineStart) > at && next < len(doc) && doc[next] != '\r' && doc[next] != '\n'
+	if i < 0 || all[i].isPartial || isInIndent || all[i].Start == at && strings.HasPrefix(doc[at:], "#") {
 		return Token{}, nil, false
 	}
 	t = all[i]

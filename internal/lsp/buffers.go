@@ -12,7 +12,7 @@ import (
 // buffer is a file that is open in the editor.
 type buffer struct {
 	uri     string // as the editor spells it
-	file    string // its absolute path, or "" if it has none
+	file    string // its real path, or "" if it has none
 	text    string
 	version *int
 	// recent has the last changes in the order of their versions, and earlier the text before them.
@@ -60,7 +60,7 @@ func changed(text string, inUTF8 bool, all ...documentParams) string {
 
 // bufferOf returns nil if the file is not open.
 func (s *server) bufferOf(uri string) *buffer {
-	file := pathOf(uri)
+	file := fileOf(uri)
 	for _, b := range s.buffers {
 		if b.uri == uri || b.file == file && file != "" {
 			return b
@@ -77,7 +77,7 @@ func (s *server) drop(b *buffer) {
 func (s *server) didOpen(params documentParams) {
 	d := params.TextDocument
 	s.drop(s.bufferOf(d.URI))
-	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: pathOf(d.URI), text: d.Text, earlier: d.Text, version: d.Version, isStale: true})
+	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: fileOf(d.URI), text: d.Text, earlier: d.Text, version: d.Version, isStale: true})
 }
 
 func (s *server) didChange(params documentParams) {
@@ -133,13 +133,13 @@ func (q *question) diagnose() []mddb.Diagnostic {
 	var all []mddb.Diagnostic
 	err := q.trouble
 	if err == nil {
-		all, err = q.Diagnose(q.ctx, q.path)
+		all, err = q.editor.Diagnose(q.ctx, q.home.path)
 	}
 	if err == nil || errors.Is(err, context.Canceled) {
 		return all
 	}
-	q.retry.Reset(retryEvery)                                        // no watcher may be there to say when it has been mended
-	all, _ = mddb.Editor{Buffers: q.Buffers}.Diagnose(q.ctx, q.path) // with no folder, nothing can fail
+	q.retry.Reset(retryEvery)                                                    // no watcher may be there to say when it has been mended
+	all, _ = mddb.Editor{Buffers: q.editor.Buffers}.Diagnose(q.ctx, q.home.path) // with no folder, nothing can fail
 	firstLine := mddb.Passage{End: q.lines.offset(position{Character: len(q.buffer.text)})}
 	return slices.Insert(all, 0, mddb.Diagnostic{Passage: firstLine, Kind: "folder", Message: "no schema or link is checked: " + err.Error()})
 }

@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/mddb-go/mddb/mddb"
@@ -31,37 +30,33 @@ type home struct {
 	isAlone bool
 }
 
-// homeOf returns the nearest folder at or above a file's that has a schema, or else its nearest workspace.
-func (s *server) homeOf(file string) home {
-	workspace, withSchema := "", ""
+// homesOf returns the folders that hold a file, the nearest first, which is its own. They are those
+// with a schema and, unless one of those lies at or above it, the nearest workspace.
+func (s *server) homesOf(file string) (homes []home) {
+	var workspaces []string
+	for _, dir := range s.Workspaces {
+		if _, holds := under(realPath(dir), file); holds {
+			workspaces = append(workspaces, realPath(dir))
+		}
+	}
+	add := func(dir string) {
+		path, _ := under(dir, file)
+		homes = append(homes, home{dir, path, workspaces == nil})
+	}
 	for dir := file; dir != filepath.Dir(dir); {
 		dir = filepath.Dir(dir)
-		if workspace == "" && slices.ContainsFunc(s.Workspaces, func(other string) bool { return isSameFolder(dir, other) }) {
-			workspace = dir
-		}
-		if _, err := os.Lstat(filepath.Join(dir, schemaName)); withSchema == "" && err == nil {
-			withSchema = dir
+		if _, err := os.Lstat(filepath.Join(dir, schemaName)); err == nil {
+			add(dir)
 		}
 	}
-	h := home{dir: withSchema, path: filepath.Base(file), isAlone: workspace == ""}
-	if withSchema == "" {
-		h.dir = workspace
+	// All these paths start alike, so the longest is the greatest.
+	if workspaces != nil && (homes == nil || homes[len(homes)-1].dir > slices.Max(workspaces)) {
+		add(slices.Max(workspaces))
 	}
-	if h.dir != "" {
-		h.path, _ = under(h.dir, file)
+	if homes == nil {
+		return []home{{path: filepath.Base(file), isAlone: true}}
 	}
-	return h
-}
-
-// isSameFolder sees through symbolic links, which an editor may resolve in a file's path and not in its workspace's.
-func isSameFolder(a, b string) bool {
-	x, errX := os.Stat(a)
-	y, errY := os.Stat(b)
-	return errX == nil && errY == nil && os.SameFile(x, y)
-}
-
-func under(dir, file string) (path string, isUnder bool) {
-	return strings.CutPrefix(file, strings.TrimSuffix(dir, "/")+"/")
+	return homes
 }
 
 // editorAt returns the editor of a folder, with the buffers that lie in it. On an error it has no DB, and still serves.

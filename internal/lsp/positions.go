@@ -1,8 +1,6 @@
 package lsp
 
 import (
-	"net/url"
-	"path/filepath"
 	"slices"
 	"strings"
 	"unicode/utf16"
@@ -71,21 +69,3 @@ func (l *lines) position(offset int) position {
 func (l *lines) rangeOf(start, end int) textRange {
 	return textRange{l.position(start), l.position(end)}
 }
-
-// pathOf returns the absolute path of a file on this machine, or "" for any other URI.
-func pathOf(uri string) string {
-	rest, isFile := strings.CutPrefix(uri, "file:")
-	if afterSlashes, hasHost := strings.CutPrefix(rest, "//"); hasHost {
-		rest = strings.TrimPrefix(afterSlashes, "localhost")
-	}
-	// Not all clients escape a blank, a # or a ?, so none of those ends the path.
-	if path, err := url.PathUnescape(rest); err == nil {
-		rest = path
-	}
-	if !isFile || !filepath.IsAbs(rest) {
-		return ""
-	}
-	return filepath.Clean(rest)
-}
-
-func uriOf(path string) string { return (&url.URL{Scheme: "file", Path: path}).String() }

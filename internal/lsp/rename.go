@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -17,14 +18,14 @@ import (
 func (s *server) willRenameFiles(ctx context.Context, params renameFilesParams) (*workspaceEdit, error) {
 	moves := map[string][][2]string{} // by folder
 	for _, f := range params.Files {
-		from := s.homeOf(pathOf(f.OldURI))
-		to, staysInside := under(from.dir, pathOf(f.NewURI))
-		switch {
-		case from.isAlone:
-		case staysInside:
-			moves[from.dir] = append(moves[from.dir], [2]string{from.path, to})
-		default:
-			s.show(severityWarning, fmt.Sprintf("%s leaves the folder %s, so no link to it or in it was changed", from.path, from.dir))
+		from, isMended := fileOf(f.OldURI), false
+		for _, h := range s.homesOf(from) {
+			if to, staysInside := under(h.dir, fileOf(f.NewURI)); staysInside && !h.isAlone {
+				moves[h.dir], isMended = append(moves[h.dir], [2]string{h.path, to}), true
+			}
+		}
+		if !isMended {
+			s.show(severityWarning, fmt.Sprintf("no link to %s or in it was changed, since it leaves its folder or is in no workspace", filepath.Base(from)))
 		}
 	}
 	var edits []textDocumentEdit
@@ -38,6 +39,11 @@ func (s *server) willRenameFiles(ctx context.Context, params renameFilesParams) 
 		} else if len(warnings) > 0 {
 			s.show(severityWarning, strings.Join(warnings, "\n"))
 		}
+		// A file's links follow the rules of its own folder, so one that lies around that has no say in them.
+		changes = slices.DeleteFunc(changes, func(c mddb.Suggestion) bool {
+			own := s.homesOf(filepath.Join(dir, c.Path))[0].dir
+			return own != dir && moves[own] != nil
+		})
 		edits = append(edits, s.editsOf(dir, changes)...)
 	}
 	return s.workspaceEditOf(edits...), nil
@@ -48,7 +54,7 @@ func (s *server) editsOf(dir string, changes []mddb.Suggestion) (edits []textDoc
 	var in *lines
 	for i, c := range changes {
 		if i == 0 || c.Path != changes[i-1].Path {
-			in, edits = linesOf(c.Text, s.inUTF8), append(edits, textDocumentEdit{TextDocument: s.documentAt(dir, c.Path)})
+			in, edits = linesOf(c.Text, s.inUTF8), append(edits, textDocumentEdit{TextDocument: s.documentAt(filepath.Join(dir, c.Path))})
 		}
 		last := &edits[len(edits)-1]
 		last.Edits = append(last.Edits, textEdit{in.rangeOf(c.Start, c.End), c.With})

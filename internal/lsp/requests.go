@@ -17,8 +17,8 @@ const quickFix = "quickfix"
 // question is one about a buffer.
 type question struct {
 	*server
-	mddb.Editor
-	home
+	editor  mddb.Editor
+	home    home
 	ctx     context.Context
 	buffer  *buffer
 	lines   *lines
@@ -26,9 +26,9 @@ type question struct {
 }
 
 func (s *server) questionAbout(ctx context.Context, b *buffer) *question {
-	q := &question{server: s, home: s.homeOf(b.file), ctx: ctx, buffer: b, lines: linesOf(b.text, s.inUTF8)}
-	q.Editor, q.trouble = s.editorAt(q.home)
-	q.Buffers[q.path] = b.text
+	q := &question{server: s, home: s.homesOf(b.file)[0], ctx: ctx, buffer: b, lines: linesOf(b.text, s.inUTF8)}
+	q.editor, q.trouble = s.editorAt(q.home)
+	q.editor.Buffers[q.home.path] = b.text
 	return q
 }
 
@@ -50,7 +50,7 @@ func asking[Result any](answer func(*question, documentParams) (Result, error)) 
 
 func (q *question) complete(params documentParams) (*completionList, error) {
 	at := q.lines.offset(params.Position)
-	suggestions, err := q.Complete(q.ctx, q.path, at)
+	suggestions, err := q.editor.Complete(q.ctx, q.home.path, at)
 	// The server finds a document by its title too, and keeps only the best. So the editor must ask again, and drop none.
 	list := &completionList{IsIncomplete: len(suggestions) > 0, Items: []completionItem{}}
 	for i, s := range suggestions {
@@ -72,7 +72,7 @@ func filterText(s mddb.Suggestion, at int) string {
 }
 
 func (q *question) hover(params documentParams) (*hover, error) {
-	about, text, err := q.Hover(q.ctx, q.path, q.lines.offset(params.Position))
+	about, text, err := q.editor.Hover(q.ctx, q.home.path, q.lines.offset(params.Position))
 	if text == "" {
 		return nil, err
 	}
@@ -85,12 +85,12 @@ func (q *question) hover(params documentParams) (*hover, error) {
 }
 
 func (q *question) definition(params documentParams) ([]location, error) {
-	places, err := q.Definition(q.ctx, q.path, q.lines.offset(params.Position))
+	places, err := q.editor.Definition(q.ctx, q.home.path, q.lines.offset(params.Position))
 	return q.locations(places), err
 }
 
 func (q *question) references(params documentParams) ([]location, error) {
-	places, err := q.References(q.ctx, q.path, q.lines.offset(params.Position))
+	places, err := q.editor.References(q.ctx, q.home.path, q.lines.offset(params.Position))
 	return q.locations(places), err
 }
 
@@ -101,21 +101,12 @@ func (q *question) locations(places []mddb.Passage) (all []location) {
 			in = linesOf(p.Text, q.inUTF8)
 		}
 		uri := q.buffer.uri
-		if p.Path != q.path {
-			uri = q.documentAt(q.dir, p.Path).URI
+		if p.Path != q.home.path {
+			uri = q.documentAt(filepath.Join(q.home.dir, p.Path)).URI
 		}
 		all = append(all, location{uri, in.rangeOf(p.Start, p.End)})
 	}
 	return all
-}
-
-// documentAt identifies a file as the editor does, if it is open there.
-func (s *server) documentAt(dir, path string) textDocument {
-	uri := uriOf(filepath.Join(dir, path))
-	if b := s.bufferOf(uri); b != nil {
-		return textDocument{URI: b.uri, Version: b.version}
-	}
-	return textDocument{URI: uri}
 }
 
 // codeActions gives the fixes of the diagnostics on the lines that were asked about.

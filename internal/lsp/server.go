@@ -77,7 +77,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, o Options) error {
 		select {
 		case m := <-s.queue:
 			if m.request == nil || m.request.Method == "exit" {
-				return s.verdict(m.err)
+				return s.reasonToEnd(m.err)
 			}
 			s.serve(m)
 		case <-s.stirred:
@@ -95,7 +95,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, o Options) error {
 	return nil
 }
 
-func (s *server) verdict(readErr error) error {
+func (s *server) reasonToEnd(readErr error) error {
 	if readErr != nil && !errors.Is(readErr, io.EOF) {
 		return fmt.Errorf("cannot read the editor's messages: %w", readErr)
 	} else if !s.isShutDown {

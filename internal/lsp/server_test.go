@@ -1,6 +1,8 @@
 package lsp
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -145,7 +147,9 @@ func TestChangesOnDiskTakeEffectWithNoKeystroke(t *testing.T) {
 		c.wantCodes(uri, step.codes...)
 		c.call("textDocument/hover", atStart, uri)
 	}
-	dbtest.Must(t, os.Remove(filepath.Join(dir, "mddb.schema.json")))
+	dbtest.Must(t, errors.Join(os.Remove(dir+"/mddb.schema.json"), os.Remove(dir+"/c.png")))
+	c.wantCodes(uri, "warning", "warning")
+	dbtest.Must(t, os.Symlink("b.md", dir+"/c.png"))
 	c.wantCodes(uri, "warning")
 }
 
@@ -170,8 +174,25 @@ func TestRenamingHoldsTheLockOnlyWhileItWorks(t *testing.T) {
 	dbtest.Commit(t, db, func(tx *mddb.Tx) error { return tx.Create("taken") })
 	dbtest.WantEqual(t, "the file", dbtest.Read(t, dir, "b.md"), "[[a]]")
 
-	for to, says := range map[string]string{dir + "/taken.md": "no link was changed", t.TempDir() + "/a.md": "leaves the folder"} {
+	for to, says := range map[string]string{dir + "/taken.md": "already exists", dir + "/a.txt": "no longer be a document", t.TempDir() + "/a.md": "leaves its folder"} {
 		dbtest.WantEqual(t, "the edit", c.call("workspace/willRenameFiles", rename, uriOf(dir+"/a.md"), uriOf(to)), "null")
 		wantHeld(t, string(c.await("a message", isShown).Params), says)
 	}
+}
+
+func TestRenamingInAFolderWithinALinkedWorkspace(t *testing.T) {
+	dir := dbtest.Folder(t, map[string]string{
+		"top.md": "[t](tasks/t.md)", "other.md": "[[t]]", "u.md": "", "n.txt": "", "tasks/mddb.schema.json": `{"x-mddb": {"suffix": ".md"}}`, "tasks/t.md": "", "tasks/next.md": "[[t]]",
+	})
+	linked := filepath.Join(t.TempDir(), "linked")
+	dbtest.Must(t, os.Symlink(dir, linked))
+	c := start(t, "{}", linked)
+	uri := c.open(dir, "top.md", "Unsaved\n[t](tasks/t.md)")
+	var edit workspaceEdit
+	dbtest.Must(t, json.Unmarshal([]byte(c.call("workspace/willRenameFiles", `{"files": [{"oldUri": %q, "newUri": %q}, {"oldUri": %q, "newUri": %q}]}`,
+		uriOf(dir+"/n.txt"), uriOf(dir+"/n.md"), uriOf(linked+"/tasks/t.md"), uriOf(dir+"/tasks/u.md"))), &edit))
+	at := func(line, start, end int) textRange { return textRange{position{line, start}, position{line, end}} }
+	dbtest.WantEqual(t, "the edits", edit.Changes, map[string][]textEdit{
+		uri: {{at(1, 4, 14), "tasks/u.md"}}, uriOf(linked + "/other.md"): {{at(0, 2, 3), "tasks/u"}}, uriOf(linked + "/tasks/next.md"): {{at(0, 2, 3), "u"}},
+	})
 }

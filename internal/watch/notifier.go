@@ -192,6 +192,10 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 			kind = info.Mode().Type()
 		}
 	}
+	isOurs := path == w.config.CachePath || path == w.ix.Locks.Path() || strings.HasPrefix(filepath.Base(path), sys.TempPrefix)
+	if n.folders[filepath.Dir(path)] && !isOurs {
+		w.stir()
+	}
 	switch {
 	case !ok:
 		w.notifier, w.rewatch = notifier{}, true
@@ -210,14 +214,12 @@ func (w *Watcher) hear(e fsnotify.Event, ok bool) signal {
 	case !n.folders[filepath.Dir(path)] || scope.Ignores(rel):
 		return nothing
 	case kind.IsDir():
-		w.stir()
 		w.newFolders, w.all = append(w.newFolders, rel), true
 	case kind&fs.ModeSymlink != 0:
 		w.all = true // only a listing notes a link
 	case !scope.Suffixes.Match(rel) && folder.Markdown.Match(rel) && !e.Has(fsnotify.Write) && w.config.Walk(scope.Suffixes, sys.Moment{}).CountsHidden:
 		w.all = true // only a listing counts what the suffix hides
 	case !scope.Suffixes.Match(rel):
-		w.stir()
 		return nothing
 	case len(rel) > folder.MaxKey, filepath.Base(rel) == scope.Suffixes.First():
 		w.all = true // only a listing can tell of a key that has no slot

@@ -34,7 +34,7 @@ type Watcher struct {
 	ix     *cache.Index
 	config *cache.Config
 	Queue  *Queue
-	// Stirred receives after what may change a check's findings and is in no event: another file, or the settings.
+	// Stirred receives after a change to any file in the folder, or to the settings, whether or not an event tells of it.
 	Stirred chan struct{}
 	reporter
 
