@@ -123,14 +123,20 @@ func (db *DB) CheckWith(ctx context.Context, o CheckOptions) (*Findings, error) 
 	if err != nil {
 		return nil, err
 	}
-	notices, err := c.Notices(ctx, scope.Suffixes, l.Folders, len(l.Paths))
-	for _, notice := range notices {
-		db.ix.Warn(notice)
-	}
+	err = db.tellNotices(ctx, c, scope, l)
 	if len(paths) == 0 {
 		k.blameSuffix(scope)
 	}
 	return k.findings(len(paths)), err
+}
+
+// tellNotices warns of the markdown files that a listing lacks although they were probably meant.
+func (db *DB) tellNotices(ctx context.Context, c *cache.Config, scope folder.Scope, l *folder.Listing) error {
+	notices, err := c.Notices(ctx, scope.Suffixes, l.Folders, len(l.Paths))
+	for _, notice := range notices {
+		db.ix.Warn(notice)
+	}
+	return err
 }
 
 // choose returns a test for the paths that were named, and drops what has been found of all others.

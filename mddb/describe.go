@@ -89,6 +89,9 @@ func (db *DB) Describe(ctx context.Context) (*Description, error) {
 		return nil, err
 	}
 	d := &Description{Documents: len(l.Paths), Suffix: scope.Suffixes.First(), Declared: c.Declared != nil, Fields: []FieldDescription{}}
+	if err := db.tellNotices(ctx, c, scope, l); err != nil {
+		return nil, err
+	}
 	d.Site = siteOf(c.Surroundings(ctx, scope.Suffixes, nil).Site())
 	seen := map[string]*fieldSample{}
 	err = c.ReadInOrder(ctx, l.Paths, describeSample, func(_ string, doc *cache.Document) {

@@ -90,12 +90,8 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 		return nil, err
 	}
 	// Once the schema states the suffix, no query says what that hides.
-	notices, err := c.Notices(ctx, scope.Suffixes, l.Folders, len(l.Paths))
-	if err != nil {
+	if err := db.tellNotices(ctx, c, scope, l); err != nil {
 		return nil, err
-	}
-	for _, notice := range notices {
-		db.ix.Warn(notice)
 	}
 	site := c.Surroundings(ctx, scope.Suffixes, nil).Site()
 	if address, _ := site.Addresses(cache.SchemaName, nil); site.IsSite() && address != "" {
