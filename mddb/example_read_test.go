@@ -30,6 +30,24 @@ func ExampleRows() {
 	// slow-search 2
 }
 
+func ExampleEditor() {
+	db, remove := sample(mddb.Options{})
+	defer remove()
+
+	const halfTyped = "---\ntitle: Print a report\nneeds: [exp"
+	editor := mddb.Editor{DB: db, Buffers: map[string]string{"print.md": halfTyped}}
+	suggestions, err := editor.Complete(context.Background(), "print.md", len(halfTyped))
+	if err != nil {
+		panic(err)
+	}
+	for _, s := range suggestions {
+		fmt.Printf("%s -> %s: %s\n", s.Text[s.Start:s.End], s.With, s.Detail)
+	}
+	// Output:
+	// exp -> csv-export: Export reports as CSV
+	// exp -> login-timeout: Sessions expire after five minutes
+}
+
 func ExampleAll() {
 	db, remove := sample(mddb.Options{})
 	defer remove()

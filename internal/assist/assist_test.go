@@ -315,3 +315,11 @@ func TestMoveGivesTheChangesOfACommittedOne(t *testing.T) {
 		"marked.md": strings.TrimPrefix(dbtest.Read(t, dir, "marked.md"), "\uFEFF"), "new.md": dbtest.Read(t, dir, "new.md"), "t2.md": dbtest.Read(t, dir, "deep/t2.md"),
 	})
 }
+
+func TestMoveNamesAFileThatIsNotUTF8(t *testing.T) {
+	db := dbtest.Open(t, dbtest.Folder(t, map[string]string{"a.md": "", "latin.md": "\xe9t\xe9 [[a]]"}), mddb.Options{Warn: func(string) {}})
+	changes, warnings, err := mddb.Editor{DB: db}.Move(t.Context(), [2]string{"a.md", "b.md"})
+	dbtest.Must(t, err)
+	dbtest.WantEqual(t, "changes", len(changes), 0)
+	dbtest.WantEqual(t, "warnings", warnings, []string{"the links in latin.md were not changed, since it is not UTF-8; mend them by hand"})
+}

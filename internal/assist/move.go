@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mddb-go/mddb/internal/folder"
 	"github.com/mddb-go/mddb/internal/link"
@@ -42,6 +43,10 @@ func (e Editor) Move(ctx context.Context, t *tx.Tx, moves [][2]string) (changes 
 		}
 		if before == after {
 			continue
+		} else if !utf8.ValidString(before) {
+			// An editor may decode it in many ways, so no place in it can be named.
+			refusals = append(refusals, fmt.Sprintf("the links in %s were not changed, since it is not UTF-8; mend them by hand", path))
+			continue
 		}
 		// A move changes nothing but targets, so the links of the two texts pair off.
 		old, _ := link.Locate([]byte(before))
@@ -58,6 +63,7 @@ func (e Editor) Move(ctx context.Context, t *tx.Tx, moves [][2]string) (changes 
 			return nil, nil, fmt.Errorf("%s changed while the move was worked out, or has too many links; try again, or use `mddb move`", path)
 		}
 	}
+	slices.Sort(refusals)
 	slices.SortFunc(changes, func(a, b Suggestion) int { return comparePassages(a.Passage, b.Passage) })
 	return changes, refusals, ctx.Err()
 }
