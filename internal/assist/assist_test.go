@@ -57,7 +57,7 @@ func TestComplete(t *testing.T) {
 		"": {
 			"---\ntitle: x\n‸":                      "status: |id: |by: |needs: |tags: |weight: |draft: |up: ",
 			"---\nst‸\n---\n":                       "status: ",
-			"---\n‸tile: x\n---\n":                  "status: x|title: x|id: x|by: x|needs: x|tags: x|weight: x|draft: x|up: x",
+			"---\nti‸le: x\n---\n":                  "title: x",
 			"---\nby:\n  ‸\n---\n":                  "  name: ",
 			"---\nStatus: ‸\n---\n":                 `Status: open|Status: "in review: late"`,
 			"---\nstatus: 'in‸'\n---\n":             "status: 'in review: late'",
@@ -68,6 +68,9 @@ func TestComplete(t *testing.T) {
 			"+++\ntags = 'b‸'\n+++\n":               "tags = ['bug']",
 			"---\ntags: [ui, b‸\n---\n":             "tags: [ui, bug",
 			"---\ntags: [ui, ‸]\n---\n":             "tags: [ui, bug]|tags: [ui, later]",
+			"---\ntags: b‸, ui, zed\n---\n":         "tags: bug, ui, zed",
+			"---\ntags: zed u‸x bug\n---\n":         "tags: zed ui bug",
+			"---\nup: [[exp‸ # why\n---\n":          `up: "[[t2]]" # why`,
 			"---\ntags: ui l‸\n---\n":               "tags: ui later",
 			"---\ntags: ui, ‸\n---\n":               "tags: ui, bug|tags: ui, later",
 			"---\ntags:\n  - u‸\n---\n":             "  - ui|  - bug",

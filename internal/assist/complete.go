@@ -87,10 +87,16 @@ func (q *question) completeValue(t header.Token, present []string) []Suggestion 
 		return nil
 	}
 	w, used, isList := word{Token: t}, q.field(t.Within), q.isList(t.Within)
-	if parts := q.parts(t); parts != nil && (isList || holdsTags(t.Within)) {
-		w = parts[len(parts)-1]
-		for _, earlier := range parts[:len(parts)-1] {
-			present = append(present, earlier.Text)
+	if t.IsPlain() && !t.IsItem && (isList || holdsTags(t.Within)) {
+		whole := t
+		whole.Text = q.text[t.Start:t.End]
+		for _, part := range q.parts(whole) {
+			if at := t.Start + len(t.Text); part.Start <= at && at <= part.End {
+				w = part
+				w.Text = q.text[part.Start:at]
+			} else {
+				present = append(present, part.Text)
+			}
 		}
 	}
 	var allowed []value.Value
@@ -117,7 +123,7 @@ func (q *question) completeValue(t header.Token, present []string) []Suggestion 
 		list.offerValues(used)
 	}
 	// A plain value that has been begun is finished as it is, since it reads as a list of one.
-	needsBrackets := isList && !t.IsItem && (t.Text == "" || !t.IsPlain())
+	needsBrackets := isList && !t.IsItem && !w.isPart && (t.Text == "" || !t.IsPlain())
 	return list.suggest(q.passage(w.Start, w.End), kind, func(c *candidate) string {
 		v := valueOf(c)
 		if slices.Contains(present, v.Text) {

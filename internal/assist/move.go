@@ -3,6 +3,7 @@ package assist
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -15,13 +16,10 @@ import (
 // Move returns the changes to links that moves would make, in the order of their present paths, and why any move was
 // refused. Each is of one path to another. It stages the buffers and the moves in a transaction that the caller then aborts.
 func (e Editor) Move(ctx context.Context, t *tx.Tx, moves [][2]string) (changes []Suggestion, refusals []string, _ error) {
-	for path, text := range e.Buffers {
-		if !counts(t.Scope, path) {
-			continue
-		}
-		if err := t.Assume(path, []byte(text)); err != nil {
-			return nil, nil, err
-		}
+	documents := maps.Clone(e.Buffers)
+	maps.DeleteFunc(documents, func(path, _ string) bool { return !counts(t.Scope, path) })
+	if err := t.Rehearse(documents); err != nil {
+		return nil, nil, err
 	}
 	for _, m := range moves {
 		var err error

@@ -221,8 +221,11 @@ func (z *tokenizer) scalar(mayName bool) Token {
 		return z.quoted(t)
 	}
 	if z.startsWikilink() {
-		_, after, _ := strings.Cut(line[t.Start:], "]]")
-		t.End = len(line) - len(after)
+		_, after, isClosed := strings.Cut(line[t.Start:], "]]")
+		t.End = z.cursor
+		if isClosed {
+			t.End = len(line) - len(after)
+		}
 	}
 	for ; t.End < len(line) && (!mayName || !z.isSign(t.End)); t.End++ {
 		c := line[t.End]

@@ -98,11 +98,11 @@ func TokenAt(doc string, at int) (t Token, beside []string, found bool) {
 	}
 	all := tokenize(d.syntax, doc[:at]+"x"+doc[at:lines.End], lines.Start, at)
 	i := slices.IndexFunc(all, func(t Token) bool { return t.Start <= at && at < t.End })
-	// Nothing can be typed into an indentation, or right before a comment.
+	// Nothing can be typed into an indentation, or right before another token, a bracket or a comment.
 	lineStart := strings.LastIndexAny(doc[:at], "\r\n") + 1
 	next := skipBlanks(doc, at)
 	isInIndent := skipBlanks(doc, lineStart) > at && next < len(doc) && doc[next] != '\r' && doc[next] != '\n'
-	if i < 0 || all[i].isPartial || isInIndent || all[i].Start == at && strings.HasPrefix(doc[at:], "#") {
+	if i < 0 || all[i].isPartial || isInIndent || all[i].Start == at && all[i].End > at+1 {
 		return Token{}, nil, false
 	}
 	t = all[i]

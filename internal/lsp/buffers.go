@@ -58,11 +58,10 @@ func changed(text string, inUTF8 bool, all ...documentParams) string {
 	return text
 }
 
-// bufferOf returns nil if the file is not open.
+// bufferOf returns nil if no buffer has the URI. Two may be of one file, and the one that was changed last then stands for it.
 func (s *server) bufferOf(uri string) *buffer {
-	file := fileOf(uri)
 	for _, b := range s.buffers {
-		if b.uri == uri || b.file == file && file != "" {
+		if b.uri == uri {
 			return b
 		}
 	}
@@ -77,7 +76,7 @@ func (s *server) drop(b *buffer) {
 func (s *server) didOpen(params documentParams) {
 	d := params.TextDocument
 	s.drop(s.bufferOf(d.URI))
-	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: fileOf(d.URI), text: d.Text, earlier: d.Text, version: d.Version, isStale: true})
+	s.buffers = append(s.buffers, &buffer{uri: d.URI, file: realPath(pathOf(d.URI)), text: d.Text, earlier: d.Text, version: d.Version, isStale: true})
 }
 
 func (s *server) didChange(params documentParams) {

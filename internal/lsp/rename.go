@@ -29,6 +29,7 @@ func (s *server) willRenameFiles(ctx context.Context, params renameFilesParams) 
 		}
 	}
 	var edits []textDocumentEdit
+	unsure := "" // a folder that knows of only some of the moves
 	for _, dir := range slices.Sorted(maps.Keys(moves)) {
 		e, openErr := s.editorAt(home{dir: dir})
 		changes, warnings, err := e.Move(ctx, moves[dir]...)
@@ -42,9 +43,15 @@ func (s *server) willRenameFiles(ctx context.Context, params renameFilesParams) 
 		// A file's links follow the rules of its own folder, so one that lies around that has no say in them.
 		changes = slices.DeleteFunc(changes, func(c mddb.Suggestion) bool {
 			own := s.homesOf(filepath.Join(dir, c.Path))[0].dir
+			if own != dir && moves[own] != nil && len(moves[own]) < len(moves[dir]) {
+				unsure = own
+			}
 			return own != dir && moves[own] != nil
 		})
 		edits = append(edits, s.editsOf(dir, changes)...)
+	}
+	if unsure != "" {
+		s.show(severityWarning, "links that lead out of "+unsure+" may not have been changed; `mddb check --links` lists any that are broken")
 	}
 	return s.workspaceEditOf(edits...), nil
 }

@@ -187,7 +187,9 @@ func TestRenamingInAFolderWithinALinkedWorkspace(t *testing.T) {
 	linked := filepath.Join(t.TempDir(), "linked")
 	dbtest.Must(t, os.Symlink(dir, linked))
 	c := start(t, "{}", linked)
-	uri := c.open(dir, "top.md", "Unsaved\n[t](tasks/t.md)")
+	dbtest.Must(t, os.Symlink("top.md", dir+"/alias.md"))
+	uri := c.open(dir, "alias.md", "Unsaved\n[t](tasks/t.md)")
+	c.notify("textDocument/didClose", `{"textDocument": {"uri": %q}}`, c.open(linked, "top.md", ""))
 	var edit workspaceEdit
 	dbtest.Must(t, json.Unmarshal([]byte(c.call("workspace/willRenameFiles", `{"files": [{"oldUri": %q, "newUri": %q}, {"oldUri": %q, "newUri": %q}]}`,
 		uriOf(dir+"/n.txt"), uriOf(dir+"/n.md"), uriOf(linked+"/tasks/t.md"), uriOf(dir+"/tasks/u.md"))), &edit))
@@ -195,4 +197,8 @@ func TestRenamingInAFolderWithinALinkedWorkspace(t *testing.T) {
 	dbtest.WantEqual(t, "the edits", edit.Changes, map[string][]textEdit{
 		uri: {{at(1, 4, 14), "tasks/u.md"}}, uriOf(linked + "/other.md"): {{at(0, 2, 3), "tasks/u"}}, uriOf(linked + "/tasks/next.md"): {{at(0, 2, 3), "u"}},
 	})
+	c.await("a doubt", func(r received) bool { return strings.Contains(string(r.Params), "links that lead out of") })
+	if told := quoted(c.notices); strings.Contains(told, "not checked against") {
+		t.Errorf("a write is spoken of: %s", told)
+	}
 }

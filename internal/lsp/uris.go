@@ -3,6 +3,7 @@ package lsp
 import (
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/mddb-go/mddb/internal/sys"
@@ -26,7 +27,7 @@ func pathOf(uri string) string {
 	return filepath.Clean(rest)
 }
 
-// fileOf is pathOf with the links among its folders followed.
+// fileOf is pathOf for what is renamed, which may itself be a link. Only those among its folders are followed.
 func fileOf(uri string) string {
 	path := pathOf(uri)
 	if path == "" {
@@ -36,7 +37,7 @@ func fileOf(uri string) string {
 }
 
 func realPath(path string) string {
-	if resolved, err := sys.RealPath(path); err == nil {
+	if resolved, err := sys.RealPath(path); err == nil && path != "" {
 		return resolved
 	}
 	return path
@@ -50,8 +51,10 @@ func under(dir, file string) (path string, isUnder bool) {
 
 // documentAt identifies a file as the editor does: by its buffer, or else by way of its workspace.
 func (s *server) documentAt(file string) textDocument {
-	if b := s.bufferOf(uriOf(file)); b != nil {
-		return textDocument{URI: b.uri, Version: b.version}
+	for _, b := range slices.Backward(s.buffers) {
+		if b.file == file {
+			return textDocument{URI: b.uri, Version: b.version}
+		}
 	}
 	for _, workspace := range s.Workspaces {
 		if path, isUnder := under(realPath(workspace), file); isUnder {

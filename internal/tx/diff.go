@@ -2,7 +2,6 @@ package tx
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -140,27 +139,4 @@ func legible(doc []byte) string {
 		return strings.TrimPrefix(string(text), "\uFEFF")
 	}
 	return string(doc)
-}
-
-// Assume stages a document's text as an editor holds it, valid or not. It is for a transaction that is never committed.
-func (tx *Tx) Assume(path string, text []byte) error {
-	return tx.do(context.Background(), func(c *call) error {
-		d, err := c.stage.Read(path)
-		if err == nil {
-			d.After = text
-			c.stage.Put(d)
-		}
-		return err
-	})
-}
-
-// Texts returns each document that Commit would write, by the path that it has until then.
-func (tx *Tx) Texts() map[string][]byte {
-	texts := map[string][]byte{}
-	tx.eachChange(func(path string, d *commit.Document) {
-		if d.After != nil {
-			texts[cmp.Or(d.MovedFrom, path)] = d.After
-		}
-	})
-	return texts
 }

@@ -98,7 +98,7 @@ func (tx *Tx) put(d commit.Document) {
 	}
 	isOwn := folder.Own.Match(d.Path)
 	tx.hasOwn, tx.hasOthers = tx.hasOwn || isOwn, tx.hasOthers || !isOwn
-	for dir := filepath.Dir(tx.Scope.Abs(d.Path)); !tx.writtenIn[dir]; dir = filepath.Dir(dir) {
+	for dir := filepath.Dir(tx.Scope.Abs(d.Path)); !tx.writtenIn[dir] && !tx.isRehearsal; dir = filepath.Dir(dir) {
 		tx.writtenIn[dir] = true
 		if dir == tx.Scope.Root && tx.Config.Schema != nil {
 			return

@@ -43,8 +43,9 @@ type Tx struct {
 	names
 	guard
 	moves
-	overlay *cache.Overlay // nil while a query is using it
-	swept   *table.Totals  // of the table that its last sweep gave, if it has swept
+	isRehearsal bool
+	overlay     *cache.Overlay // nil while a query is using it
+	swept       *table.Totals  // of the table that its last sweep gave, if it has swept
 }
 
 // Begin takes the writer lock. It gives register the way to abort the transaction,
