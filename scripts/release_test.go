@@ -93,6 +93,10 @@ func testManualPages(t *testing.T, unpacked string) {
 
 func testCommands(t *testing.T, mddb string) {
 	dir := t.TempDir()
+	stopOn(t, os.WriteFile(dir+"/body", []byte("From a descriptor\n"), 0o666))
+	body, err := os.Open(dir + "/body")
+	stopOn(t, err)
+	defer body.Close() //nolint:errcheck // nothing was written
 	for _, step := range []struct {
 		args        []string
 		input, want string
@@ -101,11 +105,12 @@ func testCommands(t *testing.T, mddb string) {
 		{args: []string{"--version"}, want: "mddb " + version + "\n"},
 		{args: []string{"apply"}, input: `{"op": "create", "key": "t1", "fields": {"title": "a $b *"}}`, want: "t1"},
 		{args: []string{"filter", `title="a $b *"`, "--format", "paths"}, want: "t1.md\n"},
+		{args: []string{"set", "t1", "--body-file", "/dev/fd/3", "--dry-run"}, want: "+From a descriptor"},
 		{args: []string{"get", "absent"}, want: "absent", code: 1},
 		{args: []string{"--nonsense"}, want: "unknown flag", code: 2},
 	} {
 		cmd := exec.Command(mddb, step.args...)
-		cmd.Dir, cmd.Stdin = dir, strings.NewReader(step.input)
+		cmd.Dir, cmd.Stdin, cmd.ExtraFiles = dir, strings.NewReader(step.input), []*os.File{body}
 		out, err := cmd.CombinedOutput()
 		if cmd.ProcessState.ExitCode() != step.code || !strings.Contains(string(out), step.want) {
 			t.Errorf("%q gave %v and %q, want code %d and %q", step.args, err, out, step.code, step.want)

@@ -34,14 +34,15 @@ function findBinary() {
 }
 
 /**
- * Stands in for execve on a Node that has none.
+ * Stands in for execve where that cannot be used.
  *
  * Ctrl-C goes to a whole process group, and Node cannot tell it from a signal that came to
  * it alone. So the binary gets a session of its own, where it hears only what is passed on.
  * @param {string} binary
  * @param {string[]} args
+ * @param {number[]} descriptors those to pass on beside the first three
  */
-function runAsChild(binary, args) {
+function runAsChild(binary, args, descriptors) {
   /** @param {NodeJS.Signals} signal */
   const passOn = (signal) => {
     try {
@@ -60,7 +61,8 @@ function runAsChild(binary, args) {
     process.kill(process.pid, "SIGSTOP");
   });
 
-  const child = spawn(binary, args, { stdio: "inherit", detached: true });
+  const stdio = Array.from({ length: Math.max(2, ...descriptors) + 1 }, (_, fd) => (fd <= 2 || descriptors.includes(fd) ? fd : "ignore"));
+  const child = spawn(binary, args, { stdio, detached: true });
   child.on("error", (error) => fail(`${binary} did not start (${error.code}); install ${name} again`));
   if (child.pid === undefined) {
     return;
@@ -86,8 +88,10 @@ function runAsChild(binary, args) {
 
 const binary = findBinary();
 const args = process.argv.slice(2);
-if (process.execve) {
+// Node has inherited descriptors close when a program starts, and the binary would read a file of its own as /dev/fd/3.
+const descriptors = args.flatMap((arg) => arg.match(/(?<=(^|=)\/(dev|proc\/self)\/fd\/)\d{1,3}$/g) ?? []).map(Number);
+if (process.execve && descriptors.every((fd) => fd <= 2)) {
   process.execve(binary, [binary, ...args], process.env);
 } else {
-  runAsChild(binary, args);
+  runAsChild(binary, args, descriptors);
 }
