@@ -64,7 +64,7 @@ func (s *Site) Addresses(rel string, n Naming) (own string, aliases []string) {
 	}
 	rel = s.InTop(rel)
 	m := s.mountOf(rel)
-	if m == nil {
+	if m == nil || slices.ContainsFunc(s.excluded, func(glob string) bool { return doublestar.MatchUnvalidated(glob+"/**", rel) }) {
 		return "", nil
 	}
 	inMount := relative(m.Dir, rel)

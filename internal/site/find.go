@@ -33,6 +33,7 @@ type Site struct {
 
 	base      string   // of all addresses, with no slash at either end
 	languages []string // those that may end a file's name; the first is served at the top
+	excluded  []string // globs, from the top, of the files and folders that are not served
 }
 
 // IsSite reports whether a generator serves the folder.
@@ -45,7 +46,7 @@ func (s *Site) Same(other *Site) bool {
 	}
 	return s.Name == other.Name && s.Folder == other.Folder && s.base == other.base && s.Ending == other.Ending && s.Paths == other.Paths &&
 		s.spell("A") == other.spell("A") &&
-		slices.Equal(s.Mounts, other.Mounts) && slices.Equal(s.languages, other.languages)
+		slices.Equal(s.Mounts, other.Mounts) && slices.Equal(s.languages, other.languages) && slices.Equal(s.excluded, other.excluded)
 }
 
 // Basis says in a few words why the folder was taken for this, and what was assumed.

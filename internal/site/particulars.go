@@ -104,6 +104,12 @@ func readJekyll(s *Site, given settings) {
 		s.Ending = "/"
 	}
 	source := s.Mounts[0].Dir
+	// If "include" brings back some of what a glob leaves out, all of that is taken to be served.
+	for _, i := range given.members("exclude") {
+		if glob := given.get("exclude", i); glob != "" && !slices.ContainsFunc(given.members("include"), func(j string) bool { return isUnder(given.get("include", j), path.Clean(glob)) }) {
+			s.excluded = append(s.excluded, path.Join(source, glob))
+		}
+	}
 	permalinks := map[string]string{"posts": style}
 	for _, i := range given.members("defaults") {
 		own, kind, dir := given.get("defaults", i, "values", "permalink"), given.get("defaults", i, "scope", "type"), given.get("defaults", i, "scope", "path")
