@@ -116,7 +116,7 @@ func ExampleTx_Move() {
 	fmt.Println(err)
 	// Output:
 	// [{csv-export removed} {reports/export added} {upgrade-guide touched}]
-	// [once csv-export.md has moved, 1 field will no longer refer to the same document, and must be set anew: needs in upgrade-guide.md]
+	// [once csv-export.md has moved, 1 field will no longer name the same document; set anew any that is meant as a reference: needs in upgrade-guide.md]
 	// <nil>
 }
 

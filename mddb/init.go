@@ -118,7 +118,25 @@ func (db *DB) inferSchema(ctx context.Context, c *cache.Config, setup *Setup) ([
 	settings.SkipPaths = slices.Compact(settings.SkipPaths)
 	settings.Cache = c.ChosenCache()
 	setup.Documents, setup.Skipped = len(l.Paths), publicFaults(faults)
-	return inference.JSON(settings), err
+	text := inference.JSON(settings)
+	if fields := alphabeticalEnums(text); len(fields) > 0 {
+		db.ix.Warn(fmt.Sprintf("the order of an enum ranks its values, and the schema has those of %s in alphabetical order; reorder any that have a rank", value.Some(fields)))
+	}
+	return text, err
+}
+
+// alphabeticalEnums returns the fields whose enum is in the order of text. A query warns of that order only where there is no enum.
+func alphabeticalEnums(schema []byte) (fields []string) {
+	s, err := rules.Parse(schema)
+	if err != nil {
+		return nil
+	}
+	for _, f := range s.Root().Members {
+		if len(f.Enum) > 2 && slices.IsSortedFunc(f.Enum, func(a, b value.Value) int { return strings.Compare(a.Text, b.Text) }) {
+			fields = append(fields, f.Name)
+		}
+	}
+	return fields
 }
 
 // ignore appends the patterns that a .gitignore lacks.

@@ -298,8 +298,8 @@ func (c *Config) Surroundings(ctx context.Context, suffixes folder.Suffixes, ren
 	return graph.Around(ctx, c.With(suffixes), findSite, c.ignoredLinks, renamed)
 }
 
-// classes are the fields whose words sort documents into kinds. In `status: done`, done is not the document done.md.
-var classes = []string{"status", "state", "stage", "type", "kind", "priority", "layout", "tags", "tag"}
+// classes are the fields whose words sort documents into kinds, or are their own other names. In `status: done`, done is not the document done.md.
+var classes = []string{"status", "state", "stage", "type", "kind", "priority", "layout", "class", "tags", "tag", "aliases", "alias"}
 
 // Classifies reports whether a field is one of classes, or has an enum.
 func (c *Config) Classifies(field string) bool {

@@ -71,8 +71,8 @@ func (c *Config) Notices(ctx context.Context, suffixes folder.Suffixes, folders 
 	}
 	// Beside many documents, a few other markdown files were probably meant to be left out.
 	if c.schemaLacksSuffix && !c.isSuffixGiven && hidden > documents && documents > 0 {
-		notices = append(notices, fmt.Sprintf(`the schema sets no suffix, so only %s files count, which hides %s, such as %s; set "suffix" under "x-mddb" to %q to take those in, or to %[1]q to leave them out`,
-			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example, folder.Markdown.Of(example)))
+		notices = append(notices, fmt.Sprintf(`the schema sets no suffix, so only %s files count, which hides %s, such as %s; say which files count with "suffix" under "x-mddb", such as ".md" or %[1]q`,
+			folder.Own.First(), value.Counted(hidden, "markdown file", "markdown files"), example))
 	} else if c.GuessesSuffix() && hidden > 0 {
 		// Another suffix alone would leave out the very files that are read now.
 		wider := slices.Compact([]string{c.Spell(remedy.Suffix, folder.Markdown.First()), c.Spell(remedy.Suffix, folder.Markdown.Of(example))})

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -60,7 +61,8 @@ func notDeclared(name string, root *rules.Field) string {
 	if strings.HasPrefix(name, "file.") {
 		return fmt.Sprintf("%q is neither a field of the schema nor one of %s", name, strings.Join(Builtins(), ", "))
 	}
-	return fmt.Sprintf("the schema declares no field %q%s", name, value.Hint(name, append(DeclaredPaths(root), Builtins()...)))
+	return fmt.Sprintf("the schema declares no field %q%s", name,
+		cmp.Or(value.Hint(name, append(DeclaredPaths(root), Builtins()...)), `; to use it, add it to the schema's "properties"`))
 }
 
 // DeclaredPaths lists the dotted paths of all the fields declared below f.

@@ -89,7 +89,10 @@ func (a *Answer) Warnings(s Scrutiny) ([]Warning, error) {
 	if !s.ExpectsNone {
 		v.checkNames()
 		v.checkOrder()
-		v.checkTrail()
+		v.checkReferences()
+	}
+	v.checkBodies()
+	if !s.ExpectsNone {
 		v.checkComputed()
 	}
 	return v.warnings, v.err
@@ -112,9 +115,9 @@ func (v *review) warn(w Warning, format string, args ...any) {
 
 func (v *review) done() bool { return v.err != nil || len(v.warnings) >= mostWarnings && !v.Guards }
 
-// checkTrail tells of the references that led nowhere, and the bodies that could not be read.
-func (v *review) checkTrail() {
-	unresolved, unread := maps.Clone(v.trail.unresolved), maps.Clone(v.trail.unread)
+// checkReferences tells of those that led nowhere.
+func (v *review) checkReferences() {
+	unresolved := maps.Clone(v.trail.unresolved)
 	for _, f := range v.terms {
 		if f.list == nil {
 			continue
@@ -125,6 +128,18 @@ func (v *review) checkTrail() {
 			}
 		}
 	}
+	if len(unresolved) > 0 {
+		first := slices.MinFunc(slices.Collect(maps.Keys(unresolved)), func(a, b reference) int {
+			return cmp.Or(v.table.CompareKeys(a.from, b.from), strings.Compare(a.field, b.field), strings.Compare(a.text, b.text))
+		})
+		v.warn(Warning{}, `%s no document, or several, such as %q in %s of %s; a reference is a wikilink, a key, a path, a file's name or an id; to use another field as the id, put "id": "FIELD" under "x-mddb" in the schema`,
+			value.Counted(len(unresolved), "reference fits", "references fit"), first.text, first.field, v.table.Key(v.table.Slot(first.from)))
+	}
+}
+
+// checkBodies tells of those that could not be read.
+func (v *review) checkBodies() {
+	unread := maps.Clone(v.trail.unread)
 	var unlinked []int
 	if v.NeedsLinks {
 		for _, fault := range v.source.Around.Site().Faults {
@@ -142,17 +157,10 @@ func (v *review) checkTrail() {
 			}
 		}
 	}
-	if len(unresolved) > 0 {
-		first := slices.MinFunc(slices.Collect(maps.Keys(unresolved)), func(a, b reference) int {
-			return cmp.Or(v.table.CompareKeys(a.from, b.from), strings.Compare(a.field, b.field), strings.Compare(a.text, b.text))
-		})
-		v.warn(Warning{}, `%s no document, or several, such as %q in %s of %s; a reference is a wikilink, a key, a path, a file's name or an id; to use another field as the id, put "id": "FIELD" under "x-mddb" in the schema`,
-			value.Counted(len(unresolved), "reference fits", "references fit"), first.text, first.field, v.table.Key(v.table.Slot(first.from)))
-	}
 	if len(unread) > 0 {
 		w := Unread(slices.Collect(maps.Keys(unread)))
 		if v.takesInUnknownBody(unlinked) {
-			w.Kind, w.Widens = Doubt, true
+			w.Kind, w.Widens, w.Remedy = Doubt, true, "" // to leave such a file out would only hide what it links to
 		}
 		v.warn(w, "%s", w.Fact)
 	}

@@ -55,7 +55,7 @@ func (v *review) checkValues(inMaps map[*term]*term) {
 		if m.documents > 0 && v.err == nil {
 			v.warnOfMisses(m)
 		}
-		v.checkOperands(m.test, m.documents > 0)
+		v.checkOperands(m.test, m.documents > 0, m.node.outermost != nil && m.test == m.node.test)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mddb-go/mddb/internal/remedy"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -16,9 +17,13 @@ import (
 // none is open. Among more, a value that none has is likelier to be misspelt.
 const fewDocuments = 10
 
-// checkOperands looks at a test's values. With near misses, those are the reason already.
-func (v *review) checkOperands(t *test, hasMisses bool) {
+// checkOperands looks at a test's values. With near misses, those are the reason already. isOfFollowed
+// says that the test is put to the documents that an any or an all leads to.
+func (v *review) checkOperands(t *test, hasMisses, isOfFollowed bool) {
 	f := t.term
+	if t.op == Has && (f.NeedsLinks || f.list != nil) {
+		v.warn(Warning{Kind: Slip}, "has %[1]s holds for every document, since that list is always there; to ask whether it has items, write not empty(%[1]s)", f.name)
+	}
 	for i, o := range t.operands {
 		switch {
 		case isTwoConditions(o.literal):
@@ -32,7 +37,7 @@ func (v *review) checkOperands(t *test, hasMisses bool) {
 		case t.op != Eq, o.isLink, o.isDate, o.isPeriod, o.boolean != "":
 		// A name is sought row by row, so only if it left the answer empty or may have widened it.
 		case t.mayMiss(), f.isText && (v.total == 0 || t.negated):
-			v.checkEquality(t.alone(i))
+			v.checkEquality(t.alone(i), isOfFollowed)
 		}
 	}
 	if v.TakesAll && v.total > fewDocuments && t.negated && len(t.operands) > 0 && !t.orders() && !v.passesSomewhere(t) {
@@ -40,7 +45,7 @@ func (v *review) checkOperands(t *test, hasMisses bool) {
 	}
 }
 
-func (v *review) checkEquality(t *test) {
+func (v *review) checkEquality(t *test, isOfFollowed bool) {
 	f, o := t.term, &t.operands[0]
 	w := Warning{Kind: Doubt, Widens: t.negated, Field: f.name, Value: &o.text}
 	asked, other := comparison(f.Term, Eq, false, o.literal), t.asOtherToolsReadIt()
@@ -61,6 +66,9 @@ func (v *review) checkEquality(t *test) {
 	default:
 		if nearest := value.Nearest(o.text, v.textsLike(f, o.text, numbered)); nearest != "" {
 			v.warn(w, "no document has %s; did you mean %q?", asked, nearest)
+		} else if isOfFollowed && v.table.Live > fewDocuments {
+			// Unlike an empty answer, that of all(needs, status=done) looks right although the folder's word is another.
+			v.warn(Warning{Remedy: remedy.CountBy, Argument: f.name, Purpose: "list the values"}, "no document has %s", asked)
 		}
 	}
 }

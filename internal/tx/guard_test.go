@@ -57,6 +57,7 @@ func TestABodyThatWasNotReadIsNotTakenForAnEmptyOne(t *testing.T) {
 		"all(file.tasks, done=true)": true, "not any(file.tasks, done=false)": true, "empty(file.tasks)": true, "not has file.headings": true,
 		"not file.body~zebra": true, "any(next, not file.body~zebra)": true,
 		"file.tags!=keep": true, "empty(file.links)": true, "not file.links=small": true, "len(file.broken)=0": true, "n=2 and empty(file.backlinks)": true,
+		"n=2 and has file.broken": true, "n=2 and has referrers(next)": true,
 		"n=2 and file.tags!=keep": false, "file.tags=keep": false, "n=3 and empty(file.backlinks)": false,
 		"file.body~zebra": false, "not empty(file.tasks)": false, "n=2 and not file.body~zebra": false,
 	} {
@@ -66,6 +67,33 @@ func TestABodyThatWasNotReadIsNotTakenForAnEmptyOne(t *testing.T) {
 			t.Errorf("%s: %v", where, err)
 		}
 		tx.Abort()
+	}
+}
+
+func TestUnlessNamesABodyThatWasNotRead(t *testing.T) {
+	t.Parallel()
+	dir := dbtest.Folder(t, map[string]string{"huge.md": "#keep\n"})
+	dbtest.Must(t, os.Truncate(filepath.Join(dir, "huge.md"), body.MaxFile+1))
+	db := dbtest.Open(t, dir, mddb.Options{Warn: func(string) {}})
+	for _, unless := range []string{"file.tags=keep", "file.body~keep"} {
+		tx := dbtest.Begin(t, db)
+		dbtest.Must(t, errors.Join(tx.RequireNone(t.Context(), dbtest.Expr(t, unless)), tx.Create("new")))
+		if warnings := strings.Join(tx.Warnings(), "\n"); !strings.Contains(warnings, "huge.md") {
+			t.Errorf("%s: %q", unless, warnings)
+		}
+		tx.Abort()
+	}
+}
+
+func TestAValueThatNoFollowedDocumentCouldHaveIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	files := map[string]string{}
+	for i := range 11 {
+		files[fmt.Sprint("t", i, ".md")] = dbtest.Headed("status: completed", "needs: [t0]")
+	}
+	db := dbtest.Open(t, dbtest.Folder(t, files), mddb.Options{})
+	for where, want := range map[string]int{"all(needs, status=done)": 1, "all(needs, status=completed)": 0, "status=done": 0} {
+		dbtest.WantEqual(t, where, len(dbtest.Filter(t, db, mddb.Query{Where: dbtest.Expr(t, where)}).Warnings), want)
 	}
 }
 

@@ -208,7 +208,7 @@ func (c *call) relink(d *commit.Document, a affected, m *move) (err error) {
 func (c *call) warnOfMove(m *move) {
 	slices.Sort(m.broken)
 	if len(m.broken) > 0 {
-		c.warn(fmt.Sprintf("once %s has moved, %s no longer refer to the same document, and must be set anew: %s",
+		c.warn(fmt.Sprintf("once %s has moved, %s no longer name the same document; set anew any that is meant as a reference: %s",
 			m.From, value.Counted(len(m.broken), "field will", "fields will"), strings.Join(m.broken, ", ")))
 	}
 	slices.Sort(m.lost)

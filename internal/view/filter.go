@@ -8,11 +8,18 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/mddb-go/mddb/internal/formula"
+	"github.com/mddb-go/mddb/internal/value"
 )
 
 type filter func(e *formula.Evaluator) bool
 
 func (p *Plan) compileFilters() (err error) {
+	// Plugins add keys of their own, but a slip in this one would let every file in.
+	for _, m := range slices.Concat(members(p.base.top), members(p.settings)) {
+		if m.key != "filters" && value.Within(1, "filters", m.key) {
+			p.warn(fmt.Sprintf(`%s: %q is passed over; did you mean "filters"?`, p.base.place(m.value), m.key))
+		}
+	}
 	both := []*yaml.Node{member(p.base.top, "filters"), member(p.settings, "filters")}
 	p.filter, err = p.joined("and", slices.DeleteFunc(both, func(n *yaml.Node) bool { return n == nil }))
 	p.filtered = slices.Clone(p.set.Fields)

@@ -96,7 +96,7 @@ func TestASchemaWithNoSuffixSaysWhatItHides(t *testing.T) {
 	dbtest.Watch(t, db, "")
 	dbtest.WantEqual(t, "the warnings beside as many documents", len(dbtest.Filter(t, db, mddb.Query{}).Warnings), 0)
 	dbtest.Write(t, dir, "c.md", "")
-	want := []string{`the schema sets no suffix, so only .mddb.md files count, which hides 2 markdown files, such as b.md; set "suffix" under "x-mddb" to ".md" to take those in, or to ".mddb.md" to leave them out`}
+	want := []string{`the schema sets no suffix, so only .mddb.md files count, which hides 2 markdown files, such as b.md; say which files count with "suffix" under "x-mddb", such as ".md" or ".mddb.md"`}
 	dbtest.WantEqual(t, "the warnings", dbtest.Filter(t, db, mddb.Query{}).Warnings, want)
 	dbtest.WantEqual(t, "the warnings with no cache", dbtest.Cold(t, dir, mddb.Options{}, mddb.Query{}).Warnings, want)
 	given := dbtest.Open(t, dir, mddb.Options{Suffix: ".mddb.md"})
