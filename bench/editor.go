@@ -24,12 +24,13 @@ func (b *bench) editor(f *folder) {
 		return &contender{name: name, before: before, want: anyOrder([]string{`the link to "No such note" leads to no document`}),
 			run: func() { faults = s.diagnose(note) }, answer: func() []string { return faults }}
 	}
+	// The first label must start with first. Which note that is depends on how many there are.
 	completion := func(name, replaced, typed, first string) *contender {
 		var label string
 		at := strings.Index(note, replaced)
 		_, after, _ := strings.Cut(note[at:], "\n")
 		return &contender{name: name, want: anyOrder([]string{first}),
-			run: func() { label = s.complete(note[:at]+typed, "\n"+after) }, answer: func() []string { return []string{label} }}
+			run: func() { label = s.complete(note[:at]+typed, "\n"+after) }, answer: func() []string { return []string{label[:min(len(label), len(first))]} }}
 	}
 	raceAndPrint("In an editor, after a keystroke: "+f.String(), b.rounds, f.ripgrep(),
 		diagnostics("diagnostics", nil),
