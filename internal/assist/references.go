@@ -43,18 +43,18 @@ func (q *question) isReference(u *use) (is bool) {
 // offerReferences offers the documents, as wikilinks if most of a field's values are, and those of its values
 // that are no references. It returns the function that gives a candidate's value.
 func (q *question) offerReferences(list *shortlist, f *field) (valueOf func(*candidate) value.Value) {
-	wikilinks := map[string]int{} // by target, the documents that have one
-	for _, u := range f.values {
-		if target, isLink := strings.CutPrefix(u.text, "[["); isLink {
-			wikilinks[strings.TrimSuffix(target, "]]")] = u.count
+	wikilinks := 0
+	for text, u := range f.values {
+		if strings.HasPrefix(text, "[[") {
+			wikilinks++
 		} else if !q.isReference(u) {
 			list.offer(candidate{label: u.text, kind: u.kind, count: u.count, doc: -1})
 		}
 	}
-	asLinks := 2*len(wikilinks) > len(f.values)
+	asLinks := 2*wikilinks > len(f.values)
 	q.offerDocuments(list, func(doc int) candidate {
 		if asLinks {
-			return candidate{label: q.baseName(doc), count: wikilinks[q.baseName(doc)]}
+			return candidate{label: q.baseName(doc), count: f.countOf("[[" + q.baseName(doc) + "]]")}
 		}
 		name := cmp.Or(q.documents[doc].id.Text, q.baseName(doc))
 		return candidate{label: name, count: f.countOf(name)}
@@ -81,11 +81,12 @@ func (q *question) offerDocuments(list *shortlist, candidateOf func(doc int) can
 		if key == "" || doc == q.self {
 			continue
 		}
-		c := candidateOf(doc)
-		c.doc, c.title, c.detail = doc, q.documents[doc].title, cmp.Or(q.documents[doc].title, key)
-		if value.ContainsFolded(key, list.typed) {
-			c.title = key
+		d := &q.documents[doc]
+		if !value.ContainsFolded(key, list.typed) && !value.ContainsFolded(d.title, list.typed) && !value.ContainsFolded(d.id.Text, list.typed) {
+			continue
 		}
+		c := candidateOf(doc)
+		c.doc, c.fitsOtherwise, c.detail = doc, true, cmp.Or(d.title, key)
 		list.offer(c)
 	}
 }

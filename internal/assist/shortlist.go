@@ -16,17 +16,20 @@ type candidate struct {
 	label, detail string
 	kind          value.Kind
 	doc           int
-	title         string // which is searched too
+	fitsOtherwise bool // than by its label, as by its title
 
 	// These order the candidates, and so does the label.
-	distance int // 0 if the label starts with what was typed, 1 if it holds that, 2 if the title does
+	distance int // 0 if the label starts with what was typed, 1 if it holds that, 2 if it fits otherwise
 	need     int // 1 for a required field
 	count    int
 	order    int
 }
 
 func compareCandidates(a, b candidate) int {
-	return cmp.Or(a.distance-b.distance, b.need-a.need, b.count-a.count, a.order-b.order, strings.Compare(a.label, b.label), strings.Compare(a.detail, b.detail))
+	if order := cmp.Or(a.distance-b.distance, b.need-a.need, b.count-a.count, a.order-b.order); order != 0 {
+		return order
+	}
+	return cmp.Or(strings.Compare(a.label, b.label), strings.Compare(a.detail, b.detail))
 }
 
 // shortlist keeps the best of the candidates that fit what was typed, in order.
@@ -39,13 +42,13 @@ func newShortlist(typed string) *shortlist { return &shortlist{typed: value.Fold
 
 func (l *shortlist) offer(c candidate) {
 	switch {
-	case !value.ContainsFolded(c.label, l.typed):
-		if !value.ContainsFolded(c.title, l.typed) {
-			return
-		}
-		c.distance = 2
-	case l.typed != "" && !strings.HasPrefix(value.Fold(c.label), l.typed):
+	case len(c.label) >= len(l.typed) && strings.EqualFold(c.label[:len(l.typed)], l.typed):
+	case value.ContainsFolded(c.label, l.typed):
 		c.distance = 1
+	case c.fitsOtherwise:
+		c.distance = 2
+	default:
+		return
 	}
 	if len(l.best) == mostSuggestions && compareCandidates(c, l.best[mostSuggestions-1]) >= 0 {
 		return
