@@ -86,7 +86,7 @@ func (q *question) offerDocuments(list *shortlist, candidateOf func(doc int) can
 			continue
 		}
 		c := candidateOf(doc)
-		c.doc, c.fitsOtherwise, c.detail = doc, true, cmp.Or(d.title, key)
+		c.doc, c.key, c.fitsOtherwise, c.detail = doc, key, true, cmp.Or(d.title, key)
 		list.offer(c)
 	}
 }

@@ -16,7 +16,8 @@ type candidate struct {
 	label, detail string
 	kind          value.Kind
 	doc           int
-	fitsOtherwise bool // than by its label, as by its title
+	key           string // of that document
+	fitsOtherwise bool   // than by its label, as by its title
 
 	// These order the candidates, and so does the label.
 	distance int // 0 if the label starts with what was typed, 1 if it holds that, 2 if it fits otherwise
@@ -29,7 +30,7 @@ func compareCandidates(a, b candidate) int {
 	if order := cmp.Or(a.distance-b.distance, b.need-a.need, b.count-a.count, a.order-b.order); order != 0 {
 		return order
 	}
-	return cmp.Or(strings.Compare(a.label, b.label), strings.Compare(a.detail, b.detail))
+	return cmp.Or(strings.Compare(a.label, b.label), len(a.key)-len(b.key), strings.Compare(a.key, b.key))
 }
 
 // shortlist keeps the best of the candidates that fit what was typed, in order.

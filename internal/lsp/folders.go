@@ -18,7 +18,7 @@ const retryEvery = time.Second
 // folder is one that has been opened. It stays open, and watched, for as long as it is in a workspace.
 type folder struct {
 	db     *mddb.DB
-	cached func()
+	cached func()             // to be called once it has a cache
 	stop   context.CancelFunc // of its watcher; nil if it has none
 }
 
