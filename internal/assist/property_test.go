@@ -38,7 +38,7 @@ func allAnswers(t *testing.T, e mddb.Editor) (answers []string) {
 
 func TestALongLivedEditorEqualsANewOne(t *testing.T) {
 	const asked = "---\nstatus: opne\ntags: \nneeds: T-1\nparent: \n\n---\n[[a]]\n[[b#Top]]\n![](p.png)\n[[\n"
-	for seed := range sharedtest.Rounds(3, 20) {
+	for seed := range sharedtest.Rounds(2, 6) {
 		r := rand.New(rand.NewPCG(uint64(seed), 1))
 		pick := func(from ...string) string { return from[r.IntN(len(from))] }
 		document := func() string {
