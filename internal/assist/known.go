@@ -175,6 +175,7 @@ func (q *question) filesIn(ctx context.Context, around *graph.Surroundings) link
 	files := around.Files(q.Names)
 	files.Others = sync.OnceValue(func() *link.Names {
 		if q.listing == nil || !q.listing.Stands(q.listedAt) {
+			around.Remember()
 			q.listing = around
 			q.listedAt, _ = q.Index.Locks.Now(ctx, 0) // with no moment, every folder is racy
 		}

@@ -47,15 +47,16 @@ type Config struct {
 	siteName     string   // as the settings give it
 	ignoredLinks []string // globs
 
-	isSuffixGiven     bool          // by the caller
-	layout            *table.Layout // of the declared fields
-	strict            bool
-	tolerated         []string     // the paths that may be invalid although strict
-	displaced         bool         // another tool's folder has the cache's usual name
-	extras            table.Extras // that the caller needs
-	bodies            bool         // and whole files
+	isSuffixGiven     bool // by the caller
 	schemaLacksSuffix bool
-	offDisk           bool // the caller must not write the cache
+
+	layout    *table.Layout // of the declared fields
+	strict    bool
+	tolerated []string     // the paths that may be invalid although strict
+	displaced bool         // another tool's folder has the cache's usual name
+	extras    table.Extras // that the caller needs
+	bodies    bool         // and whole files
+	offDisk   bool         // the caller must not write the cache
 }
 
 func settingsError(format string, args ...any) error {

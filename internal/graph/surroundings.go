@@ -27,12 +27,12 @@ type Surroundings struct {
 	renamed map[string]string
 	mu      sync.Mutex
 	err     error
-	listed  map[string]sys.Stat // each folder that Others has listed, as it was just before
+	listed  map[string]sys.Stat // after Remember, each folder that Others has listed, as it was just before
 }
 
 // Around returns a folder's surroundings. ignored is its setting "ignoreLinks".
 func Around(ctx context.Context, scope folder.Scope, findSite func() *site.Site, ignored []string, renamed map[string]string) *Surroundings {
-	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed, listed: map[string]sys.Stat{}}
+	s := &Surroundings{scope: scope, ignored: ignored, renamed: renamed}
 	s.Site = sync.OnceValue(findSite)
 	s.Others = sync.OnceValue(func() *link.Names { return link.NewOthers(s.Site(), s.list(ctx), s.NamingOf) })
 	return s
@@ -54,11 +54,16 @@ func (s *Surroundings) list(ctx context.Context) []string {
 	return paths
 }
 
+// Remember has Others note what Stands needs, which costs a stat for each folder.
+func (s *Surroundings) Remember() { s.listed = map[string]sys.Stat{} }
+
 func (s *Surroundings) note(dir string) {
-	s.listed[dir], _ = sys.StatPath(s.scope.Abs(dir), true) // it is zero for a folder that is not there
+	if s.listed != nil {
+		s.listed[dir], _ = sys.StatPath(s.scope.Abs(dir), true) // it is zero for a folder that is not there
+	}
 }
 
-// Stands reports whether Others, which was first called after a moment, would list the same files now.
+// Stands reports whether Others, which was first called after Remember and after a moment, would list the same files now.
 func (s *Surroundings) Stands(before sys.Moment) bool {
 	filesystem, _ := sys.FilesystemOf(s.scope.Root) // nothing is known of one that cannot be asked
 	for dir, was := range s.listed {

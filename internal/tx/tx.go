@@ -43,7 +43,7 @@ type Tx struct {
 	names
 	guard
 	moves
-	isRehearsal bool
+	isRehearsal bool           // it will never be committed
 	overlay     *cache.Overlay // nil while a query is using it
 	swept       *table.Totals  // of the table that its last sweep gave, if it has swept
 }
