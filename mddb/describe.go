@@ -167,8 +167,7 @@ func (s *fieldSample) describe(path string) FieldDescription {
 	for _, count := range counts {
 		uses += count.Count
 	}
-	// Among a few documents nothing repeats, and every value is worth showing.
-	repeats := len(counts) <= fewValues || 10*len(counts) <= 9*uses
+	repeats := query.Repeats(len(counts), uses)
 	if len(counts) > commonValues || !repeats || s.types["date"] != nil && len(counts) > 1 {
 		f.Range = rangeOf(counts)
 	}

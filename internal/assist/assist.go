@@ -50,7 +50,8 @@ type question struct {
 	self       int             // the buffer's number among the documents
 	snapshot   *cache.Snapshot // nil if the buffer stands alone
 	files      link.Files
-	leftOutOf  *folder.Scope // the folder, if that does not count the buffer as a document
+	referring  map[string]bool // what refers has found, by field
+	leftOutOf  *folder.Scope   // the folder, if that does not count the buffer as a document
 }
 
 // ask lends answer a question about the buffer at a path, perhaps more than once.
@@ -82,7 +83,7 @@ func (e Editor) ask(ctx context.Context, path string, answer func(*question)) er
 		k := table.Keep(&s.Kept.Memo, "", func() *keeper { return new(keeper) })
 		k.Lock()
 		defer k.Unlock()
-		q := &question{known: k.take(around.Site(), c.ID), config: c, Editor: e, path: path, text: e.Buffers[path], snapshot: s}
+		q := &question{known: k.take(around.Site(), c.ID), config: c, Editor: e, path: path, text: e.Buffers[path], snapshot: s, referring: map[string]bool{}}
 		q.follow()
 		q.files = q.filesIn(ctx, around)
 		answer(q)
@@ -100,7 +101,7 @@ func counts(scope folder.Scope, path string) bool {
 // alone returns a question to which no other document is known.
 func (e Editor) alone(c *cache.Config, path string) *question {
 	none := &site.Site{Generator: site.Generator{Name: site.None}}
-	q := &question{known: newKnown(none, c.ID), config: c, Editor: e, path: path, text: e.Buffers[path]}
+	q := &question{known: newKnown(none, c.ID), config: c, Editor: e, path: path, text: e.Buffers[path], referring: map[string]bool{}}
 	q.self = q.number(path)
 	q.Set(q.self, path, path, nil, nil)
 	q.files = link.Files{Documents: q.Names, Others: func() *link.Names { return link.NewOthers(none, nil, nil) }, Exists: func(string) bool { return false }}

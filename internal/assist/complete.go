@@ -62,7 +62,7 @@ func (q *question) completeName(t header.Token, present []string) []Suggestion {
 	parent := q.declared(t.Within)
 	if parent != nil {
 		for i, f := range parent.Innermost().Members {
-			used := q.field(strings.TrimPrefix(t.Within+"."+f.Name, "."))
+			used := q.field(t.FieldNamed(f.Name))
 			c := candidate{label: f.Name, detail: typeOf(f, used), count: used.documents.count, order: i}
 			if f.Required {
 				c.need = 1
@@ -71,7 +71,7 @@ func (q *question) completeName(t header.Token, present []string) []Suggestion {
 		}
 	}
 	for _, f := range q.members(t.Within) {
-		path := strings.TrimPrefix(t.Within+"."+f.name, ".")
+		path := t.FieldNamed(f.name)
 		isOffered := parent != nil && parent.Innermost().Member(f.name) != nil
 		if f.documents.count > 0 && f == q.field(path) && !isOffered && (q.config.Declared == nil || q.config.Declared.Allows(path)) {
 			offer(candidate{label: f.name, detail: typeOf(nil, f), count: f.documents.count})

@@ -21,7 +21,7 @@ type mention struct {
 }
 
 // mentions returns the links in a document's text that lead somewhere, and then the references.
-func (q *question) mentions(from int, text string, refers func(field string) bool) (all []mention) {
+func (q *question) mentions(from int, text string) (all []mention) {
 	located, _ := link.Locate(readable(text)) // past a limit there are fewer, which a diagnostic says
 	for _, l := range located {
 		m := mention{Span: l.Span, whole: wholeLink(text, l), located: l, doc: q.files.Judge(from, l.Link).Document}
@@ -43,7 +43,7 @@ func (q *question) mentions(from int, text string, refers func(field string) boo
 			if at := strings.Index(text[t.Start:t.End], reference); at >= 0 {
 				span = body.Span{Start: t.Start + at, End: t.Start + at + len(reference)}
 			}
-			if to >= 0 && to != from && refers(t.Within) {
+			if to >= 0 && to != from && q.refers(t.Within) {
 				all = append(all, mention{Span: span, whole: span, path: q.Path(to), doc: to})
 			}
 		})
@@ -68,7 +68,7 @@ func wholeLink(text string, l link.Located) body.Span {
 
 // mentionAt returns the link or the reference at an offset in the buffer, or else one that ends there.
 func (q *question) mentionAt(at int) (mention, bool) {
-	all := q.mentions(q.self, q.text, q.refers)
+	all := q.mentions(q.self, q.text)
 	for _, at := range []int{at, at - 1} {
 		if i := slices.IndexFunc(all, func(m mention) bool { return m.whole.Start <= at && at < m.whole.End }); i >= 0 {
 			return all[i], true
@@ -122,17 +122,10 @@ func (e Editor) References(ctx context.Context, path string, at int) (all []Pass
 		if !found {
 			target = mention{path: path, doc: q.self}
 		}
-		referring := map[string]bool{}
-		refers := func(field string) bool {
-			if _, isJudged := referring[field]; !isJudged {
-				referring[field] = q.refers(field)
-			}
-			return referring[field]
-		}
 		all = nil
 		for _, from := range q.mentioners(target) {
 			text := q.textOf(q.Path(from))
-			for _, m := range q.mentions(from, text, refers) {
+			for _, m := range q.mentions(from, text) {
 				if m.path == target.path {
 					all = append(all, Passage{q.Path(from), text, m.Start, m.End})
 				}

@@ -16,6 +16,8 @@ import (
 func (q *question) refers(path string) bool {
 	if q.config.Classifies(path) || q.isOwn(path) {
 		return false
+	} else if refers, isJudged := q.referring[path]; isJudged {
+		return refers
 	}
 	balance := 0
 	for _, u := range q.field(path).values {
@@ -28,6 +30,7 @@ func (q *question) refers(path string) bool {
 			balance += 4
 		}
 	}
+	q.referring[path] = balance >= 0
 	return balance >= 0
 }
 

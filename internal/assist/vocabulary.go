@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mddb-go/mddb/internal/query"
 	"github.com/mddb-go/mddb/internal/value"
 )
 
@@ -111,14 +112,13 @@ func (f *field) isMostly(kind value.Kind) bool {
 	return 2*f.kinds[kind].count > f.documents.count-f.kinds[value.Null].count
 }
 
-// repeats reports whether documents share the field's values, as they do not those of a title. Among a few, any may.
+// repeats reports whether documents share the field's values.
 func (f *field) repeats() bool {
-	const few = 4
 	uses := 0
 	for _, u := range f.values {
 		uses += u.count
 	}
-	return len(f.values) <= few || 10*len(f.values) <= 9*uses
+	return query.Repeats(len(f.values), uses)
 }
 
 // commonest returns the field's values, the commonest first.

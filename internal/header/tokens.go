@@ -37,8 +37,11 @@ func (t *Token) Field() string {
 	if t.IsValue {
 		return t.Within
 	}
-	return joinNames(t.Within, t.Text)
+	return t.FieldNamed(t.Text)
 }
+
+// FieldNamed returns the dotted path of the field that the token would be with some name.
+func (t *Token) FieldNamed(name string) string { return joinNames(t.Within, name) }
 
 func joinNames(within, name string) string {
 	if within == "" {

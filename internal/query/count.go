@@ -16,6 +16,13 @@ type Count struct {
 	Count int
 }
 
+// Repeats reports whether documents share a field's values, as they do not those of a title, given how many different
+// ones there are and how often they are used in all. Among a few documents nothing repeats, and every value counts as shared.
+func Repeats(distinct, uses int) bool {
+	const few = 4
+	return distinct <= few || 10*distinct <= 9*uses
+}
+
 // Tally counts values by their spelling.
 type Tally map[string]*Count
 
